@@ -1,0 +1,82 @@
+// Package shading holds triangle meshes whose normals are partitioned as in
+// Döllner and Buchholz, "Efficient Handling of Shading Discontinuities for
+// Progressive Meshes" (2003).
+//
+// An SN (shared normal) vertex has one normal for all its corners. A triangle
+// is SN (it takes its normals from three SN vertices), FN (it has one face
+// normal) or NSN (it has a normal for each corner). Vertices are never split
+// for shading.
+package shading
+
+// Point is a position in grid units, Z up.
+type Point = [3]int32
+
+// Triangle is three vertex indices, anticlockwise when seen from the front.
+type Triangle = [3]uint32
+
+// Class says where a triangle's normals are kept.
+type Class uint8
+
+// The classes, in the order of their sections in a [Mesh].
+const (
+	SN Class = iota
+	FN
+	NSN
+)
+
+// Face is what a triangle carries besides its normals. No contraction changes it.
+type Face struct {
+	Feature  uint32 // the feature's number in its archive
+	Material Material
+}
+
+// Mesh is a triangle mesh in sections. The first len(VertexNormals) vertices
+// are SN. The triangles are SN first, then len(FaceNormals) that are FN, then
+// len(CornerNormals) that are NSN. SN triangles use SN vertices only; the others
+// may use any vertex, and ignore its normal.
+type Mesh struct {
+	Positions     []Point
+	Triangles     []Triangle
+	Faces         []Face // one for each triangle
+	VertexNormals []Normal
+	FaceNormals   []Normal
+	CornerNormals [][3]Normal
+}
+
+// Section returns the half-open range of the triangles of one class.
+func (m *Mesh) Section(c Class) (from, to int) {
+	nsn := len(m.Triangles) - len(m.CornerNormals)
+	bounds := [4]int{0, nsn - len(m.FaceNormals), nsn, len(m.Triangles)}
+	return bounds[c], bounds[c+1]
+}
+
+// Class returns the class of triangle t.
+func (m *Mesh) Class(t int) Class {
+	switch from, to := m.Section(FN); {
+	case t < from:
+		return SN
+	case t < to:
+		return FN
+	}
+	return NSN
+}
+
+// Normals returns the normals at the corners of triangle t, whatever its class.
+func (m *Mesh) Normals(t int) [3]Normal {
+	switch from, to := m.Section(FN); {
+	case t < from:
+		v := m.Triangles[t]
+		return [3]Normal{m.VertexNormals[v[0]], m.VertexNormals[v[1]], m.VertexNormals[v[2]]}
+	case t < to:
+		n := m.FaceNormals[t-from]
+		return [3]Normal{n, n, n}
+	default:
+		return m.CornerNormals[t-to]
+	}
+}
+
+// Bytes returns the size of the mesh's elements in memory.
+func (m *Mesh) Bytes() int {
+	return 12*len(m.Positions) + 12*len(m.Triangles) + 8*len(m.Faces) +
+		4*len(m.VertexNormals) + 4*len(m.FaceNormals) + 12*len(m.CornerNormals)
+}
