@@ -1,4 +1,95 @@
 // Command citylod imports, serves, draws and profiles large city models.
 package main
 
-func main() {}
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit codes.
+const (
+	exitOK      = 0
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// commands holds each command's constructor.
+var commands []func() *cobra.Command
+
+// register adds a command. Each command's file calls it from init.
+func register(newCommand func() *cobra.Command) { commands = append(commands, newCommand) }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal asks the command to stop; a second one ends the process.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// run executes one command line and returns its exit code.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	started := false
+	root := newRoot(func() { started = true })
+	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args when given nil
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	if len(args) == 0 {
+		fmt.Fprint(stderr, root.UsageString())
+		return exitUsage
+	}
+
+	cmd, err := root.ExecuteContextC(ctx)
+	var wrong usageError
+	switch {
+	case err == nil:
+		return exitOK
+	case !started || errors.As(err, &wrong):
+		fmt.Fprintf(stderr, "citylod: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
+		return exitUsage
+	case ctx.Err() != nil && errors.Is(err, context.Canceled):
+		fmt.Fprintln(stderr, "citylod: interrupted")
+	default:
+		fmt.Fprintf(stderr, "citylod: %v\n", err)
+	}
+	return exitFailure
+}
+
+// newRoot builds the command tree. It calls started once cobra has accepted
+// the command line, so any earlier error is one of usage.
+func newRoot(started func()) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "citylod",
+		Short: "Stream and draw large city models with continuous level of detail",
+		Long: "citylod turns a city's 3D model files into one archive, and flies through it\n" +
+			"from disk or from any HTTP server, within a fixed memory budget.\n\n" +
+			"SOURCE is an archive's path or its http(s) URL. Start with: citylod demo",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	for _, newCommand := range commands {
+		cmd := newCommand()
+		if body := cmd.RunE; body != nil {
+			cmd.RunE = func(cmd *cobra.Command, args []string) error {
+				started()
+				return body(cmd, args)
+			}
+		}
+		root.AddCommand(cmd)
+	}
+	return root
+}
+
+// usageError is a mistake on the command line that only the command can see.
+type usageError struct{ error }
+
+// usageErrorf returns an error that exits with code 2.
+func usageErrorf(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}

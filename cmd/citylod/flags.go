@@ -1,0 +1,82 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+)
+
+// byteSize is a flag such as 512MiB or 2GB.
+type byteSize int64
+
+func (b *byteSize) Type() string { return "SIZE" }
+
+func (b *byteSize) String() string {
+	if *b == 0 {
+		return "0"
+	}
+	return strings.ReplaceAll(humanize.IBytes(uint64(*b)), " ", "")
+}
+
+func (b *byteSize) Set(s string) error {
+	n, err := humanize.ParseBytes(s)
+	// The parser drops commas, which would read 1,5GB as 15GB.
+	if err != nil || n == 0 || n > math.MaxInt64 || strings.Contains(s, ",") {
+		return errors.New("want a size above zero, such as 512MiB or 1.5GB")
+	}
+	*b = byteSize(n)
+	return nil
+}
+
+// point is a flag of the form X,Y,Z.
+type point struct {
+	xyz   [3]float64
+	given bool
+}
+
+func (p *point) Type() string { return "X,Y,Z" }
+
+func (p *point) String() string {
+	if !p.given {
+		return ""
+	}
+	return fmt.Sprintf("%v,%v,%v", p.xyz[0], p.xyz[1], p.xyz[2])
+}
+
+func (p *point) Set(s string) error {
+	wrong := errors.New("want three numbers with commas between them, such as 136800,455900,120.5")
+	parts := strings.Split(s, ",")
+	if len(parts) != len(p.xyz) {
+		return wrong
+	}
+	for i, part := range parts {
+		v, err := strconv.ParseFloat(strings.TrimSpace(part), 64)
+		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+			return wrong
+		}
+		p.xyz[i] = v
+	}
+	p.given = true
+	return nil
+}
+
+// outputFlag adds the required -o flag.
+func outputFlag(cmd *cobra.Command, path *string, usage string) {
+	cmd.Flags().StringVarP(path, "output", "o", "", usage)
+	_ = cmd.MarkFlagRequired("output") // fails only for an undefined flag
+}
+
+// oneArg accepts exactly one argument, and names it when it is missing.
+func oneArg(name string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one %s, and was given %d", cmd.Name(), name, len(args))
+		}
+		return nil
+	}
+}
