@@ -1,0 +1,121 @@
+package meshlets
+
+import (
+	"math"
+	"slices"
+
+	"citylod/shading"
+)
+
+// Builder builds meshlets. It keeps its working memory from one mesh to the
+// next, and serves one goroutine at a time. The zero value is ready to use.
+type Builder struct {
+	Options
+
+	limits Options
+	src    *shading.Mesh
+	morph  []shading.Point
+	out    *Mesh
+
+	facing        [][3]float32 // each triangle's geometric unit normal; zero without area
+	reach         []float32    // each vertex's distance from its morph position
+	order, sorted []uint64     // key<<32 | triangle
+	graph         graph
+	open          openMeshlet
+	place         []uint8 // for each vertex, one more than its latest place in the open meshlet
+	headers       []uint32
+	lists         []uint32
+}
+
+// Build returns the meshlets of m. Morph is nil, or gives each vertex a second
+// position to be blended with the first. The result shares no memory with either.
+func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
+	b.limits = b.usable()
+	out := &Mesh{Triangles: len(m.Triangles), MaxVertices: b.limits.MaxVertices, MaxTriangles: b.limits.MaxTriangles}
+	if len(m.Triangles) == 0 {
+		return out
+	}
+	b.src, b.morph, b.out = m, morph, out
+	b.headers, b.lists = b.headers[:0], b.lists[:0]
+	b.place = resized(b.place, len(m.Positions))
+	clear(b.place)
+
+	b.measure()
+	b.sort()
+	for rest := b.order; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && groupOf(rest[n]) == groupOf(rest[0]) {
+			n++
+		}
+		b.split(rest[:n])
+		rest = rest[n:]
+	}
+	b.assemble()
+	b.src, b.morph, b.out = nil, nil, nil
+	return out
+}
+
+// split makes the meshlets of one group.
+func (b *Builder) split(entries []uint64) {
+	g := groupOf(entries[0])
+	b.open.smooth, b.open.twoSided = g.smooth(), g.twoSided()
+	if b.Method == BreadthFirst || b.Method == City && g.smooth() {
+		b.grow(entries)
+	} else {
+		for _, e := range entries {
+			if !b.add(uint32(e)) {
+				b.close()
+				b.add(uint32(e))
+			}
+		}
+	}
+	b.close()
+}
+
+// measure finds the mesh's box, and how far each vertex morphs.
+func (b *Builder) measure() {
+	out := b.out
+	box := emptyBox()
+	for _, p := range b.src.Positions {
+		box = box.with(p)
+	}
+	b.reach = resized(b.reach, len(b.morph))
+	for v, q := range b.morph {
+		b.reach[v] = 0
+		if p := b.src.Positions[v]; p != q {
+			box = box.with(q)
+			b.reach[v] = math.Nextafter32(float32(between(p, q).Len()), math.MaxFloat32)
+			out.MorphReach = max(out.MorphReach, b.reach[v])
+		}
+	}
+	if out.MorphReach == 0 {
+		b.morph = nil
+	}
+	out.Min, out.Max = box.corners()
+	for i := range 3 {
+		out.Wide = out.Wide || uint32(out.Max[i]-out.Min[i]) > packedMask
+	}
+}
+
+// assemble joins the sections into one allocation of exactly their size.
+func (b *Builder) assemble() {
+	out := b.out
+	stride := 2
+	if out.Wide {
+		stride = 3
+	}
+	listsAt := len(b.headers)
+	out.PositionsAt = listsAt + len(b.lists)
+	out.MorphAt = out.PositionsAt + stride*len(b.morph)
+	for h := range slices.Chunk(b.headers, headerWords) {
+		h[12] += uint32(listsAt)
+		h[13] += uint32(listsAt)
+		h[14] += uint32(listsAt)
+	}
+	words := make([]uint32, 0, out.MorphAt+stride*len(b.src.Positions))
+	words = append(append(words, b.headers...), b.lists...)
+	out.Words = out.appendPositions(out.appendPositions(words, b.src.Positions), b.morph)
+}
+
+// resized returns s with length n and any contents.
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
