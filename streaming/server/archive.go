@@ -1,0 +1,51 @@
+package server
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"net/http"
+	"time"
+)
+
+var contentType = []string{"application/octet-stream"}
+
+func (s *Server) serveArchive(w http.ResponseWriter, r *http.Request, name string) {
+	a, err := s.folder.acquire(name)
+	if err != nil {
+		if !errors.Is(err, fs.ErrNotExist) {
+			s.options.Logger.Warn("cannot open an archive", "name", name, "error", err)
+		}
+		http.Error(w, "no such city; the front page lists those that are served", http.StatusNotFound)
+		return
+	}
+	defer a.release()
+	h := w.Header()
+	h["Content-Type"], h["Etag"], h["Cache-Control"] = contentType, a.etag, s.cacheControl
+	http.ServeContent(w, r, "", a.info.ModTime(), io.NewSectionReader(a.file, 0, a.info.Size()))
+}
+
+// recorder notes what a handler replies, and renews the write deadline as
+// long as the reply makes progress.
+type recorder struct {
+	http.ResponseWriter
+	status  int
+	bytes   int64
+	renewed int64 // the value of bytes when the deadline was last set
+}
+
+func (r *recorder) WriteHeader(status int) {
+	r.status = status
+	r.ResponseWriter.WriteHeader(status)
+}
+
+func (r *recorder) Write(p []byte) (int, error) {
+	if r.bytes-r.renewed >= 256<<10 {
+		r.renewed = r.bytes
+		// A writer without deadlines has none to renew.
+		_ = http.NewResponseController(r.ResponseWriter).SetWriteDeadline(time.Now().Add(writeTimeout))
+	}
+	n, err := r.ResponseWriter.Write(p)
+	r.bytes += int64(n)
+	return n, err
+}

@@ -1,0 +1,167 @@
+package server
+
+import (
+	"fmt"
+	"io/fs"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+)
+
+const (
+	extension = ".clod"
+	openFiles = 256
+	// recheckAfter is how long an open file is served before its name is
+	// looked up again to see whether it has been replaced.
+	recheckAfter = 250 * time.Millisecond
+)
+
+// folder hands out the archives that may be served, and keeps them open.
+type folder struct {
+	path string
+	root *os.Root // nil when path is a single archive
+	only string   // the name of that archive
+
+	mu   sync.Mutex
+	open *simplelru.LRU[string, *archive]
+}
+
+// archive is one version of a file. It is closed when its last user, which
+// may be the folder, releases it.
+type archive struct {
+	file           *os.File
+	info           fs.FileInfo
+	etag, modified []string // header values
+	users          atomic.Int32
+	checked        time.Time // guarded by the folder's mutex
+}
+
+func (a *archive) release() {
+	if a.users.Add(-1) == 0 {
+		a.file.Close()
+	}
+}
+
+func openFolder(path string) (*folder, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	f := &folder{path: path}
+	if f.open, err = simplelru.NewLRU(openFiles, func(_ string, a *archive) { a.release() }); err != nil {
+		return nil, err
+	}
+	if info.IsDir() {
+		f.root, err = os.OpenRoot(path)
+		return f, err
+	}
+	f.only = strings.TrimSuffix(filepath.Base(path), extension) + extension
+	return f, nil
+}
+
+// serves reports whether a name may be served: hidden files and folders, and
+// whatever is not an archive, are not.
+func (f *folder) serves(name string) bool {
+	if f.root == nil {
+		return name == f.only
+	}
+	return fs.ValidPath(name) && strings.HasSuffix(name, extension) && name[0] != '.' && !strings.Contains(name, "/.")
+}
+
+// acquire returns the named archive, which the caller must release.
+func (f *folder) acquire(name string) (*archive, error) {
+	if !f.serves(name) {
+		return nil, fs.ErrNotExist
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	a, ok := f.open.Get(name)
+	if !ok || time.Since(a.checked) > recheckAfter {
+		var err error
+		if a, err = f.reopen(name, a); err != nil {
+			return nil, err
+		}
+		a.checked = time.Now()
+	}
+	a.users.Add(1)
+	return a, nil
+}
+
+// reopen returns old if the name still leads to it, and else the file that it
+// leads to now.
+func (f *folder) reopen(name string, old *archive) (*archive, error) {
+	stat, open, target := os.Stat, os.Open, f.path
+	if f.root != nil {
+		stat, open, target = f.root.Stat, f.root.Open, name
+	}
+	info, err := stat(target)
+	if err == nil && old != nil && os.SameFile(info, old.info) &&
+		info.Size() == old.info.Size() && info.ModTime().Equal(old.info.ModTime()) {
+		return old, nil
+	}
+	f.open.Remove(name)
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() { // opening a pipe would block
+		return nil, fs.ErrNotExist
+	}
+	file, err := open(target)
+	if err != nil {
+		return nil, err
+	}
+	if info, err = file.Stat(); err != nil {
+		file.Close()
+		return nil, err
+	}
+	a := &archive{
+		file: file, info: info,
+		etag:     []string{fmt.Sprintf(`"%x-%x"`, info.ModTime().UnixNano(), info.Size())},
+		modified: []string{info.ModTime().UTC().Format(http.TimeFormat)},
+	}
+	a.users.Store(1)
+	f.open.Add(name, a)
+	return a, nil
+}
+
+// names lists the archives in lexical order, passing over unreadable folders.
+func (f *folder) names() []string {
+	if f.root == nil {
+		return []string{f.only}
+	}
+	var names []string
+	_ = fs.WalkDir(f.root.FS(), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+		case entry.IsDir() && name != "." && strings.HasPrefix(entry.Name(), "."):
+			return fs.SkipDir
+		case f.serves(name):
+			if info, err := f.root.Stat(name); err == nil && info.Mode().IsRegular() {
+				names = append(names, name)
+			}
+		}
+		return nil
+	})
+	return names
+}
+
+func (f *folder) check() error {
+	_, err := os.Stat(f.path)
+	return err
+}
+
+func (f *folder) close() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.open.Purge()
+	if f.root == nil {
+		return nil
+	}
+	return f.root.Close()
+}

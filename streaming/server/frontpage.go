@@ -1,0 +1,77 @@
+package server
+
+import (
+	_ "embed"
+	"fmt"
+	"html/template"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+)
+
+//go:embed frontpage.html
+var frontPageSource string
+
+var frontPage = template.Must(template.New("").Parse(frontPageSource))
+
+// city is one entry of the front page.
+type city struct {
+	Name, Link, Command, Size                   string
+	Title, Extent, Bounds, CRS, Content, Credit string
+	Problem                                     string
+}
+
+func (s *Server) serveFrontPage(w http.ResponseWriter, r *http.Request) {
+	scheme := "http"
+	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+		scheme = "https"
+	}
+	var cities []city
+	for _, name := range s.folder.names() {
+		c := s.describe(name)
+		c.Link = (&url.URL{Path: "./" + name}).String()
+		c.Command = "citylod view " + shellQuote((&url.URL{Scheme: scheme, Host: r.Host, Path: "/" + name}).String())
+		if s.options.Token != "" {
+			c.Command += ` --header "Authorization: Bearer $CITYLOD_TOKEN"`
+		}
+		cities = append(cities, c)
+	}
+	h := w.Header()
+	h.Set("Content-Type", "text/html; charset=utf-8")
+	h.Set("Cache-Control", "no-store")
+	h.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'")
+	if err := frontPage.Execute(w, cities); err != nil {
+		s.options.Logger.Warn("cannot send the front page", "error", err)
+	}
+}
+
+func (s *Server) describe(name string) city {
+	c := city{Name: name, Title: strings.TrimSuffix(name, extension)}
+	a, err := s.folder.acquire(name)
+	if err != nil {
+		c.Problem = "The file cannot be opened."
+		return c
+	}
+	defer a.release()
+	c.Size = humanize.Bytes(uint64(a.info.Size()))
+	//DESCRIBE
+	return c
+}
+
+func length(metres float64) string {
+	if metres >= 1000 {
+		return fmt.Sprintf("%.1f km", metres/1000)
+	}
+	return fmt.Sprintf("%.0f m", metres)
+}
+
+// shellQuote makes s one word of a POSIX shell command.
+func shellQuote(s string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789%+,-./:=@_"
+	if strings.Trim(s, plain) == "" {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}
