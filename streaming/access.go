@@ -1,0 +1,64 @@
+package streaming
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"citylod/streaming/internal/remote"
+)
+
+// Access says how to reach an archive's host. The zero value suits a public one.
+type Access struct {
+	// Header is sent with every request, but never to another origin that the
+	// host redirects to.
+	Header http.Header
+	// Refresh is called when the host answers 400, 401 or 403, once for all the
+	// requests that fail together, and they are then repeated.
+	Refresh func(context.Context) (Credentials, error)
+	// HTTPClient, if set, supplies the transport and the cookie jar.
+	HTTPClient *http.Client
+	// Timeout is how long a request may go without progress; 15 s by default.
+	Timeout time.Duration
+	// MaxDownload is the largest archive that is downloaded whole, to a
+	// temporary file, from a host that ignores Range; 2 GiB by default.
+	MaxDownload int64
+	// Logger, if set, gets warnings, which hold no header, query or password.
+	Logger *slog.Logger
+}
+
+// Credentials replace those that have expired. An empty field keeps its value.
+type Credentials struct {
+	URL    string // a newly signed URL of the same archive
+	Header http.Header
+}
+
+// Redact returns a source as it may be shown or logged: a URL without its
+// user, password and query, or a path as it is.
+func Redact(source string) string { return remote.Redact(source) }
+
+func (a Access) logger() *slog.Logger { return cmp.Or(a.Logger, slog.New(slog.DiscardHandler)) }
+
+func (a Access) open(source string) (remote.Reader, error) {
+	if !remote.IsURL(source) {
+		return remote.OpenFile(source)
+	}
+	config := remote.Config{
+		Header:      a.Header,
+		Client:      a.HTTPClient,
+		Timeout:     cmp.Or(a.Timeout, 15*time.Second),
+		MaxDownload: cmp.Or(a.MaxDownload, 2<<30),
+		CheckStart:  remote.CheckKind,
+		StartBytes:  64 << 10,
+		Logger:      a.logger(),
+	}
+	if a.Refresh != nil {
+		config.Refresh = func(ctx context.Context) (string, http.Header, error) {
+			c, err := a.Refresh(ctx)
+			return c.URL, c.Header, err
+		}
+	}
+	return remote.OpenHTTP(source, config)
+}

@@ -1,0 +1,7 @@
+// Package streaming turns a camera into the meshes of a city, fetched from a
+// file or any static HTTP host, within a fixed memory budget.
+//
+// [Open] an archive, call [Client.Update] once a frame, and draw the pieces
+// that it returns. They always cover the whole city exactly once. No GPU is
+// needed. docs/streaming.md explains how they are chosen.
+package streaming

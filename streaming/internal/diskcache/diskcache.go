@@ -1,0 +1,99 @@
+// Package diskcache keeps chunks in a folder of bounded size, which any number
+// of processes may share.
+//
+// Each chunk is a file named by its checksum and size. Readers take no lock:
+// they verify what they read, so a file that is torn, damaged or removed under
+// them is a miss. Writers hold a file lock while they keep the running total.
+package diskcache
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/gofrs/flock"
+)
+
+// Key identifies a chunk by its content.
+type Key struct {
+	Sum  uint64 // xxhash
+	Size uint32
+}
+
+func (k Key) name() string { return fmt.Sprintf("%016x-%x%s", k.Sum, k.Size, suffix) }
+
+const (
+	suffix   = ".chunk"
+	headName = "head"
+)
+
+// Cache is one source's part of a cache folder. It is goroutine safe.
+type Cache struct {
+	root   string // the evictable chunks of all sources
+	chunks string // those of this source
+	saved  string // this source's offline copy, which is never evicted
+	limit  int64
+
+	mu   sync.Mutex // the file lock does not exclude goroutines
+	lock *flock.Flock
+}
+
+// Open opens the cache in dir, creating it if need be. Sources get a folder
+// each, because xxhash does not resist forgery: one host must not be able to
+// supply chunks for another.
+func Open(dir, source string, limit int64) (*Cache, error) {
+	id := fmt.Sprintf("%x", sha256.Sum256([]byte(source)))[:24]
+	root := filepath.Join(dir, "chunks")
+	if err := os.MkdirAll(root, 0o700); err != nil {
+		return nil, err
+	}
+	return &Cache{
+		root: root, chunks: filepath.Join(root, id), saved: filepath.Join(dir, "saved", id),
+		limit: limit, lock: flock.New(filepath.Join(root, "lock")),
+	}, nil
+}
+
+// Get returns a chunk, or nil.
+func (c *Cache) Get(k Key) []byte {
+	path := filepath.Join(c.chunks, k.name())
+	if data := read(path, k); data != nil {
+		now := time.Now()
+		_ = os.Chtimes(path, now, now) // only the order of eviction depends on it
+		return data
+	}
+	return read(filepath.Join(c.saved, k.name()), k)
+}
+
+func read(path string, k Key) []byte {
+	data, err := os.ReadFile(path)
+	if err != nil || len(data) != int(k.Size) || xxhash.Sum64(data) != k.Sum {
+		return nil
+	}
+	return data
+}
+
+// Put stores a verified chunk, evicting the least recently used if need be.
+func (c *Cache) Put(k Key, data []byte) error {
+	size := onDisk(int64(len(data)))
+	if size > c.limit/2 {
+		return nil
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err := os.MkdirAll(c.chunks, 0o700); err != nil {
+		return err
+	}
+	if err := c.lock.Lock(); err != nil {
+		return err
+	}
+	err := c.reserve(size)
+	if err == nil {
+		err = os.WriteFile(filepath.Join(c.chunks, k.name()), data, 0o600)
+	}
+	return errors.Join(err, c.lock.Unlock())
+}

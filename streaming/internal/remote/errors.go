@@ -1,0 +1,101 @@
+package remote
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Error says how a failed read should be retried. Any other error is taken to
+// be a passing fault.
+type Error struct {
+	Err error
+	// Lasting marks a fault that another attempt is unlikely to mend.
+	Lasting bool
+	// RetryAfter is the pause that the host asked for, if any.
+	RetryAfter time.Duration
+}
+
+func (e *Error) Error() string { return e.Err.Error() }
+func (e *Error) Unwrap() error { return e.Err }
+
+// Lasting marks err as unlikely to go away.
+func Lasting(err error) error { return &Error{Err: err, Lasting: true} }
+
+// Advice returns what err says about trying again.
+func Advice(err error) (lasting bool, retryAfter time.Duration) {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e.Lasting, e.RetryAfter
+	}
+	return false, 0
+}
+
+// maxRetryAfter keeps a misconfigured host from stopping a client for good.
+const maxRetryAfter = 5 * time.Minute
+
+func statusError(r *http.Response) error {
+	code := r.StatusCode
+	hint := ""
+	switch code {
+	case http.StatusUnauthorized, http.StatusForbidden:
+		hint = "; it needs a valid token (--header) or signed URL"
+	case http.StatusNotFound:
+		hint = "; check the URL"
+	}
+	passing := code >= 500 || code == http.StatusRequestTimeout || code == http.StatusTooManyRequests
+	return &Error{
+		Err:        fmt.Errorf("the host answered %d %s%s", code, http.StatusText(code), hint),
+		Lasting:    !passing,
+		RetryAfter: retryAfter(r.Header.Get("Retry-After"), time.Now()),
+	}
+}
+
+func retryAfter(value string, now time.Time) time.Duration {
+	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
+		return min(time.Duration(seconds)*time.Second, maxRetryAfter)
+	}
+	if when, err := http.ParseTime(value); err == nil {
+		return min(max(when.Sub(now), 0), maxRetryAfter)
+	}
+	return 0
+}
+
+// IsURL reports whether source is an http or https URL, and not a path.
+func IsURL(source string) bool {
+	scheme, _, ok := strings.Cut(source, "://")
+	return ok && (strings.EqualFold(scheme, "http") || strings.EqualFold(scheme, "https"))
+}
+
+var (
+	userInfo = regexp.MustCompile(`://[^/?#]*@`)
+	query    = regexp.MustCompile(`\?[^\s"]+`)
+)
+
+// Redact removes the user, password, query and fragment from a URL, even from
+// one that does not parse. It returns a path as it is.
+func Redact(source string) string {
+	if !strings.Contains(source, "://") {
+		return source
+	}
+	source = userInfo.ReplaceAllString(source, "://")
+	if i := strings.IndexAny(source, "?#"); i >= 0 {
+		return source[:i]
+	}
+	return source
+}
+
+// scrub removes the URLs that net/http puts in its errors, with their secrets.
+func scrub(err error) error {
+	if withURL, ok := errors.AsType[*url.Error](err); ok {
+		err = withURL.Err
+	}
+	if clean := query.ReplaceAllString(userInfo.ReplaceAllString(err.Error(), "://"), ""); clean != err.Error() {
+		return errors.New(clean)
+	}
+	return err
+}

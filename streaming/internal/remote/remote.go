@@ -1,0 +1,101 @@
+// Package remote reads byte ranges of an archive from a file or an HTTP host.
+// It makes one attempt at each; when to try again is its caller's decision.
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"sync"
+	"sync/atomic"
+)
+
+// Reader is all the I/O that streaming does. It is goroutine safe.
+type Reader interface {
+	// ReadRange fills dst from offset, and returns the size of the whole file,
+	// or -1 if the host withholds it. It reads less than len(dst) only at the
+	// end of the file or with an error. With fresh, it bypasses whatever may
+	// hold an older version of the file.
+	ReadRange(ctx context.Context, dst []byte, offset int64, fresh bool) (n int, size int64, err error)
+	// Traffic returns the requests made and the body bytes received so far.
+	Traffic() (requests, bytes int64)
+	Close() error
+}
+
+type traffic struct{ requests, bytes atomic.Int64 }
+
+func (t *traffic) Traffic() (requests, bytes int64) { return t.requests.Load(), t.bytes.Load() }
+
+// File reads a local archive. It keeps reading the version that it opened
+// until it is asked for a fresh one.
+type File struct {
+	traffic
+	path string
+
+	mu   sync.RWMutex
+	file *os.File
+	size int64
+}
+
+// OpenFile opens the archive at path.
+func OpenFile(path string) (*File, error) {
+	f := &File{path: path}
+	return f, f.reopen()
+}
+
+func (f *File) reopen() error {
+	info, err := os.Stat(f.path)
+	if err != nil {
+		return fileError(err)
+	}
+	if !info.Mode().IsRegular() {
+		return Lasting(errors.New("not a regular file; name a .clod archive"))
+	}
+	file, err := os.Open(f.path)
+	if err != nil {
+		return fileError(err)
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.file != nil {
+		f.file.Close()
+	}
+	f.file, f.size = file, info.Size()
+	return nil
+}
+
+// fileError drops the path, which callers put in front of every error.
+func fileError(err error) error {
+	if withPath, ok := errors.AsType[*fs.PathError](err); ok {
+		err = withPath.Err
+	}
+	return Lasting(err)
+}
+
+// ReadRange implements [Reader].
+func (f *File) ReadRange(_ context.Context, dst []byte, offset int64, fresh bool) (int, int64, error) {
+	if fresh {
+		if err := f.reopen(); err != nil {
+			return 0, -1, err
+		}
+	}
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	n, err := f.file.ReadAt(dst, offset)
+	f.requests.Add(1)
+	f.bytes.Add(int64(n))
+	if err != nil && !errors.Is(err, io.EOF) {
+		return n, f.size, fmt.Errorf("at byte %d: %w", offset, fileError(err))
+	}
+	return n, f.size, nil
+}
+
+// Close implements [Reader].
+func (f *File) Close() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.file.Close()
+}
