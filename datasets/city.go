@@ -1,0 +1,110 @@
+// Package datasets generates cities and benchmark scenes, from a seed, at any size.
+package datasets
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"citylod/tiles"
+)
+
+// City is a made-up city on a river: an old town around a domed hall at the
+// origin, office towers, perimeter blocks, works and suburbs, among fields and
+// hills. Its flat roofs, domes and columns give all three classes of normal.
+// Coordinates are metres, in whole millimetres, with the river at height zero.
+type City struct {
+	Buildings int    // the exact number of features of type Building
+	Seed      uint64 // the same seed and size give the same city
+}
+
+// Features yields the city a block at a time, from south to north: buildings,
+// and also terrain, water, bridges and trees. The caller may keep each feature.
+// Memory grows only with the number of blocks, by a few dozen bytes for each.
+func (c City) Features() iter.Seq[*tiles.Feature] {
+	return func(yield func(*tiles.Feature) bool) {
+		if c.Buildings <= 0 {
+			return
+		}
+		z := newZoning(c)
+		quota, lo, hi := z.settle(c.Buildings)
+		var m model
+		for j := lo.j; j <= hi.j; j++ {
+			for i := lo.i; i <= hi.i; i++ {
+				b := z.block(cell{i, j})
+				count, urban := quota[b.cell]
+				b.lots = b.lots[:count]
+				if !urban && b.zone != river {
+					b.zone = farmland
+				}
+				if !z.model(&m, b, !urban, yield) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// settle fills cells from the centre outward. It returns the number of buildings
+// in each cell of the city, and the corners of the land around them.
+func (z zoning) settle(buildings int) (quota map[cell]int, lo, hi cell) {
+	type candidate struct {
+		cell
+		remoteness float64
+	}
+	for reach := 1.5 * z.radius; ; reach *= 1.5 {
+		var candidates []candidate
+		for j := -int(reach / cellDepth); j <= int(reach/cellDepth); j++ {
+			for i := -int(reach / cellWidth); i <= int(reach/cellWidth); i++ {
+				candidates = append(candidates, candidate{cell{i, j}, z.remoteness(cell{i, j})})
+			}
+		}
+		slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.remoteness, b.remoteness) })
+
+		quota, lo, hi = map[cell]int{}, cell{}, cell{}
+		left := buildings
+		for _, c := range candidates {
+			count := min(len(z.block(c.cell).lots), left)
+			quota[c.cell] = count
+			lo, hi = cell{min(lo.i, c.i-1), min(lo.j, c.j-1)}, cell{max(hi.i, c.i+1), max(hi.j, c.j+1)}
+			if left -= count; left == 0 {
+				return quota, lo, hi
+			}
+		}
+	}
+}
+
+// model yields a block's features, and reports whether to go on.
+func (l land) model(m *model, b block, rural bool, yield func(*tiles.Feature) bool) bool {
+	emit := func(name, kind string, build func()) bool {
+		m.start(fmt.Sprintf("%s_%d_%d", name, b.i, b.j), kind)
+		build()
+		return len(m.feature.Triangles) == 0 || yield(m.feature)
+	}
+	more := emit("ground", "TINRelief", func() { l.ground(m, b, rural) }) &&
+		emit("trees", "PlantCover", func() { l.plant(m, b) })
+	if b.zone == river {
+		more = more && emit("river", "WaterBody", func() { l.channel(m, b.cell) })
+		if b.hasBridge(rural) {
+			more = more && emit("bridge", "Bridge", func() { l.bridge(m, b.cell) })
+		}
+	}
+	for n, lot := range b.lots {
+		more = more && emit(fmt.Sprint("building", n+1), "Building", func() { lot.model(m) })
+	}
+	return more
+}
+
+// model builds the lot and records its attributes.
+func (l lot) model(m *model) {
+	a := l.build(m, l, newDice(l.seed))
+	_, floor := l.levels(l.outline)
+	for _, p := range m.feature.Positions {
+		a.Height = max(a.Height, math.Round((p[2]-floor)*10)/10)
+	}
+	a.Storeys = l.storeys
+	m.feature.Attributes, _ = json.Marshal(a) // strings and finite numbers cannot fail
+}

@@ -1,0 +1,117 @@
+package datasets
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"citylod/internal/vec"
+	"citylod/tiles"
+)
+
+// Written counts what [City.WriteCityJSONSeq] wrote.
+type Written struct {
+	Buildings int `json:"buildings"`
+	Features  int `json:"features"`
+	Triangles int `json:"triangles"`
+}
+
+// The city lies at latitude and longitude zero, in the open sea, where this
+// projection's coordinates are true metres from the origin.
+const referenceSystem = "https://www.opengis.net/def/crs/EPSG/0/4087"
+
+// WriteCityJSONSeq writes the city as CityJSONSeq 2.0, a feature a line, with
+// the triangles of [City.Features] and their colours as materials.
+func (c City) WriteCityJSONSeq(ctx context.Context, w io.Writer) (Written, error) {
+	out := bufio.NewWriterSize(w, 1<<18)
+	fmt.Fprintf(out, `{"type":"CityJSON","version":"2.0","transform":{"scale":[%[1]v,%[1]v,%[1]v],"translate":[0,0,0]},`+
+		`"metadata":{"title":"Generated city (%d buildings, seed %d)","referenceSystem":%q},"CityObjects":{},"vertices":[]}`+"\n",
+		1.0/perMetre, c.Buildings, c.Seed, referenceSystem)
+	var (
+		total Written
+		line  []byte
+	)
+	for f := range c.Features() {
+		if err := ctx.Err(); err != nil {
+			return total, err
+		}
+		line = appendFeature(line[:0], f)
+		if _, err := out.Write(line); err != nil {
+			return total, err
+		}
+		total.Features++
+		total.Triangles += len(f.Triangles)
+		if f.Type == "Building" {
+			total.Buildings++
+		}
+	}
+	return total, out.Flush()
+}
+
+func appendFeature(b []byte, f *tiles.Feature) []byte {
+	b = fmt.Appendf(b, `{"type":"CityJSONFeature","id":%[1]q,"CityObjects":{%[1]q:{"type":%q,`, f.ID, f.Type)
+	if len(f.Attributes) > 0 {
+		b = fmt.Appendf(b, `"attributes":%s,`, f.Attributes)
+	}
+	geometry := "MultiSurface"
+	if f.Type == "TINRelief" {
+		geometry = "CompositeSurface"
+	}
+	b = fmt.Appendf(b, `"geometry":[{"type":%q,"lod":"2","boundaries":`, geometry)
+	b = appendList(b, len(f.Triangles), func(b []byte, t int) []byte {
+		b = appendInts(append(b, '['), 3, func(k int) int { return int(f.Triangles[t][k]) })
+		return append(b, ']')
+	})
+	if f.Type == "Building" {
+		b = append(b, `,"semantics":{"surfaces":[{"type":"GroundSurface"},{"type":"WallSurface"},{"type":"RoofSurface"}],"values":`...)
+		b = append(appendInts(b, len(f.Triangles), func(t int) int { return surface(f, t) }), '}')
+	}
+
+	palette := slices.Compact(slices.Sorted(slices.Values(f.Materials)))
+	b = append(b, `,"material":{"colour":{"values":`...)
+	b = appendInts(b, len(f.Materials), func(t int) int { return slices.Index(palette, f.Materials[t]) })
+	b = append(b, `}}}]}},"appearance":{"default-theme-material":"colour","materials":`...)
+	b = appendList(b, len(palette), func(b []byte, i int) []byte {
+		red, green, blue := palette[i].RGB()
+		return fmt.Appendf(b, `{"name":"%02x%02x%02x","diffuseColor":[%.4f,%.4f,%.4f]}`,
+			red, green, blue, float64(red)/255, float64(green)/255, float64(blue)/255)
+	})
+
+	b = append(b, `},"vertices":`...)
+	b = appendList(b, len(f.Positions), func(b []byte, v int) []byte {
+		return appendInts(b, 3, func(k int) int { return int(math.Round(f.Positions[v][k] * perMetre)) })
+	})
+	return append(b, "}\n"...)
+}
+
+// surface returns the place of a triangle's type in the list of semantic surfaces.
+func surface(f *tiles.Feature, t int) int {
+	corner := func(k int) vec.V { return vec.Of(f.Positions[f.Triangles[t][k]]) }
+	switch up := vec.Normal(corner(0), corner(1), corner(2)).Unit().Z; {
+	case up < -0.9:
+		return 0
+	case up < 0.1:
+		return 1
+	}
+	return 2
+}
+
+// appendList appends a JSON array of count items.
+func appendList(b []byte, count int, item func(b []byte, i int) []byte) []byte {
+	b = append(b, '[')
+	for i := range count {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b = item(b, i)
+	}
+	return append(b, ']')
+}
+
+func appendInts(b []byte, count int, item func(i int) int) []byte {
+	return appendList(b, count, func(b []byte, i int) []byte { return strconv.AppendInt(b, int64(item(i)), 10) })
+}
