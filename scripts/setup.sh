@@ -1,0 +1,91 @@
+#!/usr/bin/env bash
+# Installs what a make target needs and the machine lacks, saying which first.
+#
+#   scripts/setup.sh build|demo|test|bench
+#
+# On Debian and Ubuntu it uses apt, with sudo unless run as root. Elsewhere it
+# lists the packages and goes on. It never upgrades a graphics driver.
+set -euo pipefail
+
+here=$(dirname "$0")
+readonly here target=${1:-}
+
+die() {
+	echo "setup: $*" >&2
+	exit 1
+}
+
+has_gpu() {
+	compgen -G '/dev/dri/renderD*' >/dev/null || [[ -e /dev/nvidiactl || -e /dev/dxg ]]
+}
+
+has_vulkan_driver() {
+	compgen -G '/usr/share/vulkan/icd.d/*.json' >/dev/null || compgen -G '/etc/vulkan/icd.d/*.json' >/dev/null
+}
+
+packages=(gcc libc6-dev pkg-config libproj-dev libvulkan-dev
+	libx11-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev libgl-dev)
+
+# need PROGRAM PACKAGE adds a package unless its program came from somewhere else.
+need() {
+	command -v "$1" >/dev/null || packages+=("$2")
+}
+
+case $target in
+build) ;;
+demo)
+	if ! has_gpu || ! has_vulkan_driver; then
+		packages+=(mesa-vulkan-drivers)
+	fi
+	;;
+test)
+	packages+=(mesa-vulkan-drivers vulkan-validationlayers glslang-tools spirv-tools libmeshoptimizer-dev
+		xvfb xauth xdotool x11-apps nginx wrk shellcheck)
+	need python3 python3
+	command -v google-chrome >/dev/null || command -v chromium-browser >/dev/null || need chromium chromium
+	;;
+bench)
+	packages+=(libmeshoptimizer-dev)
+	need node nodejs
+	need npm npm
+	;;
+*) die "usage: $0 build|demo|test|bench" ;;
+esac
+
+command -v go >/dev/null || die "Go is not on PATH; install version 1.26 or later from https://go.dev/dl/"
+
+install_missing() {
+	local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
+	for package in "${packages[@]}"; do
+		[[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+	done
+	((${#missing[@]} > 0)) || return 0
+
+	echo "Installing missing packages: ${missing[*]}" >&2
+	if ((EUID != 0)); then
+		command -v sudo >/dev/null || die "sudo is not available; as root, run: apt-get install ${missing[*]}"
+		apt=(sudo "${apt[@]}")
+	fi
+	# One unreachable source fails the update, though the others may have all that is needed.
+	"${apt[@]}" -qq update >&2 || echo "setup: apt-get update reported errors; going on" >&2
+
+	local install=(install --yes --no-install-recommends --no-upgrade --no-remove "${missing[@]}") drivers
+	drivers=$(apt-get --simulate "${install[@]}" |
+		awk '$1 == "Inst" && $3 ~ /^\[/ && $2 ~ /mesa|nvidia|libdrm|libgbm/ { printf " %s", $2 }')
+	[[ -z $drivers ]] ||
+		die "that would upgrade graphics drivers ($drivers ); if you want it, run: apt-get install ${missing[*]}"
+	"${apt[@]}" -qq "${install[@]}" >&2
+}
+
+if command -v apt-get >/dev/null; then
+	install_missing
+else
+	echo "setup: this system has no apt. If the build fails, install its equivalents of:" >&2
+	printf '  %s\n' "${packages[@]}" >&2
+fi
+
+if [[ $target == test ]]; then
+	"$here/software-driver.sh" >/dev/null
+elif [[ $target == demo ]] && ! has_gpu; then
+	"$here/software-driver.sh" >/dev/null || echo "setup: going on with the system's own Vulkan driver" >&2
+fi
