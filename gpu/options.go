@@ -1,0 +1,108 @@
+//go:build cgo
+
+// Package gpu draws meshlets with Vulkan: through task and mesh shaders where
+// the device has them, and through a compute and a vertex shader where not.
+// Both read the same data, cull alike and give the same picture.
+package gpu
+
+import (
+	"errors"
+	"time"
+	"unsafe"
+
+	"citylod/meshlets"
+)
+
+// ErrNoDevice means that the machine has no Vulkan driver that can draw.
+var ErrNoDevice = errors.New("no Vulkan driver")
+
+const installAdvice = "install libvulkan1 and your GPU's driver, or mesa-vulkan-drivers to draw in software"
+
+// Options configure a [Renderer]. The zero value picks the best device and
+// draws without a window.
+type Options struct {
+	// Device is a number in the list of [Devices], or part of a name.
+	Device   string
+	Pipeline Pipeline
+	// Meshlets gives the largest meshlets that will be uploaded.
+	Meshlets meshlets.Options
+	// Validate turns on Khronos's validation layer, with synchronisation checks.
+	Validate bool
+	// Log receives notices and validation messages, from any goroutine.
+	Log    func(string)
+	Window Window
+}
+
+// Window is where frames are shown.
+type Window interface {
+	// Extensions names the instance extensions that its surface needs.
+	Extensions() []string
+	// CreateSurface returns a new VkSurfaceKHR for the given VkInstance.
+	CreateSurface(instance unsafe.Pointer) (uint64, error)
+}
+
+// Pipeline is a way of turning meshlets into triangles.
+type Pipeline uint8
+
+// The pipelines. Auto is the mesh pipeline where the device has it.
+const (
+	Auto Pipeline = iota
+	MeshPipeline
+	VertexPipeline
+)
+
+// String returns the pipeline's name on the command line.
+func (p Pipeline) String() string {
+	switch p {
+	case MeshPipeline:
+		return "mesh"
+	case VertexPipeline:
+		return "vertex"
+	}
+	return "auto"
+}
+
+// Cull is a set of tests that reject meshlets. None changes the picture.
+type Cull uint32
+
+// The tests, in the order that they are applied.
+const (
+	CullFrustum Cull = 1 << iota
+	CullCone
+	CullOcclusion
+
+	CullAll = CullFrustum | CullCone | CullOcclusion
+)
+
+// Shade is a way of colouring the picture.
+type Shade uint32
+
+const (
+	// Lit is sun and sky light, with a ground plane, haze and a sky.
+	Lit Shade = iota
+	// Normals shows each normal n as the colour (n+1)/2, on black.
+	Normals
+)
+
+// Count is an amount of geometry.
+type Count struct{ Meshlets, Triangles int64 }
+
+func (c *Count) add(d Count) {
+	c.Meshlets += d.Meshlets
+	c.Triangles += d.Triangles
+}
+
+// Stats describe one frame.
+type Stats struct {
+	// Selected is all that the frame was given. Each meshlet is then counted
+	// once more: by the first test that culled it, or as Drawn.
+	Selected, Frustum, Cone, Occlusion, Drawn Count
+
+	DrawCalls   int
+	UploadBytes int64
+	// MemoryBytes is all the memory held on the device, pictures included.
+	MemoryBytes int64
+	// CPU is the time in [Renderer.Draw], less that spent submitting, presenting
+	// and waiting for the device. GPU is zero on a device without timestamps.
+	CPU, GPU time.Duration
+}

@@ -1,0 +1,155 @@
+//go:build cgo
+
+package gpu
+
+import (
+	"math"
+
+	"citylod/internal/vec"
+	"citylod/meshlets"
+)
+
+// Instance is a mesh placed in the world.
+type Instance struct {
+	Mesh *Mesh
+	// A point p of the mesh is at Origin + Grid*p metres.
+	Origin [3]float64
+	Grid   float64
+	// Blend moves the vertices toward their morph positions, which they reach at 1.
+	Blend float32
+	// Cover limits the instance to the pixels whose dither value, in [0, 1), is in
+	// this half-open range. Ranges that meet cross-fade two instances. The zero
+	// value covers every pixel.
+	Cover [2]float32
+}
+
+const (
+	groupMeshlets = 64 // GROUP in cull.glsl
+	headerWords   = 16
+	ditherSteps   = 64
+	wholeCover    = ditherSteps << 8
+
+	// The vertex shader finds its instance in the high half of a signed index.
+	maxBatchInstances = 1 << 15
+)
+
+// instanceBlock is Instance in scene.glsl: the one-sided or the two-sided meshlets of an instance.
+type instanceBlock struct {
+	corner                                   [3]int32
+	base                                     uint32
+	eye                                      [3]float32
+	grid                                     float32
+	positions, morphs, stride                uint32
+	blend                                    float32
+	firstGroup, firstHeader, meshlets, cover uint32
+}
+
+// pushBlock is Batch in scene.glsl.
+type pushBlock struct{ firstInstance, instanceCount, firstGroup, pass uint32 }
+
+// A batch is a run of instances with one page and one pipeline.
+type batch struct {
+	pushBlock
+	groups  uint32
+	page    *page
+	variant variant
+}
+
+// A scene is a frame's instances, arranged for the shaders.
+type scene struct {
+	blocks  []instanceBlock
+	batches []batch
+	groups  uint32
+
+	parts []part
+}
+
+type part struct {
+	instanceBlock
+	page    *page
+	variant variant
+}
+
+// arrange sorts the instances into batches, keeping their order within each. It
+// counts them, and drops those that are wholly out of view.
+func (s *scene) arrange(instances []Instance, pages []*page, l *lens, cull Cull, stats *Stats) {
+	s.blocks, s.batches, s.parts, s.groups = s.blocks[:0], s.batches[:0], s.parts[:0], 0
+	frustum := meshlets.Frustum{Sides: l.sides()}
+	for i := range instances {
+		in := &instances[i]
+		m := in.Mesh.source
+		count := Count{int64(m.Meshlets), int64(m.Triangles)}
+		stats.Selected.add(count)
+		frustum.Eye = l.eye.Sub(vec.Of(in.Origin)).Scale(1 / in.Grid).Array()
+		if cull&CullFrustum != 0 && frustum.Outside(m.Min, m.Max, 0) {
+			stats.Frustum.add(count)
+			continue
+		}
+		p := part{instanceBlock: in.block(frustum.Eye), page: in.Mesh.page}
+		if p.cover != wholeCover {
+			p.variant = fading
+		}
+		s.addPart(p, 0, m.OneSided)
+		p.variant |= twoSided
+		s.addPart(p, m.OneSided, m.Meshlets)
+	}
+	for v := range variant(1 << variantBits) {
+		for _, page := range pages {
+			for i := range s.parts {
+				if p := &s.parts[i]; p.variant == v && p.page == page {
+					s.addToBatch(p)
+				}
+			}
+		}
+	}
+}
+
+func (s *scene) addPart(p part, from, to int) {
+	if from < to {
+		p.firstHeader, p.meshlets = p.base+uint32(from*headerWords), uint32(to-from)
+		s.parts = append(s.parts, p)
+	}
+}
+
+func (s *scene) addToBatch(p *part) {
+	last := len(s.batches) - 1
+	if last < 0 || s.batches[last].page != p.page || s.batches[last].variant != p.variant || s.batches[last].instanceCount == maxBatchInstances {
+		s.batches = append(s.batches, batch{
+			pushBlock: pushBlock{firstInstance: uint32(len(s.blocks)), firstGroup: s.groups}, page: p.page, variant: p.variant,
+		})
+		last++
+	}
+	groups := (p.meshlets + groupMeshlets - 1) / groupMeshlets
+	p.firstGroup = s.groups
+	s.blocks = append(s.blocks, p.instanceBlock)
+	s.batches[last].instanceCount++
+	s.batches[last].groups += groups
+	s.groups += groups
+}
+
+// block describes the instance as seen from eye, which is in its grid units.
+func (in *Instance) block(eye [3]float64) instanceBlock {
+	m := in.Mesh.source
+	base := uint32(in.Mesh.at / 4)
+	b := instanceBlock{
+		base: base, grid: float32(in.Grid), cover: wholeCover,
+		positions: base + uint32(m.PositionsAt), morphs: base + uint32(m.MorphAt), stride: 2,
+	}
+	if m.Wide {
+		b.stride = 3
+	}
+	if m.MorphReach > 0 {
+		b.blend = min(max(in.Blend, 0), 1)
+	}
+	if in.Cover != [2]float32{} {
+		step := func(f float32) uint32 { return uint32(min(max(f, 0), 1)*ditherSteps + 0.5) }
+		b.cover = step(in.Cover[0]) | step(in.Cover[1])<<8
+	}
+	for i := range 3 {
+		// Only from beyond the range of the integers does the eye leave its cell.
+		lo, size := float64(m.Min[i]), float64(m.Max[i])-float64(m.Min[i])
+		corner := min(max(lo-math.Round(eye[i]), math.MinInt32), math.MaxInt32-size)
+		b.corner[i], b.eye[i] = int32(corner), float32(eye[i]-(lo-corner))
+	}
+	return b
+}

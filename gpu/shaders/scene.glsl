@@ -1,0 +1,48 @@
+// Reads the instances of a batch, and the words of meshlets.Mesh.
+#include "frame.glsl"
+#include "normal.glsl"
+
+// The layout is that of instanceBlock in scene.go.
+struct Instance {
+  ivec3 corner; // the mesh's low corner, in grid units from the eye's cell
+  uint base;    // the mesh's first word
+  vec3 eye;     // from its cell, in grid units
+  float grid;
+  uint positions, morphs, stride;
+  float blend;
+  uint firstGroup, firstHeader, meshlets, cover;
+};
+
+layout(set = 0, binding = 1, std430) readonly buffer Instances { Instance instances[]; };
+layout(set = 1, binding = 0, std430) readonly buffer Page { uint words[]; };
+
+layout(push_constant) uniform Batch {
+  uint firstInstance, instanceCount, firstGroup;
+  uint pass;
+} batch;
+
+const uint HEADER_WORDS = 16;
+const uint SMOOTH = 1u << 16;
+
+uvec3 words3(uint at) { return uvec3(words[at], words[at + 1], words[at + 2]); }
+
+// The eye is subtracted in integers, so tiles that share a vertex agree on it
+// exactly, however far they are from the origin.
+vec3 fromEye(Instance mesh, uvec3 point) { return (vec3(mesh.corner + ivec3(point)) - mesh.eye) * mesh.grid; }
+
+uvec3 gridPoint(Instance mesh, uint array, uint vertex) {
+  uint at = array + mesh.stride * vertex;
+  uint a = words[at], b = words[at + 1];
+  if (mesh.stride == 3) return uvec3(a, b, words[at + 2]);
+  return uvec3(a, a >> 21 | b << 11, b >> 10) & 0x1fffffu;
+}
+
+vec4 clipPosition(Instance mesh, uint vertex) {
+  precise vec3 p = fromEye(mesh, gridPoint(mesh, mesh.positions, vertex));
+  if (mesh.blend > 0.0) p += (fromEye(mesh, gridPoint(mesh, mesh.morphs, vertex)) - p) * mesh.blend;
+  precise vec4 clip = frame.toClip * vec4(p, 1.0);
+  return clip;
+}
+
+// A face is its normal, material and feature, and the instance's dither range.
+uvec4 faceAt(Instance mesh, uint faces, uint number) { return uvec4(words3(faces + 3 * number), mesh.cover); }
