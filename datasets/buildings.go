@@ -112,14 +112,13 @@ func tower(m *model, l lot, d dice) attributes {
 	shaft := centre.ring(centred(side*d.between(0.75, 1), side*d.between(0.8, 1)), podium-1)
 	a := attributes{Function: "office", RoofType: "flat", Year: d.from(1962, 2024)}
 	switch style := d.Float64(); {
-	case style < 0.2:
+	case style < 0.15:
 		round := centre.ellipse(centre.point(0, 0, podium-1), side/2, side/2, roundFacets)
-		m.solid(frame, round).bands(frame, glass, podium, top, 14).dome(steel, side*0.4)
-		a.RoofType = "domed"
-	case style < 0.4:
+		m.solid(frame, round).bands(frame, glass, podium, top, 11).taper(roof, 0.7, top).up(frame, top+5).close(roof)
+	case style < 0.25:
 		m.solid(glass, shaft).taper(glass, 0.72, top).up(frame, top+2).taper(steel, 0, top+side*0.7)
 		a.RoofType = "pyramidal"
-	case style < 0.7:
+	case style < 0.6:
 		first, second := lerp(podium, top, 0.6), lerp(podium, top, 0.85)
 		m.solid(frame, shaft).bands(frame, glass, podium, first, 7).
 			taper(roof, 0.78, first).bands(frame, glass, first, second, 7).

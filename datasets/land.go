@@ -75,8 +75,8 @@ func (l land) at(x, y float64) vec.V {
 	fromRiver := math.Abs(math.Remainder(x-riverColumn*cellWidth, riverEvery*cellWidth))
 	hills := 0.8*noise(l.seed, forHills, x/900, y/900) + 0.2*noise(l.seed, forHills, x/370+50, y/370)
 	return vec.V{
-		X: x + 46*wave(0, y+0.3*x, 1400) + 90*wave(1, y, 5300),
-		Y: y + 34*wave(2, x-0.3*y, 1700) + 70*wave(3, x, 6100),
+		X: x + 38*wave(0, y+0.3*x, 1400) + 60*wave(1, y, 5300),
+		Y: y + 26*wave(2, x-0.3*y, 1700) + 45*wave(3, x, 6100),
 		Z: quayHeight + 80*hills*smoothstep((fromRiver-cellWidth)/1300),
 	}
 }
