@@ -1,0 +1,83 @@
+package importer
+
+import (
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+	"citylod/shading"
+	"citylod/tiles"
+)
+
+// origin is the file that a job reads.
+type origin struct {
+	name, format string
+	zOffset      float64
+}
+
+// batch is a job and its results.
+type batch struct {
+	from        *origin
+	job         model.Job
+	done, total int64
+	turn        <-chan struct{} // closed when every earlier batch has been collected
+	ready       chan struct{}
+	collected   chan struct{}
+
+	err           error
+	features      []result
+	warnings      []warning
+	omitted       []omission
+	notes         []string
+	title, credit string
+
+	// The features' slices point into these.
+	positions [][3]float64
+	triangles []shading.Triangle
+	materials []shading.Material
+	normals   [][3]shading.Normal
+}
+
+type result struct {
+	tiles.Feature
+	from   *origin
+	lod    string
+	lo, hi vec.V
+	hash   uint64 // of its id and geometry
+}
+
+type warning struct {
+	kind  model.Warning
+	count int
+	where string
+}
+
+type omission struct {
+	objectType string
+	levels     []float64
+}
+
+func (b *batch) reset(from *origin, job model.Job, turn <-chan struct{}) {
+	clear(b.features)
+	*b = batch{
+		from: from, job: job, turn: turn, ready: make(chan struct{}), collected: make(chan struct{}),
+		features: b.features[:0], warnings: b.warnings[:0], omitted: b.omitted[:0],
+		positions: b.positions[:0], triangles: b.triangles[:0], materials: b.materials[:0], normals: b.normals[:0],
+	}
+}
+
+// keep copies a feature into the batch.
+func (b *batch) keep(r result) {
+	r.Positions = extend(&b.positions, r.Positions)
+	r.Triangles = extend(&b.triangles, r.Triangles)
+	r.Materials = extend(&b.materials, r.Materials)
+	r.Normals = extend(&b.normals, r.Normals)
+	b.features = append(b.features, r)
+}
+
+func extend[T any](arena *[]T, items []T) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	*arena = append(*arena, items...)
+	n := len(*arena)
+	return (*arena)[n-len(items) : n : n]
+}

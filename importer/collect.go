@@ -1,0 +1,196 @@
+package importer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+	"citylod/tiles"
+)
+
+// collector takes the results in order. It drops duplicates and outliers, and keeps the tally.
+//
+// An outlier is an object in a region that holds hardly anything, when the rest
+// of its file lies elsewhere. Objects are held back until their region has proved
+// itself, so it makes no difference if the outlier comes first.
+type collector struct {
+	tally  *tally
+	strict bool
+	visit  func(*tiles.Feature) error
+
+	hashes  map[uint64]struct{}
+	credits []string
+	regions map[cell]*region
+	waiting []*region
+	files   map[*origin]int // features passed on
+	lo, hi  vec.V
+}
+
+// cell is a block of space. A region is the cell of its first object and those around it.
+type cell [3]int
+
+const (
+	cellAcrossM = 50_000
+	cellUpM     = 4_000
+	// provenBy is the number of objects that no error explains.
+	provenBy = 32
+)
+
+// errCollapsed is how a visitor says that a feature has no area on the archive's grid.
+var errCollapsed = errors.New("no triangle survives")
+
+type region struct {
+	held   []result
+	proven bool
+}
+
+func (c *collector) init(strict bool, visit func(*tiles.Feature) error) {
+	*c = collector{
+		tally: newTally(), strict: strict, visit: visit,
+		hashes: map[uint64]struct{}{}, regions: map[cell]*region{}, files: map[*origin]int{},
+	}
+}
+
+func (c *collector) collect(b *batch) error {
+	if b.err != nil {
+		return fmt.Errorf("%s: %w", b.from.name, b.err)
+	}
+	t := c.tally
+	t.Title = cmp.Or(t.Title, b.title)
+	if b.credit != "" && len(c.credits) < 8 && !slices.Contains(c.credits, b.credit) {
+		c.credits = append(c.credits, b.credit)
+		t.Attribution = strings.Join(c.credits, "; ")
+	}
+	for _, note := range b.notes {
+		if note = clip(note); len(t.Notes) < 50 && !slices.Contains(t.Notes, note) {
+			t.Notes = append(t.Notes, note)
+		}
+	}
+	for _, o := range b.omitted {
+		t.Filtered[o.objectType]++
+		for _, lod := range o.levels {
+			t.offered["LoD"+strconv.FormatFloat(lod, 'f', -1, 64)]++
+		}
+	}
+	for _, w := range b.warnings {
+		if err := c.warn(w.kind, w.count, b.from, w.where); err != nil {
+			return err
+		}
+	}
+	for i := range b.features {
+		if err := c.admit(&b.features[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *collector) warn(kind model.Warning, count int, from *origin, where string) error {
+	if c.strict && kind.Fault() {
+		return fmt.Errorf("%s: %s: %s; mend it, or import without --strict", from.name, clip(where), kind)
+	}
+	c.tally.warn(kind, count, from.name, where)
+	return nil
+}
+
+func (c *collector) admit(r *result) error {
+	if _, seen := c.hashes[r.hash]; seen {
+		return c.warn(model.DuplicateObject, 1, r.from, r.ID)
+	}
+	c.hashes[r.hash] = struct{}{}
+	home := c.regionOf(r.lo.Add(r.hi).Scale(0.5))
+	if home.proven {
+		return c.pass(r)
+	}
+	if len(home.held)+1 < provenBy && len(r.Triangles) < 10_000 {
+		held := *r
+		held.Positions, held.Triangles = slices.Clone(r.Positions), slices.Clone(r.Triangles)
+		held.Materials, held.Normals = slices.Clone(r.Materials), slices.Clone(r.Normals)
+		home.held = append(home.held, held)
+		return nil
+	}
+	if err := c.release(home); err != nil {
+		return err
+	}
+	return c.pass(r)
+}
+
+func (c *collector) regionOf(p vec.V) *region {
+	at := cell{int(math.Floor(p.X / cellAcrossM)), int(math.Floor(p.Y / cellAcrossM)), int(math.Floor(p.Z / cellUpM))}
+	if home := c.regions[at]; home != nil {
+		return home
+	}
+	home := new(region)
+	c.waiting = append(c.waiting, home)
+	for i := range 27 {
+		if near := (cell{at[0] + i%3 - 1, at[1] + i/3%3 - 1, at[2] + i/9 - 1}); c.regions[near] == nil {
+			c.regions[near] = home
+		}
+	}
+	return home
+}
+
+func (c *collector) release(home *region) error {
+	for i := range home.held {
+		if err := c.pass(&home.held[i]); err != nil {
+			return err
+		}
+	}
+	*home = region{proven: true}
+	return nil
+}
+
+// flush settles the regions that never proved themselves, the fullest first.
+func (c *collector) flush() error {
+	slices.SortStableFunc(c.waiting, func(a, b *region) int { return len(b.held) - len(a.held) })
+	for _, home := range c.waiting {
+		var kept []result
+		for _, r := range home.held {
+			if c.files[r.from] < 2*len(home.held) || c.near(r.lo) {
+				kept = append(kept, r)
+			} else if err := c.warn(model.Outlier, 1, r.from, r.ID); err != nil {
+				return err
+			}
+		}
+		home.held = kept
+		if err := c.release(home); err != nil {
+			return err
+		}
+	}
+	if size := c.hi.Sub(c.lo).Len(); size > 0 && size < 0.5 {
+		c.tally.warn(model.TinyModel, 1, "all inputs", fmt.Sprintf("%.3f m across", size))
+	}
+	return nil
+}
+
+// near reports whether p is within a cell's size of the box around what has been passed on.
+func (c *collector) near(p vec.V) bool {
+	d := p.Sub(p.Max(c.lo).Min(c.hi))
+	return math.Hypot(d.X, d.Y) < cellAcrossM && math.Abs(d.Z) < cellUpM
+}
+
+func (c *collector) pass(r *result) error {
+	switch err := c.visit(&r.Feature); {
+	case errors.Is(err, errCollapsed):
+		return c.warn(model.Degenerate, len(r.Triangles), r.from, r.ID)
+	case err != nil:
+		return fmt.Errorf("%s: %s: %w", r.from.name, clip(r.ID), err)
+	}
+	t := c.tally
+	if t.Features == 0 {
+		c.lo, c.hi = r.lo, r.hi
+	}
+	c.lo, c.hi = c.lo.Min(r.lo), c.hi.Max(r.hi)
+	c.files[r.from]++
+	t.Features++
+	if t.Types[r.Type]++; r.lod != "" {
+		t.LoDs[r.lod]++
+	}
+	return nil
+}

@@ -1,0 +1,183 @@
+// Package cityjson reads CityJSON 0.x to 2.0 and CityJSONSeq.
+package cityjson
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/source"
+)
+
+// Read starts the jobs for a document, a sequence, or several of either in a row.
+func Read(in *model.Input) error {
+	text, err := in.Text()
+	if err != nil {
+		return err
+	}
+	defer text.Close()
+	r := reader{in: in, text: text, line: 1}
+	for !r.ended {
+		c, err := r.next()
+		switch {
+		case err != nil:
+		case r.header == nil || bytes.Contains(c.data, []byte(`"CityJSON"`)):
+			err = r.documents(c)
+		default:
+			header := r.header
+			err = in.Go(func(sink model.Sink) error { return c.features(header, in.LoD, sink) })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type reader struct {
+	in     *model.Input
+	text   io.Reader
+	rest   []byte // read, but not yet in a chunk
+	line   int
+	ended  bool
+	header *document
+}
+
+// chunk is a run of whole top-level values.
+type chunk struct {
+	data []byte
+	line int
+	last bool
+}
+
+var (
+	buffers   = sync.Pool{New: func() any { return new([model.JobBytes]byte) }}
+	documents = sync.Pool{New: func() any { return new(document) }}
+)
+
+func (r *reader) next() (chunk, error) {
+	data := append(buffers.Get().(*[model.JobBytes]byte)[:0], r.rest...)
+	limit := model.MaxRecord
+	if r.header == nil {
+		limit = source.MaxDocument
+	}
+	end := 0
+	for end == 0 && !r.ended {
+		if len(data) >= limit {
+			return chunk{}, fmt.Errorf("line %d: one value is longer than the limit of %d GiB; split the file", r.line, limit>>30)
+		}
+		if len(data) == cap(data) {
+			data = slices.Grow(data, len(data))
+		}
+		n, err := io.ReadFull(r.text, data[len(data):cap(data)])
+		if r.ended = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); err != nil && !r.ended {
+			return chunk{}, err
+		}
+		data = data[:len(data)+n]
+		if end = lastBoundary(data); r.ended {
+			end = len(data)
+		}
+	}
+	c := chunk{data[:end], r.line, r.ended}
+	r.rest = append(r.rest[:0], data[end:]...)
+	r.line += bytes.Count(c.data, []byte{'\n'})
+	return c, nil
+}
+
+// lastBoundary returns the start of the last value that follows another on a new
+// line, or 0. Inside a value, a comma would stand between the two braces.
+func lastBoundary(data []byte) int {
+	const space = " \t\r\n\x1e"
+	for end := len(data); ; {
+		i := bytes.LastIndexByte(data[:end], '\n')
+		if i < 0 {
+			return 0
+		}
+		before, after := bytes.TrimRight(data[:i], space), bytes.TrimLeft(data[i:], space)
+		if bytes.HasSuffix(before, []byte{'}'}) && bytes.HasPrefix(after, []byte{'{'}) {
+			return i + 1
+		}
+		end = len(before)
+	}
+}
+
+// documents reads a chunk that may hold a header, on which the lines after it depend.
+func (r *reader) documents(c chunk) error {
+	s := jsonscan.Scanner{Data: c.data}
+	for !s.AtEnd() {
+		d, start := new(document), s.Pos
+		if d.parse(&s, r.header); s.Err != nil {
+			if r.header == nil {
+				return s.Where(c.line)
+			}
+			where, err := c.skipLine(&s, start)
+			if err != nil {
+				return err
+			}
+			r.in.Warn(model.BadObject, where)
+			continue
+		}
+		if !d.feature {
+			r.header = d
+			r.in.Tell(func(sink model.Sink) { sink.Describe(d.title, "") })
+		} else if r.header == nil {
+			return errors.New("line 1: a CityJSONFeature comes before the CityJSON header that holds its scale; put that line first")
+		}
+		for from, to := 0, 0; to < len(d.objects); from = to {
+			for size := 0; to < len(d.objects) && size < model.JobBytes; to++ {
+				size += d.objects[to].size
+			}
+			objects := d.objects[from:to]
+			if err := r.in.Go(func(sink model.Sink) error { d.emit(objects, r.in.LoD, sink); return nil }); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// features reads a chunk of a sequence.
+func (c chunk) features(header *document, lod model.LoDChoice, sink model.Sink) error {
+	d := documents.Get().(*document)
+	defer documents.Put(d)
+	s := jsonscan.Scanner{Data: c.data}
+	for !s.AtEnd() {
+		start := s.Pos
+		if d.parse(&s, header); s.Err == nil {
+			d.emit(d.objects, lod, sink)
+			continue
+		}
+		where, err := c.skipLine(&s, start)
+		if err != nil {
+			return err
+		}
+		sink.Warn(model.BadObject, where)
+	}
+	if cap(c.data) == model.JobBytes {
+		buffers.Put((*[model.JobBytes]byte)(c.data[:model.JobBytes]))
+	}
+	return nil
+}
+
+// skipLine moves past the broken feature that began at start, and says where it
+// was. It fails if that is the unfinished end of the file.
+func (c *chunk) skipLine(s *jsonscan.Scanner, start int) (where string, err error) {
+	next := bytes.Index(s.Data[start:], []byte("\n{"))
+	if next < 0 && c.last && !bytes.HasSuffix(bytes.TrimSpace(s.Data), []byte{'}'}) || next < 0 && c.last && errors.Is(s.Err, jsonscan.ErrEnd) {
+		s.Err = jsonscan.ErrEnd
+		return "", s.Where(c.line)
+	}
+	where = fmt.Sprintf("line %d: %v", c.line+bytes.Count(s.Data[:start], []byte{'\n'}), s.Err)
+	end := len(s.Data)
+	if next >= 0 {
+		end = start + next
+	}
+	c.line += bytes.Count(s.Data[:end], []byte{'\n'})
+	*s = jsonscan.Scanner{Data: s.Data[end:]}
+	return where, nil
+}

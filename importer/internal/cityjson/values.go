@@ -1,0 +1,108 @@
+package cityjson
+
+import (
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+)
+
+// values are nested arrays of indices, shaped like a geometry's boundaries. An
+// index or a null may stand for a whole array. Mistakes in them cost a polygon
+// its look, never its geometry.
+type values struct {
+	index int // plus 1; 0 for null
+	list  []values
+}
+
+func (v values) at(i int) values {
+	if i < len(v.list) {
+		return v.list[i]
+	}
+	return values{index: v.index}
+}
+
+// parseValues reads text that has been skipped once, which bounds its depth.
+func parseValues(s *jsonscan.Scanner) (v values) {
+	switch c := s.Peek(); {
+	case c == '[':
+		for s.Open('['); s.More(']'); {
+			v.list = append(v.list, parseValues(s))
+		}
+	case c-'0' <= 9:
+		v.index = int(s.Index()) + 1
+	default:
+		s.Skip()
+	}
+	return v
+}
+
+// semantics sets w.surfaces, and returns the indices into it.
+func (w *walker) semantics(text []byte) (v values) {
+	if text == nil {
+		return v
+	}
+	s := jsonscan.Scanner{Data: text}
+	if s.Peek() == '[' { // before 0.5: a surface for each polygon, in place
+		return w.inlineSemantics(&s)
+	}
+	for key := range s.Members {
+		switch string(key) {
+		case "surfaces":
+			for range s.Elements {
+				w.surfaces = append(w.surfaces, surface(&s))
+			}
+		case "values":
+			v = parseValues(&s)
+		default:
+			s.Skip()
+		}
+	}
+	return v
+}
+
+func (w *walker) inlineSemantics(s *jsonscan.Scanner) (v values) {
+	if s.Peek() != '[' {
+		w.surfaces = append(w.surfaces, surface(s))
+		return values{index: len(w.surfaces)}
+	}
+	for range s.Elements {
+		v.list = append(v.list, w.inlineSemantics(s))
+	}
+	return v
+}
+
+func surface(s *jsonscan.Scanner) (kind model.Surface) {
+	if s.Peek() == '"' {
+		return model.SurfaceOf(string(s.Bytes()))
+	}
+	for key := range s.Members {
+		if string(key) == "type" {
+			kind = model.SurfaceOf(string(s.Bytes()))
+		} else {
+			s.Skip()
+		}
+	}
+	return kind
+}
+
+// themeValues returns the material indices of the preferred theme, or else of
+// the first by name, so that the order of keys does not matter.
+func themeValues(text []byte, preferred string) (v values) {
+	if text == nil {
+		return v
+	}
+	s := jsonscan.Scanner{Data: text}
+	var name, chosen []byte
+	for theme := range s.Members {
+		if value := s.Skip(); chosen == nil || string(theme) == preferred || string(name) != preferred && string(theme) < string(name) {
+			name, chosen = theme, value
+		}
+	}
+	s = jsonscan.Scanner{Data: chosen}
+	for key := range s.Members {
+		if string(key) == "value" || string(key) == "values" {
+			return parseValues(&s)
+		}
+		s.Skip()
+	}
+	return v
+}

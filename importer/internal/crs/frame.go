@@ -1,0 +1,265 @@
+package crs
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+)
+
+// Frame is the archive's frame: the system of the first object that has one, or
+// a transverse Mercator centred on that object if its system is not flat and
+// true to scale. It is not goroutine safe, but its placements are.
+type Frame struct {
+	// What the user says of the inputs. Zero values leave it to each input.
+	CRS         string
+	Order       model.Order
+	Unit, ZUnit float64 // metres
+
+	system  *system
+	centred bool
+	name    string
+	datum   string
+	local   bool // an input had no system
+	degrees *projection
+}
+
+// Finding is a warning about a placement.
+type Finding struct {
+	Kind  model.Warning
+	Where string
+}
+
+// Name returns the frame's system, or "" if it is local.
+func (f *Frame) Name() string { return f.name }
+
+// Check reports whether a name is that of a known system.
+func Check(name string) (err error) {
+	if name = Canonical(name); name != Local {
+		_, err = lookUp(name)
+	}
+	return err
+}
+
+// Centred returns a transverse Mercator system whose origin is at a place.
+func Centred(lon, lat float64) string {
+	return fmt.Sprintf("+proj=tmerc +lat_0=%.9g +lon_0=%.10g +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs +type=crs", lat, lon)
+}
+
+// ErrNowhere means that the sample lies where its system has no such place, or
+// where missing coordinates end up. Another object may do.
+var ErrNowhere = errors.New("the coordinates are not a place in their system")
+
+// Placement returns the way into the frame for every object in the same space as sample.
+func (f *Frame) Placement(sample *model.Object) (*Placement, error) {
+	p := &Placement{scale: vec.V{X: 1, Y: 1, Z: 1}}
+	name := f.choose(sample, p)
+	if name == Local {
+		p.swap, f.local = f.Order == model.NorthFirst, true
+		p.setUnits(f.Unit, f.ZUnit, true)
+		if p.Note = "no coordinate system: local " + p.units(); f.system != nil {
+			p.Findings = append(p.Findings, Finding{model.AssumedFrame, f.name})
+		}
+		return p, nil
+	}
+	s, err := lookUp(name)
+	if err != nil {
+		return nil, err
+	}
+	p.scale, p.source = vec.V{X: s.east, Y: s.north, Z: s.up}, s
+	if s.kind != geographic {
+		p.setUnits(f.Unit, f.ZUnit, s.datum == "")
+	} else {
+		p.setUnits(0, f.ZUnit, false)
+	}
+	p.Note = name + ": Earth-centred"
+	if s.kind == geocentric {
+		p.source, err = lookUp(WGS84)
+		p.geocentric = true
+	} else if err = f.order(p, sample); p.swap {
+		p.Note = name + ": north, east, up in " + p.units()
+	} else {
+		p.Note = name + ": east, north, up in " + p.units()
+	}
+	if err == nil {
+		err = f.join(p, s, sample)
+	}
+	return p, err
+}
+
+// choose returns the name of the sample's system.
+func (f *Frame) choose(sample *model.Object, p *Placement) string {
+	declared := Canonical(sample.Space.CRS)
+	switch {
+	case sample.Space.Fixed:
+		return declared
+	case f.CRS != "":
+		// One --crs may serve a mix of inputs without breaking the GeoJSON among them.
+		if s, err := lookUp(Canonical(f.CRS)); err == nil && s.kind == projected && declared != Local && likeDegrees(sample.Points) {
+			return declared
+		}
+		return Canonical(f.CRS)
+	case sample.Space.CRS == "" && f.Unit == 0 && likeDegrees(sample.Points):
+		p.Findings = append(p.Findings, Finding{model.AssumedDegrees, "read as " + WGS84})
+		return WGS84
+	}
+	return declared
+}
+
+// likeDegrees reports whether points, if they were metres, would be a needle or a speck far from the origin.
+func likeDegrees(points []vec.V) bool {
+	lo, hi := model.Bounds(points)
+	size := hi.Sub(lo)
+	across, reach := max(size.X, size.Y), max(-lo.X, -lo.Y, hi.X, hi.Y)
+	return reach <= 180 && across > 0 && reach > 20*across && (size.Z > 200*across || across < 0.02 && reach > 200*across)
+}
+
+// join settles the frame if it is not yet, and connects p to it.
+func (f *Frame) join(p *Placement, s *system, sample *model.Object) (err error) {
+	if f.system == nil {
+		if err := f.settle(p, s, sample); err != nil {
+			return err
+		}
+		if f.local {
+			p.Findings = append(p.Findings, Finding{model.AssumedFrame, f.name})
+		}
+	}
+	if f.datum == "" {
+		f.datum = s.datum
+	} else if s.datum != "" && s.datum != f.datum {
+		p.Findings = append(p.Findings, Finding{model.VerticalDatums, s.datum + " against " + f.datum})
+	}
+	if p.source.identity != f.system.identity {
+		p.Note += ", projected into the archive's frame"
+		p.centred = f.centred
+		p.projection, err = newProjection(p.source, f.system)
+	}
+	return err
+}
+
+func (f *Frame) settle(p *Placement, s *system, sample *model.Object) (err error) {
+	if s.kind == projected && !s.distorted {
+		f.system, f.name = s, s.name
+		return nil
+	}
+	lon, lat, err := p.source.lonLat(p.plain(middle(sample)))
+	switch {
+	case err != nil:
+		return err
+	case !(math.Abs(lat) <= 90 && math.Abs(lon) <= 360):
+		return ErrNowhere
+	}
+	f.name, f.centred = Centred(math.Round(lon*100)/100, math.Round(lat*100)/100), true
+	f.system, err = lookUp(f.name)
+	return err
+}
+
+// middle returns the point of an object that has the median x, and so is no stray.
+func middle(o *model.Object) vec.V {
+	n := len(o.Points)
+	a, b, c := o.Points[0], o.Points[n/2], o.Points[n-1]
+	switch {
+	case (a.X-b.X)*(a.X-c.X) <= 0:
+		return a
+	case (b.X-a.X)*(b.X-c.X) <= 0:
+		return b
+	}
+	return c
+}
+
+// lonLat returns the place of a point given in metres or degrees east and north.
+func (s *system) lonLat(p vec.V) (lon, lat float64, err error) {
+	points := []vec.V{p}
+	if s.kind == projected {
+		var to *projection
+		if to, err = s.toDegrees(); err == nil {
+			err = to.apply(points)
+		}
+	}
+	return points[0].X, points[0].Y, err
+}
+
+func (s *system) toDegrees() (*projection, error) {
+	wgs84, err := lookUp(WGS84)
+	if err != nil {
+		return nil, err
+	}
+	return newProjection(s, wgs84)
+}
+
+// Degrees returns a goroutine-safe function from the frame to longitude and latitude.
+func (f *Frame) Degrees() (func(vec.V) vec.V, error) {
+	if f.system == nil {
+		return nil, errors.New("the input has no coordinate system, so an area in degrees means nothing; use --crs or --bbox")
+	}
+	if f.degrees == nil {
+		var err error
+		if f.degrees, err = f.system.toDegrees(); err != nil {
+			return nil, err
+		}
+	}
+	to := f.degrees
+	return func(p vec.V) vec.V {
+		points := []vec.V{p}
+		if to.apply(points) != nil {
+			return vec.V{X: math.NaN()}
+		}
+		return points[0]
+	}, nil
+}
+
+// order decides which axis comes first. Files often break their format's rule,
+// so the rule gives way where only the other order lands in the system's area.
+func (f *Frame) order(p *Placement, sample *model.Object) error {
+	s, space := p.source, sample.Space
+	if f.Order != model.Unspecified && !space.Fixed {
+		p.swap = f.Order == model.NorthFirst
+		return nil
+	}
+	switch space.Order {
+	case model.Authority:
+		// The short spelling of this one code has always meant longitude first.
+		p.swap = s.northFirst && space.CRS != "" && !strings.EqualFold(space.CRS, WGS84)
+	case model.Unspecified:
+		p.swap = s.northFirst && insideOut(sample)
+	case model.EastFirst, model.NorthFirst:
+		p.swap = space.Order == model.NorthFirst
+	}
+	if space.Fixed || !s.northFirst && s.kind == projected {
+		return nil
+	}
+	var fits [2]bool
+	for i := range fits {
+		lon, lat, err := s.lonLat(p.plain(middle(sample)))
+		if err != nil {
+			return err
+		}
+		fits[i], p.swap = s.area.holds(lon, lat), !p.swap
+	}
+	if !fits[0] && fits[1] {
+		if p.swap = !p.swap; space.Order != model.Unspecified {
+			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.name})
+		}
+	}
+	if s.kind == geographic && !fits[0] && !fits[1] && math.Abs(middle(sample).X) > 360 {
+		return fmt.Errorf("coordinates such as %.0f cannot be degrees of %s; name their system with --crs", middle(sample).X, s.name)
+	}
+	return nil
+}
+
+// insideOut reports whether an object is a solid that faces inward, as exchanging two axes makes it.
+func insideOut(o *model.Object) bool {
+	lo, _ := model.Bounds(o.Points)
+	volume := 0.0
+	for r := range o.Rings {
+		from, to := o.Ring(r)
+		for i := from + 2; i < to; i++ {
+			a, b, c := o.Points[o.Corners[from]], o.Points[o.Corners[i-1]], o.Points[o.Corners[i]]
+			volume += vec.Normal(a, b, c).Z * (a.Z + b.Z + c.Z - 3*lo.Z)
+		}
+	}
+	return volume < 0
+}

@@ -1,0 +1,111 @@
+package crs
+
+import (
+	"fmt"
+	"math"
+
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+)
+
+// Placement moves objects from one space into the frame.
+type Placement struct {
+	// Note says how the coordinates are read.
+	Note     string
+	Findings []Finding
+
+	source     *system // of what plain returns; nil if local
+	swap       bool
+	scale      vec.V
+	geocentric bool
+	projection *projection // nil if source is the frame's system
+	centred    bool
+}
+
+func (p *Placement) setUnits(across, up float64, upFollows bool) {
+	if across > 0 {
+		p.scale.X, p.scale.Y = math.Copysign(across, p.scale.X), math.Copysign(across, p.scale.Y)
+		if upFollows {
+			p.scale.Z = across
+		}
+	}
+	if up > 0 {
+		p.scale.Z = math.Copysign(up, p.scale.Z)
+	}
+}
+
+func (p *Placement) units() string {
+	across, up := model.UnitName(math.Abs(p.scale.X)), model.UnitName(math.Abs(p.scale.Z))
+	if p.source != nil && p.source.kind == geographic {
+		across = "degrees"
+	}
+	if across == up {
+		return up
+	}
+	return fmt.Sprintf("%s, heights in %s", across, up)
+}
+
+// plain returns a point as metres or degrees east and north, and metres up.
+func (p *Placement) plain(v vec.V) vec.V {
+	if p.geocentric {
+		return geodetic(v)
+	}
+	if p.swap {
+		v.X, v.Y = v.Y, v.X
+	}
+	return vec.V{X: v.X * p.scale.X, Y: v.Y * p.scale.Y, Z: v.Z * p.scale.Z}
+}
+
+func (p *Placement) points(points []vec.V) error {
+	for i, v := range points {
+		points[i] = p.plain(v)
+	}
+	if p.projection == nil {
+		return nil
+	}
+	return p.projection.apply(points)
+}
+
+// Apply moves an object, which has at least one point, and reports whether it
+// lies so far from the frame's centre that it is stretched.
+func (p *Placement) Apply(o *model.Object) (far bool, err error) {
+	o.Space.Placed = true
+	if p.projection == nil && !p.swap && p.scale == (vec.V{X: 1, Y: 1, Z: 1}) {
+		return false, nil
+	}
+	o.Precision = 0
+	if p.source != nil && p.source.kind == geographic && !p.geocentric {
+		o.Normals = o.Normals[:0] // directions in degrees mean nothing
+	}
+	if len(o.Normals) > 0 {
+		at := o.Points[0]
+		probe := []vec.V{at, at.Add(vec.V{X: 1}), at.Add(vec.V{Y: 1}), at.Add(vec.V{Z: 1})}
+		if err := p.points(probe); err != nil {
+			return false, err
+		}
+		model.Affine{X: probe[1].Sub(probe[0]), Y: probe[2].Sub(probe[0]), Z: probe[3].Sub(probe[0])}.TurnNormals(o.Normals)
+	}
+	// Winding refers to the real world, so exchanging axes leaves it alone,
+	// unless a format vouches for it in its own coordinates.
+	if p.swap && o.Oriented {
+		o.Reverse(0)
+	}
+	err = p.points(o.Points)
+	const farM = 500_000 // where a transverse Mercator is 0.3% too large
+	return p.centred && math.Abs(o.Points[0].X) > farM, err
+}
+
+// geodetic converts Earth-centred coordinates to WGS 84 longitude, latitude and
+// height, by Bowring's formula, which is exact to a micrometre near the ground.
+func geodetic(v vec.V) vec.V {
+	const (
+		a  = 6378137.0
+		b  = a * (1 - 1/298.257223563)
+		e2 = 1 - b*b/(a*a)
+	)
+	r := math.Hypot(v.X, v.Y)
+	sinU, cosU := math.Sincos(math.Atan2(v.Z*a, r*b))
+	lat := math.Atan2(v.Z+(a*a-b*b)/b*sinU*sinU*sinU, r-e2*a*cosU*cosU*cosU)
+	sin, cos := math.Sincos(lat)
+	return vec.V{X: math.Atan2(v.Y, v.X) * 180 / math.Pi, Y: lat * 180 / math.Pi, Z: r*cos + v.Z*sin - a*math.Sqrt(1-e2*sin*sin)}
+}

@@ -1,0 +1,115 @@
+//go:build cgo
+
+package crs
+
+// #cgo pkg-config: proj
+// #include <stdlib.h>
+// #include <proj.h>
+import "C"
+
+import (
+	"fmt"
+	"runtime"
+	"sync"
+	"unsafe"
+
+	"citylod/internal/vec"
+)
+
+// PROJ is called directly: go-proj cannot report a system's axes, units or area.
+
+func newContext() *C.PJ_CONTEXT {
+	context := C.proj_context_create()
+	C.proj_log_level(context, C.PJ_LOG_NONE)
+	// Fetching grids would make the result depend on the network.
+	C.proj_context_set_enable_network(context, 0)
+	return context
+}
+
+// describe returns a system's PROJJSON.
+func describe(name string) ([]byte, error) {
+	context := newContext()
+	defer C.proj_context_destroy(context)
+	if C.proj_context_get_database_path(context) == nil {
+		return nil, fmt.Errorf("PROJ cannot find its database to look up %q; install proj-data or set PROJ_DATA", name)
+	}
+	text := C.CString(name)
+	defer C.free(unsafe.Pointer(text))
+	system := C.proj_create(context, text)
+	defer C.proj_destroy(system)
+	if system == nil || C.proj_is_crs(system) == 0 {
+		return nil, fmt.Errorf("the coordinate system %q is not known; name the right one with --crs, or use --crs local", name)
+	}
+	return []byte(C.GoString(C.proj_as_projjson(context, system, nil))), nil
+}
+
+// projection converts horizontal coordinates between two systems. It is goroutine safe.
+type projection struct {
+	from, to *system
+	mu       sync.Mutex
+	idle     *[]operation
+}
+
+// operation serves one goroutine at a time.
+type operation struct {
+	context *C.PJ_CONTEXT
+	pj      *C.PJ
+}
+
+func (o operation) destroy() {
+	C.proj_destroy(o.pj)
+	C.proj_context_destroy(o.context)
+}
+
+func newProjection(from, to *system) (*projection, error) {
+	p := &projection{from: from, to: to, idle: new([]operation)}
+	runtime.AddCleanup(p, func(idle *[]operation) {
+		for _, o := range *idle {
+			o.destroy()
+		}
+	}, p.idle)
+	return p, p.apply(nil)
+}
+
+func (p *projection) take() (operation, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if n := len(*p.idle) - 1; n >= 0 {
+		o := (*p.idle)[n]
+		*p.idle = (*p.idle)[:n]
+		return o, nil
+	}
+	from, to := C.CString(p.from.horizontal), C.CString(p.to.horizontal)
+	defer C.free(unsafe.Pointer(from))
+	defer C.free(unsafe.Pointer(to))
+	o := operation{context: newContext()}
+	if o.pj = C.proj_create_crs_to_crs(o.context, from, to, nil); o.pj == nil {
+		o.destroy()
+		return o, fmt.Errorf("PROJ has no way from %q to %q; import them apart", p.from.name, p.to.name)
+	}
+	return o, nil
+}
+
+// apply converts X and Y, which are metres or degrees east and north. Points
+// that have no image become infinite.
+func (p *projection) apply(points []vec.V) error {
+	o, err := p.take()
+	if err != nil {
+		return err
+	}
+	for i, v := range points {
+		points[i].X, points[i].Y = p.from.native(v.X, v.Y)
+	}
+	if n, stride := C.size_t(len(points)), C.size_t(unsafe.Sizeof(vec.V{})); n > 0 {
+		x, y := (*C.double)(&points[0].X), (*C.double)(&points[0].Y)
+		C.proj_trans_generic(o.pj, C.PJ_FWD, x, stride, n, y, stride, n, nil, 0, 0, nil, 0, 0)
+		C.proj_errno_reset(o.pj)
+	}
+	for i, v := range points {
+		points[i].X, points[i].Y = p.to.plain(v.X, v.Y)
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	*p.idle = append(*p.idle, o)
+	return nil
+}

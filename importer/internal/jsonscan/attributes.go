@@ -1,0 +1,70 @@
+package jsonscan
+
+import (
+	"bytes"
+	"encoding/json"
+	"unicode/utf8"
+)
+
+// Attributes builds a compact JSON object. The first value given for a name stays.
+type Attributes struct {
+	text  bytes.Buffer
+	names map[string]struct{}
+}
+
+// Add adds a member. A value that is not valid JSON, such as NaN, becomes a string.
+func (a *Attributes) Add(name string, value []byte) {
+	if _, ok := a.names[name]; ok {
+		return
+	}
+	if a.names == nil {
+		a.names = map[string]struct{}{}
+	}
+	a.names[name] = struct{}{}
+	a.text.WriteByte(',')
+	a.text.Write(Quote(a.text.AvailableBuffer(), name))
+	a.text.WriteByte(':')
+	if json.Compact(&a.text, value) != nil {
+		a.text.Write(Quote(a.text.AvailableBuffer(), string(value)))
+	}
+}
+
+// Merge adds the members of a JSON object.
+func (a *Attributes) Merge(object []byte) {
+	s := Scanner{Data: object}
+	for name := range s.Members {
+		if value := s.Skip(); s.Err == nil {
+			a.Add(string(name), value)
+		}
+	}
+}
+
+// Take returns the object, or nil if it has no members, and starts a new one.
+func (a *Attributes) Take() json.RawMessage {
+	if a.text.Len() == 0 {
+		return nil
+	}
+	a.text.WriteByte('}')
+	object := bytes.Clone(a.text.Bytes())
+	object[0] = '{'
+	a.text.Reset()
+	clear(a.names)
+	return object
+}
+
+// Quote appends text as a JSON string.
+func Quote(dst []byte, text string) []byte {
+	const hex = "0123456789abcdef"
+	dst = append(dst, '"')
+	for _, r := range text {
+		switch {
+		case r == '"' || r == '\\':
+			dst = append(dst, '\\', byte(r))
+		case r < ' ':
+			dst = append(dst, '\\', 'u', '0', '0', hex[r>>4], hex[r&15])
+		default:
+			dst = utf8.AppendRune(dst, r)
+		}
+	}
+	return append(dst, '"')
+}

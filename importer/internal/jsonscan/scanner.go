@@ -1,0 +1,292 @@
+// Package jsonscan reads JSON in place, without building values.
+package jsonscan
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/number"
+)
+
+// ErrEnd means that the text stops inside a value.
+var ErrEnd = errors.New("the text ends inside a JSON value; the file is cut short, so fetch or write it again")
+
+// Scanner is a position in JSON text. After an error every method returns a
+// zero value, so callers check Err once, at the end.
+type Scanner struct {
+	Data []byte
+	Pos  int
+	Err  error
+
+	fresh bool // just after an opening bracket
+}
+
+// Failf records an error at the present position, unless there is one already.
+func (s *Scanner) Failf(format string, args ...any) {
+	if s.Err == nil {
+		s.Err = fmt.Errorf(format, args...)
+	}
+}
+
+func (s *Scanner) expected(what string) {
+	if s.Err == nil && s.Pos >= len(s.Data) {
+		s.Err = ErrEnd
+	}
+	s.Failf("expected %s, found %q", what, s.Data[s.Pos:min(s.Pos+12, len(s.Data))])
+}
+
+// Peek skips white space and returns the next byte: 0 at the end or after an error.
+func (s *Scanner) Peek() byte {
+	for s.Err == nil && s.Pos < len(s.Data) {
+		c := s.Data[s.Pos]
+		if c > ' ' || !space[c] {
+			return c
+		}
+		s.Pos++
+	}
+	return 0
+}
+
+// The record separator parts the values of a JSON text sequence.
+var space = [256]bool{' ': true, '\t': true, '\n': true, '\r': true, 0x1e: true}
+
+// AtEnd reports whether only white space is left.
+func (s *Scanner) AtEnd() bool { return s.Peek() == 0 && s.Pos >= len(s.Data) }
+
+// Open enters an array or object. It returns false for null, which it skips.
+func (s *Scanner) Open(bracket byte) bool {
+	if s.Peek() == bracket {
+		s.Pos++
+		s.fresh = true
+		return true
+	}
+	if !s.Null() {
+		s.expected(string(bracket))
+	}
+	return false
+}
+
+// More moves to the next element or member, or past the closing bracket.
+func (s *Scanner) More(closing byte) bool {
+	c, fresh := s.Peek(), s.fresh
+	s.fresh = false
+	switch {
+	case c == closing:
+		s.Pos++
+		return false
+	case fresh && c != 0:
+		return true
+	case c == ',':
+		s.Pos++
+		return true
+	}
+	s.expected(", or " + string(closing))
+	return false
+}
+
+// Elements yields the index of each element of an array, which the loop must consume.
+func (s *Scanner) Elements(yield func(int) bool) {
+	if s.Open('[') {
+		for i := 0; s.More(']') && yield(i); {
+			i++
+		}
+	}
+}
+
+// Members yields the name of each member of an object, whose value the loop must consume.
+func (s *Scanner) Members(yield func([]byte) bool) {
+	if !s.Open('{') {
+		return
+	}
+	for s.More('}') {
+		if key := s.Key(); s.Err != nil || !yield(key) {
+			return
+		}
+	}
+}
+
+// Key reads a member's name and its colon.
+func (s *Scanner) Key() []byte {
+	key := s.Bytes()
+	if s.Peek() != ':' {
+		s.expected(":")
+		return nil
+	}
+	s.Pos++
+	return key
+}
+
+// Null skips a null, and reports whether there was one.
+func (s *Scanner) Null() bool {
+	if s.Peek() != 'n' || !bytes.HasPrefix(s.Data[s.Pos:], []byte("null")) {
+		return false
+	}
+	s.Pos += len("null")
+	return true
+}
+
+// Bytes reads a string. The result shares Data unless it has escapes.
+func (s *Scanner) Bytes() []byte {
+	if s.Peek() != '"' {
+		s.expected("a string")
+		return nil
+	}
+	start := s.Pos
+	if s.skipString(); s.Err != nil {
+		return nil
+	}
+	text := s.Data[start+1 : s.Pos-1]
+	if bytes.IndexByte(text, '\\') < 0 {
+		return text
+	}
+	var unquoted string
+	if json.Unmarshal(s.Data[start:s.Pos], &unquoted) != nil {
+		return text // a stray backslash, as in a Windows path
+	}
+	return []byte(unquoted)
+}
+
+// Text reads a string, or any other value as it is written. Null is empty.
+func (s *Scanner) Text() string {
+	if s.Peek() == '"' {
+		return string(s.Bytes())
+	}
+	if s.Null() {
+		return ""
+	}
+	return string(s.Skip())
+}
+
+// Float reads a finite number.
+func (s *Scanner) Float() float64 {
+	if s.Peek(); s.Err != nil {
+		return 0
+	}
+	v, n := number.Float(s.Data[s.Pos:])
+	if n == 0 {
+		s.expected("a number")
+	}
+	s.Pos += n
+	return v
+}
+
+// Floats appends an array of numbers.
+func (s *Scanner) Floats(dst []float64) []float64 {
+	for range s.Elements {
+		dst = append(dst, s.Float())
+	}
+	return dst
+}
+
+// Index reads a whole number that is not negative.
+func (s *Scanner) Index() uint32 {
+	v := s.Float()
+	if v < 0 || v >= 1<<32 || v != float64(uint32(v)) {
+		s.Failf("%v is not an index", v)
+		return 0
+	}
+	return uint32(v)
+}
+
+// Indices appends an array of indices.
+func (s *Scanner) Indices(dst []uint32) []uint32 {
+	// Nearly all of a city's text is compact arrays of small numbers.
+	if data, i := s.Data, s.Pos; s.Err == nil && i < len(data) && data[i] == '[' {
+		out := dst
+		for {
+			i++
+			start, v := i, uint32(0)
+			for ; i < len(data) && data[i]-'0' <= 9; i++ {
+				v = v*10 + uint32(data[i]-'0')
+			}
+			if i == start || i-start > 9 || i == len(data) {
+				break
+			}
+			if out = append(out, v); data[i] == ']' {
+				s.Pos, s.fresh = i+1, false
+				return out
+			}
+			if data[i] != ',' {
+				break
+			}
+		}
+	}
+	for range s.Elements {
+		dst = append(dst, s.Index())
+	}
+	return dst
+}
+
+func (s *Scanner) skipString() {
+	for i := s.Pos + 1; i < len(s.Data); i++ {
+		switch s.Data[i] {
+		case '"':
+			s.Pos = i + 1
+			return
+		case '\\':
+			i++
+		case '\n':
+			s.Failf("a string is not closed on its line")
+			return
+		}
+	}
+	s.Pos, s.Err = len(s.Data), ErrEnd
+}
+
+// nesting is the change of depth at each byte.
+var nesting = [256]int8{'[': 1, '{': 1, ']': -1, '}': -1}
+
+// Skip passes over a value and returns its text. Inside arrays and objects it
+// checks only strings and the balance of brackets.
+func (s *Scanner) Skip() []byte {
+	c := s.Peek()
+	start := s.Pos
+	switch {
+	case c == '"':
+		s.skipString()
+	case c == '[' || c == '{':
+		s.skipNested()
+	case c == '-' || c-'0' <= 9 || c|0x20-'a' < 26:
+		for s.Pos < len(s.Data) && s.Data[s.Pos] > ' ' && s.Data[s.Pos] != ',' && nesting[s.Data[s.Pos]] == 0 {
+			s.Pos++
+		}
+	default:
+		s.expected("a value")
+	}
+	if s.Err != nil {
+		return nil
+	}
+	return s.Data[start:s.Pos]
+}
+
+func (s *Scanner) skipNested() {
+	data, depth := s.Data, 0
+	for i := s.Pos; i < len(data); i++ {
+		c := data[i]
+		if c == '"' {
+			s.Pos = i
+			if s.skipString(); s.Err != nil {
+				return
+			}
+			i = s.Pos - 1
+			continue
+		}
+		if depth += int(nesting[c]); uint(depth-1) >= model.MaxDepth {
+			if s.Pos = i + 1; depth > 0 {
+				s.Failf("JSON is nested deeper than the limit of %d", model.MaxDepth)
+			}
+			return
+		}
+	}
+	s.Pos, s.Err = len(data), ErrEnd
+}
+
+// Where returns the scanner's error with its place. Data starts on the given line.
+func (s *Scanner) Where(line int) error {
+	before := s.Data[:s.Pos]
+	line += bytes.Count(before, []byte{'\n'})
+	return fmt.Errorf("line %d, column %d: %w", line, s.Pos-bytes.LastIndexByte(before, '\n'), s.Err)
+}

@@ -1,0 +1,115 @@
+package jsonscan
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"citylod/importer/internal/model"
+)
+
+// Stream walks JSON of any length, holding one value at a time. Like a
+// [Scanner], it keeps its first error.
+type Stream struct {
+	r     io.Reader
+	s     Scanner
+	ended bool
+	line  int // of s.Data[counted]
+	count int
+	err   error
+}
+
+// NewStream returns a stream at the start of r.
+func NewStream(r io.Reader) *Stream { return &Stream{r: r, line: 1} }
+
+// Err returns the first error, with its line.
+func (t *Stream) Err() error { return t.err }
+
+// Line returns the number of the present line.
+func (t *Stream) Line() int {
+	t.line += bytes.Count(t.s.Data[t.count:t.s.Pos], []byte{'\n'})
+	t.count = t.s.Pos
+	return t.line
+}
+
+// try runs one step, and again with more text for as long as it reaches the end of what is held.
+func (t *Stream) try(step func()) {
+	for t.err == nil {
+		before := t.s
+		if step(); t.ended || t.s.Pos < len(t.s.Data) {
+			if t.s.Err != nil {
+				t.err = fmt.Errorf("line %d: %w", t.Line(), t.s.Err)
+			}
+			return
+		}
+		t.s = before
+		t.s.Peek()
+		t.fill()
+	}
+	t.s.Err = t.err
+}
+
+// fill moves to a new buffer, so that values handed out stay valid.
+func (t *Stream) fill() {
+	rest := t.s.Data[t.s.Pos:]
+	if line := t.Line(); len(rest) >= model.MaxRecord {
+		t.err = fmt.Errorf("line %d: one value is longer than the limit of 1 GiB; split the file", line)
+		return
+	}
+	buffer := make([]byte, min(max(model.JobBytes/4, 2*len(rest)), model.MaxRecord))
+	n := copy(buffer, rest)
+	for n < len(buffer) && !t.ended {
+		m, err := t.r.Read(buffer[n:])
+		if n, t.ended = n+m, err != nil; t.ended && !errors.Is(err, io.EOF) {
+			t.err = err
+		}
+	}
+	t.s.Data, t.s.Pos, t.count = buffer[:n], 0, 0
+}
+
+// Peek returns the first byte of the next value, or 0 at the end.
+func (t *Stream) Peek() (c byte) {
+	t.try(func() {
+		if c = t.s.Peek(); c == 0 && !t.s.AtEnd() {
+			t.s.expected("a value")
+		}
+	})
+	return c
+}
+
+// Value returns the text of the next value.
+func (t *Stream) Value() (value []byte) {
+	t.try(func() { value = t.s.Skip() })
+	return value
+}
+
+// Elements is like [Scanner.Elements].
+func (t *Stream) Elements(yield func(int) bool) {
+	for i, more := 0, t.open('['); more && t.more(']') && yield(i); {
+		i++
+	}
+}
+
+// Members is like [Scanner.Members].
+func (t *Stream) Members(yield func([]byte) bool) {
+	for more := t.open('{'); more && t.more('}'); {
+		var key []byte
+		t.try(func() { key = t.s.Key() })
+		more = t.err == nil && yield(key)
+	}
+}
+
+func (t *Stream) open(bracket byte) (ok bool) {
+	if t.Peek() == 'n' {
+		t.Value()
+		return false
+	}
+	t.try(func() { ok = t.s.Open(bracket) })
+	return ok && t.err == nil
+}
+
+func (t *Stream) more(closing byte) (ok bool) {
+	t.try(func() { ok = t.s.More(closing) })
+	return ok && t.err == nil
+}

@@ -1,0 +1,202 @@
+package mesher
+
+import (
+	"math"
+
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+)
+
+// Orientation is settled for patches: faces that are joined by edges on which
+// they agree. A patch that encloses space faces away from it, and a level sheet
+// that faces up stays so. For any other patch, rays show from which side it can
+// be seen, and only one that is seen from both is two-sided.
+
+// maxRayPatches bounds the work on triangle soups. Further patches become two-sided.
+const maxRayPatches = 100_000
+
+type orienter struct {
+	sets    sets
+	groups  sets
+	edges   []edge
+	patches []patch
+	patchOf []uint32 // for the root of each set, its number in patches plus 1
+	volumes []float64
+	tree    tree
+}
+
+// patch sums the faces that turn over together.
+type patch struct {
+	area, walls float64 // twice the area, and that of its upright part
+	normal      vec.V
+	centre      vec.V   // times area
+	low         float64 // the least z
+	moment      vec.V   // for each axis, the sum of normal times position
+	largest     [3]int  // faces plus 1, largest first
+	closed      bool
+	flip, both  bool
+}
+
+func (m *Mesher) orient() {
+	if m.soundSolids() {
+		return
+	}
+	m.findPatches()
+	m.tree.reset()
+	for i := range m.patches {
+		p := &m.patches[i]
+		if volume, ok := p.encloses(); ok {
+			p.flip = volume < 0
+		} else if p.normal.Z < 0.5*p.area {
+			if p.both = i >= maxRayPatches; !p.both {
+				m.look(p)
+			}
+		}
+	}
+	for i := range m.faces {
+		f := &m.faces[i]
+		root, _ := m.sets.find(uint32(i))
+		p := &m.patches[m.patchOf[root]-1]
+		f.flip, f.twoSided = f.flip != p.flip && !p.both, p.both
+	}
+}
+
+// soundSolids is the quick test that most buildings pass: every edge is run as
+// often in one direction as in the other, and every piece has a positive volume.
+func (m *Mesher) soundSolids() bool {
+	var balance uint64
+	for _, t := range m.triangles {
+		a, b, c := uint64(t[0]), uint64(t[1]), uint64(t[2])
+		balance += mix(a<<32|b) - mix(b<<32|a) + mix(b<<32|c) - mix(c<<32|b) + mix(c<<32|a) - mix(a<<32|c)
+	}
+	if balance != 0 {
+		return false
+	}
+	m.sets.reset(len(m.points))
+	for _, t := range m.triangles {
+		m.sets.join(t[0], t[1], false)
+		m.sets.join(t[0], t[2], false)
+	}
+	m.volumes = zeroed(m.volumes, len(m.points))
+	for _, t := range m.triangles {
+		root, _ := m.sets.find(t[0])
+		a := m.points[t[0]]
+		m.volumes[root] += vec.Normal(a, m.points[t[1]], m.points[t[2]]).Dot(a.Sub(m.points[root]))
+	}
+	for _, v := range m.volumes {
+		if v < -1e-6 {
+			return false
+		}
+	}
+	return true
+}
+
+// sum adds face i, turned as it now is to be, to its patch.
+func (m *Mesher) sum(p *patch, i int) {
+	f := &m.faces[i]
+	origin := m.points[m.triangles[0][0]]
+	if p.largest[0] == 0 {
+		p.low = math.Inf(1)
+	}
+	for _, t := range m.triangles[f.from:f.to] {
+		a, b, c := m.points[t[0]].Sub(origin), m.points[t[1]].Sub(origin), m.points[t[2]].Sub(origin)
+		n, centre := vec.Normal(a, b, c), a.Add(b).Add(c).Scale(1.0/3)
+		if f.flip {
+			n = n.Scale(-1)
+		}
+		area := n.Len()
+		p.area, p.walls = p.area+area, p.walls+math.Sqrt(n.X*n.X+n.Y*n.Y)
+		p.normal, p.centre = p.normal.Add(n), p.centre.Add(centre.Scale(area))
+		p.moment = p.moment.Add(vec.V{X: n.X * centre.X, Y: n.Y * centre.Y, Z: n.Z * centre.Z})
+		p.low = min(p.low, a.Z, b.Z, c.Z)
+	}
+	candidate := i + 1
+	for k, held := range p.largest {
+		if held == 0 {
+			p.largest[k] = candidate
+			break
+		}
+		if a, b := m.faces[candidate-1].normal, m.faces[held-1].normal; a.Dot(a) > b.Dot(b) {
+			p.largest[k], candidate = candidate, held
+		}
+	}
+}
+
+// encloses returns twice the patch's volume, and whether it has an inside. By
+// the divergence theorem each axis gives the volume of a closed surface; they
+// still roughly agree when a floor, a party wall or a sliver is missing.
+func (p *patch) encloses() (volume float64, ok bool) {
+	centre := p.centre.Scale(1 / p.area)
+	across := (p.moment.X - p.normal.X*centre.X + p.moment.Y - p.normal.Y*centre.Y) / 2
+	up := p.moment.Z - p.normal.Z*p.low
+	if p.closed {
+		return up, true
+	}
+	substantial := math.Abs(up) > 1e-3*p.area*math.Sqrt(p.area)
+	gap := math.Hypot(p.normal.X, p.normal.Y)
+	// Something must cover it: a basin or a ring of walls is seen from within.
+	covered := p.normal.Z*math.Copysign(1, up) > -0.05*p.area
+	return up, substantial && covered && gap < 0.45*p.walls && across/up > 0.5 && across/up < 2
+}
+
+// look casts rays at the sky from both sides of a patch's largest faces.
+func (m *Mesher) look(p *patch) {
+	m.tree.build(m.points, m.triangles)
+	var front, back int
+	for _, number := range p.largest {
+		if number == 0 {
+			break
+		}
+		f := &m.faces[number-1]
+		var from, normal vec.V
+		for _, t := range m.triangles[f.from:f.to] {
+			a, b, c := m.points[t[0]], m.points[t[1]], m.points[t[2]]
+			if n := vec.Normal(a, b, c); n.Dot(n) > normal.Dot(normal) {
+				from, normal = a.Add(b).Add(c).Scale(1.0/3), n
+			}
+		}
+		if normal = normal.Unit(); f.flip {
+			normal = normal.Scale(-1)
+		}
+		front += m.escapes(from, normal)
+		back += m.escapes(from, normal.Scale(-1))
+	}
+	switch {
+	case 4*back <= front:
+	case 4*front <= back:
+		p.flip = true
+	default:
+		p.both = true
+	}
+}
+
+// skyward tilts a normal into the directions in which rays leave a face.
+var skyward = [...]vec.V{{X: 0.03, Y: 0.02, Z: 0.1}, {X: 0.5, Y: -0.4, Z: 0.3}, {X: -0.4, Y: 0.5, Z: 0.3}, {X: -0.1, Y: -0.2, Z: 0.9}}
+
+func (m *Mesher) escapes(from, normal vec.V) (count int) {
+	const clearanceM = 1e-4
+	from = from.Add(normal.Scale(clearanceM))
+	for _, tilt := range skyward {
+		if d := normal.Add(tilt); d.Z > 0 && !m.tree.hits(from, d) {
+			count++
+		}
+	}
+	return count
+}
+
+// countDuplicates counts the faces that have the same corners as an earlier one.
+func (m *Mesher) countDuplicates() {
+	seen := make(map[uint64]struct{}, len(m.faces))
+	for _, f := range m.faces {
+		// Inner edges cancel, so the sum depends on the outline and its direction alone.
+		var outline uint64
+		for _, t := range m.triangles[f.from:f.to] {
+			for k := range 3 {
+				a, b := uint64(t[k]), uint64(t[(k+1)%3])
+				outline += mix(mix(a<<32|b)) - mix(mix(b<<32|a))
+			}
+		}
+		seen[outline] = struct{}{}
+	}
+	m.Warnings[model.DuplicateFace] += len(m.faces) - len(seen)
+}

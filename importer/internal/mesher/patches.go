@@ -1,0 +1,128 @@
+package mesher
+
+import "math/bits"
+
+// sets is a union-find structure that also knows whether each member is turned
+// over relative to its root. An entry is the parent shifted left, and that bit.
+type sets []uint32
+
+func (s *sets) reset(n int) {
+	*s = (*s)[:0]
+	for i := range uint32(n) {
+		*s = append(*s, i<<1)
+	}
+}
+
+func (s *sets) find(i uint32) (root uint32, turned bool) {
+	entries := *s
+	var parity uint32
+	for entries[i]>>1 != i {
+		entries[i] = entries[entries[i]>>1] ^ entries[i]&1
+		parity ^= entries[i] & 1
+		i = entries[i] >> 1
+	}
+	return i, parity == 1
+}
+
+// join reports false if a and b are already joined the other way round.
+func (s *sets) join(a, b uint32, opposed bool) bool {
+	a, turnedA := s.find(a)
+	b, turnedB := s.find(b)
+	opposed = opposed != (turnedA != turnedB)
+	if a == b {
+		return !opposed
+	}
+	entry := min(a, b) << 1
+	if opposed {
+		entry |= 1
+	}
+	(*s)[max(a, b)] = entry
+	return true
+}
+
+// edge is a slot in the table of undirected edges.
+type edge struct {
+	key     uint64
+	faces   [2]uint32 // the first and the latest
+	uses    int32
+	balance int32 // uses in one direction less those in the other
+}
+
+// listEdges leaves in m.edges every edge of every triangle.
+func (m *Mesher) listEdges() {
+	m.edges = m.edges[:0]
+	m.table = zeroed(m.table, 4<<bits.Len(uint(len(m.triangles))))
+	mask := uint64(len(m.table) - 1)
+	for i, f := range m.faces {
+		for _, t := range m.triangles[f.from:f.to] {
+			for k := range 3 {
+				a, b, direction := t[k], t[(k+1)%3], int32(1)
+				if a > b {
+					a, b, direction = b, a, -1
+				}
+				key := uint64(a)<<32 | uint64(b)
+				slot := mix(key) & mask
+				for m.table[slot] != 0 && m.edges[m.table[slot]-1].key != key {
+					slot = (slot + 1) & mask
+				}
+				if m.table[slot] == 0 {
+					m.edges = append(m.edges, edge{key: key, faces: [2]uint32{uint32(i)}})
+					m.table[slot] = uint32(len(m.edges))
+				}
+				e := &m.edges[m.table[slot]-1]
+				e.faces[1], e.uses, e.balance = uint32(i), e.uses+1, e.balance+direction
+			}
+		}
+	}
+}
+
+// findPatches joins faces across the edges that exactly two of them share. Faces
+// that disagree there are joined, and one side marked for turning, only if that
+// gives a closed surface: in an open one the edge may be a junction of three
+// faces, of which one has other corners.
+func (m *Mesher) findPatches() {
+	m.listEdges()
+	m.groups.reset(len(m.faces))
+	open := zeroed(m.table, len(m.faces))
+	crowded := false
+	for _, e := range m.edges {
+		if e.uses != 2 || !m.groups.join(e.faces[0], e.faces[1], e.balance != 0) {
+			open[e.faces[0]], open[e.faces[1]] = 1, 1
+		}
+		crowded = crowded || e.uses > 2 || e.uses == 2 && e.balance != 0
+	}
+	if crowded {
+		m.countDuplicates()
+	}
+	for i := range m.faces {
+		root, _ := m.groups.find(uint32(i))
+		open[root] |= open[i]
+	}
+	m.sets.reset(len(m.faces))
+	for _, e := range m.edges {
+		if root, _ := m.groups.find(e.faces[0]); e.uses == 2 && (e.balance == 0 || open[root] == 0) {
+			m.sets.join(e.faces[0], e.faces[1], e.balance != 0)
+		}
+	}
+	m.patches, m.patchOf = m.patches[:0], zeroed(m.patchOf, len(m.faces))
+	for i := range m.faces {
+		root, turned := m.sets.find(uint32(i))
+		if m.patchOf[root] == 0 {
+			m.patches = append(m.patches, patch{})
+			m.patchOf[root] = uint32(len(m.patches))
+		}
+		m.faces[i].flip = turned
+		m.sum(&m.patches[m.patchOf[root]-1], i)
+	}
+	for root, number := range m.patchOf {
+		if number == 0 {
+			continue
+		}
+		// A face and its duplicate close each other, but hold nothing.
+		p := &m.patches[number-1]
+		group, _ := m.groups.find(uint32(root))
+		if p.closed = open[group] == 0; p.closed && max(p.moment.Z, -p.moment.Z) < 1e-6*p.area {
+			p.closed = false
+		}
+	}
+}

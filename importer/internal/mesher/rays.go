@@ -1,0 +1,103 @@
+package mesher
+
+import (
+	"math"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// tree is a bounding volume hierarchy that answers whether a ray hits anything.
+type tree struct {
+	points    []vec.V
+	triangles []shading.Triangle
+	boxes     []box // depth first
+	work      int   // tests left; then every ray counts as blocked
+}
+
+type box struct {
+	lo, hi   vec.V
+	from, to int32 // a leaf's triangles
+	skip     int32 // the box after this one's descendants
+}
+
+const leafTriangles = 24
+
+func (t *tree) reset() { t.boxes = t.boxes[:0] }
+
+// build does nothing if it has been called since reset.
+func (t *tree) build(points []vec.V, triangles []shading.Triangle) {
+	if len(t.boxes) == 0 {
+		t.points, t.triangles = points, append(t.triangles[:0], triangles...)
+		t.work = 1_000_000 + 5000*len(triangles)
+		t.split(0, len(triangles), 0)
+	}
+}
+
+func (t *tree) split(from, to, depth int) {
+	b := box{lo: t.points[t.triangles[from][0]], hi: t.points[t.triangles[from][0]]}
+	var mean vec.V
+	for _, tri := range t.triangles[from:to] {
+		for _, v := range tri {
+			p := t.points[v]
+			b.lo, b.hi, mean = b.lo.Min(p), b.hi.Max(p), mean.Add(p)
+		}
+	}
+	at := len(t.boxes)
+	t.boxes = append(t.boxes, b)
+	if to-from <= leafTriangles {
+		t.boxes[at].from, t.boxes[at].to, t.boxes[at].skip = int32(from), int32(to), int32(at+1)
+		return
+	}
+	size, axis := b.hi.Sub(b.lo), vec.V{Z: 1}
+	if size.X >= size.Y && size.X >= size.Z {
+		axis = vec.V{X: 1}
+	} else if size.Y >= size.Z {
+		axis = vec.V{Y: 1}
+	}
+	middle, limit := from, mean.Dot(axis)/float64(to-from)
+	for i := from; i < to; i++ {
+		if tri := t.triangles[i]; t.points[tri[0]].Add(t.points[tri[1]]).Add(t.points[tri[2]]).Dot(axis) < limit {
+			t.triangles[i], t.triangles[middle] = t.triangles[middle], tri
+			middle++
+		}
+	}
+	if middle == from || middle == to || depth > 48 {
+		middle = (from + to) / 2
+	}
+	t.split(from, middle, depth+1)
+	t.split(middle, to, depth+1)
+	t.boxes[at].skip = int32(len(t.boxes))
+}
+
+func (t *tree) hits(from, d vec.V) bool {
+	inverse := vec.V{X: 1 / d.X, Y: 1 / d.Y, Z: 1 / d.Z}
+	for i := int32(0); int(i) < len(t.boxes); {
+		b := &t.boxes[i]
+		if t.work -= 1 + int(b.to-b.from); t.work < 0 {
+			return true
+		}
+		lo, hi := b.lo.Sub(from), b.hi.Sub(from)
+		t0 := vec.V{X: lo.X * inverse.X, Y: lo.Y * inverse.Y, Z: lo.Z * inverse.Z}
+		t1 := vec.V{X: hi.X * inverse.X, Y: hi.Y * inverse.Y, Z: hi.Z * inverse.Z}
+		if near, far := t0.Min(t1), t0.Max(t1); max(near.X, near.Y, near.Z, 0) > min(far.X, far.Y, far.Z) {
+			i = b.skip
+			continue
+		}
+		for _, tri := range t.triangles[b.from:b.to] {
+			if pierces(d, t.points[tri[0]].Sub(from), t.points[tri[1]].Sub(from), t.points[tri[2]].Sub(from)) {
+				return true
+			}
+		}
+		i++
+	}
+	return false
+}
+
+// pierces reports whether the ray from the origin along d meets triangle abc.
+func pierces(d, a, b, c vec.V) bool {
+	ab := a.Cross(b)
+	volume := ab.Dot(c)
+	side := math.Copysign(1, volume)
+	return volume != 0 && side*ab.Dot(d) >= 0 && side*b.Cross(c).Dot(d) >= 0 && side*c.Cross(a).Dot(d) >= 0
+}

@@ -1,0 +1,80 @@
+package mesher
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+)
+
+// wild marks a point that is not finite, or far from the rest of its object.
+const wild = math.MaxUint32
+
+const (
+	worldM = 1e8 // no coordinate in metres is larger
+	// A point is wild when it is further from its object's middle than these
+	// distances, and also wildFactor times further than most points are.
+	wildAcrossM = 20_000
+	wildUpM     = 5_000
+	wildFactor  = 50
+)
+
+func mix(h uint64) uint64 {
+	hi, lo := bits.Mul64(h, 0x9e3779b97f4a7c15)
+	return hi ^ lo
+}
+
+// weld joins points that are equal.
+func (m *Mesher) weld(points []vec.V) {
+	m.points, m.welded = m.points[:0], m.welded[:0]
+	m.table = zeroed(m.table, 2<<bits.Len(uint(len(points))))
+	mask := uint64(len(m.table) - 1)
+	for _, p := range points {
+		if !(math.Abs(p.X)+math.Abs(p.Y)+math.Abs(p.Z) < worldM) {
+			m.welded = append(m.welded, wild)
+			continue
+		}
+		p = p.Add(vec.V{}) // turns -0 into 0
+		slot := mix(mix(mix(math.Float64bits(p.X))^math.Float64bits(p.Y))^math.Float64bits(p.Z)) & mask
+		for m.table[slot] != 0 && m.points[m.table[slot]-1] != p {
+			slot = (slot + 1) & mask
+		}
+		if m.table[slot] == 0 {
+			m.points = append(m.points, p)
+			m.table[slot] = uint32(len(m.points))
+		}
+		m.welded = append(m.welded, m.table[slot]-1)
+	}
+	if len(m.points) > 0 {
+		if lo, hi := model.Bounds(m.points); hi.Sub(lo).Len() > wildUpM {
+			m.markWild()
+		}
+	}
+}
+
+func (m *Mesher) markWild() {
+	quantile := func(q float64, of func(vec.V) float64) float64 {
+		values := make([]float64, len(m.points))
+		for i, p := range m.points {
+			values[i] = of(p)
+		}
+		slices.Sort(values)
+		return values[int(q*float64(len(values)-1))]
+	}
+	middle := vec.V{
+		X: quantile(0.5, func(p vec.V) float64 { return p.X }),
+		Y: quantile(0.5, func(p vec.V) float64 { return p.Y }),
+		Z: quantile(0.5, func(p vec.V) float64 { return p.Z }),
+	}
+	across := func(p vec.V) float64 { return math.Hypot(p.X-middle.X, p.Y-middle.Y) }
+	up := func(p vec.V) float64 { return math.Abs(p.Z - middle.Z) }
+	maxAcross := max(wildAcrossM, wildFactor*quantile(0.75, across))
+	maxUp := max(wildUpM, wildFactor*quantile(0.75, up))
+	for i, v := range m.welded {
+		if v != wild && (across(m.points[v]) > maxAcross || up(m.points[v]) > maxUp) {
+			m.welded[i] = wild
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"citylod/importer/internal/source"
+)
+
+// Sink receives the results of one job.
+type Sink interface {
+	// Object returns an empty object, which is valid until the next call.
+	Object() *Object
+	// Place moves an object into the archive's frame, for readers that must work
+	// in metres. It reports whether that could be done.
+	Place(*Object) bool
+	// Emit finishes an object, and may change it.
+	Emit(*Object)
+	// Warn counts a problem. Where is an id or a place in the file.
+	Warn(kind Warning, where string)
+	// Omit counts an object that the choice of level of detail leaves out.
+	Omit(objectType string, levels []float64)
+	// Note tells the user of a choice made for them, once for each text.
+	Note(text string)
+	// Describe offers a title and a credit for the archive. Either may be empty.
+	Describe(title, credit string)
+}
+
+// Job is a share of a file. Jobs run on any goroutine and in any order, but
+// their results are taken in the order in which they were started.
+type Job func(Sink) error
+
+// Input is a file and the means to read it.
+type Input struct {
+	*source.File
+	Context context.Context
+	LoD     LoDChoice
+	// Go starts a job. It fails once the import has ended.
+	Go func(Job) error
+
+	warned bool
+}
+
+// Warn counts a problem that is found outside a job.
+func (in *Input) Warn(kind Warning, where string) {
+	in.Tell(func(s Sink) { s.Warn(kind, where) })
+}
+
+// Tell runs a job that cannot fail. If the import has ended, the reader hears
+// of it from its next call of Go.
+func (in *Input) Tell(job func(Sink)) {
+	_ = in.Go(func(s Sink) error { job(s); return nil })
+}
+
+// Text opens the file as UTF-8, and warns once of bytes that are not.
+func (in *Input) Text() (io.ReadCloser, error) {
+	return in.OpenText(func(offset int64) {
+		if !in.warned {
+			in.warned = true
+			in.Warn(BadEncoding, fmt.Sprintf("byte %d", offset))
+		}
+	})
+}

@@ -1,0 +1,67 @@
+package model
+
+import (
+	"math"
+
+	"citylod/shading"
+)
+
+// Look is what the source says of a polygon's appearance.
+type Look struct {
+	Colour   shading.Material // valid if Coloured
+	Coloured bool
+	Surface  Surface
+}
+
+// Surface is a kind of semantic surface.
+type Surface uint8
+
+// The kinds that have a colour of their own.
+const (
+	Unknown Surface = iota
+	Wall
+	Roof
+	Ground
+	Window
+	Door
+	Road
+	Verge
+	Marking
+	Water
+)
+
+// SurfaceOf returns the kind for a CityGML or CityJSON name.
+func SurfaceOf(name string) Surface {
+	switch name {
+	case "WallSurface", "InteriorWallSurface", "ClosureSurface", "OuterCeilingSurface", "CeilingSurface":
+		return Wall
+	case "RoofSurface", "OuterFloorSurface":
+		return Roof
+	case "GroundSurface", "FloorSurface", "WaterGroundSurface":
+		return Ground
+	case "Window", "WindowSurface":
+		return Window
+	case "Door", "DoorSurface":
+		return Door
+	case "TrafficArea":
+		return Road
+	case "AuxiliaryTrafficArea":
+		return Verge
+	case "TransportationMarking", "Marking":
+		return Marking
+	case "WaterSurface", "WaterClosureSurface":
+		return Water
+	}
+	return Unknown
+}
+
+// Colour returns the look of an sRGB colour with components from 0 to 1.
+func Colour(r, g, b float64) Look {
+	channel := func(v float64) uint8 {
+		if !(v > 0) {
+			return 0
+		}
+		return uint8(math.Round(min(v, 1) * 255))
+	}
+	return Look{Colour: shading.RGB(channel(r), channel(g), channel(b)), Coloured: true}
+}

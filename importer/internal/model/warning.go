@@ -1,0 +1,73 @@
+package model
+
+// Warning is a kind of thing that was repaired, skipped or assumed.
+type Warning uint8
+
+// The kinds up to lastFault are faults in the data; the rest are assumptions.
+const (
+	BadObject Warning = iota
+	BadLink
+	MissingFile
+	Degenerate
+	RepeatedPoint
+	NonPlanar
+	SelfIntersecting
+	TooLarge
+	Reversed
+	DuplicateFace
+	DuplicateObject
+	Outlier
+	BadHeight
+	BadEncoding
+	Unsupported
+
+	TwoSided
+	NoSurfaces
+	DefaultHeight
+	MissingMaterial
+	AssumedDegrees
+	AssumedFrame
+	AxisOrder
+	VerticalDatums
+	FarFromFrame
+	TinyModel
+
+	WarningKinds
+	lastFault = Unsupported
+)
+
+var warnings = [WarningKinds]struct{ name, meaning string }{
+	BadObject:        {"bad-object", "malformed objects were skipped"},
+	BadLink:          {"bad-link", "links that dangle, loop or leave the input were not followed"},
+	MissingFile:      {"missing-file", "files that a tileset names are absent"},
+	Degenerate:       {"degenerate-polygon", "polygons without area were skipped"},
+	RepeatedPoint:    {"repeated-point", "polygons had a point twice in a row"},
+	NonPlanar:        {"non-planar-polygon", "polygons more than 1 cm out of plane were drawn as they are"},
+	SelfIntersecting: {"self-intersecting-polygon", "polygons whose rings cross or overlap were cut where they do"},
+	TooLarge:         {"polygon-too-large", "polygons above 1,000,000 points, or too tangled to cut, were skipped"},
+	Reversed:         {"reversed-face", "faces that looked inward were turned over"},
+	DuplicateFace:    {"duplicate-face", "faces repeat another of their object; both were kept"},
+	DuplicateObject:  {"duplicate-object", "objects repeat the id and geometry of an earlier one and were skipped"},
+	Outlier:          {"outlier", "polygons or objects wildly far from the rest were skipped"},
+	BadHeight:        {"bad-height", "heights could not be used, and the next best value was taken"},
+	BadEncoding:      {"bad-encoding", "files are not valid UTF-8; the stray bytes were read as Windows-1252"},
+	Unsupported:      {"unsupported-content", "parts of a kind that cannot be imported were skipped"},
+	TwoSided:         {"two-sided", "faces have no inside and outside, and are drawn from both sides"},
+	NoSurfaces:       {"no-surfaces", "objects hold only points or lines"},
+	DefaultHeight:    {"default-height", "footprints have no height; see --height-field and --default-height"},
+	MissingMaterial:  {"missing-material", "material files could not be read, so default colours were used"},
+	AssumedDegrees:   {"assumed-degrees", "inputs name no coordinate system but look like degrees; set it with --crs"},
+	AssumedFrame:     {"assumed-frame", "inputs name no coordinate system and were taken to share the others'; see --crs and --place"},
+	AxisOrder:        {"axis-order", "coordinates fit their system only with the axes exchanged; --axis-order overrides this"},
+	VerticalDatums:   {"vertical-datums", "heights refer to different datums and were not converted; see --z-offset"},
+	FarFromFrame:     {"far-from-frame", "objects lie over 500 km from the frame's meridian and are stretched; import them apart"},
+	TinyModel:        {"tiny-model", "the model is so small that the millimetre grid loses detail; set its scale with --unit"},
+}
+
+func (w Warning) String() string { return warnings[w].name }
+
+// Meaning completes a sentence that starts with a count.
+func (w Warning) Meaning() string { return warnings[w].meaning }
+
+// Fault reports whether the kind is a fault in the data, which a strict import refuses.
+func (w Warning) Fault() bool { return w <= lastFault }

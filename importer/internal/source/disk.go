@@ -1,0 +1,122 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+)
+
+// folder is a tree on disk. Symbolic links cannot lead out of it.
+type folder string
+
+func (d folder) file(path string) (*File, error) {
+	root, err := os.OpenRoot(string(d))
+	if err != nil {
+		return nil, err
+	}
+	defer root.Close()
+	info, err := root.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fs.ErrPermission
+	case errors.Is(err, fs.ErrNotExist), err == nil && !info.Mode().IsRegular():
+		return nil, fs.ErrNotExist
+	case err != nil:
+		return nil, ErrOutside
+	}
+	return &File{
+		Name: filepath.Join(string(d), path), stored: info.Size(), tree: d, path: path,
+		raw: func() (io.ReadCloser, error) { return os.OpenInRoot(string(d), path) },
+	}, nil
+}
+
+// listed returns a file that the user put in the folder, which may be a link to anywhere.
+func (d folder) listed(path string, size int64) *File {
+	name := filepath.Join(string(d), path)
+	return &File{Name: name, stored: size, tree: d, path: path, raw: func() (io.ReadCloser, error) {
+		f, err := os.Open(name)
+		return f, bare(err)
+	}}
+}
+
+// bare drops the operation and path from an error, since messages start with the name.
+func bare(err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		return cause.Err
+	}
+	return err
+}
+
+func (s *Set) onDisk(ctx context.Context, input string) ([]*File, error) {
+	info, err := os.Stat(input)
+	switch {
+	case err != nil && strings.ContainsAny(input, "*?[{"):
+		return s.matches(ctx, input)
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w; check the path", input, bare(err))
+	case info.IsDir():
+		return folder(input).list()
+	case info.Mode().IsRegular():
+		f := folder(filepath.Dir(input)).listed(filepath.Base(input), info.Size())
+		f.Named = true
+		return []*File{f}, nil
+	}
+	pipe, err := os.Open(input)
+	if err != nil {
+		return nil, err
+	}
+	defer pipe.Close()
+	f, err := s.spool(ctx, input, pipe)
+	return []*File{f}, err
+}
+
+func (s *Set) matches(ctx context.Context, pattern string) ([]*File, error) {
+	names, err := doublestar.FilepathGlob(pattern, doublestar.WithNoFollow())
+	if err != nil || len(names) == 0 {
+		return nil, fmt.Errorf("%s: no file has this name or matches it as a pattern", pattern)
+	}
+	slices.Sort(names)
+	var files []*File
+	for _, name := range names {
+		if info, err := os.Stat(name); err != nil || hidden(filepath.Base(name)) || !info.IsDir() && !info.Mode().IsRegular() {
+			continue
+		}
+		found, err := s.onDisk(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		for _, f := range found {
+			f.Named = false
+		}
+		files = append(files, found...)
+	}
+	return files, nil
+}
+
+// list returns the files in and below the folder, in lexical order.
+func (d folder) list() (files []*File, err error) {
+	tree := os.DirFS(string(d))
+	err = fs.WalkDir(tree, ".", func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s: %w", filepath.Join(string(d), path), bare(err))
+		case hidden(path) && entry.IsDir():
+			return fs.SkipDir
+		case hidden(path):
+			return nil
+		}
+		if info, err := fs.Stat(tree, path); err == nil && info.Mode().IsRegular() {
+			files = append(files, d.listed(path, info.Size()))
+		}
+		return nil
+	})
+	return files, err
+}

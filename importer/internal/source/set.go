@@ -1,0 +1,187 @@
+package source
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"sync/atomic"
+)
+
+// Set is the files that a list of inputs stands for.
+type Set struct {
+	inputs  []string
+	files   []*File
+	closers []io.Closer
+	done    atomic.Int64 // stored bytes of the files visited
+	read    atomic.Int64 // and of the present one
+	total   int64
+}
+
+// Find expands paths, folders, patterns, URLs and "-" for stdin. What cannot be
+// read twice is copied to a temporary file. The set must be closed, even after an error.
+func (s *Set) Find(ctx context.Context, inputs []string, stdin io.Reader) error {
+	seen := map[string]bool{}
+	for group, input := range inputs {
+		files, err := s.expand(ctx, input, stdin)
+		if err != nil {
+			return err
+		}
+		if input == "-" || isURL(input) {
+			input = files[0].Name
+		}
+		s.inputs = append(s.inputs, input)
+		for _, f := range files {
+			if !seen[f.Name] || isURL(input) {
+				seen[f.Name], f.Group, f.read = true, group, &s.read
+				s.files, s.total = append(s.files, f), s.total+f.stored
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Set) expand(ctx context.Context, input string, stdin io.Reader) ([]*File, error) {
+	var f *File
+	var err error
+	switch {
+	case input == "-" && stdin == nil:
+		err = errors.New("there is no standard input to read")
+	case input == "-":
+		if f, err = s.spool(ctx, "stdin", stdin); err != nil {
+			err = fmt.Errorf("stdin: %w", err)
+		}
+	case isURL(input):
+		f, err = s.download(ctx, input)
+	default:
+		return s.onDisk(ctx, input)
+	}
+	return []*File{f}, err
+}
+
+// Inputs returns the inputs as messages may show them: URLs lose their secrets.
+func (s *Set) Inputs() []string { return s.inputs }
+
+// Progress returns how many stored bytes have been read, and how many there are.
+func (s *Set) Progress() (done, total int64) {
+	return min(s.done.Load()+s.read.Load(), s.total), s.total
+}
+
+// Close removes the temporary files.
+func (s *Set) Close() (err error) {
+	for _, c := range s.closers {
+		err = errors.Join(err, c.Close())
+	}
+	return err
+}
+
+// Walk visits every file, and those in zip archives in place of the archive.
+// Errors are given the file's name.
+func (s *Set) Walk(ctx context.Context, visit func(*File) error) error {
+	for _, f := range tilesetsFirst(s.files) {
+		if err := s.walk(ctx, f, visit); err != nil {
+			return err
+		}
+		s.read.Store(0)
+		s.done.Add(f.stored)
+	}
+	return nil
+}
+
+func (s *Set) walk(ctx context.Context, f *File, visit func(*File) error) error {
+	if err := ctx.Err(); err != nil {
+		return context.Cause(ctx)
+	}
+	head, err := f.Head(4)
+	if err == nil && (string(head) == "PK\x03\x04" || string(head) == "PK\x05\x06") {
+		return s.walkZip(ctx, f, visit)
+	}
+	if err == nil {
+		err = visit(f)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", f.Name, err)
+	}
+	return nil
+}
+
+// tilesetsFirst puts the tilesets, shallowest first, before the files that they may name.
+func tilesetsFirst(files []*File) []*File {
+	rank := func(f *File) int {
+		if !strings.EqualFold(path.Base(f.path), "tileset.json") {
+			return 1 << 30
+		}
+		return strings.Count(f.Name, "/")
+	}
+	slices.SortStableFunc(files, func(a, b *File) int { return cmp.Compare(rank(a), rank(b)) })
+	return files
+}
+
+// hidden reports whether a path is one of those that systems leave in folders and archives.
+func hidden(p string) bool {
+	return slices.ContainsFunc(strings.Split(p, "/"), func(part string) bool {
+		return strings.HasPrefix(part, ".") && part != "." && part != ".." || part == "__MACOSX"
+	})
+}
+
+// spoolInMemory is the size up to which a copy needs no temporary file.
+const spoolInMemory = 32 << 20
+
+// spool copies a stream so that it can be read again.
+func (s *Set) spool(ctx context.Context, name string, r io.Reader) (*File, error) {
+	type result struct {
+		file *File
+		temp *os.File
+		err  error
+	}
+	// A read from a terminal or a pipe cannot be interrupted, so it is left behind instead.
+	results := make(chan result)
+	go func() {
+		var out result
+		out.file, out.temp, out.err = copyOf(name, r)
+		select {
+		case results <- out:
+		case <-ctx.Done():
+			_ = out.temp.Close()
+		}
+	}()
+	select {
+	case out := <-results:
+		if out.temp != nil {
+			s.closers = append(s.closers, out.temp)
+		}
+		return out.file, out.err
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	}
+}
+
+func copyOf(name string, r io.Reader) (*File, *os.File, error) {
+	start, err := io.ReadAll(io.LimitReader(r, spoolInMemory))
+	if err != nil || len(start) < spoolInMemory {
+		return Memory(name, start), nil, err
+	}
+	temp, err := os.CreateTemp("", "citylod-input-")
+	if err != nil {
+		return nil, nil, fmt.Errorf("%w; set TMPDIR to a folder with room for the input", err)
+	}
+	_ = os.Remove(temp.Name()) // it lives on until it is closed, even if the process is killed
+	size, err := io.Copy(temp, io.MultiReader(bytes.NewReader(start), r))
+	if _, ok := errors.AsType[*fs.PathError](err); ok {
+		err = fmt.Errorf("%w; set TMPDIR to a folder with room for the input", err)
+	}
+	return &File{Name: name, Named: true, path: name, stored: size, raw: func() (io.ReadCloser, error) {
+		return sectionReader{io.NewSectionReader(temp, 0, size)}, nil
+	}}, temp, err
+}
+
+type sectionReader struct{ *io.SectionReader }
+
+func (sectionReader) Close() error { return nil }

@@ -1,0 +1,105 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/klauspost/compress/zip"
+	"github.com/klauspost/compress/zstd"
+)
+
+// archive is a zip file as a tree. Nothing is ever extracted to disk under an entry's name.
+type archive struct {
+	of      *File
+	size    int64
+	entries map[string]*zip.File
+}
+
+func (a *archive) file(path string) (*File, error) {
+	entry, ok := a.entries[path]
+	if !ok {
+		return nil, fs.ErrNotExist
+	}
+	// Its share of the outermost file, so that layers of compression do not multiply the limit.
+	stored := int64(min(float64(entry.CompressedSize64)/float64(a.size), 1) * float64(a.of.stored))
+	return &File{
+		Name: a.of.Name + "/" + path, Group: a.of.Group, stored: stored, tree: a, path: path, layers: a.of.layers + 1,
+		raw: func() (io.ReadCloser, error) {
+			if entry.Flags&1 != 0 {
+				return nil, errors.New("it is encrypted; unpack it first")
+			}
+			return entry.Open()
+		},
+	}, nil
+}
+
+func (s *Set) walkZip(ctx context.Context, f *File, visit func(*File) error) error {
+	var held Set
+	defer held.Close()
+	a, err := held.openZip(ctx, f)
+	if err != nil {
+		return fmt.Errorf("%s: %w", f.Name, err)
+	}
+	var files []*File
+	for _, name := range slices.Sorted(maps.Keys(a.entries)) {
+		if entry, err := a.file(name); err == nil && !hidden(name) {
+			files = append(files, entry)
+		}
+	}
+	for _, entry := range tilesetsFirst(files) {
+		if err := s.walk(ctx, entry, visit); err != nil {
+			return err
+		}
+		if f.read != nil {
+			f.read.Add(entry.stored)
+		}
+	}
+	return nil
+}
+
+func (s *Set) openZip(ctx context.Context, f *File) (*archive, error) {
+	if f.layers >= maxWrappers {
+		return nil, errWrappers
+	}
+	r, err := f.open()
+	if err != nil {
+		return nil, err
+	}
+	s.closers = append(s.closers, r)
+	at, direct := r.closers[0].(io.ReaderAt)
+	a := &archive{of: f, size: f.stored, entries: map[string]*zip.File{}}
+	if !direct || r.layers > 0 {
+		spooled, err := s.spool(ctx, f.Name, r)
+		if err != nil {
+			return nil, err
+		}
+		raw, _ := spooled.raw() // a copy always opens, and reads at any offset
+		at, a.size = raw.(io.ReaderAt), spooled.stored
+	}
+	z, err := zip.NewReader(at, a.size)
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return nil, fmt.Errorf("the zip archive is cut short or damaged (%w); fetch the file again", err)
+	}
+	z.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
+	total := 0.0
+	for _, entry := range z.File {
+		name := path.Clean(strings.ReplaceAll(entry.Name, `\`, "/"))
+		if !fs.ValidPath(strings.ToValidUTF8(name, "?")) && name != "/" {
+			return nil, fmt.Errorf("the entry %q leads outside the archive; pack it again with relative paths", entry.Name)
+		}
+		if entry.Mode().IsRegular() {
+			a.entries[name], total = entry, total+float64(entry.UncompressedSize64)
+		}
+	}
+	if total > float64(max(freeBytes, maxRatio*f.stored)) {
+		return nil, errTooBig
+	}
+	return a, nil
+}

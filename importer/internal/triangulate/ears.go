@@ -1,0 +1,137 @@
+package triangulate
+
+import "math"
+
+// node is a corner in a circular list. A bridge to a hole uses a point twice.
+type node struct {
+	point
+	index      uint32
+	prev, next int32
+	removed    bool
+}
+
+// link makes a list of the points from..to-1 that winds as asked, and returns its leftmost node.
+func (t *Triangulator) link(from, to int, anticlockwise bool) int32 {
+	area := 0.0
+	for i := from + 2; i < to; i++ {
+		area += turn(t.flat[from], t.flat[i-1], t.flat[i])
+	}
+	first, count := int32(len(t.nodes)), int32(to-from)
+	left := first
+	for i := range count {
+		n := node{point: t.flat[from+int(i)], index: uint32(from) + uint32(i)}
+		n.prev, n.next = first+(i+count-1)%count, first+(i+1)%count
+		if area < 0 == anticlockwise {
+			n.prev, n.next = n.next, n.prev
+		}
+		t.nodes = append(t.nodes, n)
+		if l := t.nodes[left]; n.x < l.x || n.x == l.x && n.y < l.y {
+			left = first + i
+		}
+	}
+	return left
+}
+
+func (t *Triangulator) turnAt(i int32) float64 {
+	n := &t.nodes[i]
+	return turn(t.nodes[n.prev].point, n.point, t.nodes[n.next].point)
+}
+
+func (t *Triangulator) remove(i int32) {
+	n := &t.nodes[i]
+	n.removed = true
+	t.nodes[n.prev].next, t.nodes[n.next].prev = n.next, n.prev
+}
+
+// clipEars reports whether it could clip the whole polygon.
+func (t *Triangulator) clipEars(ends []int) bool {
+	t.nodes = t.nodes[:0]
+	t.link(0, ends[0], true)
+	if !t.bridgeHoles(ends) {
+		return false
+	}
+	t.grid.build(t)
+	left, at, clipped := len(t.nodes), int32(0), 0.0
+	for misses := 0; left > 2; {
+		if t.work--; t.work < 0 {
+			return false
+		}
+		n := t.nodes[at]
+		area := t.turnAt(at)
+		switch {
+		case area > t.eps && t.empty(at):
+			t.Triangles = append(t.Triangles, [3]uint32{t.nodes[n.prev].index, n.index, t.nodes[n.next].index})
+			t.remove(at)
+			// Moving two on avoids a fan of slivers.
+			at, left, misses, clipped = t.nodes[n.next].next, left-1, 0, clipped+area
+		case math.Abs(area) <= t.eps && (misses > left || t.spike(at)):
+			// Straight corners stay for as long as possible, since neighbouring polygons may meet there.
+			t.remove(at)
+			at, left, misses = n.prev, left-1, 0
+		case misses > 2*left:
+			return t.negligible(at, clipped)
+		default:
+			at, misses = n.next, misses+1
+		}
+	}
+	return true
+}
+
+// spike reports whether the ring doubles back at a corner that has no area.
+func (t *Triangulator) spike(i int32) bool {
+	b := t.nodes[i]
+	a, c := t.nodes[b.prev], t.nodes[b.next]
+	return (b.x-a.x)*(c.x-b.x)+(b.y-a.y)*(c.y-b.y) <= 0
+}
+
+// negligible reports whether what could not be clipped is a speck that rounding has twisted.
+func (t *Triangulator) negligible(start int32, clipped float64) bool {
+	rest := 0.0
+	for i := t.nodes[start].next; i != start; i = t.nodes[i].next {
+		rest += math.Abs(turn(t.nodes[start].point, t.nodes[i].point, t.nodes[t.nodes[i].next].point))
+	}
+	return rest < 1e-4*clipped
+}
+
+// empty reports whether no part of the ring enters the triangle at corner i.
+func (t *Triangulator) empty(i int32) bool {
+	ear := &t.nodes[i]
+	a, b, c := t.nodes[ear.prev].point, ear.point, t.nodes[ear.next].point
+	x0, y0 := t.grid.cell(point{min(a.x, b.x, c.x) - Noise, min(a.y, b.y, c.y) - Noise})
+	x1, y1 := t.grid.cell(point{max(a.x, b.x, c.x) + Noise, max(a.y, b.y, c.y) + Noise})
+	for y := y0; y <= y1; y++ {
+		row := t.grid.row(y, x0, x1)
+		t.work -= 1 + len(row)/8
+		for _, j := range row {
+			p := &t.nodes[j]
+			if p.removed || j == i || j == ear.prev || j == ear.next ||
+				turn(c, a, p.point) < -t.eps || turn(a, b, p.point) < -t.eps || turn(b, c, p.point) < -t.eps {
+				continue
+			}
+			if t.enters(p, a, b, c) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// enters reports whether corner p, which lies in or on the triangle abc, keeps
+// it from being an ear. A ring may touch the two sides that are its own edges
+// from outside, but nothing may lie on the new edge.
+func (t *Triangulator) enters(p *node, a, b, c point) bool {
+	onAB, onBC, onCA := turn(a, b, p.point) <= t.eps, turn(b, c, p.point) <= t.eps, turn(c, a, p.point) <= t.eps
+	if !onAB && !onBC {
+		return true
+	}
+	for _, j := range [2]int32{p.prev, p.next} {
+		q := t.nodes[j].point
+		if (!onAB || turn(a, b, q) > t.eps) && (!onBC || turn(b, c, q) > t.eps) && (!onCA || turn(c, a, q) > t.eps) {
+			return true
+		}
+	}
+	// Both sides doubled by the ring running the other way: there is no inside here.
+	before, after := t.nodes[p.prev].point, t.nodes[p.next].point
+	return onAB && onBC && math.Abs(turn(b, c, before)) <= t.eps && math.Abs(turn(a, b, after)) <= t.eps &&
+		turn(before, p.point, after) < 0
+}

@@ -1,0 +1,109 @@
+// Package triangulate cuts polygons with holes into triangles.
+//
+// Sound polygons are ear-clipped, which adds no points (Eberly, "Triangulation
+// by Ear Clipping", 2002). Where that fails, because rings cross or overlap, a
+// sweep cuts the polygon into trapezoids instead.
+package triangulate
+
+import (
+	"math"
+
+	"citylod/internal/vec"
+)
+
+// Outcome says how a polygon was cut.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Clean      Outcome = iota
+	Repaired           // its rings cross or overlap
+	Degenerate         // it has no area, and gave no triangles
+	TooHard            // it would take unreasonably long, and gave no triangles
+)
+
+// Noise bounds, in metres, the rounding error of coordinates as large as the Earth.
+const Noise = 4e-9
+
+// Triangulator holds reusable buffers and the latest result. It is not goroutine safe.
+type Triangulator struct {
+	// Triangles index the polygon's points, followed by Extra. They wind as the outer ring does.
+	Triangles [][3]uint32
+	// Extra are the points that a repair added.
+	Extra []vec.V
+	// Normal is the polygon's unit normal.
+	Normal vec.V
+
+	flat  []point
+	eps   float64 // twice the area below which a triangle has none
+	work  int     // steps left
+	nodes []node
+	holes []int32
+	grid  grid
+}
+
+type point struct{ x, y float64 }
+
+// turn is twice the area of abc, positive if it is anticlockwise.
+func turn(a, b, c point) float64 { return (b.x-a.x)*(c.y-a.y) - (b.y-a.y)*(c.x-a.x) }
+
+// Polygon triangulates the rings that end at the given indices of points, outer
+// ring first. Rings have three or more points and do not repeat their first.
+func (t *Triangulator) Polygon(points []vec.V, ends []int) Outcome {
+	t.Triangles, t.Extra = t.Triangles[:0], t.Extra[:0]
+	if !t.project(points, ends[0]) {
+		return Degenerate
+	}
+	t.work = 1_000_000 + 1000*len(points)
+	outcome := Clean
+	if !t.clipEars(ends) {
+		t.Triangles, outcome = t.Triangles[:0], Repaired
+		if t.work < 0 || !t.sweep(points, ends) {
+			t.Triangles, t.Extra = t.Triangles[:0], t.Extra[:0]
+			return TooHard
+		}
+	}
+	if len(t.Triangles) == 0 {
+		return Degenerate
+	}
+	return outcome
+}
+
+// project finds the normal, and drops the coordinate along which it is longest.
+func (t *Triangulator) project(points []vec.V, outer int) bool {
+	origin := points[0]
+	var sum, largest vec.V
+	size := 0.0
+	for i := 1; i < outer; i++ {
+		d := points[i].Sub(origin)
+		size = max(size, d.Dot(d))
+		n := points[i-1].Sub(origin).Cross(d)
+		if sum = sum.Add(n); n.Dot(n) > largest.Dot(largest) {
+			largest = n
+		}
+	}
+	t.eps = Noise * math.Sqrt(size)
+	if sum.Len() <= max(t.eps, 1e-6*largest.Len()) { // the halves of a bow tie cancel
+		if sum = largest; !(sum.Len() > t.eps) {
+			return false
+		}
+	}
+	t.Normal = sum.Unit()
+	n := sum.Array()
+	drop := 2
+	for axis := range 2 {
+		if math.Abs(n[axis]) > math.Abs(n[drop])*(1+1e-6) {
+			drop = axis
+		}
+	}
+	u, v := (drop+1)%3, (drop+2)%3
+	if n[drop] < 0 {
+		u, v = v, u
+	}
+	t.flat = t.flat[:0]
+	for _, p := range points {
+		d := p.Sub(origin).Array()
+		t.flat = append(t.flat, point{d[u], d[v]})
+	}
+	return true
+}

@@ -1,0 +1,137 @@
+package importer
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"path"
+	"strconv"
+
+	"citylod/importer/internal/model"
+)
+
+// Options say how to read the inputs. The zero value suits most data.
+type Options struct {
+	// CRS is the inputs' coordinate system, in place of what they declare: an EPSG
+	// code in any spelling, WKT, a PROJ string, or "local".
+	CRS string
+	// AxisOrder is "east-north" or "north-east". Empty leaves it to each input.
+	AxisOrder string
+	// UnitM and ZUnitM are the metres in one unit of the horizontal and vertical
+	// coordinates. Zero leaves it to the coordinate system.
+	UnitM, ZUnitM float64
+	// ZOffsets raise or lower inputs.
+	ZOffsets []ZOffset
+	// Up is the up axis of meshes: "x", "y" or "z". Empty means glTF's Y, and a guess for OBJ and PLY.
+	Up string
+	// Place puts the inputs that have no coordinate system on the map.
+	Place *Place
+
+	// LoD is the level of detail to take, such as "2.2", or "2" for any of 2.x.
+	// An object without it gives its next lower level, or else its lowest. Empty
+	// means the highest.
+	LoD string
+	// ExactLoD leaves out the objects that do not have LoD.
+	ExactLoD bool
+	// Types, unless empty, lists the types of object to keep, and ExcludeTypes those
+	// to leave out. Case is ignored, and "Building" also stands for "BuildingPart"
+	// and every other type that starts with it.
+	Types, ExcludeTypes []string
+	// Area, if set, keeps the objects whose middle lies inside it.
+	Area *Area
+
+	Footprints Footprints
+
+	// Strict fails at the first fault in the data, instead of counting it.
+	Strict bool
+	// Stdin is read for the input "-".
+	Stdin io.Reader
+	// Workers is the number of goroutines. Zero means one for each core. It never changes the result.
+	Workers int
+	// Progress, if set, is called now and then, from one goroutine at a time.
+	// The stage is "reading", which counts bytes, or "building".
+	Progress func(stage string, done, total int64)
+}
+
+// ZOffset moves the files whose path or name matches a pattern of [path.Match],
+// or all files if the pattern is empty.
+type ZOffset struct {
+	Pattern string
+	Metres  float64
+}
+
+// Place is where the origin of a local model lies. Its Y axis points to the
+// heading, in degrees clockwise from north.
+type Place struct{ Lat, Lon, HeightM, HeadingDeg float64 }
+
+// Area is a rectangle in the archive's metres or, with Degrees, in longitude and latitude.
+type Area struct {
+	MinX, MinY, MaxX, MaxY float64
+	Degrees                bool
+}
+
+// Footprints say how GeoJSON and OpenStreetMap outlines become buildings. Empty
+// fields mean the usual property names, and zero values the defaults.
+type Footprints struct {
+	HeightField    string // height above the ground
+	RoofField      string // elevation of the top, in place of a height
+	GroundField    string // elevation of the ground
+	MinHeightField string // height of the underside
+	LevelsField    string // number of storeys
+	IDField        string
+
+	UnitM          float64 // metres in the unit of values that name none; default 1
+	LevelHeightM   float64 // default 3
+	DefaultHeightM float64 // default 9
+}
+
+// Validate reports the first option that makes no sense.
+func (o Options) Validate() error {
+	if _, err := o.lod(); err != nil {
+		return err
+	}
+	if _, ok := axisOrders[o.AxisOrder]; !ok {
+		return fmt.Errorf("the axis order %q is neither east-north nor north-east", o.AxisOrder)
+	}
+	if o.Up != "" && o.Up != "x" && o.Up != "y" && o.Up != "z" {
+		return fmt.Errorf("the up axis %q is not x, y or z", o.Up)
+	}
+	for _, v := range []float64{o.UnitM, o.ZUnitM, o.Footprints.UnitM, o.Footprints.LevelHeightM, o.Footprints.DefaultHeightM} {
+		if !(v >= 0 && v < math.MaxFloat32) {
+			return fmt.Errorf("units and default heights must be positive, not %v", v)
+		}
+	}
+	for _, offset := range o.ZOffsets {
+		if _, err := path.Match(offset.Pattern, ""); err != nil || !(math.Abs(offset.Metres) < 1e5) {
+			return fmt.Errorf("the offset %v for %q needs a valid pattern and a height on Earth", offset.Metres, offset.Pattern)
+		}
+	}
+	if p := o.Place; p != nil && !(math.Abs(p.Lat) <= 90 && math.Abs(p.Lon) <= 180 && math.Abs(p.HeightM)+math.Abs(p.HeadingDeg) < 1e5) {
+		return errors.New("a place is a latitude from -90 to 90, then a longitude from -180 to 180")
+	}
+	if a := o.Area; a != nil && !(a.MinX < a.MaxX && a.MinY < a.MaxY) {
+		return errors.New("an area is west, south, east, north, with west below east and south below north")
+	}
+	return nil
+}
+
+var axisOrders = map[string]model.Order{"": model.Unspecified, "east-north": model.EastFirst, "north-east": model.NorthFirst}
+
+func (o Options) lod() (model.LoDChoice, error) {
+	if o.LoD == "" {
+		if o.ExactLoD {
+			return model.LoDChoice{}, errors.New("an exact level of detail needs a level")
+		}
+		return model.LoDChoice{}, nil
+	}
+	lod, err := strconv.ParseFloat(o.LoD, 64)
+	if err != nil || !(lod >= 0 && lod < 5) {
+		return model.LoDChoice{}, fmt.Errorf("%q is not a level of detail such as 1, 2 or 2.2", o.LoD)
+	}
+	choice := model.LoDChoice{Set: true, Min: lod, Max: lod, Exact: o.ExactLoD}
+	if len(o.LoD) == 1 {
+		choice.Max += 0.999
+	}
+	return choice, nil
+}

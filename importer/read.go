@@ -1,0 +1,162 @@
+// Package importer reads city models as they are published and turns them into
+// features in one flat frame, or into an archive.
+//
+// Inputs are files, folders, patterns, http(s) URLs or "-", plain or in gzip,
+// zstd or zip. Their formats are told by content; docs/importing.md lists them.
+package importer
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"sync"
+
+	"citylod/importer/internal/crs"
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/source"
+	"citylod/tiles"
+)
+
+// Read calls visit for every object in the inputs that has a surface. It calls
+// it on the caller's goroutine, in an order that depends on the inputs alone. The
+// feature's slices are valid only during the call. It is an error if there is no such object.
+func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Feature) error) (*Report, error) {
+	if err := errors.Join(o.Validate(), crs.Check(o.CRS)); err != nil {
+		return nil, err
+	}
+	if o.Workers <= 0 {
+		o.Workers = runtime.GOMAXPROCS(0)
+	}
+	r := newRun(o, visit)
+	defer r.files.Close()
+	if err := r.files.Find(ctx, inputs, o.Stdin); err != nil {
+		return nil, err
+	}
+	if err := r.read(ctx); err != nil {
+		return nil, err
+	}
+	r.tally.CRS = r.placer.frame.Name()
+	report := r.tally.finish()
+	if report.Features == 0 {
+		return nil, r.tally.nothing(r.files.Inputs())
+	}
+	return report, nil
+}
+
+// run is one call of Read. One goroutine walks the files and cuts them into jobs,
+// workers run those, and the caller's goroutine collects the results in order.
+type run struct {
+	Options
+	files   source.Set
+	formats formats
+	placer  placer
+	collector
+
+	work, results chan *batch
+	free          chan *batch
+	latest        chan struct{} // closed when the latest job has been collected
+}
+
+func newRun(o Options, visit func(*tiles.Feature) error) *run {
+	// Enough jobs are under way to keep the workers busy while one is slow.
+	ahead := 4 * o.Workers
+	r := &run{
+		Options: o, work: make(chan *batch, ahead), results: make(chan *batch, ahead), free: make(chan *batch, 2*ahead),
+		latest: make(chan struct{}),
+	}
+	close(r.latest)
+	r.formats.init(o)
+	r.placer.init(o)
+	r.collector.init(o.Strict, visit)
+	return r
+}
+
+func (r *run) read(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	var wg sync.WaitGroup
+	defer wg.Wait()
+	defer cancel()
+	var walkErr error
+	var counts formatCounts
+	wg.Go(func() {
+		defer close(r.results)
+		defer close(r.work)
+		counts, walkErr = r.walk(ctx)
+	})
+	for range r.Workers {
+		wg.Go(func() {
+			w := worker{run: r, cancelled: ctx.Done()}
+			for b := range r.work {
+				w.do(b)
+			}
+		})
+	}
+	for b := range r.results {
+		if <-b.ready; ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if err := r.collect(b); err != nil {
+			return err
+		}
+		if close(b.collected); r.Progress != nil {
+			r.Progress("reading", b.done, b.total)
+		}
+		select {
+		case r.free <- b:
+		default:
+		}
+	}
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	if walkErr != nil {
+		return walkErr
+	}
+	r.tally.Formats, r.tally.Ignored = counts.read, counts.ignored
+	return r.flush()
+}
+
+type formatCounts struct {
+	read    map[string]int
+	ignored int
+}
+
+func (r *run) walk(ctx context.Context) (formatCounts, error) {
+	counts := formatCounts{read: map[string]int{}}
+	lod, _ := r.lod()
+	err := r.files.Walk(ctx, func(f *source.File) error {
+		format, err := r.formats.detect(f)
+		if err != nil || format == nil {
+			counts.ignored++
+			return err
+		}
+		if r.formats.partOfTileset(f, format) {
+			return nil
+		}
+		counts.read[format.name]++
+		origin := &origin{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name)}
+		return format.read(&r.formats, &model.Input{
+			File: f, Context: ctx, LoD: lod, Go: func(job model.Job) error { return r.start(ctx, origin, job) },
+		})
+	})
+	return counts, err
+}
+
+func (r *run) start(ctx context.Context, from *origin, job model.Job) error {
+	var b *batch
+	select {
+	case b = <-r.free:
+	default:
+		b = new(batch)
+	}
+	b.reset(from, job, r.latest)
+	b.done, b.total = r.files.Progress()
+	r.latest = b.collected
+	select {
+	case r.results <- b:
+		r.work <- b // the workers never stop before this channel is closed
+		return ctx.Err()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

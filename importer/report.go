@@ -1,0 +1,119 @@
+package importer
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"citylod/importer/internal/model"
+)
+
+// Report says what was read, and what was repaired, skipped or assumed.
+type Report struct {
+	// CRS names the frame, or is empty if that is local. Coordinates are metres east,
+	// north and up, whatever axis order and unit the named system has.
+	CRS string `json:"-"`
+	// Title and Attribution are what the inputs offer.
+	Title       string `json:"-"`
+	Attribution string `json:"-"`
+
+	Features int `json:"-"`
+	// Formats counts the files read, and Ignored those in folders and archives that are not models.
+	Formats map[string]int `json:"formats"`
+	Ignored int            `json:"ignored_files"`
+	// Types and LoDs count the features. Filtered counts, by type, the objects that options left out.
+	Types    map[string]int `json:"types"`
+	LoDs     map[string]int `json:"lods"`
+	Filtered map[string]int `json:"filtered"`
+	// Notes state choices such as axis order, units and up axis.
+	Notes    []string  `json:"notes"`
+	Warnings []Warning `json:"warning_details"`
+}
+
+// Warning counts one kind of trouble.
+type Warning struct {
+	Kind    string `json:"kind"`
+	Meaning string `json:"meaning"` // a sentence that starts with Count
+	Count   int    `json:"count"`
+	// Examples are the first few ids or places, each after its file's name.
+	Examples []string `json:"examples"`
+}
+
+const maxExamples = 3
+
+// tally builds a report.
+type tally struct {
+	Report
+	warnings [model.WarningKinds]Warning
+	offered  map[string]int // the levels of the objects that the choice of level left out
+}
+
+func newTally() *tally {
+	return &tally{offered: map[string]int{}, Report: Report{
+		Formats: map[string]int{}, Types: map[string]int{}, LoDs: map[string]int{}, Filtered: map[string]int{},
+		Notes: []string{}, Warnings: []Warning{},
+	}}
+}
+
+func (t *tally) warn(kind model.Warning, count int, file, where string) {
+	w := &t.warnings[kind]
+	if w.Count += count; len(w.Examples) < maxExamples {
+		if example := file + ": " + clip(where); !slices.Contains(w.Examples, example) {
+			w.Examples = append(w.Examples, example)
+		}
+	}
+}
+
+// clip makes text from a file safe and short enough to print.
+func clip(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r < ' ' || r >= 0x7f && r < 0xa0 {
+			return ' '
+		}
+		return r
+	}, fmt.Sprintf("%.200s", text))
+}
+
+func (t *tally) finish() *Report {
+	for kind := range model.WarningKinds {
+		if w := t.warnings[kind]; w.Count > 0 {
+			w.Kind, w.Meaning = kind.String(), kind.Meaning()
+			t.Warnings = append(t.Warnings, w)
+		}
+	}
+	return &t.Report
+}
+
+// nothing explains an import without features.
+func (t *tally) nothing(inputs []string) error {
+	var found []string
+	if len(t.Formats) > 0 {
+		found = append(found, "files read: "+Counts(t.Formats))
+	}
+	if t.Ignored > 0 {
+		found = append(found, fmt.Sprintf("files in no known format: %d", t.Ignored))
+	}
+	if len(t.Filtered) > 0 {
+		found = append(found, "objects left out by the filters: "+Counts(t.Filtered))
+	}
+	if len(t.offered) > 0 {
+		found = append(found, "their levels of detail: "+Counts(t.offered))
+	}
+	for _, w := range t.Warnings {
+		found = append(found, fmt.Sprintf("%d %s (%s)", w.Count, w.Meaning, w.Examples[0]))
+	}
+	if len(t.Filtered)+len(t.Warnings) == 0 {
+		found = append(found, "no object has any polygons")
+	}
+	return fmt.Errorf("nothing to import from %s: %s", strings.Join(inputs, ", "), strings.Join(found, "; "))
+}
+
+// Counts formats one of a report's maps as "Building 12, Road 3".
+func Counts(counts map[string]int) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		parts = append(parts, fmt.Sprintf("%s %d", clip(name), counts[name]))
+	}
+	return strings.Join(parts, ", ")
+}

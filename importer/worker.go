@@ -1,0 +1,153 @@
+package importer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/importer/internal/crs"
+	"citylod/importer/internal/mesher"
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+	"citylod/tiles"
+)
+
+// worker runs jobs. It is their [model.Sink].
+type worker struct {
+	run       *run
+	cancelled <-chan struct{}
+	batch     *batch
+	object    model.Object
+	mesher    mesher.Mesher
+	feature   tiles.Feature
+}
+
+func (w *worker) do(b *batch) {
+	defer close(b.ready)
+	if w.batch = b; !w.stopped() {
+		if err := b.job(w); b.err == nil {
+			b.err = err
+		}
+	}
+	b.job = nil
+}
+
+func (w *worker) stopped() bool {
+	select {
+	case <-w.cancelled:
+		w.batch.err = context.Canceled
+	default:
+	}
+	return w.batch.err != nil
+}
+
+func (w *worker) Object() *model.Object {
+	w.object.Reset()
+	return &w.object
+}
+
+func (w *worker) Warn(kind model.Warning, where string) {
+	w.batch.warnings = append(w.batch.warnings, warning{kind, 1, where})
+}
+
+func (w *worker) Omit(objectType string, levels []float64) {
+	w.batch.omitted = append(w.batch.omitted, omission{objectType, levels})
+}
+
+func (w *worker) Note(text string) {
+	if !slices.Contains(w.batch.notes, text) {
+		w.batch.notes = append(w.batch.notes, text)
+	}
+}
+
+func (w *worker) Describe(title, credit string) {
+	w.batch.title, w.batch.credit = cmp.Or(w.batch.title, title), cmp.Or(w.batch.credit, credit)
+}
+
+func (w *worker) Place(o *model.Object) bool {
+	switch {
+	case w.stopped():
+		return false
+	case len(o.Points) == 0:
+		w.Warn(model.NoSurfaces, o.ID)
+		return false
+	case o.Space.Placed:
+		return true
+	}
+	err := w.run.placer.place(o, w)
+	if errors.Is(err, crs.ErrNowhere) {
+		w.Warn(model.Outlier, o.ID)
+	} else {
+		w.batch.err = err
+	}
+	return err == nil
+}
+
+func (w *worker) Emit(o *model.Object) {
+	if o.Type == "" {
+		o.Type = "GenericCityObject"
+	}
+	if !w.run.wantsType(o.Type) {
+		w.Omit(o.Type, nil)
+		return
+	}
+	if !w.Place(o) {
+		return
+	}
+	for i := 0; w.batch.from.zOffset != 0 && i < len(o.Points); i++ {
+		o.Points[i].Z += w.batch.from.zOffset
+	}
+	if w.run.Area != nil && !w.inArea(o) {
+		w.Omit(o.Type, nil)
+		return
+	}
+	w.mesher.Mesh(o, &w.feature)
+	for kind, count := range w.mesher.Warnings {
+		if count > 0 {
+			w.batch.warnings = append(w.batch.warnings, warning{model.Warning(kind), count, o.ID})
+		}
+	}
+	if len(w.feature.Triangles) > 0 {
+		w.feature.Record = o.Record
+		w.batch.keep(measure(result{Feature: w.feature, from: w.batch.from, lod: o.LoD}))
+	}
+}
+
+// measure fills in a result's bounds and hash.
+func measure(r result) result {
+	const prime = 0x9e3779b97f4a7c15
+	lo, hi := r.Positions[0], r.Positions[0]
+	r.hash = xxhash.Sum64String(r.ID) + uint64(len(r.Triangles))
+	for _, p := range r.Positions {
+		for k, v := range p {
+			if r.hash = (r.hash ^ r.hash>>32 ^ math.Float64bits(v)) * prime; v < lo[k] {
+				lo[k] = v
+			} else if v > hi[k] {
+				hi[k] = v
+			}
+		}
+	}
+	r.lo, r.hi = vec.Of(lo), vec.Of(hi)
+	return r
+}
+
+func (w *worker) inArea(o *model.Object) bool {
+	lo, hi := model.Bounds(o.Points)
+	p, a := lo.Add(hi).Scale(0.5), w.run.Area
+	if a.Degrees {
+		p = w.run.placer.degrees(p)
+	}
+	return p.X >= a.MinX && p.X < a.MaxX && p.Y >= a.MinY && p.Y < a.MaxY
+}
+
+func (o *Options) wantsType(name string) bool {
+	matches := func(prefix string) bool {
+		return strings.HasPrefix(strings.ToLower(strings.TrimPrefix(name, "+")), strings.ToLower(strings.TrimPrefix(prefix, "+")))
+	}
+	return (len(o.Types) == 0 || slices.ContainsFunc(o.Types, matches)) && !slices.ContainsFunc(o.ExcludeTypes, matches)
+}
