@@ -80,3 +80,15 @@ func (m *Mesh) Bytes() int {
 	return 12*len(m.Positions) + 12*len(m.Triangles) + 8*len(m.Faces) +
 		4*len(m.VertexNormals) + 4*len(m.FaceNormals) + 12*len(m.CornerNormals)
 }
+
+// Append adds the vertices and triangles of other to m, whose triangles must
+// all be NSN, as those added will be. [Partition] sorts the result.
+func (m *Mesh) Append(other *Mesh) {
+	base := uint32(len(m.Positions))
+	m.Positions = append(m.Positions, other.Positions...)
+	m.Faces = append(m.Faces, other.Faces...)
+	for i, t := range other.Triangles {
+		m.Triangles = append(m.Triangles, Triangle{base + t[0], base + t[1], base + t[2]})
+		m.CornerNormals = append(m.CornerNormals, other.Normals(i))
+	}
+}

@@ -1,0 +1,207 @@
+// Package buried finds the faces of a city that nobody can see: floors, party
+// walls and duplicates. It judges by what encloses a face, not by trial views,
+// so an alley, an arcade or the underside of a bridge counts as visible.
+package buried
+
+import (
+	"math"
+
+	"citylod/internal/topo"
+	"citylod/internal/tune"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+var tWall = tune.F("WALL", 0.7)
+
+// Scene is a welded mesh and what is known of its parts.
+type Scene struct {
+	Mesh *shading.Mesh
+	// Sheet says, for each triangle, that it is terrain or the like: a surface that encloses nothing.
+	Sheet []bool
+	// Metre is the number of grid units in a metre.
+	Metre float64
+}
+
+// Visibility returns a weight for each triangle: 0 if it is hidden, and up to 1
+// by how much of it shows and how often its side is seen. Faces that are less
+// than gap grid units apart count as touching.
+func Visibility(scene Scene) (weights []float32, gap float64) {
+	m := scene.Mesh
+	if len(m.Triangles) == 0 {
+		return nil, 0
+	}
+	j := newJudge(scene)
+	weights = make([]float32, len(m.Triangles))
+	for t := range m.Triangles {
+		weights[t] = float32(j.weigh(t))
+	}
+	hideDuplicates(m, weights)
+	return weights, j.gap
+}
+
+type judge struct {
+	Scene
+	origin  vec.V
+	gap     float64
+	columns *columns
+	heights map[uint32]span    // by feature
+	lowest  map[[2]int]float64 // by plot
+}
+
+type span struct{ low, high float64 }
+
+// plotM is the side of the squares in which the lowest point stands for the ground.
+const plotM = 16
+
+func newJudge(scene Scene) *judge {
+	m := scene.Mesh
+	j := &judge{Scene: scene, origin: vec.OfGrid(m.Positions[0]), heights: map[uint32]span{}, lowest: map[[2]int]float64{}}
+	slabs := make([]slab, 0, len(m.Triangles)*2/3)
+	var lo, hi vec.V
+	for from, t := 0, 0; from < len(m.Triangles); from = t {
+		feature := m.Faces[from].Feature
+		own, known := j.heights[feature]
+		if !known {
+			own = span{math.Inf(1), math.Inf(-1)}
+		}
+		for ; t < len(m.Triangles) && m.Faces[t].Feature == feature; t++ {
+			a, b, c := j.corners(t)
+			bottom, top := a.Min(b).Min(c), a.Max(b).Max(c)
+			own, lo, hi = span{min(own.low, bottom.Z), max(own.high, top.Z)}, lo.Min(bottom), hi.Max(top)
+			if s, ok := newSlab(a, b, c, scene.Sheet[t]); ok && m.Faces[t].Material&shading.TwoSided == 0 {
+				slabs = append(slabs, s)
+			}
+		}
+		j.heights[feature] = own
+	}
+	previous, low := [2]int{math.MinInt}, 0.0
+	for _, p := range m.Positions {
+		at := vec.OfGrid(p).Sub(j.origin)
+		if plot := j.plot(at); plot != previous || at.Z < low {
+			var known bool
+			if low, known = j.lowest[plot]; !known || at.Z < low {
+				low, j.lowest[plot] = at.Z, at.Z
+			}
+			previous = plot
+		}
+	}
+	j.columns, j.gap = newColumns(slabs), min(0.05*scene.Metre, hi.Sub(lo).Len()/2000)
+	return j
+}
+
+func (j *judge) plot(p vec.V) [2]int {
+	return [2]int{int(math.Floor(p.X / (plotM * j.Metre))), int(math.Floor(p.Y / (plotM * j.Metre)))}
+}
+
+func (j *judge) corners(t int) (a, b, c vec.V) {
+	v, at := &j.Mesh.Triangles[t], j.Mesh.Positions
+	return vec.OfGrid(at[v[0]]).Sub(j.origin), vec.OfGrid(at[v[1]]).Sub(j.origin), vec.OfGrid(at[v[2]]).Sub(j.origin)
+}
+
+func (j *judge) weigh(t int) float64 {
+	if j.Mesh.Faces[t].Material&shading.TwoSided != 0 {
+		return 1
+	}
+	a, b, c := j.corners(t)
+	n := vec.Normal(a, b, c).Unit()
+	// Cities are mostly seen from above.
+	weight := tWall + (1-tWall)*n.Z
+	if n.Z < 0 {
+		weight = tWall + (tWall-0.2)*n.Z
+	}
+	if j.Sheet[t] {
+		return weight
+	}
+	centre := a.Add(b).Add(c).Scale(1.0 / 3)
+	// The odd step sideways keeps probes off the edges of regular models.
+	front := n.Scale(j.gap).Add(vec.V{X: 0.013, Y: 0.007})
+	middle := j.columns.through(centre.Add(front), j.gap/2)
+	if n.Z < -0.95 && j.Mesh.Class(t) == shading.FN && j.isFloor(t, middle.ground) {
+		return 0
+	}
+	if !middle.met || !middle.inside() && math.Abs(n.Z) > 0.5 {
+		return weight
+	}
+	shown := 0.0
+	if !middle.inside() {
+		shown = 0.55
+	}
+	// Each probe is drawn in from the outline, where it would graze the neighbour.
+	hidden := func(p vec.V) bool {
+		inward := centre.Sub(p)
+		return j.columns.through(p.Add(inward.Scale(min(2*j.gap/inward.Len(), 0.5))).Add(front), j.gap/2).inside()
+	}
+	corners := [4]vec.V{a, b, c, a}
+	for _, p := range corners[:3] {
+		if !hidden(p) {
+			shown += 0.15
+		}
+	}
+	for k := 0; k < 3 && shown == 0; k++ {
+		edge := corners[k+1].Sub(corners[k])
+		steps := math.Min(math.Ceil(math.Hypot(edge.X, edge.Y)/(2*j.Metre)), 16)
+		for i := 1.0; i < steps && shown == 0; i++ {
+			if !hidden(corners[k].Add(edge.Scale(i / steps))) {
+				shown = 0.15
+			}
+		}
+	}
+	return weight * shown
+}
+
+// isFloor says whether a triangle that faces down has no room under it. ground is
+// the terrain's height there; without terrain, the lowest point nearby stands in.
+func (j *judge) isFloor(t int, ground float64) bool {
+	a, b, c := j.corners(t)
+	lo, hi := a.Min(b).Min(c), a.Max(b).Max(c)
+	own := j.heights[j.Mesh.Faces[t].Feature]
+	headroom := min(2*j.Metre, (own.high-own.low)/4)
+	if !math.IsInf(ground, -1) {
+		return (a.Z+b.Z+c.Z)/3-ground <= min(headroom, j.Metre/2)
+	}
+	from, to := j.plot(lo), j.plot(hi)
+	if hi.Z-own.low > headroom/4 || (to[0]-from[0]+1)*(to[1]-from[1]+1) > 4096 {
+		return hi.Z == own.low
+	}
+	for y := from[1]; y <= to[1]; y++ {
+		for x := from[0]; x <= to[0]; x++ {
+			if low, known := j.lowest[[2]int{x, y}]; known && hi.Z-low > 2*headroom {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// hideDuplicates hides each copy of an earlier triangle, and both faces where two
+// features share one triangle back to back.
+func hideDuplicates(m *shading.Mesh, weights []float32) {
+	edges := topo.NewEdges(len(m.Positions), m.Triangles)
+	twoSided := func(t uint32) bool { return m.Faces[t].Material&shading.TwoSided != 0 }
+	for i, v := range m.Triangles {
+		t := uint32(i)
+		for _, e := range edges.From(v[0]) {
+			other := e.Corner / 3
+			if other >= t {
+				break
+			}
+			if e.To != v[1] && e.To != v[2] || twoSided(t) != twoSided(other) {
+				continue
+			}
+			switch apex := m.Triangles[other][(e.Corner+2)%3]; {
+			case e.To == v[1] && apex == v[2]:
+				weights[t] = 0
+			case e.To == v[2] && apex == v[1] && twoSided(t):
+				weights[t] = 0
+			case e.To == v[2] && apex == v[1] && m.Faces[t].Feature != m.Faces[other].Feature && isUpright(m, v):
+				weights[t], weights[other] = 0, 0
+			}
+		}
+	}
+}
+
+func isUpright(m *shading.Mesh, t shading.Triangle) bool {
+	n := vec.Normal(vec.OfGrid(m.Positions[t[0]]), vec.OfGrid(m.Positions[t[1]]), vec.OfGrid(m.Positions[t[2]]))
+	return math.Abs(n.Unit().Z) < 0.1
+}

@@ -1,0 +1,56 @@
+package topo
+
+// Next returns the corner that follows c in its triangle.
+func Next(c uint32) uint32 {
+	if c%3 == 2 {
+		return c - 2
+	}
+	return c + 1
+}
+
+// Edge is a directed edge, as seen from the vertex that it leaves.
+type Edge struct {
+	To     uint32
+	Corner uint32
+}
+
+// Edges lists the directed edges that leave each vertex.
+type Edges struct {
+	start []uint32
+	edges []Edge
+}
+
+// NewEdges indexes the edges of triangles.
+func NewEdges(vertices int, triangles [][3]uint32) Edges {
+	e := Edges{make([]uint32, vertices+2), make([]Edge, 3*len(triangles))}
+	for _, t := range triangles {
+		e.start[t[0]+2]++
+		e.start[t[1]+2]++
+		e.start[t[2]+2]++
+	}
+	for v := 2; v < len(e.start); v++ {
+		e.start[v] += e.start[v-1]
+	}
+	for i := range triangles {
+		t := &triangles[i]
+		for k, to := range [3]uint32{t[1], t[2], t[0]} {
+			at := &e.start[t[k]+1]
+			e.edges[*at] = Edge{to, uint32(3*i + k)}
+			*at++
+		}
+	}
+	return e
+}
+
+// From returns the edges that leave v, in the order of their corners.
+func (e Edges) From(v uint32) []Edge { return e.edges[e.start[v]:e.start[v+1]] }
+
+// Between returns the first corner whose edge runs from a to b, or -1.
+func (e Edges) Between(a, b uint32) int32 {
+	for _, edge := range e.From(a) {
+		if edge.To == b {
+			return int32(edge.Corner)
+		}
+	}
+	return -1
+}

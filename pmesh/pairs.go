@@ -1,0 +1,47 @@
+package pmesh
+
+import (
+	"math"
+	"math/bits"
+
+	"citylod/internal/topo"
+	"citylod/internal/vec"
+)
+
+// queueNeighbours queues, for each vertex, the nearest one within radius that
+// shares no edge with it and lies on another piece or across a gap. Contracting
+// such pairs joins buildings that stand side by side.
+func (s *Simplifier) queueNeighbours(edges topo.Edges, pieces topo.Sets, open []bool, radius float64) {
+	const searched = 16 // in each cell, which bounds the work in a dense cluster
+	mask := 2<<bits.Len(uint(len(s.vertices))) - 1
+	head, next := topo.Filled(nil, mask+1, none), make([]uint32, len(s.vertices))
+	cell := func(x, y, z int) *uint32 { return &head[(x*73856093^y*19349663^z*83492791)&mask] }
+	locate := func(p vec.V, shift float64) (x, y, z int) {
+		p = p.Scale(0.5 / radius)
+		return int(math.Floor(p.X - shift)), int(math.Floor(p.Y - shift)), int(math.Floor(p.Z - shift))
+	}
+	for i := range s.vertices {
+		a := uint32(i)
+		if len(edges.From(a)) == 0 {
+			continue
+		}
+		at := s.vertices[a].at
+		x, y, z := locate(at, 0.5)
+		nearest, least := none, radius*radius
+		for octant := range 8 {
+			b := *cell(x+octant&1, y+octant>>1&1, z+octant>>2)
+			for n := 0; b != none && n < searched; b, n = next[b], n+1 {
+				d := s.vertices[b].at.Sub(at)
+				if d.Dot(d) < least && (open[a] && open[b] || pieces.Find(a) != pieces.Find(b)) &&
+					edges.Between(a, b) < 0 && edges.Between(b, a) < 0 {
+					nearest, least = b, d.Dot(d)
+				}
+			}
+		}
+		if nearest != none {
+			s.queue.push(candidate{a, nearest, none}, s.estimate(a, nearest))
+		}
+		own := cell(locate(at, 0))
+		next[a], *own = *own, a
+	}
+}

@@ -1,0 +1,85 @@
+package pmesh
+
+import (
+	"math/bits"
+
+	"citylod/shading"
+)
+
+// offset is a vector in integers. The codec predicts without floating point, so
+// that every reader on every processor predicts the same.
+type offset struct{ x, y, z int64 }
+
+func between(from, to *shading.Point) offset {
+	return offset{int64(to[0] - from[0]), int64(to[1] - from[1]), int64(to[2] - from[2])}
+}
+
+func (a offset) dot(b offset) int64 { return a.x*b.x + a.y*b.y + a.z*b.z }
+func (a offset) size() int64        { return abs(a.x) + abs(a.y) + abs(a.z) }
+
+func abs[T int32 | int64](x T) T { return max(x, -x) }
+
+// predictNormal returns the normal of a triangle, rounded as by shading.NormalOf.
+func predictNormal(a, b, c *shading.Point) shading.Normal {
+	const steps = shading.NormalSteps
+	e, f := between(a, b), between(a, c)
+	n := offset{e.y*f.z - e.z*f.y, e.z*f.x - e.x*f.z, e.x*f.y - e.y*f.x}
+	x, y, z := uint64(abs(n.x)), uint64(abs(n.y)), uint64(abs(n.z))
+	shift := uint(max(bits.Len64(x|y|z)-20, 0)) & 63
+	plan, up := uint32(x>>shift)+uint32(y>>shift), uint32(z>>shift)
+	if plan+up == 0 {
+		return 0
+	}
+	ring := steps - (2*steps*up+plan+up)/(2*(plan+up))
+	u := int32((2*ring*uint32(x>>shift) + plan) / max(2*plan, 1))
+	v := int32(ring) - u
+	signU, signV := int32(n.x>>63)&(-u>>31), int32(n.y>>63)&(-v>>31)
+	if n.z < 0 {
+		u, v = steps-v, steps-u
+	}
+	return shading.NormalAt(u^signU-signU, v^signV-signV)
+}
+
+// rise is a normal's height on the octahedron: NormalSteps up, 0 for a wall.
+func rise(n shading.Normal) int32 {
+	u, v := n.Coordinates()
+	return shading.NormalSteps - abs(u) - abs(v)
+}
+
+// direction is a normal as a point on the octahedron. It skips the unfolding of
+// the lower half, where it is only roughly right, and serves for predictions.
+func direction(n shading.Normal) offset {
+	u, v := n.Coordinates()
+	return offset{int64(u), int64(v), int64(shading.NormalSteps - abs(u) - abs(v))}
+}
+
+func mapDistance(a, b shading.Normal) int32 {
+	au, av := a.Coordinates()
+	bu, bv := b.Coordinates()
+	return abs(au-bu) + abs(av-bv)
+}
+
+// azimuthOf numbers the wall normals anticlockwise from +X, from 0 to below
+// 4*NormalSteps. Another normal gets the number of a wall that faces its way.
+func azimuthOf(n shading.Normal) int32 {
+	const quarter = shading.NormalSteps
+	u, v := n.Coordinates()
+	if size := abs(u) + abs(v); size != quarter && size != 0 {
+		u = u * quarter / size
+	}
+	if v >= 0 {
+		return quarter - u
+	}
+	return (3*quarter + u) % (4 * quarter)
+}
+
+// wallAt is the inverse of azimuthOf.
+func wallAt(azimuth int32) shading.Normal {
+	const quarter = shading.NormalSteps
+	if azimuth <= 2*quarter {
+		u := quarter - azimuth
+		return shading.NormalAt(u, quarter-abs(u))
+	}
+	u := azimuth - 3*quarter
+	return shading.NormalAt(u, abs(u)-quarter)
+}

@@ -1,0 +1,130 @@
+package tiles
+
+import (
+	"context"
+	"math"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	// rootTriangles is the most that the root's finest level should have. Above
+	// the tile that holds the whole city, single parents are stacked until it does.
+	rootTriangles = 4000
+	// baseTriangles is about what the root's base has, and leastTriangles the least.
+	baseTriangles  = 200
+	leastTriangles = 12
+)
+
+// job is one run of the build.
+type job struct {
+	*Builder
+	*plan
+	grid float64
+
+	mu            sync.Mutex
+	done, stalled int
+}
+
+// built is a finished tile whose chunks have no place in the file yet.
+type built struct {
+	Tile
+	chunks   [][]byte
+	children []*built
+}
+
+// build makes every tile, bottom up. A worker that finishes the last child of a
+// tile goes on to that tile, so only a few meshes are in memory at a time.
+func (j *job) build(ctx context.Context) (*built, error) {
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(j.options.Workers)
+	for _, leaf := range j.leaves {
+		if n := leaf.parent; n != nil && n.children[0] == leaf {
+			group.Go(func() error { return j.climb(groupCtx, n) })
+		}
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	r := j.start(j.root)
+	for r.triangles > max(min(rootTriangles, j.leafTriangles), baseTriangles) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if before := r.triangles; reduce([]*reduction{r}, before/4, leastTriangles) > before/2 {
+			break
+		}
+		j.nodes++
+		d, err := j.parent(j.root, []*reduction{r})
+		if err != nil {
+			return nil, err
+		}
+		r = newReduction(d)
+	}
+	reduce([]*reduction{r}, min(baseTriangles, r.triangles/16), leastTriangles)
+	return j.finish(r)
+}
+
+func (j *job) start(n *node) *reduction {
+	d := n.draft
+	if n.draft = nil; d == nil {
+		d = j.leaf(n)
+	}
+	return newReduction(d)
+}
+
+// climb finishes the children of n and drafts n, then does the same for each
+// ancestor that has nothing else to wait for.
+func (j *job) climb(ctx context.Context, n *node) (err error) {
+	for ctx.Err() == nil {
+		var group []*reduction
+		var before int
+		for _, child := range n.children {
+			r := j.start(child)
+			group, before = append(group, r), before+r.triangles
+		}
+		if left := reduce(group, before/max(len(group), 3), 0); left > before*2/3 {
+			j.mu.Lock()
+			j.stalled += len(group)
+			j.mu.Unlock()
+		}
+		if n.draft, err = j.parent(n, group); err != nil {
+			return err
+		}
+		if n = n.parent; n == nil || n.waiting.Add(-1) > 0 {
+			return nil
+		}
+	}
+	return ctx.Err()
+}
+
+// finish encodes a tile.
+func (j *job) finish(r *reduction) (*built, error) {
+	chunks, err := r.simplifier.Encode()
+	if err != nil {
+		return nil, err
+	}
+	b := &built{children: r.children}
+	for i, c := range chunks {
+		b.chunks = append(b.chunks, c.Data)
+		b.Levels = append(b.Levels, Level{
+			ErrorM:   metres(r.errors[len(chunks)-1-i], j.grid),
+			Vertices: uint32(c.Vertices), Triangles: uint32(c.Triangles), DecodedBytes: uint32(c.DecodedBytes),
+		})
+	}
+	for _, child := range r.children {
+		r.bounds.join(box{child.Min, child.Max})
+	}
+	b.Min, b.Max = r.bounds.lo, r.bounds.hi
+
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.done++; j.options.Progress != nil {
+		j.options.Progress(j.done, j.nodes)
+	}
+	return b, nil
+}
+
+// metres converts an error from grid units, rounding up to a tenth of a millimetre.
+func metres(units, grid float64) float32 { return float32(math.Ceil(units*grid*1e4) / 1e4) }

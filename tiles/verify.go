@@ -1,0 +1,95 @@
+package tiles
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	"citylod/pmesh"
+	"citylod/shading"
+)
+
+// Verify reads and decodes the whole archive on all cores, and checks every
+// checksum, count, bound and order of errors.
+func (a *Archive) Verify(ctx context.Context) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	var ancestors []*Tile
+	var tiles, triangles int
+	err := a.Walk(a.Read, func(t *Tile, depth int) error {
+		ancestors = append(ancestors[:depth], t)
+		if depth > 0 {
+			if parent := ancestors[depth-1]; !parent.holds(t.Min) || !parent.holds(t.Max) || t.Levels[0].ErrorM > parent.finest().ErrorM {
+				return fmt.Errorf("%w: the tile at offset %d exceeds its parent's bounds or error", ErrCorrupt, t.Levels[0].Offset)
+			}
+		}
+		if tiles++; t.Leaf() {
+			triangles += int(t.finest().Triangles)
+		}
+		group.Go(func() error { return a.verifyTile(t) })
+		return ctx.Err()
+	})
+	if err == nil {
+		err = a.verifyRecords(ctx)
+	}
+	if failed := group.Wait(); failed != nil {
+		return failed
+	}
+	if err == nil && (tiles != a.Tiles || triangles != a.Triangles) {
+		err = fmt.Errorf("%w: it has %d tiles and %d triangles, but its head counts %d and %d", ErrCorrupt, tiles, triangles, a.Tiles, a.Triangles)
+	}
+	return err
+}
+
+func (t *Tile) holds(p shading.Point) bool {
+	return p[0] >= t.Min[0] && p[1] >= t.Min[1] && p[2] >= t.Min[2] && p[0] <= t.Max[0] && p[1] <= t.Max[1] && p[2] <= t.Max[2]
+}
+
+func (a *Archive) verifyTile(t *Tile) error {
+	var now shading.Mesh
+	_, err := a.decode(t, len(t.Levels)-1, func(m *pmesh.Mesh) error {
+		m.Snapshot(&now)
+		for _, p := range now.Positions {
+			if !t.holds(p) {
+				return errors.New("a vertex lies outside its tile")
+			}
+		}
+		for _, f := range now.Faces {
+			if int64(f.Feature) >= int64(a.Features) {
+				return fmt.Errorf("it names feature %d of %d", f.Feature, a.Features)
+			}
+		}
+		return nil
+	})
+	return err
+}
+
+func (a *Archive) verifyRecords(ctx context.Context) error {
+	left := a.Features
+	for i := range a.directories {
+		pages, err := a.directory(a.Read, i)
+		if err != nil {
+			return err
+		}
+		for _, page := range pages {
+			data, err := a.Read(page)
+			if err != nil {
+				return err
+			}
+			records, err := parseRecords(page, data)
+			if err != nil {
+				return err
+			}
+			if len(records) != min(left, pageRecords) {
+				return fmt.Errorf("%w: the records at offset %d are too few or too many", ErrCorrupt, page.Offset)
+			}
+			if left -= len(records); ctx.Err() != nil {
+				return ctx.Err()
+			}
+		}
+	}
+	return nil
+}

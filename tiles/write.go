@@ -1,0 +1,155 @@
+package tiles
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/internal/atomicfile"
+	"citylod/internal/vec"
+)
+
+const (
+	// headTiles is how many tiles the head holds at most.
+	headTiles = 100
+	// pageGenerations is how many generations an index page holds at most.
+	pageGenerations = 3
+)
+
+// WriteFile builds the archive and puts it at path whole, or not at all.
+func (b *Builder) WriteFile(ctx context.Context, path string, meta Metadata) (info Info, err error) {
+	err = atomicfile.Write(path, func(w io.Writer) error {
+		info, err = b.Write(ctx, w, meta)
+		return err
+	})
+	return info, err
+}
+
+// Write builds the archive and writes it to w. It uses the builder up.
+func (b *Builder) Write(ctx context.Context, w io.Writer, meta Metadata) (Info, error) {
+	if len(b.records) == 0 {
+		return Info{}, ErrEmpty
+	}
+	if b.parts == nil {
+		return Info{}, errors.New("a builder writes only once")
+	}
+	j := &job{Builder: b, plan: b.plan(), grid: b.step * float64(b.common)}
+	root, err := j.build(ctx)
+	if b.parts = nil; err != nil {
+		return Info{}, err
+	}
+
+	var body body
+	head := &Head{Info: j.info(meta), Root: &root.Tile}
+	generations := body.placeTiles(root)
+	body.placePages(generations)
+	head.GeometryBytes = body.size
+	head.directories = body.placeRecords(b.records, j.order)
+	head.Bytes = body.size
+	first, err := head.marshal()
+	if err != nil {
+		return Info{}, err
+	}
+	out := bufio.NewWriterSize(w, 1<<20)
+	for _, data := range append([][]byte{first}, body.chunks...) {
+		if _, err := out.Write(data); err != nil {
+			return Info{}, fmt.Errorf("writing the archive: %w", err)
+		}
+	}
+	return head.Info, out.Flush()
+}
+
+func (j *job) info(meta Metadata) Info {
+	warnings := map[string]int{}
+	maps.Copy(warnings, meta.Warnings)
+	if j.stalled > 0 {
+		warnings["stalled_tile"] = j.stalled
+	}
+	meta.Warnings = warnings
+	return Info{
+		Metadata: meta, Features: len(j.records), Triangles: j.triangles, Tiles: j.nodes, AreaM2: j.area,
+		Origin: j.origin.Array(), Grid: j.grid,
+		Bounds: [2][3]float64{
+			j.origin.Add(vec.OfGrid(j.bounds.lo).Scale(j.step)).Array(),
+			j.origin.Add(vec.OfGrid(j.bounds.hi).Scale(j.step)).Array(),
+		},
+	}
+}
+
+// body is all that follows the head. Its offsets count from its own start.
+type body struct {
+	chunks [][]byte
+	size   int64
+}
+
+func (b *body) place(data []byte) Chunk {
+	c := Chunk{b.size, uint32(len(data)), xxhash.Sum64(data)}
+	b.chunks, b.size = append(b.chunks, data), b.size+int64(len(data))
+	return c
+}
+
+// placeTiles lays the meshes out a generation at a time, so that what a view
+// needs together lies together. It returns the generations.
+func (b *body) placeTiles(root *built) (generations [][]*Tile) {
+	for row := []*built{root}; len(row) > 0; {
+		var next []*built
+		var tiles []*Tile
+		for _, t := range row {
+			for i, data := range t.chunks {
+				t.Levels[i].Chunk = b.place(data)
+			}
+			for _, child := range t.children {
+				t.Children = append(t.Children, &child.Tile)
+			}
+			next, tiles = append(next, t.children...), append(tiles, &t.Tile)
+		}
+		row, generations = next, append(generations, tiles)
+	}
+	return generations
+}
+
+// placePages moves the generations that the head has no room for into index
+// pages, the deepest first, since a page holds the checksums of those below it.
+func (b *body) placePages(generations [][]*Tile) {
+	inHead := 0
+	for room := headTiles; inHead < len(generations) && len(generations[inHead]) <= room; inHead++ {
+		room -= len(generations[inHead])
+	}
+	for depth := len(generations) - 1; depth >= inHead; depth-- {
+		if (depth-inHead)%pageGenerations != 0 {
+			continue
+		}
+		for _, t := range generations[depth-1] {
+			if len(t.Children) > 0 {
+				page := fields{base: b.size}
+				page.putTiles(t.Children)
+				t.Page, t.Children = b.place(page.data), nil
+			}
+		}
+	}
+}
+
+// placeRecords writes the records in the given order, and returns their directories.
+func (b *body) placeRecords(records [][]byte, order []uint32) (directories []Chunk) {
+	var plain []byte
+	for inDirectory := range slices.Chunk(order, directoryRecords) {
+		var pages []Chunk
+		for inPage := range slices.Chunk(inDirectory, pageRecords) {
+			plain = plain[:0]
+			for _, i := range inPage {
+				plain = append(plain, records[i]...)
+			}
+			pages = append(pages, b.place(slices.Clone(compressor().EncodeAll(plain, nil))))
+		}
+		directory := fields{base: b.size}
+		directory.putChunks(pages)
+		directories = append(directories, b.place(directory.data))
+	}
+	return directories
+}
