@@ -23,7 +23,7 @@ has_vulkan_driver() {
 	compgen -G '/usr/share/vulkan/icd.d/*.json' >/dev/null || compgen -G '/etc/vulkan/icd.d/*.json' >/dev/null
 }
 
-packages=(gcc libc6-dev pkg-config libproj-dev libvulkan-dev
+packages=(gcc g++ pkg-config libproj-dev proj-data libdraco-dev zlib1g-dev libvulkan-dev
 	libx11-dev libxcursor-dev libxrandr-dev libxinerama-dev libxi-dev libxxf86vm-dev libgl-dev)
 
 # need PROGRAM PACKAGE adds a package unless its program came from somewhere else.
@@ -45,7 +45,7 @@ test)
 	command -v google-chrome >/dev/null || command -v chromium-browser >/dev/null || need chromium chromium
 	;;
 bench)
-	packages+=(libmeshoptimizer-dev)
+	packages+=(libmeshoptimizer-dev draco zstd)
 	need node nodejs
 	need npm npm
 	;;

@@ -6,7 +6,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"citylod/datasets"
@@ -52,7 +51,7 @@ func newGenerateCommand() *cobra.Command {
 				return printJSON(cmd.OutOrStdout(), total)
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s: %s buildings, %s features, %s triangles\n", output,
-				humanize.Comma(int64(total.Buildings)), humanize.Comma(int64(total.Features)), humanize.Comma(int64(total.Triangles)))
+				comma(total.Buildings), comma(total.Features), comma(total.Triangles))
 			return nil
 		},
 	}

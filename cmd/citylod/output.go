@@ -3,6 +3,10 @@ package main
 import (
 	"encoding/json"
 	"io"
+	"strings"
+	"unicode"
+
+	"github.com/dustin/go-humanize"
 )
 
 // printJSON writes a command's result as one indented JSON document.
@@ -11,4 +15,17 @@ func printJSON[T any](w io.Writer, result T) error {
 	enc.SetIndent("", "  ")
 	enc.SetEscapeHTML(false)
 	return enc.Encode(result)
+}
+
+// comma formats a count with thousands separators.
+func comma(n int) string { return humanize.Comma(int64(n)) }
+
+// printable keeps text from an archive from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
 }
