@@ -1,0 +1,67 @@
+//go:build bench
+
+package main
+
+import (
+	"fmt"
+	"image"
+	"image/color"
+	"image/png"
+	"io"
+
+	"golang.org/x/image/draw"
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/gofont/goregular"
+	"golang.org/x/image/font/opentype"
+	"golang.org/x/image/math/fixed"
+
+	"citylod/internal/atomicfile"
+	"citylod/internal/likeness"
+	"citylod/internal/vec"
+)
+
+// The layout of the picture, in pixels.
+const (
+	panelWidth  = 520
+	panelHeight = 340
+	caption     = 28
+	gutter      = 8
+)
+
+// drawSideBySide writes a row for each pair: the middle of the source, of
+// citylod's mesh and of meshoptimizer's best.
+func (b *bench) drawSideBySide(rows [][2]entry, path string) error {
+	typeface, err := opentype.Parse(goregular.TTF)
+	if err != nil {
+		return err
+	}
+	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: 14, DPI: 72})
+	if err != nil {
+		return err
+	}
+	const side = 3000 // drawn large, cropped and halved, for smooth edges
+	reference := likeness.NewReference(b.source, side)
+	crop := image.Rect(-panelWidth, -panelHeight, panelWidth, panelHeight).Add(image.Pt(side/2, side/2))
+
+	sheet := image.NewRGBA(image.Rect(0, 0, 3*panelWidth+2*gutter, len(rows)*(panelHeight+caption)))
+	draw.Draw(sheet, sheet.Rect, image.White, image.Point{}, draw.Src)
+	for r, pair := range rows {
+		for c, e := range []entry{{name: "source", mesh: b.source}, pair[0], pair[1]} {
+			corner := image.Pt(c*(panelWidth+gutter), r*(panelHeight+caption)+caption)
+			draw.BiLinear.Scale(sheet, image.Rect(0, 0, panelWidth, panelHeight).Add(corner), reference.Picture(e.mesh, 0, sunlit), crop, draw.Src, nil)
+			label := fmt.Sprintf("%s, %d triangles", e.name, e.mesh.Len())
+			if c > 0 {
+				label += fmt.Sprintf(", error %.3f", e.score.ImageError)
+			}
+			(&font.Drawer{Dst: sheet, Src: image.Black, Face: face, Dot: fixed.P(corner.X+2, corner.Y-8)}).DrawString(label)
+		}
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return png.Encode(w, sheet) })
+}
+
+// sunlit shades a surface as warm clay under a blue sky.
+func sunlit(n vec.V) color.RGBA {
+	sun := max(n.Dot(vec.V{X: 0.55, Y: -0.45, Z: 0.7}), 0)
+	sky := 0.7 + 0.3*n.Z
+	return color.RGBA{uint8(75*sky + 175*sun), uint8(90*sky + 150*sun), uint8(120*sky + 105*sun), 255}
+}

@@ -1,0 +1,96 @@
+// @ts-check
+// Runs meshoptimizer's simplifiers for the benchmark in this folder.
+//
+//   node simplify.mjs DIR TRIANGLES...
+//
+// DIR holds one mesh twice, as raw little-endian arrays: "bare" is welded by
+// position, "lit" by position and normal. Each result becomes TRIANGLES-WAY.soup,
+// with six floats a corner: a position, and a normal that is zero for flat shading.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { MeshoptSimplifier as Meshopt } from 'meshoptimizer';
+
+/** @typedef {{ indices: Uint32Array, positions: Float32Array, normals?: Float32Array }} Mesh */
+/** @typedef {import('meshoptimizer').SimplifierFlags} Flag */
+/** @typedef {(indexCount: number) => Mesh} Way */
+
+const ANY_ERROR = 1;
+const [dir, ...targets] = process.argv.slice(2);
+
+/** @type {(name: string) => ArrayBuffer} */
+const load = (name) => new Uint8Array(readFileSync(join(dir, name))).buffer;
+
+/** @type {(name: string) => Mesh} */
+const loadMesh = (name) => ({
+  indices: new Uint32Array(load(`${name}.indices`)),
+  positions: new Float32Array(load(`${name}.positions`)),
+});
+
+/** @type {(mesh: Mesh, ...flags: Flag[]) => Way} */
+function byPosition(mesh, ...flags) {
+  return (n) => ({ ...mesh, indices: Meshopt.simplify(mesh.indices, mesh.positions, 3, n, ANY_ERROR, flags)[0] });
+}
+
+/** @type {(mesh: Required<Mesh>, weight: number, ...flags: Flag[]) => Way} */
+function byNormalToo(mesh, weight, ...flags) {
+  const weights = Array(3).fill(weight);
+  return (n) => {
+    const [indices] = Meshopt.simplifyWithAttributes(
+      mesh.indices, mesh.positions, 3, mesh.normals, 3, weights, null, n, ANY_ERROR, flags);
+    return { ...mesh, indices };
+  };
+}
+
+/** @type {(mesh: Mesh) => Way} */
+function sloppily(mesh) {
+  return (n) => ({ ...mesh, indices: Meshopt.simplifySloppy(mesh.indices, mesh.positions, 3, null, n, ANY_ERROR)[0] });
+}
+
+/** @type {(mesh: Mesh) => Way} */
+function movingVertices(mesh) {
+  return (n) => {
+    const copy = structuredClone(mesh);
+    const [kept] = Meshopt.simplifyWithUpdate(copy.indices, copy.positions, 3, new Float32Array(0), 0, [], null, n, ANY_ERROR);
+    return { ...copy, indices: copy.indices.slice(0, kept) };
+  };
+}
+
+/**
+ * The remesher's finest grid, with corners joined wherever they agree to a millimetre.
+ * @type {(mesh: Mesh) => Mesh}
+ */
+function voxelise(mesh) {
+  const positions = Meshopt.remesh(mesh.indices, mesh.positions, 3, 256, ['Solve']).map((x) => Math.round(x * 1000) / 1000);
+  return { positions, indices: Meshopt.generatePositionRemap(positions, 3) };
+}
+
+/** @type {(mesh: Mesh) => Float32Array} */
+function soup({ indices, positions, normals }) {
+  const corners = new Float32Array(6 * indices.length);
+  indices.forEach((vertex, corner) => {
+    corners.set(positions.subarray(3 * vertex, 3 * vertex + 3), 6 * corner);
+    if (normals) corners.set(normals.subarray(3 * vertex, 3 * vertex + 3), 6 * corner + 3);
+  });
+  return corners;
+}
+
+await Meshopt.ready;
+const bare = loadMesh('bare');
+const lit = { ...loadMesh('lit'), normals: new Float32Array(load('lit.normals')) };
+
+/** @type {Record<string, Way>} */
+const ways = {
+  'simplify': byPosition(bare),
+  'simplify, prune': byPosition(bare, 'Prune'),
+  'simplify, moving vertices': movingVertices(bare),
+  'sloppy': sloppily(bare),
+  'voxel remesh, simplify': byPosition(voxelise(bare)),
+  'normals': byNormalToo(lit, 0.5),
+  'normals, permissive': byNormalToo(lit, 0.5, 'Permissive', 'Prune'),
+  'light normals, permissive': byNormalToo(lit, 0.002, 'Permissive', 'Prune'),
+};
+for (const [name, way] of Object.entries(ways)) {
+  for (const target of targets) {
+    writeFileSync(join(dir, `${target}-${name}.soup`), soup(way(3 * Number(target))));
+  }
+}
