@@ -1,0 +1,77 @@
+package profile
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"citylod/internal/vec"
+)
+
+func TestOrbitKeepsItsDistanceAndGoesAllRound(t *testing.T) {
+	start := Pose{Eye: [3]float64{130, 20, 45}, Target: [3]float64{100, 20, 5}}
+	want := [][3]float64{{130, 20, 45}, {100, 50, 45}, {70, 20, 45}, {100, -10, 45}}
+	for n, pose := range Orbit(start, 4).Poses {
+		if vec.Of(pose.Eye).Sub(vec.Of(want[n])).Len() > 1e-9 || pose.Target != start.Target {
+			t.Errorf("pose %d is %v", n, pose)
+		}
+	}
+}
+
+func TestResampledKeepsTheEnds(t *testing.T) {
+	at := func(x float64) Pose { return Pose{Eye: [3]float64{x, 0, 9}, Target: [3]float64{x, 1, 0}} }
+	f := Flight{Poses: []Pose{at(0), at(2), at(10)}}
+	for frames, want := range map[int][]Pose{1: {at(0)}, 2: {at(0), at(10)}, 5: {at(0), at(1), at(2), at(6), at(10)}} {
+		if got := f.Resampled(frames).Poses; !slices.Equal(got, want) {
+			t.Errorf("%d frames: %v", frames, got)
+		}
+	}
+}
+
+func TestReadFlight(t *testing.T) {
+	const plain = "1.5,2,3,4,5,6\n-7,8,9,10,11,12\n"
+	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(plain)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []Pose{{[3]float64{1.5, 2, 3}, [3]float64{4, 5, 6}}, {[3]float64{-7, 8, 9}, [3]float64{10, 11, 12}}}
+	for _, text := range []string{
+		plain, utf16, "\ufeff" + plain,
+		"# a walk\n\n1.5,2,3  4,5,6 # start\r\n-7 8 9\t10 11 12",
+		"ex;ey;ez;tx;ty;tz\r\n1,5;2;3;4;5;\"6\"\r\n;;;;;\r\n-7;8;9;10;11;12\r\n",
+	} {
+		if got, err := ReadFlight("f", strings.NewReader(text)); err != nil || !slices.Equal(got.Poses, want) {
+			t.Errorf("%q: %v, %v", text, got.Poses, err)
+		}
+	}
+	for text, want := range map[string]string{
+		"":                       "f: no poses",
+		"1,2,3\n":                "f:1: 3 values",
+		plain + "x,2,3,4,5,6\n":  `f:3: "x" is not`,
+		plain + "1,2,NaN,4,5,6":  `f:3: "NaN" is not`,
+		"\n1,2,3,1,2,3\n":        "f:2: the eye is at the target",
+		strings.Repeat("1", 1e5): "too long",
+	} {
+		if _, err := ReadFlight("f", strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.30q: %v, want %q", text, err, want)
+		}
+	}
+}
+
+func FuzzReadFlight(f *testing.F) {
+	f.Add("x,y\n1,2,3 4,5,6 # c\n1,5;2;3;4;5;6")
+	f.Fuzz(func(t *testing.T, text string) {
+		flight, err := ReadFlight("f", strings.NewReader(text))
+		if err != nil {
+			return
+		}
+		for _, pose := range flight.Resampled(7).Poses {
+			if length := vec.Of(pose.Eye).Len() + vec.Of(pose.Target).Len(); math.IsNaN(length) || math.IsInf(length, 0) {
+				t.Fatalf("pose %v", pose)
+			}
+		}
+	})
+}

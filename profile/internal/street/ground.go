@@ -1,0 +1,104 @@
+package street
+
+import (
+	"iter"
+	"math"
+	"slices"
+)
+
+// around yields the up to eight neighbours of a cell.
+func around(cell int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		x, y := cell%side, cell/side
+		for ny := max(y-1, 0); ny <= min(y+1, side-1); ny++ {
+			for nx := max(x-1, 0); nx <= min(x+1, side-1); nx++ {
+				if (nx != x || ny != y) && !yield(ny*side+nx) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// flood visits cells breadth first from the seeds. It goes on from a neighbour
+// if enter returns true, and returns all the cells that it went on from.
+func flood(seeds []int, enter func(from, to int) bool) []int {
+	for i := 0; i < len(seeds); i++ {
+		for next := range around(seeds[i]) {
+			if enter(seeds[i], next) {
+				seeds = append(seeds, next)
+			}
+		}
+	}
+	return seeds
+}
+
+// surface returns the height of what one would stand on in each cell. Where the
+// model has nothing, that is level with the foot of the nearest wall.
+func (d *District) surface() []float64 {
+	z := slices.Clone(d.top)
+	var walls []int
+	for cell := range z {
+		if d.isWall(cell) {
+			z[cell], walls = d.foot[cell], append(walls, cell)
+		}
+	}
+	flood(walls, func(from, to int) bool {
+		if !math.IsInf(z[to], -1) {
+			return false
+		}
+		z[to] = z[from]
+		return true
+	})
+	return z
+}
+
+// clearance returns each cell's distance, in cells, from the nearest wall, drop or void.
+func (d *District) clearance(z []float64) []int {
+	const highestStep = 0.7 // metres
+	clear := slices.Repeat([]int{side}, len(z))
+	var obstacles []int
+	for cell := range z {
+		blocked := d.isWall(cell) || math.IsInf(z[cell], -1)
+		for next := range around(cell) {
+			// Guessed heights jump halfway between two buildings, and that is no obstacle.
+			known := (d.isCovered(cell) || d.isCovered(next)) && !d.isWall(next)
+			blocked = blocked || known && math.Abs(z[cell]-z[next]) > highestStep
+		}
+		if blocked {
+			clear[cell], obstacles = 0, append(obstacles, cell)
+		}
+	}
+	flood(obstacles, func(from, to int) bool {
+		if clear[to] <= clear[from]+1 {
+			return false
+		}
+		clear[to] = clear[from] + 1
+		return true
+	})
+	return clear
+}
+
+// leastClearance is the narrowest way that a route takes, in cells on each side.
+const leastClearance = 2
+
+// streets returns the largest connected area that is clear to walk on. Roofs
+// and courtyards are areas too, but small ones.
+func streets(clear []int) (largest []int) {
+	seen := make([]bool, len(clear))
+	enter := func(_, to int) bool {
+		if seen[to] || clear[to] < leastClearance {
+			return false
+		}
+		seen[to] = true
+		return true
+	}
+	for cell := range clear {
+		if enter(cell, cell) {
+			if area := flood([]int{cell}, enter); len(area) > len(largest) {
+				largest = area
+			}
+		}
+	}
+	return largest
+}

@@ -1,0 +1,100 @@
+package profile
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/dustin/go-humanize"
+)
+
+// unit formats a value for people.
+type unit func(float64) string
+
+func milliseconds(v float64) string {
+	if v >= 100 {
+		return fmt.Sprintf("%.0f ms", v)
+	}
+	return humanize.FtoaWithDigits(math.Round(v*100)/100, 2) + " ms"
+}
+
+func count(v float64) string { return humanize.Comma(int64(math.Round(v))) }
+
+func byteCount(v float64) string { return humanize.SIWithDigits(math.Round(v), 2, "B") }
+
+func pixels(v float64) string { return fmt.Sprintf("%.2f px", v) }
+
+func percent(v float64) string { return fmt.Sprintf("%.3g%%", 100*v) }
+
+// measure is one number of a frame.
+type measure struct {
+	name string
+	of   func(*Frame) float64
+}
+
+func counter(name string, of func(*Frame) int64) measure {
+	return measure{name, func(f *Frame) float64 { return float64(of(f)) }}
+}
+
+func difference(name string, of func(*Difference) float64) measure {
+	return measure{name, func(f *Frame) float64 {
+		if f.Difference == nil {
+			return 0
+		}
+		return of(f.Difference)
+	}}
+}
+
+var (
+	frameMs    = measure{"frame", func(f *Frame) float64 { return f.FrameMs }}
+	cpuMs      = measure{"CPU", func(f *Frame) float64 { return f.CPUMs }}
+	gpuMs      = measure{"GPU", func(f *Frame) float64 { return f.GPUMs }}
+	gcPauseMs  = measure{"GC pause", func(f *Frame) float64 { return f.GCPauseMs }}
+	pixelError = measure{"achieved", func(f *Frame) float64 { return f.PixelError }}
+
+	trianglesSelected = counter("selected", func(f *Frame) int64 { return f.Triangles.Selected })
+	trianglesInView   = counter("in the frustum", func(f *Frame) int64 { return f.Triangles.Selected - f.Triangles.Frustum })
+	trianglesFacing   = counter("after cone culling", func(f *Frame) int64 { return f.Triangles.Drawn + f.Triangles.Occlusion })
+	trianglesDrawn    = counter("drawn", func(f *Frame) int64 { return f.Triangles.Drawn })
+	meshletsSelected  = counter("selected", func(f *Frame) int64 { return f.Meshlets.Selected })
+	meshletsInView    = counter("in the frustum", func(f *Frame) int64 { return f.Meshlets.Selected - f.Meshlets.Frustum })
+	meshletsFacing    = counter("after cone culling", func(f *Frame) int64 { return f.Meshlets.Drawn + f.Meshlets.Occlusion })
+	meshletsDrawn     = counter("drawn", func(f *Frame) int64 { return f.Meshlets.Drawn })
+
+	splits        = counter("splits", func(f *Frame) int64 { return f.Splits })
+	contractions  = counter("contractions", func(f *Frame) int64 { return f.Contractions })
+	bytesFetched  = counter("fetched", func(f *Frame) int64 { return f.BytesFetched })
+	bytesUploaded = counter("uploaded", func(f *Frame) int64 { return f.BytesUploaded })
+	residentBytes = counter("resident", func(f *Frame) int64 { return f.ResidentBytes })
+	requests      = counter("requests", func(f *Frame) int64 { return f.Requests })
+	cacheHits     = counter("cache hits", func(f *Frame) int64 { return f.CacheHits })
+	evictions     = counter("evictions", func(f *Frame) int64 { return f.Evictions })
+	holes         = counter("holes", func(f *Frame) int64 { return f.Holes })
+
+	pixelsDiffering = difference("pixels that differ", func(d *Difference) float64 { return d.Pixels })
+	meanDifference  = difference("mean difference", func(d *Difference) float64 { return d.Mean })
+)
+
+// group is measures that share a plot in the report and a track in the trace.
+type group struct {
+	title    string
+	unit     unit
+	measures []measure
+}
+
+func (r *Result) groups() []group {
+	groups := []group{
+		{"Frame time", milliseconds, []measure{frameMs, gpuMs}},
+		{"Frame loop", milliseconds, []measure{cpuMs, gcPauseMs}},
+		{"Triangles", count, []measure{trianglesSelected, trianglesInView, trianglesFacing, trianglesDrawn}},
+		{"Meshlets", count, []measure{meshletsSelected, meshletsInView, meshletsFacing, meshletsDrawn}},
+		{"Pixel error", pixels, []measure{pixelError}},
+		{"Memory", byteCount, []measure{residentBytes}},
+		{"Transfers", byteCount, []measure{bytesFetched, bytesUploaded}},
+		{"Refinement", count, []measure{splits, contractions}},
+		{"Streaming", count, []measure{requests, cacheHits, evictions, holes}},
+	}
+	if r.hasDifference() {
+		groups = append(groups, group{"Image difference", percent, []measure{pixelsDiffering, meanDifference}})
+	}
+	return groups
+}

@@ -1,0 +1,82 @@
+package profile
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// The area of a plot that the lines fill, in SVG units. report.html draws around it.
+const (
+	plotWidth  = 440
+	plotHeight = 150
+)
+
+// plot is one group of measures over the frames, ready for the template.
+type plot struct {
+	Title          string
+	Lines          []line
+	XTicks, YTicks []tick
+}
+
+type line struct {
+	Name, Points string
+	Colour       int
+	Baseline     bool
+}
+
+type tick struct {
+	At    float64
+	Label string
+}
+
+// roundStep returns 1, 2 or 5 times a power of ten, which divides span into at most four parts.
+func roundStep(span float64) float64 {
+	power := math.Pow(10, math.Floor(math.Log10(span/4)))
+	for _, factor := range [...]float64{1, 2, 5} {
+		if 4*factor*power >= span {
+			return factor * power
+		}
+	}
+	return 10 * power
+}
+
+// newPlot draws a group for each run. The runs after the first are baselines.
+func newPlot(g group, runs []*Result) plot {
+	highest, last := 0.0, 1
+	for _, r := range runs {
+		last = max(last, r.Frames-1)
+		for _, m := range g.measures {
+			highest = max(highest, slices.Max(r.series(m)))
+		}
+	}
+	if !(highest > 1e-9 && highest < 1e18) {
+		highest = 1
+	}
+	step := roundStep(highest)
+	for g.unit(step) == g.unit(0) || g.unit(step) == g.unit(2*step) {
+		step = roundStep(8 * step) // finer than the unit shows
+	}
+	steps := math.Ceil(highest / step)
+	x := func(frame int) float64 { return plotWidth * float64(frame) / float64(last) }
+	y := func(v float64) float64 { return plotHeight * (1 - v/(steps*step)) }
+
+	p := plot{Title: g.title}
+	for n := 0.0; n <= steps; n++ {
+		p.YTicks = append(p.YTicks, tick{y(n * step), g.unit(n * step)})
+	}
+	for frame := 0; frame <= last; frame += max(int(roundStep(float64(last))), 1) {
+		p.XTicks = append(p.XTicks, tick{x(frame), fmt.Sprint(frame)})
+	}
+	for i, r := range runs {
+		for colour, m := range g.measures {
+			var points strings.Builder
+			for frame, v := range r.series(m) {
+				fmt.Fprintf(&points, "%.1f,%.1f ", x(frame), y(v))
+			}
+			p.Lines = append(p.Lines, line{m.name, points.String(), colour, i > 0})
+		}
+	}
+	return p
+}

@@ -1,0 +1,93 @@
+package profile
+
+import (
+	"bytes"
+	_ "embed" // for the template
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"image/jpeg"
+	"io"
+)
+
+//go:embed report.html
+var reportHTML string
+
+var reportTemplate = template.Must(template.New("report").Parse(reportHTML))
+
+// reportPictures is the number of frames that a report shows.
+const reportPictures = 6
+
+// page is what report.html shows.
+type page struct {
+	Title, Run, Baseline string
+	Headlines            [][]string
+	Rows                 [][]string
+	Plots                []plot
+	Pictures             []shownPicture
+}
+
+type shownPicture struct {
+	Caption string
+	Source  template.URL
+}
+
+// WriteReport writes one HTML page with plots and pictures, which needs no
+// script and no other file. Unless baseline is nil, it is shown beside r.
+func (r *Result) WriteReport(w io.Writer, baseline *Result) error {
+	p := page{
+		Title: fmt.Sprintf("%s: %s flight", r.Source, r.Flight),
+		Run:   r.describe(),
+		Rows:  summaryRows(r, baseline),
+		Headlines: [][]string{
+			{milliseconds(r.FrameMs.P50), "frame time p50"}, {milliseconds(r.CPUMs.P99), "CPU time p99"},
+			{count(r.TrianglesDrawnMean), "triangles drawn, mean"}, {byteCount(float64(r.BytesFetched)), "fetched"},
+			{byteCount(float64(r.PeakResidentBytes)), "peak resident"}, {count(float64(r.Holes)), "holes"},
+		},
+	}
+	runs := []*Result{r}
+	if baseline != nil {
+		runs, p.Baseline = append(runs, baseline), baseline.describe()
+	}
+	for _, g := range r.groups() {
+		p.Plots = append(p.Plots, newPlot(g, runs))
+	}
+	for _, pic := range r.pictures {
+		if !isShown(pic.frame, r.Frames) {
+			continue
+		}
+		shown, err := r.show(pic)
+		if err != nil {
+			return err
+		}
+		p.Pictures = append(p.Pictures, shown)
+	}
+	return reportTemplate.Execute(w, p)
+}
+
+// isShown picks a report's frames: the first, the last, and evenly between.
+func isShown(frame, frames int) bool {
+	for n := range reportPictures {
+		if frame == n*(frames-1)/(reportPictures-1) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *Result) show(pic picture) (shownPicture, error) {
+	img, err := pic.unpack()
+	if err != nil {
+		return shownPicture{}, err
+	}
+	var encoded bytes.Buffer
+	if err := jpeg.Encode(&encoded, img, &jpeg.Options{Quality: 85}); err != nil {
+		return shownPicture{}, err
+	}
+	f := &r.PerFrame[pic.frame]
+	return shownPicture{
+		Caption: fmt.Sprintf("Frame %d: %s, %s triangles, error %s", pic.frame,
+			milliseconds(f.FrameMs), count(float64(f.Triangles.Drawn)), pixels(f.PixelError)),
+		Source: template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(encoded.Bytes())),
+	}, nil
+}

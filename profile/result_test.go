@@ -1,0 +1,133 @@
+package profile
+
+import (
+	"bytes"
+	"encoding/json"
+	"image"
+	"io"
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+)
+
+// madeUp returns a run of 100 frames that take slowness × 1 to 100 ms, and
+// whose pictures are black but for n pixels in frame n.
+func madeUp(slowness float64) *Result {
+	r := &Result{Source: "city.clod", Flight: "orbit", Device: "a device", Pipeline: "mesh"}
+	start := 0.0
+	for n := range 100 {
+		ms := slowness * float64(100-n)
+		r.PerFrame = append(r.PerFrame, Frame{
+			StartMs: start, FrameMs: ms, CPUMs: 0.01 * slowness, GPUMs: 0.9 * ms, BytesFetched: 10, Requests: 1,
+			Triangles: Culling{Selected: 1000, Frustum: 500, Cone: 200, Occlusion: 100, Drawn: 200},
+		})
+		start += ms
+		img := image.NewRGBA(image.Rect(0, 0, 20, 10))
+		for i := range n {
+			img.Pix[4*i] = uint8(100 * slowness)
+		}
+		r.pictures = append(r.pictures, pack(n, img))
+	}
+	r.summarise()
+	return r
+}
+
+func TestSummarise(t *testing.T) {
+	r := madeUp(1)
+	if r.FrameMs != (Spread{P50: 50, P99: 99, Max: 100, Mean: 50.5}) || r.BytesFetched != 1000 || r.Requests != 100 || r.TrianglesDrawnMean != 200 {
+		t.Errorf("%+v, %d bytes, %d requests, %g triangles", r.FrameMs, r.BytesFetched, r.Requests, r.TrianglesDrawnMean)
+	}
+}
+
+func TestRegressions(t *testing.T) {
+	slow, quick := madeUp(1.25), madeUp(1)
+	// CPU time is a quarter up too, but by less than its noise.
+	want := "frame time p50 rose from 50 ms to 62.5 ms; frame time p99 rose from 99 ms to 124 ms; GPU time p50 rose from 45 ms to 56.25 ms"
+	if got := strings.Join(slow.Regressions(quick, 0.2), "; "); got != want {
+		t.Errorf("got %q", got)
+	}
+	if got := append(slow.Regressions(quick, 0.3), quick.Regressions(slow, 0)...); got != nil {
+		t.Errorf("within tolerance, or quicker: %q", got)
+	}
+	quick.Holes = 1
+	if got := quick.Regressions(slow, 10); len(got) != 1 {
+		t.Errorf("one new hole: %q", got)
+	}
+}
+
+func TestDiffer(t *testing.T) {
+	r := madeUp(1)
+	if err := r.Differ(madeUp(1.51)); err != nil {
+		t.Fatal(err)
+	}
+	if got := r.PerFrame[50].Difference; got.Pixels != 0.25 || math.Abs(got.Mean-0.25*0.2/3) > 1e-9 || r.PixelsDiffering.Max != 99.0/200 {
+		t.Errorf("%+v, %+v", got, r.PixelsDiffering)
+	}
+	if err := r.Differ(madeUp(1.02)); err != nil || r.PixelsDiffering.Max != 0 {
+		t.Errorf("rounding counts as a difference: %+v, %v", r.PixelsDiffering, err)
+	}
+	if r.Differ(&Result{}) == nil {
+		t.Error("a reference with no pictures is accepted")
+	}
+}
+
+func TestTraceHasASliceAndCountersForEachFrame(t *testing.T) {
+	var out bytes.Buffer
+	if err := madeUp(1).WriteTrace(&out); err != nil {
+		t.Fatal(err)
+	}
+	var trace struct{ TraceEvents []traceEvent }
+	if err := json.Unmarshal(out.Bytes(), &trace); err != nil {
+		t.Fatal(err)
+	}
+	slicesOn, ends, drawn := map[int]int{}, map[int]float64{}, 0.0
+	for _, e := range trace.TraceEvents {
+		if e.Phase == "X" {
+			if e.Time < ends[e.Thread] {
+				t.Fatalf("%s overlaps the slice before it", e.Name)
+			}
+			slicesOn[e.Thread]++
+			ends[e.Thread] = e.Time + e.Duration
+		}
+		if e.Phase == "C" && e.Name == "Triangles: drawn" {
+			drawn += *e.Args.Value
+		}
+	}
+	if slicesOn[1] != 100 || slicesOn[3] != 100 || math.Abs(ends[1]-5050e3) > 10 || drawn != 100*200 {
+		t.Errorf("slices %v end at %v; %g triangles", slicesOn, ends, drawn)
+	}
+}
+
+func TestSavedResultReadsBack(t *testing.T) {
+	want := madeUp(1)
+	want.pictures = nil
+	data, err := json.Marshal(want)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := ReadResult("r", bytes.NewReader(append([]byte("\ufeff"), data...))); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got another result, or %v", err)
+	}
+	for _, text := range []string{"", "{}", "null", `{"frames":2,"per_frame":[{}]}`, string(data[:len(data)/2])} {
+		if _, err := ReadResult("r", strings.NewReader(text)); err == nil {
+			t.Errorf("%.40q is accepted", text)
+		}
+	}
+}
+
+func FuzzReadResult(f *testing.F) {
+	f.Add(`{"frames":2,"per_frame":[{"frame_ms":1e-5,"holes":3,"difference":{"pixels":0.1}},{"gpu_ms":-4}]}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		r, err := ReadResult("r", strings.NewReader(text))
+		if err != nil {
+			return
+		}
+		if err := r.WriteReport(io.Discard, r); err != nil {
+			t.Fatal(err)
+		}
+		if found := r.Regressions(r, 0); found != nil {
+			t.Fatalf("a run is worse than itself: %q", found)
+		}
+	})
+}

@@ -1,0 +1,53 @@
+package profile
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+)
+
+// traceEvent is an event of the Trace Event Format, whose times are microseconds.
+type traceEvent struct {
+	Name     string    `json:"name"`
+	Phase    string    `json:"ph"`
+	Time     float64   `json:"ts"`
+	Duration float64   `json:"dur,omitempty"`
+	Process  int       `json:"pid"`
+	Thread   int       `json:"tid"`
+	Args     traceArgs `json:"args,omitzero"`
+}
+
+type traceArgs struct {
+	Name  string   `json:"name,omitempty"`
+	Value *float64 `json:"value,omitempty"`
+}
+
+// WriteTrace writes the run as JSON that Perfetto and chrome://tracing open:
+// a slice for each frame and for its CPU, GPU and GC time, and a counter for
+// every measure. Those three are totals, drawn from the start of their frame.
+func (r *Result) WriteTrace(w io.Writer) error {
+	const process = 1
+	events := []traceEvent{{Name: "process_name", Phase: "M", Process: process, Args: traceArgs{Name: r.describe()}}}
+	for i, m := range []measure{frameMs, cpuMs, gpuMs, gcPauseMs} {
+		thread := i + 1
+		events = append(events, traceEvent{Name: "thread_name", Phase: "M", Process: process, Thread: thread, Args: traceArgs{Name: m.name}})
+		free := 0.0 // slices on one thread may not overlap
+		for n, ms := range r.series(m) {
+			if start := max(1000*r.PerFrame[n].StartMs, free); ms > 0 {
+				events = append(events, traceEvent{Name: fmt.Sprint(m.name, " ", n), Phase: "X", Time: start, Duration: 1000 * ms, Process: process, Thread: thread})
+				free = start + 1000*ms + 0.01
+			}
+		}
+	}
+	for _, g := range r.groups() {
+		for _, m := range g.measures {
+			for n, value := range r.series(m) {
+				events = append(events, traceEvent{Name: g.title + ": " + m.name, Phase: "C", Time: 1000 * r.PerFrame[n].StartMs, Process: process, Args: traceArgs{Value: &value}})
+			}
+		}
+	}
+	return json.NewEncoder(w).Encode(struct {
+		Events []traceEvent `json:"traceEvents"`
+		Unit   string       `json:"displayTimeUnit"`
+	}{events, "ms"})
+}
