@@ -81,7 +81,7 @@ func (s *scene) arrange(instances []Instance, pages []*page, l *lens, cull Cull,
 		count := Count{int64(m.Meshlets), int64(m.Triangles)}
 		stats.Selected.add(count)
 		frustum.Eye = l.eye.Sub(vec.Of(in.Origin)).Scale(1 / in.Grid).Array()
-		if cull&CullFrustum != 0 && frustum.Outside(m.Min, m.Max, 0) {
+		if cull&CullFrustum != 0 && frustum.Outside(m.Min, m.Max) {
 			stats.Frustum.add(count)
 			continue
 		}

@@ -18,38 +18,37 @@ type Cone struct {
 	Offset float32
 }
 
-// bound returns the box, the reach and the cone of the open meshlet.
-func (b *Builder) bound() Meshlet {
-	o := &b.open
+// bound returns the box, the reach and the cone of an open meshlet.
+func (b *Builder) bound(o *openMeshlet) Meshlet {
 	var m Meshlet
 	box := emptyBox()
 	for _, v := range o.vertices[:o.vertexCount] {
-		box = box.with(b.src.Positions[v])
+		box = box.with(&b.src.Positions[v])
 		if b.morph != nil && b.reach[v] > m.Reach {
 			m.Reach = b.reach[v]
 		}
 	}
 	m.Min, m.Max = box.corners()
 	m.Cone = Cone{Cos: -1}
-	if !o.twoSided {
-		m.Cone = b.cone(m.Min, between(m.Min, m.Max).Scale(0.5))
+	if !b.group.twoSided() {
+		m.Cone = b.cone(o, &m.Min, between(&m.Min, &m.Max).Scale(0.5))
 	}
 	return m
 }
 
-func (b *Builder) cone(corner shading.Point, half vec.V) Cone {
+func (b *Builder) cone(o *openMeshlet, low *shading.Point, half vec.V) Cone {
 	var all [TriangleLimit]vec.V
 	normals := all[:0]
 	offset := math.MaxFloat32
 	var sum vec.V
-	for _, t := range b.open.triangles[:b.open.triangleCount] {
-		n := widen(b.facing[t])
+	for _, p := range o.planes[:o.triangleCount] {
+		n := vec.V{X: float64(p.x), Y: float64(p.y), Z: float64(p.z)}
 		if n == (vec.V{}) {
 			continue
 		}
 		normals = append(normals, n)
 		sum = sum.Add(n)
-		if d := n.Dot(between(corner, b.src.Positions[b.src.Triangles[t][0]]).Sub(half)); d < offset {
+		if d := n.Dot(between(low, &b.src.Positions[p.vertex]).Sub(half)); d < offset {
 			offset = d
 		}
 	}
@@ -87,27 +86,31 @@ func farthest(normals []vec.V, axis vec.V) (vec.V, float64) {
 	return normals[at], cos
 }
 
-// box is a struct of scalars so that it stays in registers.
-type box struct{ x0, y0, z0, x1, y1, z1 int32 }
+// A box is in small structs, which the compiler keeps in registers.
+type (
+	box    struct{ lo, hi corner }
+	corner struct{ x, y, z int32 }
+)
 
 func emptyBox() box {
-	return box{math.MaxInt32, math.MaxInt32, math.MaxInt32, math.MinInt32, math.MinInt32, math.MinInt32}
+	return box{corner{math.MaxInt32, math.MaxInt32, math.MaxInt32}, corner{math.MinInt32, math.MinInt32, math.MinInt32}}
 }
 
-func (b box) with(p shading.Point) box {
-	return box{min(b.x0, p[0]), min(b.y0, p[1]), min(b.z0, p[2]), max(b.x1, p[0]), max(b.y1, p[1]), max(b.z1, p[2])}
+func (b box) with(p *shading.Point) box {
+	return box{
+		corner{min(b.lo.x, p[0]), min(b.lo.y, p[1]), min(b.lo.z, p[2])},
+		corner{max(b.hi.x, p[0]), max(b.hi.y, p[1]), max(b.hi.z, p[2])},
+	}
 }
 
 func (b box) corners() (lo, hi shading.Point) {
-	return shading.Point{b.x0, b.y0, b.z0}, shading.Point{b.x1, b.y1, b.z1}
+	return shading.Point{b.lo.x, b.lo.y, b.lo.z}, shading.Point{b.hi.x, b.hi.y, b.hi.z}
 }
 
-func between(from, to shading.Point) vec.V {
+func between(from, to *shading.Point) vec.V {
 	return vec.V{
 		X: float64(int64(to[0]) - int64(from[0])),
 		Y: float64(int64(to[1]) - int64(from[1])),
 		Z: float64(int64(to[2]) - int64(from[2])),
 	}
 }
-
-func widen(v [3]float32) vec.V { return vec.V{X: float64(v[0]), Y: float64(v[1]), Z: float64(v[2])} }

@@ -17,14 +17,17 @@ type Builder struct {
 	morph  []shading.Point
 	out    *Mesh
 
-	facing        [][3]float32 // each triangle's geometric unit normal; zero without area
-	reach         []float32    // each vertex's distance from its morph position
-	order, sorted []uint64     // key<<32 | triangle
+	firstFlat     int       // the first FN triangle
+	reach         []float32 // each vertex's distance from its morph position
+	order, sorted []uint64  // key<<32 | triangle
+	group         group     // the one being split
 	graph         graph
-	open          openMeshlet
-	place         []uint8 // for each vertex, one more than its latest place in the open meshlet
-	headers       []uint32
-	lists         []uint32
+	open          []openMeshlet // one for each facing
+	// places holds, for each vertex and open meshlet, one more than the vertex's
+	// latest place there. Between builds it is all zero.
+	places  [][facings]uint8
+	headers []uint32
+	lists   []uint32
 }
 
 // Build returns the meshlets of m. Morph is nil, or gives each vertex a second
@@ -37,8 +40,10 @@ func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
 	}
 	b.src, b.morph, b.out = m, morph, out
 	b.headers, b.lists = b.headers[:0], b.lists[:0]
-	b.place = resized(b.place, len(m.Positions))
-	clear(b.place)
+	b.places = resized(b.places, len(m.Positions))
+	for len(b.open) < facings {
+		b.open = append(b.open, openMeshlet{facing: facing(len(b.open))})
+	}
 
 	b.measure()
 	b.sort()
@@ -57,32 +62,31 @@ func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
 
 // split makes the meshlets of one group.
 func (b *Builder) split(entries []uint64) {
-	g := groupOf(entries[0])
-	b.open.smooth, b.open.twoSided = g.smooth(), g.twoSided()
-	if b.Method == BreadthFirst || b.Method == City && g.smooth() {
+	b.group = groupOf(entries[0])
+	switch {
+	case b.Method == BreadthFirst, b.Method == City && b.group.smooth():
 		b.grow(entries)
-	} else {
-		for _, e := range entries {
-			if !b.add(uint32(e)) {
-				b.close()
-				b.add(uint32(e))
-			}
-		}
+	case b.Method == City && !b.group.twoSided():
+		b.scan(entries, compassFor(len(entries)/b.limits.MaxTriangles))
+	default:
+		b.scan(entries, compass{})
 	}
-	b.close()
+	for i := range b.open {
+		b.close(&b.open[i])
+	}
 }
 
 // measure finds the mesh's box, and how far each vertex morphs.
 func (b *Builder) measure() {
 	out := b.out
 	box := emptyBox()
-	for _, p := range b.src.Positions {
-		box = box.with(p)
+	for v := range b.src.Positions {
+		box = box.with(&b.src.Positions[v])
 	}
 	b.reach = resized(b.reach, len(b.morph))
-	for v, q := range b.morph {
+	for v := range b.morph {
 		b.reach[v] = 0
-		if p := b.src.Positions[v]; p != q {
+		if p, q := &b.src.Positions[v], &b.morph[v]; *p != *q {
 			box = box.with(q)
 			b.reach[v] = math.Nextafter32(float32(between(p, q).Len()), math.MaxFloat32)
 			out.MorphReach = max(out.MorphReach, b.reach[v])
@@ -117,5 +121,5 @@ func (b *Builder) assemble() {
 	out.Words = out.appendPositions(out.appendPositions(words, b.src.Positions), b.morph)
 }
 
-// resized returns s with length n and any contents.
+// resized returns s with length n. What it gains by growing is zero.
 func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

@@ -15,11 +15,10 @@ type Frustum struct {
 	Sides [4][3]float64
 }
 
-// Outside reports whether a box, grown by margin all round, is wholly out of view.
-func (f *Frustum) Outside(lo, hi shading.Point, margin float64) bool {
-	half := between(lo, hi).Scale(0.5)
+// Outside reports whether a box is wholly out of view.
+func (f *Frustum) Outside(lo, hi shading.Point) bool {
+	half := between(&lo, &hi).Scale(0.5)
 	centre := vec.OfGrid(lo).Add(half).Sub(vec.Of(f.Eye))
-	half = half.Add(vec.V{X: margin, Y: margin, Z: margin})
 	for _, side := range f.Sides {
 		n := vec.Of(side)
 		if n.Dot(centre)+math.Abs(n.X)*half.X+math.Abs(n.Y)*half.Y+math.Abs(n.Z)*half.Z < 0 {
@@ -36,8 +35,8 @@ func (m *Meshlet) FacesAway(eye [3]float64) bool {
 	if cos <= 0 {
 		return false
 	}
-	toEye := vec.Of(eye).Sub(vec.OfGrid(m.Min)).Sub(between(m.Min, m.Max).Scale(0.5))
-	axis := widen(m.Cone.Axis)
+	toEye := vec.Of(eye).Sub(vec.OfGrid(m.Min)).Sub(between(&m.Min, &m.Max).Scale(0.5))
+	axis := vec.V{X: float64(m.Cone.Axis[0]), Y: float64(m.Cone.Axis[1]), Z: float64(m.Cone.Axis[2])}
 	along, across := axis.Dot(toEye), axis.Cross(toEye).Len()
 	// With the eye outside the cone, the normal that leans most toward it is on the rim.
 	return along < cos*toEye.Len() && along*cos+across*math.Sqrt(1-cos*cos) < float64(m.Cone.Offset)

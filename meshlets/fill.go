@@ -3,6 +3,7 @@ package meshlets
 import (
 	"math"
 
+	"citylod/internal/vec"
 	"citylod/shading"
 )
 
@@ -11,39 +12,65 @@ type face struct {
 	shading.Face
 }
 
-// openMeshlet is the meshlet being filled.
+// A plane is a triangle's geometric unit normal, zero without area, and its first vertex.
+type plane struct {
+	x, y, z float32
+	vertex  uint32
+}
+
+// openMeshlet is a meshlet being filled.
 type openMeshlet struct {
-	smooth, twoSided bool
+	facing facing // its index among the open meshlets
 
 	vertexCount, triangleCount, faceCount int
 
 	vertices [VertexLimit]uint32
 	normals  [VertexLimit]shading.Normal
 	// earlier links the places that an NSN vertex takes, one for each of its
-	// normals. Like Builder.place, it counts from one.
-	earlier   [VertexLimit]uint8
-	triangles [TriangleLimit]uint32
-	indices   [3*TriangleLimit + 1]uint16
-	faces     [TriangleLimit]face
+	// normals. Like Builder.places, it counts from one.
+	earlier [VertexLimit]uint8
+	planes  [TriangleLimit]plane
+	indices [3*TriangleLimit + 1]uint16
+	faces   [TriangleLimit]face
 	// faceByHash remembers where a face may be. A collision costs only a repeat.
 	faceByHash [512]uint8
 }
 
-// add puts triangle t in the open meshlet, if it fits.
-func (b *Builder) add(t uint32) bool {
-	o := &b.open
+// scan takes triangles in the order given, each into the open meshlet for the
+// way it faces. Filling them side by side visits each part of the mesh once.
+func (b *Builder) scan(entries []uint64, c compass) {
+	for _, e := range entries {
+		t := uint32(e)
+		n := b.normal(t)
+		if o := &b.open[c.facing(n)]; !b.add(o, t, n) {
+			b.close(o)
+			b.add(o, t, n)
+		}
+	}
+}
+
+func (b *Builder) normal(t uint32) vec.V {
+	v, at := &b.src.Triangles[t], b.src.Positions
+	p := &at[v[0]]
+	return between(p, &at[v[1]]).Cross(between(p, &at[v[2]])).Unit()
+}
+
+// add puts triangle t, whose geometric normal is n, in an open meshlet if it fits.
+func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 	if o.triangleCount == b.limits.MaxTriangles {
 		return false
 	}
 	corners := &b.src.Triangles[t]
-	normals := b.src.Normals(int(t))
-	f := face{normals[0], b.src.Faces[t]}
-	if o.smooth {
-		f.normal = interpolated
+	f := face{interpolated, b.src.Faces[t]}
+	var normals [3]shading.Normal
+	if b.group.smooth() {
+		normals = b.src.Normals(int(t))
+	} else {
+		f.normal = b.src.FaceNormals[int(t)-b.firstFlat]
 	}
 	if room := b.limits.MaxVertices - o.vertexCount; room < 3 {
 		for c, v := range corners {
-			if b.find(v, normals[c]) == 0 {
+			if b.find(o, v, normals[c]) == 0 {
 				room--
 			}
 		}
@@ -53,27 +80,27 @@ func (b *Builder) add(t uint32) bool {
 	}
 	indices := o.indices[3*o.triangleCount:][:3]
 	for c, v := range corners {
-		place := b.find(v, normals[c])
+		place := b.find(o, v, normals[c])
 		if place == 0 {
-			i := o.vertexCount
-			o.vertices[i], o.normals[i], o.earlier[i] = v, normals[c], b.place[v]
+			i, latest := o.vertexCount, &b.places[v][o.facing]
+			o.vertices[i], o.normals[i], o.earlier[i] = v, normals[c], *latest
 			o.vertexCount++
 			place = uint8(o.vertexCount)
-			b.place[v] = place
+			*latest = place
 		}
 		indices[c] = uint16(place - 1)
 	}
 	indices[0] |= uint16(o.faceNumber(f)) << 8
-	o.triangles[o.triangleCount] = t
+	o.planes[o.triangleCount] = plane{float32(n.X), float32(n.Y), float32(n.Z), corners[0]}
 	o.triangleCount++
 	return true
 }
 
-// find returns one more than a corner's place in the open meshlet, or zero.
-func (b *Builder) find(v uint32, n shading.Normal) uint8 {
-	place := b.place[v]
-	for b.open.smooth && place != 0 && b.open.normals[place-1] != n {
-		place = b.open.earlier[place-1]
+// find returns one more than a corner's place in an open meshlet, or zero.
+func (b *Builder) find(o *openMeshlet, v uint32, n shading.Normal) uint8 {
+	place := b.places[v][o.facing]
+	for b.group.smooth() && place != 0 && o.normals[place-1] != n {
+		place = o.earlier[place-1]
 	}
 	return place
 }
@@ -89,43 +116,44 @@ func (o *openMeshlet) faceNumber(f face) uint8 {
 	return *known
 }
 
-// close writes the open meshlet out, unless it is empty, and starts another.
-func (b *Builder) close() {
-	o := &b.open
+// close writes an open meshlet out, unless it is empty, and empties it.
+func (b *Builder) close(o *openMeshlet) {
 	if o.triangleCount == 0 {
 		return
 	}
+	lists := b.lists
 	counts := uint32(o.vertexCount | o.triangleCount<<8)
-	verticesAt := len(b.lists)
-	b.lists = append(b.lists, o.vertices[:o.vertexCount]...)
-	if o.smooth {
+	verticesAt := len(lists)
+	lists = append(lists, o.vertices[:o.vertexCount]...)
+	if b.group.smooth() {
 		counts |= smoothFlag
 		for _, n := range o.normals[:o.vertexCount] {
-			b.lists = append(b.lists, uint32(n))
+			lists = append(lists, uint32(n))
 		}
 	}
-	trianglesAt := len(b.lists)
+	trianglesAt := len(lists)
 	o.indices[3*o.triangleCount] = 0
 	for i := 0; i < 3*o.triangleCount; i += 2 {
-		b.lists = append(b.lists, uint32(o.indices[i])|uint32(o.indices[i+1])<<16)
+		lists = append(lists, uint32(o.indices[i])|uint32(o.indices[i+1])<<16)
 	}
-	facesAt := len(b.lists)
+	facesAt := len(lists)
 	for _, f := range o.faces[:o.faceCount] {
-		b.lists = append(b.lists, uint32(f.normal), uint32(f.Material), f.Feature)
+		lists = append(lists, uint32(f.normal), uint32(f.Material), f.Feature)
 	}
+	b.lists = lists
 
-	m, base, bits := b.bound(), b.out.Min, math.Float32bits
+	m, base, bits := b.bound(o), b.out.Min, math.Float32bits
 	b.headers = append(b.headers,
 		uint32(m.Min[0]-base[0]), uint32(m.Min[1]-base[1]), uint32(m.Min[2]-base[2]), counts,
 		uint32(m.Max[0]-base[0]), uint32(m.Max[1]-base[1]), uint32(m.Max[2]-base[2]), bits(m.Reach),
 		bits(m.Cone.Axis[0]), bits(m.Cone.Axis[1]), bits(m.Cone.Axis[2]), bits(m.Cone.Cos),
 		uint32(verticesAt), uint32(trianglesAt), uint32(facesAt), bits(m.Cone.Offset))
 	b.out.Meshlets++
-	if !o.twoSided {
+	if !b.group.twoSided() {
 		b.out.OneSided++
 	}
 	for _, v := range o.vertices[:o.vertexCount] {
-		b.place[v] = 0
+		b.places[v][o.facing] = 0
 	}
 	o.vertexCount, o.triangleCount, o.faceCount = 0, 0, 0
 	clear(o.faceByHash[:])

@@ -43,7 +43,7 @@ func (b *Builder) grow(entries []uint64) {
 			seed = g.seeds[nextSeed]
 		}
 		if !b.flood(entries, seed, round) {
-			b.close()
+			b.close(&b.open[0])
 		}
 	}
 	for _, e := range entries {
@@ -61,7 +61,7 @@ func (b *Builder) flood(entries []uint64, seed, round uint32) bool {
 	g.state[seed] = round
 	for head := 0; head < len(g.queue); head++ {
 		i := g.queue[head]
-		if !b.add(uint32(entries[i])) {
+		if t := uint32(entries[i]); !b.add(&b.open[0], t, b.normal(t)) {
 			g.seeds = append(g.seeds, i)
 			fitted = false
 			continue

@@ -119,7 +119,8 @@ func (m *Mesh) fromMin(x, y, z uint32) shading.Point {
 }
 
 func (m *Mesh) appendPositions(words []uint32, points []shading.Point) []uint32 {
-	for _, p := range points {
+	for i := range points {
+		p := &points[i]
 		x, y, z := uint32(p[0]-m.Min[0]), uint32(p[1]-m.Min[1]), uint32(p[2]-m.Min[2])
 		if m.Wide {
 			words = append(words, x, y, z)

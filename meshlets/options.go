@@ -61,8 +61,9 @@ func (o Options) usable() Options {
 // positions. Cities take about a third of it.
 func (o Options) MaxBytes(vertices, triangles int) int {
 	o = o.usable()
-	// Only the last meshlet of a group is closed with room for three more vertices.
-	meshlets := triangles/min(o.MaxTriangles, o.MaxVertices/3) + min(triangles, groups)
+	// Only the last meshlet of a facing, or of a group without facings, is
+	// closed with room for three more vertices.
+	meshlets := triangles/min(o.MaxTriangles, o.MaxVertices/3) + min(triangles, facings+3)
 	const perVertex, perTriangle = 2 * 12, 3*8 + 6 + 4*faceWords
 	return vertices*perVertex + triangles*perTriangle + meshlets*(4*headerWords+2)
 }

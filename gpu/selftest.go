@@ -1,0 +1,50 @@
+//go:build cgo
+
+package gpu
+
+import (
+	"fmt"
+	"image/color"
+
+	"citylod/meshlets"
+	"citylod/shading"
+)
+
+// SelfTest opens a device as [New] would, draws a triangle and checks the
+// picture. It returns the device and the pipeline that it used.
+func SelfTest(o Options) (Device, Pipeline, error) {
+	r, err := New(o)
+	if err != nil {
+		return Device{}, Auto, err
+	}
+	defer r.Close()
+	err = r.drawTriangle()
+	return r.Device(), r.Pipeline(), err
+}
+
+func (r *Renderer) drawTriangle() error {
+	builder := meshlets.Builder{Options: r.options.Meshlets}
+	mesh, err := r.Upload(builder.Build(&shading.Mesh{
+		Positions:   []shading.Point{{-1, -1, 0}, {1, -1, 0}, {0, 1, 0}},
+		Triangles:   []shading.Triangle{{0, 1, 2}},
+		Faces:       make([]shading.Face, 1),
+		FaceNormals: []shading.Normal{shading.NormalOf(0, 0, 1)},
+	}, nil))
+	if err != nil {
+		return err
+	}
+	const side = 32
+	view := View{Eye: [3]float64{0, 0, 3}, Width: side, Height: side, Cull: CullAll, Shade: Normals}
+	if err := r.Draw(view, []Instance{{Mesh: mesh, Grid: 1}}); err != nil {
+		return err
+	}
+	picture, err := r.Image()
+	if err != nil {
+		return err
+	}
+	middle, corner := picture.RGBAAt(side/2, side/2), picture.RGBAAt(0, 0)
+	if middle.B < 250 || middle.R < 120 || middle.R > 135 || corner != (color.RGBA{A: 255}) {
+		return fmt.Errorf("%s drew a test triangle wrongly with the %v pipeline; update its driver, or try another pipeline", r.Device().Name, r.Pipeline())
+	}
+	return nil
+}
