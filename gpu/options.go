@@ -6,7 +6,9 @@
 package gpu
 
 import (
+	"cmp"
 	"errors"
+	"strings"
 	"time"
 	"unsafe"
 
@@ -73,6 +75,17 @@ const (
 
 	CullAll = CullFrustum | CullCone | CullOcclusion
 )
+
+// String lists the tests as the command line does.
+func (c Cull) String() string {
+	var names []string
+	for bit, name := range []string{"frustum", "cone", "occlusion"} {
+		if c>>bit&1 != 0 {
+			names = append(names, name)
+		}
+	}
+	return cmp.Or(strings.Join(names, ","), "none")
+}
 
 // Shade is a way of colouring the picture.
 type Shade uint32

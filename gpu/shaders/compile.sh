@@ -19,3 +19,9 @@ compile surface-mesh.frag -DMESH surface.frag
 compile meshlet-32.mesh -DVERTICES=32 -DTRIANGLES=40 meshlet.mesh
 compile meshlet-64.mesh -DVERTICES=64 -DTRIANGLES=84 meshlet.mesh
 compile meshlet-128.mesh -DVERTICES=128 -DTRIANGLES=168 meshlet.mesh
+
+# Other versions of the compiler give other bytes; this says what these came from.
+glslangValidator --version | head -n 1 >"$out/compiler.txt"
+for name in *.glsl *.task *.mesh *.vert *.frag *.comp compile.sh; do
+	cksum "$name"
+done | LC_ALL=C sort -k 3 >"$out/sources.txt"

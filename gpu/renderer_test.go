@@ -1,0 +1,184 @@
+//go:build cgo
+
+package gpu
+
+import (
+	"errors"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"citylod/datasets"
+	"citylod/meshlets"
+	"citylod/shading"
+)
+
+func TestThousandsOfMeshesTakeFewDrawCallsAndGiveTheirMemoryBack(t *testing.T) {
+	onBothPipelines(t, func(t *testing.T, r rig) {
+		v := View{Eye: [3]float64{0, -300, 0}, Width: 400, Height: 200, Cull: CullAll}
+		_, empty := r.shoot(v)
+		small := (&meshlets.Builder{}).Build(datasets.Sphere(2, 100), nil)
+		var instances []Instance
+		for i := range 5000 {
+			m, err := r.Upload(small)
+			if err != nil {
+				t.Fatal(err)
+			}
+			instances = append(instances, Instance{Mesh: m, Grid: 0.01, Origin: [3]float64{float64(i%100*5 - 250), 0, float64(i/100*5 - 125)}})
+		}
+		got, full := r.shoot(v, instances...)
+		if full.DrawCalls > 8 || full.UploadBytes <= 2*StagingBytes {
+			t.Errorf("%d draw calls, %d bytes uploaded", full.DrawCalls, full.UploadBytes)
+		}
+		for i := 1; i < len(instances); i++ {
+			r.Free(instances[i].Mesh)
+			instances[i].Mesh = instances[0].Mesh
+		}
+		want, _ := r.shoot(v, instances...)
+		expectSame(t, "copies and instances", got, want)
+
+		r.Free(instances[0].Mesh)
+		for range FramesInFlight + 1 {
+			if err := r.Draw(v, nil); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if after, _ := r.Finish(); after.MemoryBytes > empty.MemoryBytes+minPageBytes {
+			t.Errorf("holds %d bytes; %d when empty and %d when full", after.MemoryBytes, empty.MemoryBytes, full.MemoryBytes)
+		}
+	})
+}
+
+func TestMeshesAreReplacedWhileFramesAreInFlight(t *testing.T) {
+	onBothPipelines(t, func(t *testing.T, r rig) {
+		v := View{Eye: [3]float64{0, -10, 0}, Width: 100, Height: 80, Cull: CullAll}
+		want, _ := r.shoot(v, r.place(datasets.Sphere(3, 300), nil))
+		for i := range 12 {
+			in := r.place(datasets.Sphere(i%4, 300), nil)
+			v.Width = 100 + 30*(i/4%2)
+			if err := r.Draw(v, []Instance{in}); err != nil {
+				t.Fatal(err)
+			}
+			r.Free(in.Mesh)
+		}
+		got, err := r.Image()
+		if err != nil {
+			t.Fatal(err)
+		}
+		expectSame(t, "the last frame", got, want)
+	})
+}
+
+func TestALostDeviceIsOpenedAgain(t *testing.T) {
+	onBothPipelines(t, func(t *testing.T, r rig) {
+		in, v := r.place(town(), nil), tour()[8]
+		v.Cull = CullAll
+		want, _ := r.shoot(v, in)
+		lose := func() { r.session.err = resultError("drawing a frame", -4) } // VK_ERROR_DEVICE_LOST
+
+		lose()
+		got, _ := r.shoot(v, in)
+		expectSame(t, "lost before a frame", got, want)
+		lose()
+		got, err := r.Image()
+		if err != nil {
+			t.Fatal(err)
+		}
+		expectSame(t, "lost during a frame", got, want)
+
+		for i := 0; err == nil && i <= maxLosses; i++ {
+			lose()
+			_, err = r.Finish()
+		}
+		if !errors.Is(err, errDeviceLost) {
+			t.Errorf("a device that is lost in every frame gives %v", err)
+		}
+	})
+}
+
+// Without this, a silent validation layer would prove nothing.
+func TestValidationReportsAMissingBarrier(t *testing.T) {
+	var messages strings.Builder
+	r := newRig(t, Options{Log: func(s string) { messages.WriteString(s) }})
+	s := r.session
+	f := s.slots[0]
+	s.begin(f)
+	s.upload(f, s.counters.buffer, 0, make([]byte, 4))
+	s.upload(f, s.counters.buffer, 0, make([]byte, 4))
+	if r.journal.validation.Swap(0) == 0 || !strings.Contains(messages.String(), "SYNC-HAZARD") {
+		t.Errorf("two unordered writes gave %q", messages.String())
+	}
+}
+
+func TestBadRequestsAreRefusedAndDoNoHarm(t *testing.T) {
+	r := newRig(t, Options{Meshlets: meshlets.Options{MaxVertices: 32, MaxTriangles: 40}})
+	good, freed, empty := r.place(wall(300, 0, 0), nil), r.place(wall(300, 0, 0), nil), r.place(&shading.Mesh{}, nil)
+	r.Free(freed.Mesh)
+	ok := View{Eye: [3]float64{0, -10, 0}, Width: 8, Height: 8}
+	_, noPicture := r.Image()
+	_, tooLarge := r.Upload((&meshlets.Builder{}).Build(town(), nil))
+	for want, err := range map[string]error{
+		"no frame":      noPicture,
+		"too large":     tooLarge,
+		"a side":        r.Draw(View{Eye: ok.Eye, Width: 1 << 20, Height: 1}, nil),
+		"apart":         r.Draw(View{Width: 8, Height: 8}, nil),
+		"finite":        r.Draw(View{Eye: [3]float64{math.NaN()}, Width: 8, Height: 8}, nil),
+		"field of view": r.Draw(View{Eye: ok.Eye, FovYDeg: 180, Width: 8, Height: 8}, nil),
+		"uploaded":      r.Draw(ok, []Instance{freed}),
+		"grid":          r.Draw(ok, []Instance{{Mesh: good.Mesh}}),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	ok.Width, ok.Height, ok.Cull = 1, 1, CullAll
+	if _, s := r.shoot(ok, good, empty); s.Drawn.Triangles != 2 {
+		t.Errorf("afterwards it drew %v", s.Drawn)
+	}
+}
+
+func TestChoosingADevice(t *testing.T) {
+	name := newRig(t, Options{}).Device().Name
+	for _, choice := range []string{"0", strings.ToUpper(name[:5])} {
+		if device, _, err := SelfTest(Options{Device: choice}); err != nil || device.Name != name {
+			t.Errorf("%q gives %q, %v", choice, device.Name, err)
+		}
+	}
+	if _, err := New(Options{Device: "abacus"}); err == nil || !strings.Contains(err.Error(), name) {
+		t.Errorf("an unknown device gives %v, which should list %s", err, name)
+	}
+	t.Setenv("VK_ICD_FILENAMES", filepath.Join(t.TempDir(), "none.json"))
+	if _, err := New(Options{}); !errors.Is(err, ErrNoDevice) {
+		t.Errorf("no driver gives %v", err)
+	}
+}
+
+func TestSpansNeverOverlapAndJoinUpAgain(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		const size = 200
+		free, taken := freeSpans{{0, size}}, []span{}
+		for _, n := range rapid.SliceOf(rapid.IntRange(-20, 40)).Draw(t, "steps") {
+			if n <= 0 && len(taken) > 0 {
+				i := -n % len(taken)
+				free.give(taken[i])
+				taken = slices.Delete(taken, i, i+1)
+			} else if at, ok := free.take(max(n, 1)); ok {
+				s := span{at, max(n, 1)}
+				if at+s.size > size || slices.ContainsFunc(taken, func(o span) bool { return s.at < o.at+o.size && o.at < s.at+s.size }) {
+					t.Fatalf("%v is not free of %v", s, taken)
+				}
+				taken = append(taken, s)
+			}
+		}
+		for _, s := range taken {
+			free.give(s)
+		}
+		if !slices.Equal(free, freeSpans{{0, size}}) {
+			t.Fatalf("left in pieces: %v", free)
+		}
+	})
+}
