@@ -8,7 +8,10 @@ import (
 	"time"
 
 	"citylod/streaming/internal/remote"
+	"citylod/tiles"
 )
+
+const defaultTimeout = 15 * time.Second
 
 // Access says how to reach an archive's host. The zero value suits a public one.
 type Access struct {
@@ -48,10 +51,10 @@ func (a Access) open(source string) (remote.Reader, error) {
 	config := remote.Config{
 		Header:      a.Header,
 		Client:      a.HTTPClient,
-		Timeout:     cmp.Or(a.Timeout, 15*time.Second),
+		Timeout:     cmp.Or(a.Timeout, defaultTimeout),
 		MaxDownload: cmp.Or(a.MaxDownload, 2<<30),
-		CheckStart:  remote.CheckKind,
-		StartBytes:  64 << 10,
+		CheckStart:  func(first []byte) error { _, err := parseHead(first); return err },
+		StartBytes:  tiles.FirstRead,
 		Logger:      a.logger(),
 	}
 	if a.Refresh != nil {

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"citylod/streaming/internal/remote"
+	"citylod/tiles"
 )
 
 // Source is an archive's bytes, read from a path or a URL with blocking calls
@@ -24,12 +25,15 @@ func OpenSource(ctx context.Context, source string, a Access) (*Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", Redact(source), err)
 	}
-	s := &Source{ctx: ctx, reader: reader, first: make([]byte, 64<<10)}
+	s := &Source{ctx: ctx, reader: reader, first: make([]byte, tiles.FirstRead)}
 	err = persist(ctx, openAttempts, func() error {
 		n, size, err := reader.ReadRange(ctx, s.first, 0, false)
 		if err == nil {
 			s.first, s.size = s.first[:n], max(size, int64(n))
 			err = remote.CheckKind(s.first)
+			if head, invalid := tiles.ParseHead(s.first); size < 0 && invalid == nil {
+				s.size = head.Bytes
+			}
 		}
 		return err
 	})

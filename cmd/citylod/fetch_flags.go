@@ -82,6 +82,11 @@ func (f *sourceFlags) access() (streaming.Access, error) {
 	return a, nil
 }
 
+func (f *sourceFlags) options() (streaming.Options, error) {
+	access, err := f.access()
+	return streaming.Options{Access: access, CacheDir: f.cacheDir(), CacheBytes: int64(f.cacheSize)}, err
+}
+
 func withoutTime(_ []string, a slog.Attr) slog.Attr {
 	if a.Key == slog.TimeKey {
 		return slog.Attr{}

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -9,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/dustin/go-humanize"
+
+	"citylod/tiles"
 )
 
 //go:embed frontpage.html
@@ -56,7 +59,18 @@ func (s *Server) describe(name string) city {
 	}
 	defer a.release()
 	c.Size = humanize.Bytes(uint64(a.info.Size()))
-	//DESCRIBE
+	first := make([]byte, tiles.FirstRead)
+	n, _ := a.file.ReadAt(first, 0) // a short read is either the whole file or fails to parse
+	head, err := tiles.ParseHead(first[:n])
+	if err != nil {
+		c.Problem = "The file is not a valid archive: " + err.Error()
+		return c
+	}
+	low, high := head.Bounds[0], head.Bounds[1]
+	c.Title, c.CRS, c.Credit = cmp.Or(head.Title, c.Title), head.CRS, head.Attribution
+	c.Extent = fmt.Sprintf("%s × %s, %s high", length(high[0]-low[0]), length(high[1]-low[1]), length(high[2]-low[2]))
+	c.Bounds = fmt.Sprintf("%.0f, %.0f to %.0f, %.0f", low[0], low[1], high[0], high[1])
+	c.Content = humanize.Comma(int64(head.Features)) + " features, " + humanize.Comma(int64(head.Triangles)) + " triangles"
 	return c
 }
 

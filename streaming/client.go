@@ -1,0 +1,124 @@
+package streaming
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"sync/atomic"
+	"time"
+
+	"citylod/tiles"
+)
+
+// Client streams one archive. Info and Feature may be called from any
+// goroutine, the other methods from one at a time.
+type Client struct {
+	name    string
+	engine  *engine
+	workers *workers
+	link    link
+	head    atomic.Pointer[tiles.Head]
+	clock   func() time.Duration
+	skew    time.Duration // what has been added to the clock
+	cameras []Camera
+}
+
+// Open opens an archive's path or http(s) URL. It takes one request, and
+// returns with the coarsest picture of the city ready for the first update.
+// If the host is unreachable, it uses what [Save] has put in the disk cache.
+func Open(ctx context.Context, source string, o Options) (*Client, error) {
+	o, err := o.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{name: Redact(source), link: link{Link: o.Link}, clock: o.Clock}
+	l, err := newLoader(source, o)
+	if err != nil {
+		return nil, c.named(err)
+	}
+	if c.clock == nil {
+		start := time.Now()
+		c.clock = func() time.Duration { return time.Since(start) }
+	}
+	c.skew = -c.clock()
+	c.workers = startWorkers(l, o)
+	c.engine = newEngine(o, c.workers, rand.Uint64())
+	if err := c.block(ctx); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Client) named(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", c.name, err)
+}
+
+// Info describes the archive. It changes if the archive is replaced.
+func (c *Client) Info() tiles.Info { return c.head.Load().Info }
+
+// Update takes in what has been fetched and built, asks for what the cameras
+// need next, and returns what to draw. It never waits. Several cameras share
+// one budget and one set of pieces, each as fine as the most demanding needs.
+// A camera that is not valid is left out, and reported in [Stats.Err].
+func (c *Client) Update(cameras ...Camera) *Frame {
+	err := c.aim(cameras)
+	c.step()
+	if err != nil {
+		c.engine.stats.Err = err
+	}
+	return c.engine.publish()
+}
+
+func (c *Client) aim(cameras []Camera) (err error) {
+	c.cameras = c.cameras[:0]
+	for _, camera := range cameras {
+		if fault := camera.check(); fault != nil {
+			err = fault
+		} else {
+			c.cameras = append(c.cameras, camera)
+		}
+	}
+	return err
+}
+
+func (c *Client) step() {
+	e := c.engine
+	now := max(c.clock()+c.skew, e.now)
+	e.advance(now)
+	for len(c.workers.built) > 0 {
+		e.built(<-c.workers.built)
+	}
+	for len(c.workers.fetched) > 0 {
+		c.link.queue = append(c.link.queue, <-c.workers.fetched)
+	}
+	for r := c.link.next(now); r != nil; r = c.link.next(now) {
+		e.fetched(r)
+	}
+	e.step(c.cameras)
+	if e.archive != nil {
+		c.head.Store(e.archive.head)
+	}
+}
+
+// Stats returns the client's counters.
+func (c *Client) Stats() Stats {
+	s, l := c.engine.stats, c.workers.loader
+	s.Requests, s.BytesFetched = l.reader.Traffic()
+	s.ResidentBytes, s.PeakResidentBytes, s.Evictions = c.engine.used, c.engine.peak, c.engine.evictions
+	s.Offline, s.Err = l.offline.Load(), c.named(s.Err)
+	return s
+}
+
+// Feature fetches the id and attributes of the feature that a face names.
+func (c *Client) Feature(ctx context.Context, feature uint32) (tiles.Record, error) {
+	read := func(chunk tiles.Chunk) ([]byte, error) { return c.workers.loader.read(ctx, chunk) }
+	record, err := c.head.Load().Record(read, feature)
+	return record, c.named(err)
+}
+
+// Close ends the client's requests and goroutines. Its pieces stay valid.
+func (c *Client) Close() error { return c.workers.close() }

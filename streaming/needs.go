@@ -1,0 +1,67 @@
+package streaming
+
+import (
+	"errors"
+	"math"
+)
+
+// need is a chunk that a selection wants and that could be asked for now.
+type need struct {
+	slot     *slot
+	priority float64 // the projected error that is seen until it arrives
+	taken    bool
+}
+
+// listNeeds marks what a selection rests on as recently used, and lists what
+// is missing of it.
+func (e *engine) listNeeds(s *selector) {
+	needs := &e.network.needs[s.purpose]
+	clear(*needs)
+	*needs = (*needs)[:0]
+	e.need(&e.archive.root.levels[0].slot, s.purpose, math.Inf(1))
+	for _, n := range s.nodes {
+		c := &n.choices[s.purpose]
+		if c.open {
+			// No child can be drawn until all can, so their bases share a priority.
+			for _, child := range n.children {
+				e.need(&child.levels[0].slot, s.purpose, n.errorM(c.level)*c.look.urgency)
+			}
+			continue
+		}
+		for l := 1; l <= c.level; l++ {
+			e.need(&n.levels[l].slot, s.purpose, n.errorM(l-1)*c.look.urgency)
+		}
+	}
+	// Pages are small, and each costs a round trip before what it lists can start.
+	for _, n := range s.pages {
+		e.need(&n.page, s.purpose, math.MaxFloat64)
+	}
+}
+
+func (e *engine) need(s *slot, p purpose, priority float64) {
+	if p == present && s.resident && s.neededAt[present] != 0 && s.neededAt[present] < e.frame-1 {
+		e.stats.CacheHits++
+	}
+	s.neededAt[p] = e.frame
+	if s.resident {
+		e.touch(s)
+		return
+	}
+	f := s.failure
+	if f != nil && errors.Is(f.err, errNotSaved) {
+		return
+	}
+	if p == present {
+		e.stats.Pending++
+		if f != nil {
+			e.stats.Err = f.err
+			if f.hopeless() {
+				e.network.hopeless++
+			}
+		}
+	}
+	if s.loading || f != nil && e.now < f.retryAt || p == foreseen && e.now < s.prefetchAt {
+		return
+	}
+	e.network.needs[p] = append(e.network.needs[p], need{slot: s, priority: priority})
+}

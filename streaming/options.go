@@ -1,0 +1,71 @@
+package streaming
+
+import (
+	"cmp"
+	"errors"
+	"runtime"
+	"time"
+
+	"citylod/meshlets"
+	"citylod/tiles"
+)
+
+// Options configures a [Client]. The zero value gives plain meshes within 512 MiB.
+type Options struct {
+	Access
+	// Budget is the most that the client holds, in bytes: the index, fetched
+	// and decoded chunks, requests and builds under way, pieces with their GPU
+	// copies, and removed pieces that may still be in use.
+	Budget int64
+
+	// CacheDir, if set, is a folder that keeps what is fetched from a URL.
+	// Any number of clients and processes may share it.
+	CacheDir string
+	// CacheBytes bounds that folder; 1 GiB by default.
+	CacheBytes int64
+
+	// Meshlets, if set, gives pieces meshlets in place of a mesh, and counts a
+	// GPU copy of each against the budget.
+	Meshlets *meshlets.Options
+	// FramesInFlight is for how many more updates a removed piece is counted.
+	FramesInFlight int
+	// UploadBytes bounds the geometry that one update adds, except that one
+	// change always passes; 8 MiB by default.
+	UploadBytes int64
+	// Transitions turns on geomorphing and cross-fading. The caller must then
+	// apply [Piece.Blend] and [Piece.Cover].
+	Transitions bool
+
+	// Workers decode and build; by default one for each core but one, up to 4.
+	Workers int
+	// Connections is the most requests at a time; 8 by default.
+	Connections int
+
+	// Link, if set, delays replies as a slower network would.
+	Link Link
+	// Clock, if set, replaces real time. With a fixed step a frame, transitions
+	// and the link follow a recorded flight however fast it is drawn.
+	Clock func() time.Duration
+}
+
+func (o Options) withDefaults() (Options, error) {
+	if min(o.Budget, o.CacheBytes, o.UploadBytes, o.MaxDownload) < 0 || min(o.FramesInFlight, o.Workers, o.Connections) < 0 ||
+		min(o.Timeout, o.Link.Latency) < 0 || !(o.Link.BitsPerSecond >= 0) {
+		return o, errors.New("no size, count, rate or duration in the streaming options may be negative")
+	}
+	o.Budget = cmp.Or(o.Budget, 512<<20)
+	if o.Budget < 4*tiles.FirstRead {
+		return o, errors.New("the budget is too small for any archive; give it at least 1 MiB, and better 32 MiB")
+	}
+	o.CacheBytes = cmp.Or(o.CacheBytes, 1<<30)
+	o.UploadBytes = cmp.Or(o.UploadBytes, 8<<20)
+	o.Workers = cmp.Or(o.Workers, min(max(runtime.GOMAXPROCS(0)-1, 1), 4))
+	o.Connections = cmp.Or(o.Connections, 8)
+	o.Timeout = cmp.Or(o.Timeout, defaultTimeout)
+	o.Logger = o.logger()
+	if o.Meshlets == nil {
+		return o, nil
+	}
+	o.Meshlets = new(*o.Meshlets)
+	return o, o.Meshlets.Validate()
+}

@@ -1,0 +1,139 @@
+package streaming
+
+// purpose tells the selection for the cameras as they are from the one for
+// where they are heading.
+type purpose int
+
+const (
+	present purpose = iota
+	foreseen
+)
+
+// hysteresis is how much a refinement that has been chosen is favoured while
+// the cameras move.
+const hysteresis = 1.25
+
+// choice is a node's place in a selection.
+type choice struct {
+	frame uint64 // the rest is valid in this frame only
+	look  look
+	level int  // the finest wanted
+	open  bool // its children are wanted in its place
+	// The same in the frame before; the level is -1 if it was not selected.
+	formerLevel int
+	formerOpen  bool
+}
+
+// selector chooses a cut: the refinement with the worst projected error comes
+// first, until the error is small enough or the next one does not fit.
+//
+// At rest the result depends only on the cameras, the index and the budget.
+// No refinement is counted as a saving, so every coarser cut costs no more, and
+// the client can pass through any of them on its way.
+type selector struct {
+	sizes   *sizes
+	purpose purpose
+	frame   uint64
+	views   []view
+	favour  float64
+	queue   nodeQueue
+
+	nodes   []*node // those in or above the cut, parents first
+	pages   []*node // those of the cut that need their page to be refined
+	cost    int64
+	limited bool
+}
+
+func (s *selector) choose(root *node, baseCost int64, frame uint64, resting bool) {
+	clear(s.nodes)
+	clear(s.pages)
+	clear(s.queue)
+	s.nodes, s.pages, s.queue = s.nodes[:0], s.pages[:0], s.queue[:0]
+	s.frame, s.cost, s.limited, s.favour = frame, baseCost+s.sizes.drawn(root, 0), false, hysteresis
+	if resting {
+		s.favour = 1
+	}
+	s.enter(root)
+	for len(s.queue) > 0 {
+		if !s.refine(s.queue.pop()) {
+			// Smaller refinements might fit, but would make the quality uneven.
+			s.limited = true
+			return
+		}
+	}
+}
+
+func (s *selector) enter(n *node) {
+	c := &n.choices[s.purpose]
+	next := choice{frame: s.frame, look: lookAt(n.tile, s.views), formerLevel: -1}
+	if c.frame == s.frame-1 {
+		next.formerLevel, next.formerOpen = c.level, c.open
+	}
+	*c = next
+	s.nodes = append(s.nodes, n)
+	s.consider(n)
+}
+
+// consider queues n's next refinement if its error is too large.
+func (s *selector) consider(n *node) {
+	c := &n.choices[s.purpose]
+	priority := n.errorM(c.level) * c.look.urgency
+	if c.formerOpen || c.formerLevel > c.level {
+		priority *= s.favour
+	}
+	if priority > 1 {
+		s.queue.push(n, priority)
+	}
+}
+
+// refine takes n one step finer, and reports whether the budget allows more.
+func (s *selector) refine(n *node) bool {
+	c := &n.choices[s.purpose]
+	own := s.sizes.drawn(n, c.level)
+	if next := c.level + 1; next < len(n.levels) && s.sizes.building(n, next) <= s.sizes.headroom {
+		if !s.spend(s.sizes.drawn(n, next) - own) {
+			return false
+		}
+		c.level = next
+		s.consider(n)
+		return true
+	}
+	if n.tile.Leaf() {
+		s.limited = s.limited || c.level+1 < len(n.levels)
+		return true
+	}
+	if n.page.Size > 0 {
+		if !s.spend(n.page.bytes) {
+			return false
+		}
+		s.pages = append(s.pages, n)
+		if !n.page.resident {
+			return true
+		}
+	}
+	cost, building := n.levels[0].chunkBytes, int64(0)
+	for _, child := range n.children {
+		cost += s.sizes.drawn(child, 0)
+		building += s.sizes.building(child, 0)
+	}
+	if building > s.sizes.headroom {
+		s.limited = true
+		return true
+	}
+	if !s.spend(cost - own) {
+		return false
+	}
+	c.open = true
+	for _, child := range n.children {
+		s.enter(child)
+	}
+	return true
+}
+
+func (s *selector) spend(bytes int64) bool {
+	if s.cost+bytes > s.sizes.limit {
+		return false
+	}
+	s.cost += max(bytes, 0)
+	return true
+}

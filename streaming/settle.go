@@ -1,0 +1,99 @@
+package streaming
+
+import (
+	"context"
+	"os"
+	"time"
+)
+
+// Settle updates until the view has all that it wants and the budget allows,
+// without transitions. The result depends only on the cameras, the archive and
+// the options, apart from the pieces that are out of view.
+//
+// It gives up when a chunk has been refused or corrupt four times, or when
+// requests have failed for twice [Access.Timeout]; the frame is then the best
+// at hand. Pieces that it removes stop counting against the budget at once, so
+// free those in Removed before uploading those in Added.
+func (c *Client) Settle(ctx context.Context, cameras ...Camera) (*Frame, error) {
+	err := c.aim(cameras)
+	if err == nil {
+		err = c.block(ctx)
+	}
+	f := c.engine.publish()
+	f.Settled = err == nil
+	return f, err
+}
+
+// block steps the engine until it has settled or given up.
+func (c *Client) block(ctx context.Context) error {
+	e := c.engine
+	e.blocking = true
+	defer func() { e.blocking, e.motion.restsAt = false, 0 }()
+	since := c.clock() + c.skew
+	for {
+		if c.step(); e.settled() {
+			return nil
+		}
+		if !c.goOffline() && e.givenUp(since) {
+			return c.named(e.stats.Err)
+		}
+		if err := c.wait(ctx); err != nil {
+			return err
+		}
+	}
+}
+
+// goOffline turns to the saved copy, if there is one and the host could not be
+// reached to begin with.
+func (c *Client) goOffline() bool {
+	net, l := &c.engine.network, c.workers.loader
+	f := net.headFailure
+	if c.engine.archive != nil || f == nil || f.lasting || len(net.requests) > 0 || l.cache == nil || l.cache.Head() == nil {
+		return false
+	}
+	l.logger.Warn("the host is unreachable; using the saved copy", "error", f.err)
+	l.offline.Store(true)
+	*net = network{checkHead: true}
+	return true
+}
+
+// givenUp reports whether waiting, which began at since, has become pointless.
+func (e *engine) givenUp(since time.Duration) bool {
+	net := &e.network
+	f := net.headFailure
+	switch {
+	case e.stats.Err == nil || e.changes > 0:
+		return false
+	case e.archive == nil && f != nil:
+		return f.lasting || f.count >= openAttempts
+	case f != nil && f.hopeless() || net.hopeless == e.stats.Pending:
+		return true
+	}
+	// One request may be slow and sound, so only a failure ends the wait.
+	return net.lastFailure-max(since, net.lastSuccess) > 2*e.options.Timeout
+}
+
+// wait returns when work has come back, or soon enough for the next timer.
+func (c *Client) wait(ctx context.Context) error {
+	d := 10 * time.Millisecond
+	if len(c.link.queue) > 0 {
+		d = min(d, c.link.due()-c.engine.now)
+	}
+	started, clock := time.Now(), c.clock()
+	select {
+	case ch := <-c.workers.built:
+		c.engine.built(ch)
+	case r := <-c.workers.fetched:
+		c.link.queue = append(c.link.queue, r)
+	case <-time.After(d):
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-c.workers.ctx.Done():
+		return os.ErrClosed
+	}
+	// A clock that counts frames stands still here, but retries must fall due.
+	if c.engine.options.Clock != nil {
+		c.skew += max(time.Since(started)-(c.clock()-clock), 0)
+	}
+	return nil
+}

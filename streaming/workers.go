@@ -1,0 +1,61 @@
+package streaming
+
+import (
+	"context"
+	"sync"
+)
+
+// workers is the runner that uses goroutines. Its channels have room for all
+// that the engine ever has under way, so neither side blocks on them.
+type workers struct {
+	loader  *loader
+	ctx     context.Context
+	stop    context.CancelFunc
+	group   sync.WaitGroup
+	jobs    chan *change
+	built   chan *change
+	fetched chan *request
+}
+
+func startWorkers(l *loader, o Options) *workers {
+	w := &workers{
+		loader:  l,
+		jobs:    make(chan *change, changesPerWorker*o.Workers),
+		built:   make(chan *change, changesPerWorker*o.Workers),
+		fetched: make(chan *request, o.Connections),
+	}
+	w.ctx, w.stop = context.WithCancel(context.Background())
+	for range o.Workers {
+		w.group.Go(func() {
+			b := newBuilder(o)
+			for {
+				select {
+				case ch := <-w.jobs:
+					b.build(ch)
+					w.built <- ch
+				case <-w.ctx.Done():
+					return
+				}
+			}
+		})
+	}
+	return w
+}
+
+func (w *workers) build(ch *change) { w.jobs <- ch }
+
+func (w *workers) fetch(r *request) {
+	ctx, cancel := context.WithCancel(w.ctx)
+	r.cancel = cancel
+	w.group.Go(func() {
+		defer cancel()
+		w.loader.load(ctx, r)
+		w.fetched <- r
+	})
+}
+
+func (w *workers) close() error {
+	w.stop()
+	w.group.Wait()
+	return w.loader.reader.Close()
+}
