@@ -1,0 +1,115 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"citylod/internal/atomicfile"
+	"citylod/streaming"
+)
+
+func init() { register(newFetchCommand) }
+
+func newFetchCommand() *cobra.Command {
+	var (
+		source sourceFlags
+		region regionFlag
+		output string
+	)
+	cmd := &cobra.Command{
+		Use:   "fetch URL",
+		Short: "Save a city, or a region of it, for use offline",
+		Long: "Save a city, or a region of it, in the disk cache, where it is never evicted.\n" +
+			"`citylod view URL` then works when the host cannot be reached. With -o, copy the\n" +
+			"whole archive to a file instead. Every chunk is checked.",
+		Example: "  citylod fetch https://example.org/city.clod --region 136000,455000,137000,456500\n" +
+			"  citylod fetch https://example.org/city.clod -o city.clod",
+		Args: oneArg("URL"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			options, err := source.options()
+			if err != nil {
+				return err
+			}
+			switch {
+			case output != "" && region.Region != nil:
+				return usageErrorf("a region is saved in the disk cache and opened by the city's URL, so leave out -o; --cache DIR chooses the folder")
+			case output != "":
+				return fetchArchive(cmd, args[0], output, options.Access)
+			case options.CacheDir == "" || !strings.Contains(args[0], "://"):
+				return usageErrorf("without -o, fetch needs an http(s) URL and a cache folder (--cache DIR)")
+			}
+			saved, err := streaming.Save(cmd.Context(), args[0], region.Region, options, fetchProgress(cmd.ErrOrStderr()))
+			if err != nil {
+				return err
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "saved %s of %s in %s\n", humanize.Bytes(uint64(saved.Bytes)), streaming.Redact(args[0]), saved.Dir)
+			return err
+		},
+	}
+	source.register(cmd)
+	source.registerCache(cmd, true)
+	cmd.Flags().Var(&region, "region", "save only this rectangle in full detail, in the archive's metres")
+	cmd.Flags().StringVarP(&output, "output", "o", "", "copy the whole archive to `FILE`")
+	return cmd
+}
+
+func fetchArchive(cmd *cobra.Command, source, path string, access streaming.Access) error {
+	var size int64
+	err := atomicfile.Write(path, func(w io.Writer) error {
+		info, err := streaming.Download(cmd.Context(), w, source, access, fetchProgress(cmd.ErrOrStderr()))
+		size = info.Bytes
+		return err
+	})
+	if err == nil {
+		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s, %s\n", path, humanize.Bytes(uint64(size)))
+	}
+	return err
+}
+
+// fetchProgress prints a line every two seconds.
+func fetchProgress(w io.Writer) streaming.Progress {
+	last := time.Now()
+	return func(done, total int64) {
+		if time.Since(last) >= 2*time.Second {
+			last = time.Now()
+			fmt.Fprintf(w, "%s of %s\n", humanize.Bytes(uint64(done)), humanize.Bytes(uint64(total)))
+		}
+	}
+}
+
+// regionFlag is a rectangle given by two opposite corners.
+type regionFlag struct{ *streaming.Region }
+
+func (r *regionFlag) Type() string { return "X,Y,X,Y" }
+
+func (r *regionFlag) String() string {
+	if r.Region == nil {
+		return ""
+	}
+	return fmt.Sprintf("%v,%v,%v,%v", r.Min[0], r.Min[1], r.Max[0], r.Max[1])
+}
+
+func (r *regionFlag) Set(s string) error {
+	wrong := errors.New("want two corners as four numbers with commas between them, such as 136000,455000,137000,456500")
+	var v []float64
+	for part := range strings.SplitSeq(s, ",") {
+		number, err := strconv.ParseFloat(strings.TrimSpace(part), 64)
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+			return wrong
+		}
+		v = append(v, number)
+	}
+	if len(v) != 4 {
+		return wrong
+	}
+	r.Region = &streaming.Region{Min: [2]float64{min(v[0], v[2]), min(v[1], v[3])}, Max: [2]float64{max(v[0], v[2]), max(v[1], v[3])}}
+	return nil
+}

@@ -1,0 +1,138 @@
+package streaming
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"citylod/tiles"
+)
+
+// bulkBytes is the size of the requests that copy a city.
+const bulkBytes = 4 << 20
+
+// Progress is told how many bytes of a copy are done. It may be nil.
+type Progress func(done, total int64)
+
+func (p Progress) report(done, total int64) {
+	if p != nil {
+		p(done, total)
+	}
+}
+
+// copier reads an archive's index, and notes the chunks that are to be copied.
+type copier struct {
+	*loader
+	ctx     context.Context
+	archive *archive
+	index   map[tiles.Chunk][]byte // what has been read so far
+	chunks  []tiles.Chunk
+}
+
+// withCopier opens source for use, and names it in any error.
+func withCopier(ctx context.Context, source string, o Options, use func(*copier) error) error {
+	o, err := o.withDefaults()
+	if err != nil {
+		return err
+	}
+	l, err := newLoader(source, o)
+	if err == nil {
+		defer l.reader.Close()
+		var r request
+		if err = l.loadPatiently(ctx, &r, openAttempts); err == nil {
+			err = use(&copier{loader: l, ctx: ctx, archive: r.archive, index: map[tiles.Chunk][]byte{}})
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", Redact(source), err)
+	}
+	return nil
+}
+
+func (c *copier) readIndex(chunk tiles.Chunk) (data []byte, err error) {
+	if data = c.index[chunk]; data == nil {
+		data, err = c.read(c.ctx, chunk)
+		c.index[chunk], c.chunks = data, append(c.chunks, chunk)
+	}
+	return data, err
+}
+
+// listAll notes every chunk of the archive.
+func (c *copier) listAll() error {
+	head := c.archive.head
+	err := head.Walk(c.readIndex, func(t *tiles.Tile, _ int) error {
+		for _, l := range t.Levels {
+			c.chunks = append(c.chunks, l.Chunk)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	records, err := head.RecordChunks(c.readIndex)
+	c.chunks = append(c.chunks, records...)
+	return err
+}
+
+// take returns the chunks noted, once each and in the file's order.
+func (c *copier) take() []tiles.Chunk {
+	chunks := c.chunks
+	c.chunks = nil
+	slices.SortFunc(chunks, func(a, b tiles.Chunk) int { return cmp.Or(cmp.Compare(a.Offset, b.Offset), cmp.Compare(a.Size, b.Size)) })
+	return slices.Compact(chunks)
+}
+
+// Download copies a whole archive to w, checking every chunk on the way. After
+// an error, what has been written is incomplete.
+func Download(ctx context.Context, w io.Writer, source string, a Access, progress Progress) (info tiles.Info, err error) {
+	err = withCopier(ctx, source, Options{Access: a}, func(c *copier) error {
+		if err := c.listAll(); err != nil {
+			return err
+		}
+		info = c.archive.head.Info
+		chunks := c.take()
+		for from := int64(0); from < info.Bytes; {
+			to, n := min(from+bulkBytes, info.Bytes), 0
+			for ; n < len(chunks) && chunks[n].Offset < to; n++ {
+				to = max(to, end(chunks[n]))
+			}
+			block, err := c.readBlock(from, to, chunks[:n])
+			if err != nil {
+				return err
+			}
+			if _, err := w.Write(block); err != nil {
+				return err
+			}
+			from, chunks = to, chunks[n:]
+			progress.report(to, info.Bytes)
+		}
+		return nil
+	})
+	return info, err
+}
+
+// readBlock returns a range of the file, having checked the chunks in it.
+func (c *copier) readBlock(from, to int64, chunks []tiles.Chunk) ([]byte, error) {
+	block := make([]byte, to-from)
+	done := 0
+	err := persist(c.ctx, passingAttempts, func() error {
+		n, _, err := c.reader.ReadRange(c.ctx, block[done:], from+int64(done), false)
+		done += n
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if done < len(block) || from == 0 && !bytes.HasPrefix(block, c.archive.first[:min(len(c.archive.first), len(block))]) {
+		return nil, fmt.Errorf("the archive changed, or was cut short, before byte %d; try again", to)
+	}
+	for _, chunk := range chunks {
+		if err := chunk.Verify(block[chunk.Offset-from:][:chunk.Size]); err != nil {
+			return nil, err
+		}
+	}
+	return block, nil
+}

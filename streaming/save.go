@@ -1,0 +1,167 @@
+package streaming
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"citylod/pmesh"
+	"citylod/shading"
+	"citylod/streaming/internal/remote"
+	"citylod/tiles"
+)
+
+// Region is a rectangle on the map, in the archive's metres.
+type Region struct{ Min, Max [2]float64 }
+
+func (r *Region) meets(t *tiles.Tile, info *tiles.Info) bool {
+	for i := range 2 {
+		if info.Origin[i]+info.Grid*float64(t.Max[i]) < r.Min[i] || info.Origin[i]+info.Grid*float64(t.Min[i]) > r.Max[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// Saved describes an offline copy.
+type Saved struct {
+	Dir   string // removing this folder removes the copy
+	Bytes int64  // of the part asked for
+}
+
+// Save keeps a city, or if region is not nil a part of it, in o.CacheDir, where
+// it is never evicted. [Open] then works with the same URL and CacheDir when
+// the host cannot be reached. A region has full detail and its features'
+// records, and the rest of the city is coarser the farther away it lies.
+// Regions add up, and an interrupted call resumes where it stopped.
+func Save(ctx context.Context, source string, region *Region, o Options, progress Progress) (saved Saved, err error) {
+	if !remote.IsURL(source) || o.CacheDir == "" {
+		return saved, errors.New("saving a city for use offline needs its URL and a cache folder")
+	}
+	err = withCopier(ctx, source, o, func(c *copier) (err error) {
+		if c.cache == nil {
+			return fmt.Errorf("cannot use %s as a cache folder", o.CacheDir)
+		}
+		c.keeps = false
+		var leaves []*tiles.Tile
+		if region == nil {
+			err = c.listAll()
+		} else if leaves, err = c.listRegion(c.archive.head.Root, region); err == nil && len(leaves) == 0 {
+			b := c.archive.head.Bounds
+			err = fmt.Errorf("the region holds nothing; the city lies within %.0f,%.0f,%.0f,%.0f", b[0][0], b[0][1], b[1][0], b[1][1])
+		}
+		if err != nil {
+			return err
+		}
+		saved.Dir = c.cache.SavedDir()
+		if err := c.save(&saved, progress); err != nil {
+			return err
+		}
+		if err := c.listRecords(leaves); err != nil {
+			return err
+		}
+		if err := c.save(&saved, nil); err != nil {
+			return err
+		}
+		return c.cache.SaveHead(c.archive.first)
+	})
+	return saved, err
+}
+
+// listRegion notes every level of the tiles that meet a region, and the bases
+// of their siblings, without which they could not be drawn. It returns the leaves.
+func (c *copier) listRegion(t *tiles.Tile, region *Region) (leaves []*tiles.Tile, err error) {
+	if !region.meets(t, &c.archive.head.Info) {
+		c.chunks = append(c.chunks, t.Levels[0].Chunk)
+		return nil, nil
+	}
+	for _, l := range t.Levels {
+		c.chunks = append(c.chunks, l.Chunk)
+	}
+	if t.Leaf() {
+		return []*tiles.Tile{t}, nil
+	}
+	children := t.Children
+	if t.Page.Size > 0 {
+		data, err := c.readIndex(t.Page)
+		if err != nil {
+			return nil, err
+		}
+		if children, err = tiles.ParsePage(t.Page, data); err != nil {
+			return nil, err
+		}
+	}
+	for _, child := range children {
+		more, err := c.listRegion(child, region)
+		if err != nil {
+			return nil, err
+		}
+		leaves = append(leaves, more...)
+	}
+	return leaves, nil
+}
+
+// listRecords notes the chunks that hold the records of the leaves' features.
+func (c *copier) listRecords(leaves []*tiles.Tile) error {
+	features := map[uint32]bool{}
+	var full shading.Mesh
+	for _, t := range leaves {
+		var m pmesh.Mesh
+		for _, l := range t.Levels {
+			data, err := c.read(c.ctx, l.Chunk)
+			if err == nil {
+				err = m.Append(data)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		m.Snapshot(&full)
+		for _, f := range full.Faces {
+			features[f.Feature] = true
+		}
+	}
+	for _, feature := range slices.Sorted(maps.Keys(features)) {
+		if _, err := c.archive.head.Record(c.readIndex, feature); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// save adds the chunks noted to the offline copy, neighbours in one request.
+func (c *copier) save(saved *Saved, progress Progress) error {
+	chunks := c.take()
+	total := saved.Bytes
+	for _, chunk := range chunks {
+		total += int64(chunk.Size)
+	}
+	for len(chunks) > 0 {
+		var r request
+		for i, chunk := range chunks {
+			if i > 0 {
+				if gap := chunk.Offset - end(chunks[i-1]); gap < 0 || gap > joinGap || end(chunk)-chunks[0].Offset > bulkBytes {
+					break
+				}
+			}
+			r.items = append(r.items, item{Chunk: chunk, data: c.index[chunk]})
+		}
+		if err := c.loadPatiently(c.ctx, &r, passingAttempts); err != nil {
+			return err
+		}
+		for _, it := range r.items {
+			if err := c.cache.Save(cacheKey(it.Chunk), it.data); err != nil {
+				return err
+			}
+			saved.Bytes += int64(it.Size)
+		}
+		chunks = chunks[len(r.items):]
+		progress.report(saved.Bytes, total)
+		if err := c.ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
