@@ -81,7 +81,9 @@ func (c *copier) listAll() error {
 func (c *copier) take() []tiles.Chunk {
 	chunks := c.chunks
 	c.chunks = nil
-	slices.SortFunc(chunks, func(a, b tiles.Chunk) int { return cmp.Or(cmp.Compare(a.Offset, b.Offset), cmp.Compare(a.Size, b.Size)) })
+	slices.SortFunc(chunks, func(a, b tiles.Chunk) int {
+		return cmp.Or(cmp.Compare(a.Offset, b.Offset), cmp.Compare(a.Size, b.Size))
+	})
 	return slices.Compact(chunks)
 }
 

@@ -105,6 +105,8 @@ func (e *engine) choose() {
 			ahead.views = append(ahead.views, newView(c, info))
 		}
 	}
+	clear(e.network.needs)
+	e.network.needs = e.network.needs[:0]
 	for _, s := range [...]*selector{ahead, now} {
 		s.choose(e.archive.root, e.archive.bytes, e.frame, e.resting())
 		e.listNeeds(s)

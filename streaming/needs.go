@@ -9,15 +9,18 @@ import (
 type need struct {
 	slot     *slot
 	priority float64 // the projected error that is seen until it arrives
-	taken    bool
+	purpose  purpose
 }
+
+func (n need) before(other need) bool {
+	return n.purpose < other.purpose || n.purpose == other.purpose && n.priority > other.priority
+}
+
+func (n need) open() bool { return !n.slot.loading && !n.slot.node.dropped }
 
 // listNeeds marks what a selection rests on as recently used, and lists what
 // is missing of it.
 func (e *engine) listNeeds(s *selector) {
-	needs := &e.network.needs[s.purpose]
-	clear(*needs)
-	*needs = (*needs)[:0]
 	e.need(&e.archive.root.levels[0].slot, s.purpose, math.Inf(1))
 	for _, n := range s.nodes {
 		c := &n.choices[s.purpose]
@@ -63,5 +66,5 @@ func (e *engine) need(s *slot, p purpose, priority float64) {
 	if s.loading || f != nil && e.now < f.retryAt || p == foreseen && e.now < s.prefetchAt {
 		return
 	}
-	e.network.needs[p] = append(e.network.needs[p], need{slot: s, priority: priority})
+	e.network.needs = append(e.network.needs, need{s, priority, p})
 }

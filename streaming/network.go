@@ -19,7 +19,7 @@ const (
 // network is the state of the engine's requests.
 type network struct {
 	requests []*request // under way
-	needs    [2][]need  // by purpose
+	needs    []need
 	hopeless int        // how many of the chunks wanted have failed for good
 
 	streak      int // rounds of passing faults since the last success
@@ -84,8 +84,8 @@ func (e *engine) startRequests() {
 		}
 		return
 	}
-	if !e.planner.starved && e.request(net.needs[present], connections, overForeseen) && net.streak == 0 {
-		e.request(net.needs[foreseen], connections/2, overUnwanted)
+	if !e.planner.starved && e.archive != nil && len(net.requests) < connections {
+		e.requestNeeds(connections)
 	}
 }
 
@@ -103,23 +103,27 @@ func (e *engine) cancelObsolete() {
 	}
 }
 
-// request asks for the most urgent needs, each with its neighbours in the
-// file, and reports whether that left none.
-func (e *engine) request(needs []need, connections int, c claim) bool {
-	if len(e.network.requests) >= connections {
-		return len(needs) == 0
-	}
+// requestNeeds asks for the most urgent needs, each with its neighbours in the file.
+func (e *engine) requestNeeds(connections int) {
+	net := &e.network
+	needs := slices.DeleteFunc(net.needs, func(n need) bool { return n.purpose == foreseen && n.slot.neededAt[present] == e.frame })
 	slices.SortFunc(needs, func(a, b need) int { return cmp.Compare(a.slot.Offset, b.slot.Offset) })
-	for {
+	for len(net.requests) < connections {
 		best := -1
-		for i := range needs {
-			n := &needs[i]
-			if n.taken = n.taken || n.slot.loading || n.slot.node.dropped; !n.taken && (best < 0 || n.priority > needs[best].priority) {
+		for i, n := range needs {
+			if n.open() && (best < 0 || n.before(needs[best])) {
 				best = i
 			}
 		}
-		if best < 0 || len(e.network.requests) >= connections {
-			return best < 0
+		if best < 0 {
+			return
+		}
+		claim := overForeseen
+		if needs[best].purpose == foreseen {
+			// Prefetching leaves a quarter of the connections for what cannot wait.
+			if claim = overUnwanted; net.streak > 0 || len(net.requests) >= connections*3/4 {
+				return
+			}
 		}
 		run := e.join(needs, best)
 		// The reply is read into one buffer, and its chunks are then copied out.
@@ -127,8 +131,8 @@ func (e *engine) request(needs []need, connections int, c claim) bool {
 		for _, n := range run {
 			room += n.slot.bytes
 		}
-		if !e.reserve(room, c) {
-			return false
+		if !e.reserve(room, claim) {
+			return
 		}
 		r, retry := &request{reserved: room}, false
 		for _, n := range run {
@@ -145,10 +149,14 @@ func (e *engine) request(needs []need, connections int, c claim) bool {
 }
 
 // join returns the run of needs around needs[i] that one request can serve.
-// A chunk that keeps failing goes alone, so as not to take others with it.
+// A chunk that keeps failing goes alone, so as not to take others with it, and
+// an urgent one waits for no prefetching but that of its own tile.
 func (e *engine) join(needs []need, i int) []need {
 	limit := min(joinBytes, e.sizes.headroom/16)
-	sociable := func(n need) bool { return !n.taken && (n.slot.failure == nil || n.slot.failure.count < 2) }
+	sociable := func(n need) bool {
+		return n.open() && (n.slot.failure == nil || n.slot.failure.count < 2) &&
+			(n.purpose == needs[i].purpose || n.slot.node == needs[i].slot.node)
+	}
 	adjoins := func(j int) bool { // j and j+1
 		if j < 0 || j+1 >= len(needs) || !sociable(needs[j]) || !sociable(needs[j+1]) {
 			return false

@@ -58,7 +58,7 @@ type slot struct {
 func (s *slot) isPage() bool { return s == &s.node.page }
 
 // pageExpansion estimates a page's size in memory from its size in the file.
-const pageExpansion = 12
+const pageExpansion = 14
 
 // newNodes builds the state for a tile and those below it in the same page,
 // and returns its size in memory.

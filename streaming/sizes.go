@@ -28,7 +28,7 @@ func newSizes(o Options) sizes {
 func (s *sizes) estimate(l tiles.Level) int64 {
 	perVertex, perTriangle, fixed, perMorph := int64(16), int64(32), int64(0), int64(12)
 	if s.meshlets != nil {
-		perVertex, perTriangle, fixed, perMorph = 12, 22, 1024, 8
+		perVertex, perTriangle, fixed, perMorph = 10, 26, 1024, 8
 	}
 	if s.morph {
 		perVertex += perMorph
