@@ -1,0 +1,83 @@
+//go:build cgo
+
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"citylod/gpu"
+)
+
+func init() { register(newDoctorCommand) }
+
+// diagnosis is the result of doctor.
+type diagnosis struct {
+	Devices    []gpu.Device `json:"devices"`
+	Device     string       `json:"device"`
+	Pipeline   string       `json:"pipeline"`
+	Validation bool         `json:"validation_layer"`
+	Display    string       `json:"display"`
+}
+
+func newDoctorCommand() *cobra.Command {
+	var o gpu.Options
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "doctor",
+		Short: "List this machine's Vulkan devices, and check that it can draw",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			devices, err := gpu.Devices()
+			if err != nil {
+				return err
+			}
+			d := diagnosis{Devices: devices, Validation: gpu.CanValidate(), Display: os.Getenv("DISPLAY")}
+			device, pipeline, err := gpu.SelfTest(o)
+			if err == nil {
+				d.Device, d.Pipeline = device.Name, pipeline.String()
+			}
+			if asJSON {
+				return cmp.Or(err, printJSON(cmd.OutOrStdout(), d))
+			}
+			d.print(cmd.OutOrStdout(), device)
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&o.Device, "device", "", "the device to check: its number, or part of its `NAME`")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
+	return cmd
+}
+
+func (d *diagnosis) print(w io.Writer, used gpu.Device) {
+	line := func(label, text string) { fmt.Fprintf(w, "%-12s%s\n", label, text) }
+	either := func(is bool, yes, no string) string {
+		if is {
+			return yes
+		}
+		return no
+	}
+	for i, device := range d.Devices {
+		facts := []string{
+			device.Name, either(device.Software, "software", "GPU"), device.Driver, "Vulkan " + device.Vulkan,
+			either(device.MeshShaders, "task and mesh shaders", "no mesh shaders"),
+		}
+		if device.Lacks != "" {
+			facts = append(facts, "unusable without "+device.Lacks)
+		}
+		line(fmt.Sprintf("device %d", i), strings.Join(facts, "; "))
+	}
+	line("validation", either(d.Validation, "installed", "not installed; only --validate needs vulkan-validationlayers"))
+	line("display", cmp.Or(d.Display, "none; view needs one, render and profile do not"))
+	if d.Device != "" {
+		line("drawing", fmt.Sprintf("works, with the %s pipeline on %s", d.Pipeline, d.Device))
+	}
+	if used.Software {
+		line("advice", "drawing in software is slow; try --size 800x450 and --target-fps 15")
+	}
+}

@@ -1,0 +1,100 @@
+//go:build cgo
+
+package main
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/spf13/cobra"
+
+	"citylod/gpu"
+	"citylod/meshlets"
+	"citylod/tiles"
+	"citylod/viewer"
+)
+
+// viewFlags are the flags of the commands that draw.
+type viewFlags struct {
+	source      sourceFlags
+	cacheOn     bool // whether the disk cache is on by default
+	eye, target point
+	fovYDeg     float64
+	budget      byteSize
+	o           viewer.Options
+}
+
+func (f *viewFlags) register(cmd *cobra.Command) {
+	f.o, f.budget = viewer.DefaultOptions(), 512<<20
+	o, flags := &f.o, cmd.Flags()
+	o.GPU.Meshlets.MaxVertices, o.GPU.Meshlets.MaxTriangles = meshlets.VertexLimit, meshlets.TriangleLimit
+	flags.Var(&f.eye, "eye", "where the camera is, in the archive's metres (default: above the whole city)")
+	flags.Var(&f.target, "target", "what the camera looks at (default: the middle of the city)")
+	flags.Float64Var(&f.fovYDeg, "fov", 60, "the vertical field of view in `DEGREES`")
+	flags.Var(pair{&o.Width, &o.Height, "x", "WxH"}, "size", "the picture's size in pixels")
+	flags.Float64Var(&o.PixelError, "pixel-error", o.PixelError, "the deviation allowed on screen, in `PIXELS`; 0 is full detail")
+	flags.Float64Var(&o.TargetFPS, "target-fps", 0, "raise the pixel error, up to 16, to hold `N` frames a second")
+	flags.Var(&f.budget, "budget", "the most memory that the city may take, on the CPU and the GPU together")
+	flags.Var(choice[gpu.Pipeline]{&o.GPU.Pipeline, []string{"auto", "mesh", "vertex"}}, "pipeline", "task and mesh shaders, or the vertex fallback")
+	flags.Var((*cullSet)(&o.Cull), "cull", "none, or any of frustum,cone,occlusion")
+	flags.Var(choice[gpu.Shade]{&o.Shade, []string{"lit", "normals"}}, "shade", "sun and sky, or the city's normals on black")
+	flags.StringVar(&o.GPU.Device, "device", "", "the device to draw with: its number in citylod doctor, or part of its `NAME`")
+	flags.BoolVar(&o.GPU.Validate, "validate", false, "run Vulkan's validation layer, and fail if it reports anything")
+	flags.Var(pair{&o.GPU.Meshlets.MaxVertices, &o.GPU.Meshlets.MaxTriangles, "/", "V/T"}, "meshlets", "the most vertices and triangles in a meshlet")
+	flags.Var(choice[meshlets.Method]{&o.GPU.Meshlets.Method, []string{"city", "scan", "breadth-first"}}, "meshlet-builder", "how triangles are grouped")
+	f.source.register(cmd)
+	f.source.registerCache(cmd, f.cacheOn)
+}
+
+func (f *viewFlags) options(cmd *cobra.Command) (viewer.Options, error) {
+	o := f.o
+	amount := func(x float64) bool { return x >= 0 && x < math.Inf(1) }
+	switch {
+	case !amount(o.PixelError):
+		return o, usageErrorf("--pixel-error must be zero or more, not %v", o.PixelError)
+	case !amount(o.TargetFPS):
+		return o, usageErrorf("--target-fps must be zero or more, not %v", o.TargetFPS)
+	case !(f.fovYDeg > 0 && f.fovYDeg < 180):
+		return o, usageErrorf("--fov must be between 0 and 180 degrees, not %v", f.fovYDeg)
+	case f.eye.given && f.eye == f.target:
+		return o, usageErrorf("--eye and --target are the same point")
+	}
+	if err := o.GPU.Meshlets.Validate(); err != nil {
+		return o, usageErrorf("--meshlets: %v", err)
+	}
+	var oneAtATime sync.Mutex
+	o.GPU.Log = func(message string) {
+		oneAtATime.Lock()
+		defer oneAtATime.Unlock()
+		fmt.Fprintln(cmd.ErrOrStderr(), message)
+	}
+	var err error
+	o.Streaming, err = f.source.options()
+	o.Streaming.Budget = int64(f.budget)
+	return o, err
+}
+
+// camera returns the overview, changed by --eye and --target.
+func (f *viewFlags) camera(info tiles.Info) (viewer.Camera, error) {
+	c := viewer.Overview(info, f.o.Width, f.o.Height, f.fovYDeg)
+	if f.eye.given {
+		b := info.Bounds
+		c.Eye, c.Target = f.eye.xyz, [3]float64{(b[0][0] + b[1][0]) / 2, (b[0][1] + b[1][1]) / 2, b[0][2]}
+	}
+	if f.target.given {
+		c.Target = f.target.xyz
+	}
+	if c.Eye == c.Target {
+		return c, usageErrorf("the eye is on the target; give both --eye and --target")
+	}
+	return c, nil
+}
+
+// validated is the error for --validate, if there is one.
+func validated(v *viewer.Viewer) error {
+	if n := v.Renderer().ValidationMessages(); n > 0 {
+		return fmt.Errorf("the validation layer reported %d problems", n)
+	}
+	return nil
+}

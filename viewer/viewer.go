@@ -1,0 +1,197 @@
+//go:build cgo
+
+// Package viewer draws a streamed city, in a window or into a picture.
+package viewer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"image"
+	"math"
+	"time"
+
+	"citylod/gpu"
+	"citylod/streaming"
+)
+
+// Options configure a [Viewer]. Start from [DefaultOptions].
+type Options struct {
+	GPU gpu.Options
+	// Streaming configures the client. The viewer sets its Meshlets,
+	// FramesInFlight and Transitions.
+	Streaming     streaming.Options
+	Width, Height int
+	// PixelError is the deviation allowed on screen. Zero asks for full detail.
+	PixelError float64
+	// TargetFPS, if set, raises the pixel error while frames take too long.
+	TargetFPS float64
+	Cull      gpu.Cull
+	Shade     gpu.Shade
+}
+
+// DefaultOptions returns the options that the commands start from.
+func DefaultOptions() Options {
+	return Options{Width: 1280, Height: 720, PixelError: 2, Cull: gpu.CullAll}
+}
+
+// FrameStats describe a frame. The CPU time includes the streaming update.
+type FrameStats struct {
+	gpu.Stats
+	Streaming streaming.Stats
+	Wall      time.Duration
+	// Settled is true when nothing will change until the camera does.
+	Settled bool
+	// PixelError is what the frame asked for; Streaming has what it achieved.
+	PixelError float64
+}
+
+// Viewer joins a streaming client to a renderer. It serves one goroutine at a time.
+type Viewer struct {
+	options  Options
+	client   *streaming.Client
+	renderer *gpu.Renderer
+	governor governor
+
+	meshes    map[*streaming.Piece]*gpu.Mesh
+	view      gpu.View
+	instances []gpu.Instance
+}
+
+// Open opens an archive's path or URL, and a device to draw it with.
+func Open(ctx context.Context, source string, o Options) (*Viewer, error) {
+	v, err := connect(ctx, source, o)
+	if err != nil {
+		return nil, err
+	}
+	if v.renderer, err = gpu.New(o.GPU); err != nil {
+		v.client.Close()
+		return nil, err
+	}
+	return v, nil
+}
+
+// connect returns a viewer that has no renderer yet.
+func connect(ctx context.Context, source string, o Options) (*Viewer, error) {
+	if o.Width < 1 || o.Height < 1 {
+		return nil, errors.New("the picture's width and height must be positive")
+	}
+	if !(o.PixelError >= 0 && o.TargetFPS >= 0 && o.PixelError+o.TargetFPS < math.Inf(1)) {
+		return nil, errors.New("the pixel error and the target frame rate must be finite and not negative")
+	}
+	s := o.Streaming
+	s.Meshlets, s.FramesInFlight, s.Transitions = &o.GPU.Meshlets, gpu.FramesInFlight, true
+	// The last change of a frame may overshoot, and should still fit the staging buffer.
+	s.UploadBytes = cmp.Or(s.UploadBytes, gpu.StagingBytes/2)
+	client, err := streaming.Open(ctx, source, s)
+	if err != nil {
+		return nil, err
+	}
+	return &Viewer{options: o, client: client, governor: newGovernor(o.PixelError, o.TargetFPS), meshes: map[*streaming.Piece]*gpu.Mesh{}}, nil
+}
+
+// Close frees the device and ends the client.
+func (v *Viewer) Close() error {
+	v.renderer.Close()
+	return v.client.Close()
+}
+
+// Client returns the streaming client, for its information and statistics.
+func (v *Viewer) Client() *streaming.Client { return v.client }
+
+// Renderer returns the renderer, for its device and its validation messages.
+func (v *Viewer) Renderer() *gpu.Renderer { return v.renderer }
+
+// Image returns the last frame's picture.
+func (v *Viewer) Image() (*image.RGBA, error) { return v.renderer.Image() }
+
+// Frame draws what has arrived so far. It never waits for streaming. It does
+// wait for the device, so that the statistics are this frame's.
+func (v *Viewer) Frame(c Camera) (FrameStats, error) {
+	start := time.Now()
+	stats, err := v.draw(c, v.client.Update(v.request(c)), start, v.renderer.Finish)
+	v.governor.observe(stats.Wall, stats.Wall)
+	return stats, err
+}
+
+// Load waits until the view has all the detail that it will get. It draws nothing.
+func (v *Viewer) Load(ctx context.Context, c Camera) error {
+	_, err := v.load(ctx, c)
+	return err
+}
+
+func (v *Viewer) load(ctx context.Context, c Camera) ([]*streaming.Piece, error) {
+	frame, err := v.client.Settle(ctx, v.request(c))
+	return frame.Pieces, errors.Join(err, v.take(frame))
+}
+
+// Settle is [Viewer.Load], and then draws the view.
+func (v *Viewer) Settle(ctx context.Context, c Camera) (stats FrameStats, err error) {
+	pieces, err := v.load(ctx, c)
+	// Occlusion culling starts from the frame before, so it settles in the second.
+	for i := 0; err == nil && (i == 0 || i == 1 && v.options.Cull&gpu.CullOcclusion != 0); i++ {
+		stats, err = v.draw(c, &streaming.Frame{Pieces: pieces, Settled: true}, time.Now(), v.renderer.Finish)
+	}
+	return stats, err
+}
+
+// Redraw draws the last frame's pieces again with other culling. Without
+// occlusion culling, it has no effect on later frames.
+func (v *Viewer) Redraw(cull gpu.Cull) (gpu.Stats, error) {
+	view := v.view
+	view.Cull = cull
+	if err := v.renderer.Draw(view, v.instances); err != nil {
+		return gpu.Stats{}, err
+	}
+	return v.renderer.Finish()
+}
+
+func (v *Viewer) request(c Camera) streaming.Camera {
+	return streaming.Camera{
+		Eye: c.Eye, Target: c.Target, FovYDeg: c.FovYDeg,
+		Width: v.options.Width, Height: v.options.Height, PixelError: v.governor.pixelError,
+	}
+}
+
+// draw submits a frame whose work began at start, and takes the device's figures from measure.
+func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time, measure func() (gpu.Stats, error)) (FrameStats, error) {
+	if err := v.take(frame); err != nil {
+		return FrameStats{}, err
+	}
+	o := &v.options
+	v.view = gpu.View{
+		Eye: c.Eye, Target: c.Target, FovYDeg: c.FovYDeg, Width: o.Width, Height: o.Height,
+		Cull: o.Cull, Shade: o.Shade, GroundZ: v.client.Info().Bounds[0][2],
+	}
+	stats := FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}
+	preparing := time.Since(start)
+	err := v.renderer.Draw(v.view, v.instances)
+	if err == nil {
+		stats.Stats, err = measure()
+	}
+	stats.CPU += preparing
+	stats.Wall = time.Since(start)
+	return stats, err
+}
+
+// take brings the device's meshes, and the instances, up to date with a frame.
+func (v *Viewer) take(frame *streaming.Frame) error {
+	for _, p := range frame.Removed {
+		v.renderer.Free(v.meshes[p])
+		delete(v.meshes, p)
+	}
+	for _, p := range frame.Added {
+		mesh, err := v.renderer.Upload(p.Meshlets)
+		if err != nil {
+			return err
+		}
+		v.meshes[p] = mesh
+	}
+	v.instances = v.instances[:0]
+	for _, p := range frame.Pieces {
+		if p.Visible && p.Cover[0] < p.Cover[1] {
+			v.instances = append(v.instances, gpu.Instance{Mesh: v.meshes[p], Origin: p.Origin, Grid: p.Grid, Blend: p.Blend, Cover: p.Cover})
+		}
+	}
+	return nil
+}
