@@ -42,9 +42,6 @@ const (
 	provenBy = 32
 )
 
-// errCollapsed is how a visitor says that a feature has no area on the archive's grid.
-var errCollapsed = errors.New("no triangle survives")
-
 type region struct {
 	held   []result
 	proven bool
@@ -177,7 +174,7 @@ func (c *collector) near(p vec.V) bool {
 
 func (c *collector) pass(r *result) error {
 	switch err := c.visit(&r.Feature); {
-	case errors.Is(err, errCollapsed):
+	case errors.Is(err, tiles.ErrEmpty):
 		return c.warn(model.Degenerate, len(r.Triangles), r.from, r.ID)
 	case err != nil:
 		return fmt.Errorf("%s: %s: %w", r.from.name, clip(r.ID), err)

@@ -1,23 +1,144 @@
 package importer
 
 import (
+	"bytes"
+	"errors"
+	"io"
+	"regexp"
+
+	"citylod/importer/internal/citygml"
 	"citylod/importer/internal/cityjson"
+	"citylod/importer/internal/footprint"
+	"citylod/importer/internal/gltf"
+	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/obj"
+	"citylod/importer/internal/ply"
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/tiles3d"
+	"citylod/importer/internal/upaxis"
+	"citylod/importer/internal/xmlscan"
 )
+
+// readers holds the readers' options, and what they remember from file to file.
+type readers struct {
+	footprints footprint.Options
+	up         upaxis.Chooser
+	tilesets   tiles3d.Tilesets
+}
 
 type format struct {
 	name string
-	read func(*formats, *model.Input) error
+	tile bool // it may be part of a tileset
+	read func(*readers, *model.Input) error
 }
 
-var cityJSON = &format{"CityJSON", func(_ *formats, in *model.Input) error { return cityjson.Read(in) }}
+var (
+	cityJSON = &format{"CityJSON", false, func(_ *readers, in *model.Input) error { return cityjson.Read(in) }}
+	cityGML  = &format{"CityGML", false, func(_ *readers, in *model.Input) error { return citygml.Read(in) }}
+	geoJSON  = &format{"GeoJSON", false, func(r *readers, in *model.Input) error { return footprint.ReadGeoJSON(in, r.footprints) }}
+	osmXML   = &format{"OSM XML", false, func(r *readers, in *model.Input) error { return footprint.ReadOSMXML(in, r.footprints) }}
+	osmPBF   = &format{"OSM PBF", false, func(r *readers, in *model.Input) error { return footprint.ReadPBF(in, r.footprints) }}
+	objMesh  = &format{"OBJ", false, func(r *readers, in *model.Input) error { return obj.Read(in, &r.up) }}
+	plyMesh  = &format{"PLY", false, func(r *readers, in *model.Input) error { return ply.Read(in, &r.up) }}
+	glTF     = &format{"glTF", true, func(r *readers, in *model.Input) error { return gltf.Read(in, r.up.Forced) }}
+	tileset  = &format{"3D Tiles", true, func(r *readers, in *model.Input) error { return r.tilesets.Read(in, r.up.Forced) }}
+	oneTile  = &format{"3D Tiles", true, func(r *readers, in *model.Input) error { return tiles3d.ReadTile(in, r.up.Forced) }}
+)
 
-// formats holds what the readers share between files.
-type formats struct{}
+// headSize is how much of a text is looked at to tell its format.
+const headSize = 64 << 10
 
-func (*formats) init(Options) {}
+var (
+	objVertex = regexp.MustCompile(`(?:^|[\r\n])[ \t]*(?:v[ \t]+[-+.\d]\S*[ \t]+[-+.\d]|mtllib[ \t])`)
+	plyMagic  = regexp.MustCompile(`^(?i)ply[ \t]*[\r\n]`)
+)
 
-func (*formats) detect(*source.File) (*format, error) { return cityJSON, nil }
+// detect tells a file's format by its content. It returns nil for a file that is
+// not a model, which is an error if the user named it.
+func detect(f *source.File) (*format, error) {
+	head, err := f.Head(16)
+	if err != nil {
+		return nil, err
+	}
+	switch magic := string(head[:min(4, len(head))]); {
+	case magic == "glTF":
+		return glTF, nil
+	case magic == "b3dm", magic == "cmpt":
+		return oneTile, nil
+	case bytes.Contains(head, []byte("\x09OSMHeader")):
+		return osmPBF, nil
+	}
+	found, err := detectText(f)
+	switch {
+	case found != nil || !f.Named:
+		return found, nil // a file that cannot be decoded is as foreign as any other in a folder
+	case err != nil:
+		return nil, err
+	case len(head) == 0:
+		return nil, errors.New("the file is empty")
+	}
+	return nil, errors.New("it is not CityJSON, CityGML, GeoJSON, OSM, OBJ, PLY, glTF or 3D Tiles; convert it to one of these")
+}
 
-func (*formats) partOfTileset(*source.File, *format) bool { return false }
+func detectText(f *source.File) (*format, error) {
+	text, err := f.OpenText(func(int64) {})
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	head, err := io.ReadAll(io.LimitReader(text, headSize))
+	head = bytes.TrimLeft(head, " \t\r\n\x1e")
+	switch {
+	case len(head) == 0:
+		return nil, err
+	case head[0] == '<':
+		return detectXML(head), err
+	case head[0] == '[' && (bytes.Contains(head, []byte(`"coordinates"`)) || bytes.Contains(head, []byte(`"Feature"`))):
+		return geoJSON, nil
+	case head[0] == '{' && !bytes.Contains(head, []byte(`"stac_version"`)): // a catalogue entry is a GeoJSON feature too
+		return detectJSON(jsonscan.NewStream(io.MultiReader(bytes.NewReader(head), text)))
+	case plyMagic.Match(head):
+		return plyMesh, nil
+	case bytes.IndexByte(head, 0) < 0 && objVertex.Match(head):
+		return objMesh, nil
+	}
+	return nil, err
+}
+
+func detectXML(head []byte) *format {
+	s := xmlscan.Scanner{Data: head}
+	s.Next()
+	switch root := string(s.Name); {
+	case root == "osm":
+		return osmXML
+	case root == "CityModel", root == "FeatureCollection" && bytes.Contains(head, []byte("citygml")):
+		return cityGML
+	}
+	return nil
+}
+
+// detectJSON goes by the first top-level key that belongs to one format alone.
+func detectJSON(t *jsonscan.Stream) (*format, error) {
+	for key := range t.Members {
+		switch string(key) {
+		case "CityObjects", "vertices", "geometry-templates":
+			return cityJSON, nil
+		case "features", "geometry", "coordinates", "geometries":
+			return geoJSON, nil
+		case "root", "geometricError":
+			if t.Peek() != '"' && t.Peek() != 't' {
+				return tileset, nil
+			}
+		case "accessors", "meshes", "scenes":
+			return glTF, nil
+		case "type":
+			if bytes.HasPrefix(t.Value(), []byte(`"CityJSON`)) {
+				return cityJSON, nil
+			}
+			continue
+		}
+		t.Value()
+	}
+	return nil, t.Err()
+}

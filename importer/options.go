@@ -135,3 +135,14 @@ func (o Options) lod() (model.LoDChoice, error) {
 	}
 	return choice, nil
 }
+
+// ParseUnit returns the metres in a unit, given as a name such as "ft", "us-ft" or "cm", or as a number.
+func ParseUnit(text string) (float64, error) {
+	if metres := model.Unit(text); metres > 0 {
+		return metres, nil
+	}
+	if metres, err := strconv.ParseFloat(text, 64); err == nil && metres > 0 {
+		return metres, nil
+	}
+	return 0, fmt.Errorf("%q is not m, ft, us-ft, in, cm, mm, km or a number of metres", text)
+}

@@ -12,8 +12,10 @@ import (
 	"sync"
 
 	"citylod/importer/internal/crs"
+	"citylod/importer/internal/footprint"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/upaxis"
 	"citylod/tiles"
 )
 
@@ -48,7 +50,7 @@ func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Fea
 type run struct {
 	Options
 	files   source.Set
-	formats formats
+	readers readers
 	placer  placer
 	collector
 
@@ -65,7 +67,7 @@ func newRun(o Options, visit func(*tiles.Feature) error) *run {
 		latest: make(chan struct{}),
 	}
 	close(r.latest)
-	r.formats.init(o)
+	r.readers = readers{footprints: footprint.Options(o.Footprints), up: upaxis.Chooser{Forced: o.Up}}
 	r.placer.init(o)
 	r.collector.init(o.Strict, visit)
 	return r
@@ -125,17 +127,17 @@ func (r *run) walk(ctx context.Context) (formatCounts, error) {
 	counts := formatCounts{read: map[string]int{}}
 	lod, _ := r.lod()
 	err := r.files.Walk(ctx, func(f *source.File) error {
-		format, err := r.formats.detect(f)
+		format, err := detect(f)
 		if err != nil || format == nil {
 			counts.ignored++
 			return err
 		}
-		if r.formats.partOfTileset(f, format) {
+		if format.tile && !f.Named && r.readers.tilesets.Covers(f, format == tileset) {
 			return nil
 		}
 		counts.read[format.name]++
 		origin := &origin{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name)}
-		return format.read(&r.formats, &model.Input{
+		return format.read(&r.readers, &model.Input{
 			File: f, Context: ctx, LoD: lod, Go: func(job model.Job) error { return r.start(ctx, origin, job) },
 		})
 	})

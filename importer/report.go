@@ -34,7 +34,7 @@ type Report struct {
 // Warning counts one kind of trouble.
 type Warning struct {
 	Kind    string `json:"kind"`
-	Meaning string `json:"meaning"` // a sentence that starts with Count
+	Meaning string `json:"meaning"`
 	Count   int    `json:"count"`
 	// Examples are the first few ids or places, each after its file's name.
 	Examples []string `json:"examples"`
@@ -101,7 +101,7 @@ func (t *tally) nothing(inputs []string) error {
 		found = append(found, "their levels of detail: "+Counts(t.offered))
 	}
 	for _, w := range t.Warnings {
-		found = append(found, fmt.Sprintf("%d %s (%s)", w.Count, w.Meaning, w.Examples[0]))
+		found = append(found, fmt.Sprintf("%s %d (%s)", w.Kind, w.Count, w.Examples[0]))
 	}
 	if len(t.Filtered)+len(t.Warnings) == 0 {
 		found = append(found, "no object has any polygons")

@@ -81,7 +81,7 @@ func (w *worker) Place(o *model.Object) bool {
 	}
 	err := w.run.placer.place(o, w)
 	if errors.Is(err, crs.ErrNowhere) {
-		w.Warn(model.Outlier, o.ID)
+		w.Warn(model.Outlier, o.ID+": "+err.Error())
 	} else {
 		w.batch.err = err
 	}

@@ -87,7 +87,7 @@ func (d *document) add(o *model.Object, g *geometry) error {
 	}
 	mark := o.Mark()
 	err := d.polygons(o, &d.templates[g.template], d.templateVertices, d.headerMaterials)
-	o.Transform(mark, model.Translation(d.vertices[anchor[0]]).Mul(matrix))
+	o.Instantiate(mark, matrix, d.vertices[anchor[0]])
 	return err
 }
 

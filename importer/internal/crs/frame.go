@@ -49,9 +49,8 @@ func Centred(lon, lat float64) string {
 	return fmt.Sprintf("+proj=tmerc +lat_0=%.9g +lon_0=%.10g +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs +type=crs", lat, lon)
 }
 
-// ErrNowhere means that the sample lies where its system has no such place, or
-// where missing coordinates end up. Another object may do.
-var ErrNowhere = errors.New("the coordinates are not a place in their system")
+// ErrNowhere means that the sample's system has no such place. Another object may do.
+var ErrNowhere = errors.New("no such place")
 
 // Placement returns the way into the frame for every object in the same space as sample.
 func (f *Frame) Placement(sample *model.Object) (*Placement, error) {
@@ -157,8 +156,11 @@ func (f *Frame) settle(p *Placement, s *system, sample *model.Object) (err error
 	return err
 }
 
-// middle returns the point of an object that has the median x, and so is no stray.
+// middle returns a point of an object that is unlikely to be a stray: the median of three.
 func middle(o *model.Object) vec.V {
+	if len(o.Instances) > 0 {
+		return o.Instances[0].Anchor
+	}
 	n := len(o.Points)
 	a, b, c := o.Points[0], o.Points[n/2], o.Points[n-1]
 	switch {
@@ -224,7 +226,7 @@ func (f *Frame) order(p *Placement, sample *model.Object) error {
 		// The short spelling of this one code has always meant longitude first.
 		p.swap = s.northFirst && space.CRS != "" && !strings.EqualFold(space.CRS, WGS84)
 	case model.Unspecified:
-		p.swap = s.northFirst && insideOut(sample)
+		p.swap = s.northFirst && volume(sample) < 0
 	case model.EastFirst, model.NorthFirst:
 		p.swap = space.Order == model.NorthFirst
 	}
@@ -244,22 +246,28 @@ func (f *Frame) order(p *Placement, sample *model.Object) error {
 			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.name})
 		}
 	}
-	if s.kind == geographic && !fits[0] && !fits[1] && math.Abs(middle(sample).X) > 360 {
-		return fmt.Errorf("coordinates such as %.0f cannot be degrees of %s; name their system with --crs", middle(sample).X, s.name)
+	// Grids whose origin lies in their area fit both ways, and are written both ways.
+	if v := volume(sample); s.kind == projected && fits[0] == fits[1] && space.Order == model.Authority && v != 0 {
+		if p.swap = v < 0; !p.swap {
+			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.name})
+		}
+	}
+	if s.kind == geographic && !fits[0] && !fits[1] && max(math.Abs(middle(sample).X), math.Abs(middle(sample).Y)) > 360 {
+		return fmt.Errorf("%w: %.7g is not degrees of %s; name their system with --crs", ErrNowhere, middle(sample).X, s.name)
 	}
 	return nil
 }
 
-// insideOut reports whether an object is a solid that faces inward, as exchanging two axes makes it.
-func insideOut(o *model.Object) bool {
+// volume is proportional to the volume under an object. It is negative if the
+// object faces inward, as exchanging two axes makes it.
+func volume(o *model.Object) (sum float64) {
 	lo, _ := model.Bounds(o.Points)
-	volume := 0.0
 	for r := range o.Rings {
 		from, to := o.Ring(r)
 		for i := from + 2; i < to; i++ {
 			a, b, c := o.Points[o.Corners[from]], o.Points[o.Corners[i-1]], o.Points[o.Corners[i]]
-			volume += vec.Normal(a, b, c).Z * (a.Z + b.Z + c.Z - 3*lo.Z)
+			sum += vec.Normal(a, b, c).Z * (a.Z + b.Z + c.Z - 3*lo.Z)
 		}
 	}
-	return volume < 0
+	return sum
 }

@@ -74,8 +74,10 @@ func (p *Placement) Apply(o *model.Object) (far bool, err error) {
 		return false, nil
 	}
 	o.Precision = 0
+	var offsets []vec.V
 	if p.source != nil && p.source.kind == geographic && !p.geocentric {
 		o.Normals = o.Normals[:0] // directions in degrees mean nothing
+		offsets = detach(o)
 	}
 	if len(o.Normals) > 0 {
 		at := o.Points[0]
@@ -91,8 +93,24 @@ func (p *Placement) Apply(o *model.Object) (far bool, err error) {
 		o.Reverse(0)
 	}
 	err = p.points(o.Points)
+	for i, offset := range offsets {
+		o.Points[i] = o.Points[i].Add(offset)
+	}
 	const farM = 500_000 // where a transverse Mercator is 0.3% too large
 	return p.centred && math.Abs(o.Points[0].X) > farM, err
+}
+
+// detach moves the points of templates to their anchors, and returns how far each point was from there.
+func detach(o *model.Object) (offsets []vec.V) {
+	if len(o.Instances) > 0 {
+		offsets = make([]vec.V, len(o.Points))
+	}
+	for _, instance := range o.Instances {
+		for i := instance.From; i < instance.To; i++ {
+			offsets[i], o.Points[i] = o.Points[i].Sub(instance.Anchor), instance.Anchor
+		}
+	}
+	return offsets
 }
 
 // geodetic converts Earth-centred coordinates to WGS 84 longitude, latitude and

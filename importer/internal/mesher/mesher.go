@@ -56,7 +56,7 @@ func (m *Mesher) Mesh(o *model.Object, f *tiles.Feature) {
 		first = int(p.End)
 	}
 	if len(m.faces) > 0 && !o.Oriented {
-		m.orient()
+		m.orient(o.FreeForm)
 	}
 	m.write(o, f)
 }
@@ -252,7 +252,7 @@ func (m *Mesher) write(o *model.Object, out *tiles.Feature) {
 			m.Warnings[model.Reversed]++
 		}
 		material := colours.colour(f.look, f.normal)
-		if f.twoSided {
+		if f.twoSided && (!colours.onGround() || f.normal.Unit().Z < 0.1) {
 			material |= shading.TwoSided
 			m.Warnings[model.TwoSided]++
 		}

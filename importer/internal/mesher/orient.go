@@ -37,7 +37,9 @@ type patch struct {
 	flip, both  bool
 }
 
-func (m *Mesher) orient() {
+// orient marks faces for turning over, or as two-sided. A free-form model may be
+// meant to be seen from within, so its open patches are never turned.
+func (m *Mesher) orient(freeForm bool) {
 	if m.soundSolids() {
 		return
 	}
@@ -52,6 +54,7 @@ func (m *Mesher) orient() {
 				m.look(p)
 			}
 		}
+		p.both = p.both || p.flip && freeForm && !p.closed
 	}
 	for i := range m.faces {
 		f := &m.faces[i]

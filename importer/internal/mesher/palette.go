@@ -21,10 +21,17 @@ var (
 		wall: shading.RGB(226, 217, 200), pitched: shading.RGB(184, 102, 78),
 		flat: shading.RGB(150, 148, 146), under: shading.RGB(128, 122, 114),
 	}
-	road  = plain(112, 113, 118)
-	water = plain(98, 144, 180)
-	grass = plain(132, 164, 104)
+	road    = plain(112, 113, 118)
+	water   = plain(98, 144, 180)
+	grass   = plain(132, 164, 104)
+	terrain = plain(160, 170, 132)
+	land    = plain(186, 180, 156)
 )
+
+// onGround reports whether a palette is for something that is never seen from below.
+func (p palette) onGround() bool {
+	return p == road || p == water || p == grass || p == terrain || p == land
+}
 
 func paletteOf(objectType string) palette {
 	name := strings.TrimPrefix(objectType, "+")
@@ -39,9 +46,9 @@ func paletteOf(objectType string) palette {
 	case "SolitaryVegetationObject":
 		return plain(88, 132, 76)
 	case "TINRelief", "ReliefFeature":
-		return plain(160, 170, 132)
+		return terrain
 	case "LandUse":
-		return plain(186, 180, 156)
+		return land
 	case "CityFurniture":
 		return plain(120, 126, 132)
 	}

@@ -71,3 +71,16 @@ func (o *Object) Transform(since Mark, a Affine) {
 		o.Reverse(since.rings)
 	}
 }
+
+// Instance is a run of points that a template gave. Where the anchor is in
+// degrees, their offsets from it are still metres.
+type Instance struct {
+	From, To int
+	Anchor   vec.V
+}
+
+// Instantiate transforms the template that was added since the mark, and moves it to its anchor.
+func (o *Object) Instantiate(since Mark, a Affine, anchor vec.V) {
+	o.Transform(since, Translation(anchor).Mul(a))
+	o.Instances = append(o.Instances, Instance{since.points, len(o.Points), anchor})
+}

@@ -19,11 +19,12 @@ type Object struct {
 	LoD   string // empty where the format has none
 	Space Space
 
-	Points   []vec.V
-	Corners  []uint32 // indices into Points
-	Normals  []vec.V  // one for each corner, or none; zero where a corner has none
-	Rings    []uint32 // where each ring ends in Corners
-	Polygons []Polygon
+	Points    []vec.V
+	Corners   []uint32 // indices into Points
+	Normals   []vec.V  // one for each corner, or none; zero where a corner has none
+	Rings     []uint32 // where each ring ends in Corners
+	Polygons  []Polygon
+	Instances []Instance
 
 	Precision float64 // the step of the source's coordinates, or 0
 	Oriented  bool    // the winding is known to be right
@@ -61,7 +62,7 @@ type Space struct {
 func (o *Object) Reset() {
 	*o = Object{
 		Points: o.Points[:0], Corners: o.Corners[:0], Normals: o.Normals[:0],
-		Rings: o.Rings[:0], Polygons: o.Polygons[:0], remap: o.remap,
+		Rings: o.Rings[:0], Polygons: o.Polygons[:0], Instances: o.Instances[:0], remap: o.remap,
 	}
 }
 

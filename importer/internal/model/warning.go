@@ -58,7 +58,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	MissingMaterial:  {"missing-material", "material files could not be read, so default colours were used"},
 	AssumedDegrees:   {"assumed-degrees", "inputs name no coordinate system but look like degrees; set it with --crs"},
 	AssumedFrame:     {"assumed-frame", "inputs name no coordinate system and were taken to share the others'; see --crs and --place"},
-	AxisOrder:        {"axis-order", "coordinates fit their system only with the axes exchanged; --axis-order overrides this"},
+	AxisOrder:        {"axis-order", "coordinates only make sense with their system's axes exchanged; --axis-order overrides this"},
 	VerticalDatums:   {"vertical-datums", "heights refer to different datums and were not converted; see --z-offset"},
 	FarFromFrame:     {"far-from-frame", "objects lie over 500 km from the frame's meridian and are stretched; import them apart"},
 	TinyModel:        {"tiny-model", "the model is so small that the millimetre grid loses detail; set its scale with --unit"},
@@ -66,7 +66,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 
 func (w Warning) String() string { return warnings[w].name }
 
-// Meaning completes a sentence that starts with a count.
+// Meaning says what was counted, and what was done about it.
 func (w Warning) Meaning() string { return warnings[w].meaning }
 
 // Fault reports whether the kind is a fault in the data, which a strict import refuses.

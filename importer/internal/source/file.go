@@ -44,8 +44,6 @@ type File struct {
 	Name string
 	// Named is set if the user named the file, rather than a folder, archive or pattern that holds it.
 	Named bool
-	// Group is the same for all files from one input.
-	Group int
 
 	raw    func() (io.ReadCloser, error)
 	stored int64 // its size where it is kept
@@ -100,7 +98,6 @@ func (f *File) Sibling(ref string) (*File, error) {
 		}
 		var sibling *File
 		if sibling, err = f.tree.file(p); err == nil {
-			sibling.Group = f.Group
 			return sibling, nil
 		}
 	}

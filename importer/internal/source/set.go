@@ -12,6 +12,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 )
 
@@ -19,6 +20,7 @@ import (
 type Set struct {
 	inputs  []string
 	files   []*File
+	mu      sync.Mutex // jobs may download a model's other files
 	closers []io.Closer
 	done    atomic.Int64 // stored bytes of the files visited
 	read    atomic.Int64 // and of the present one
@@ -29,7 +31,7 @@ type Set struct {
 // read twice is copied to a temporary file. The set must be closed, even after an error.
 func (s *Set) Find(ctx context.Context, inputs []string, stdin io.Reader) error {
 	seen := map[string]bool{}
-	for group, input := range inputs {
+	for _, input := range inputs {
 		files, err := s.expand(ctx, input, stdin)
 		if err != nil {
 			return err
@@ -40,7 +42,7 @@ func (s *Set) Find(ctx context.Context, inputs []string, stdin io.Reader) error 
 		s.inputs = append(s.inputs, input)
 		for _, f := range files {
 			if !seen[f.Name] || isURL(input) {
-				seen[f.Name], f.Group, f.read = true, group, &s.read
+				seen[f.Name], f.read = true, &s.read
 				s.files, s.total = append(s.files, f), s.total+f.stored
 			}
 		}
@@ -155,6 +157,8 @@ func (s *Set) spool(ctx context.Context, name string, r io.Reader) (*File, error
 	select {
 	case out := <-results:
 		if out.temp != nil {
+			s.mu.Lock()
+			defer s.mu.Unlock()
 			s.closers = append(s.closers, out.temp)
 		}
 		return out.file, out.err

@@ -30,7 +30,7 @@ func (a *archive) file(path string) (*File, error) {
 	// Its share of the outermost file, so that layers of compression do not multiply the limit.
 	stored := int64(min(float64(entry.CompressedSize64)/float64(a.size), 1) * float64(a.of.stored))
 	return &File{
-		Name: a.of.Name + "/" + path, Group: a.of.Group, stored: stored, tree: a, path: path, layers: a.of.layers + 1,
+		Name: a.of.Name + "/" + path, stored: stored, tree: a, path: path, layers: a.of.layers + 1,
 		raw: func() (io.ReadCloser, error) {
 			if entry.Flags&1 != 0 {
 				return nil, errors.New("it is encrypted; unpack it first")

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"citylod/importer"
+)
+
+func init() { register(newImportCommand) }
+
+func newImportCommand() *cobra.Command {
+	var flags importFlags
+	cmd := &cobra.Command{
+		Use:   "import IN... -o CITY.clod",
+		Short: "Build an archive from city models",
+		Long: "Build an archive from CityJSON, CityGML, GeoJSON, OpenStreetMap, OBJ, PLY, glTF or 3D Tiles.\n\n" +
+			"IN is a file, a folder, a pattern, an http(s) URL or - for standard input, plain or in gzip, zstd or zip.",
+		Example: "  citylod import tiles/ -o city.clod\n" +
+			"  citylod import buildings.geojson --height-field HGT --height-unit ft -o city.clod\n" +
+			"  citylod import tower.obj --up y --place 48.8583,2.2945 -o tower.clod",
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return errors.New("import needs at least one input")
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			options, err := flags.options()
+			if err != nil {
+				return usageErrorf("%v", err)
+			}
+			if flags.memory > 0 {
+				defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(flags.memory)))
+			}
+			progress := importProgress{out: cmd.ErrOrStderr()}
+			options.Stdin, options.Progress = cmd.InOrStdin(), progress.show
+			result, err := importer.Import(cmd.Context(), args, flags.output, options)
+			if progress.clear(); err != nil {
+				return err
+			}
+			printReport(cmd.ErrOrStderr(), &result.Report)
+			if flags.json {
+				return printJSON(cmd.OutOrStdout(), result)
+			}
+			result.Warnings = nil // they have just been explained
+			printInfo(cmd.OutOrStdout(), result.Info)
+			return nil
+		},
+	}
+	flags.register(cmd)
+	return cmd
+}
+
+func printReport(w io.Writer, r *importer.Report) {
+	row := func(name, value string) {
+		if value != "" {
+			fmt.Fprintf(w, "%-12s %s\n", name, printable(value))
+		}
+	}
+	row("files", importer.Counts(r.Formats))
+	if r.Ignored > 0 {
+		row("ignored", comma(r.Ignored)+" files that are not models")
+	}
+	for _, note := range r.Notes {
+		row("read as", note)
+	}
+	row("types", importer.Counts(r.Types))
+	levels := map[string]int{}
+	for lod, count := range r.LoDs {
+		levels["LoD"+lod] = count
+	}
+	row("levels", importer.Counts(levels))
+	row("left out", importer.Counts(r.Filtered))
+	for _, warning := range r.Warnings {
+		row("warning", fmt.Sprintf("%s, %s: %s", warning.Kind, comma(warning.Count), warning.Meaning))
+		row("", strings.Join(warning.Examples, "; "))
+	}
+}
+
+// importProgress draws a bar on a terminal, and writes an occasional line to a log.
+type importProgress struct {
+	out    io.Writer
+	stage  string
+	bar    *progressbar.ProgressBar
+	logged time.Time
+}
+
+func (p *importProgress) show(stage string, done, total int64) {
+	if total <= 0 {
+		return
+	}
+	if stage != p.stage {
+		p.clear()
+		p.stage, p.logged = stage, time.Now()
+		if f, ok := p.out.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+			p.bar = progressbar.NewOptions(1000, progressbar.OptionSetWriter(f), progressbar.OptionSetDescription(stage),
+				progressbar.OptionSetWidth(30), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+		}
+	}
+	if p.bar != nil {
+		_ = p.bar.Set64(min(1000*done/total, 999)) // a terminal that has gone is no reason to stop
+	} else if time.Since(p.logged) > 5*time.Second {
+		p.logged = time.Now()
+		fmt.Fprintf(p.out, "%s: %d%%\n", stage, 100*done/total)
+	}
+}
+
+func (p *importProgress) clear() {
+	if p.bar != nil {
+		_, p.bar = p.bar.Finish(), nil
+	}
+}

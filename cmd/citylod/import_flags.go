@@ -1,0 +1,121 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"citylod/importer"
+	"citylod/tiles"
+)
+
+type importFlags struct {
+	importer.ImportOptions
+	output string
+	json   bool
+	memory byteSize
+}
+
+func (f *importFlags) register(cmd *cobra.Command) {
+	outputFlag(cmd, &f.output, "the archive to write")
+	s := cmd.Flags()
+	s.SortFlags = false
+	s.BoolVar(&f.json, "json", false, "print JSON")
+	s.BoolVar(&f.Strict, "strict", false, "fail at the first fault in the data")
+	s.StringVar(&f.Title, "title", "", "the city's name")
+	s.StringVar(&f.Attribution, "attribution", "", "the data's credit, stored and shown with the city")
+	s.Float64Var(&f.GridM, "grid", 0, "round positions to `M` metres (default: the source's precision)")
+	s.Float64Var(&f.CreaseDeg, "crease", tiles.DefaultCreaseDeg, "edges sharper than `DEG` degrees are hard; 0 shades everything flat")
+	s.Var(&f.memory, "memory", "collect garbage harder near this size; the city must still fit in memory")
+
+	s.StringVar(&f.LoD, "lod", "", "take level of detail `L`, such as 1 or 2.2, or the nearest below (default: the highest)")
+	s.BoolVar(&f.ExactLoD, "exact-lod", false, "leave out objects that lack that level")
+	s.StringSliceVar(&f.Types, "type", nil, "keep only these `TYPES`, such as Building,Bridge")
+	s.StringSliceVar(&f.ExcludeTypes, "exclude-type", nil, "leave out these `TYPES`")
+	s.Func("bbox", "keep objects whose middle is in `W,S,E,N`, in the archive's metres", f.area(false))
+	s.Func("bbox-degrees", "the same for `W,S,E,N` in longitude and latitude", f.area(true))
+	cmd.MarkFlagsMutuallyExclusive("bbox", "bbox-degrees")
+
+	s.StringVar(&f.CRS, "crs", "", "the inputs' `CRS`, such as EPSG:28992 or local, in place of what they declare")
+	s.StringVar(&f.AxisOrder, "axis-order", "", "the `ORDER` of coordinates: east-north or north-east")
+	s.Func("unit", "the `UNIT` of coordinates: m, ft, us-ft, in, cm, mm, km, or a number of metres", unitFlag(&f.UnitM))
+	s.Func("z-unit", "the `UNIT` of the vertical coordinate, if it differs", unitFlag(&f.ZUnitM))
+	s.Func("z-offset", "raise all inputs, or the files that match, by `[PATTERN=]M` metres; repeatable", f.zOffset)
+	s.StringVar(&f.Up, "up", "", "the up `AXIS` of meshes: x, y or z")
+	s.Func("place", "put a local model's origin at `LAT,LON[,HEIGHT[,HEADING]]`", f.place)
+	cmd.MarkFlagsMutuallyExclusive("crs", "place")
+
+	p := &f.Footprints
+	s.StringVar(&p.HeightField, "height-field", "", "footprints: the `FIELD` with the height above the ground")
+	s.StringVar(&p.RoofField, "roof-field", "", "footprints: the `FIELD` with the elevation of the top")
+	s.StringVar(&p.GroundField, "ground-field", "", "footprints: the `FIELD` with the elevation of the ground")
+	s.StringVar(&p.MinHeightField, "min-height-field", "", "footprints: the `FIELD` with the height of the underside")
+	s.StringVar(&p.LevelsField, "levels-field", "", "footprints: the `FIELD` with the number of storeys")
+	s.StringVar(&p.IDField, "id-field", "", "footprints: the `FIELD` with the id")
+	s.Func("height-unit", "footprints: the `UNIT` of those fields (default m)", unitFlag(&p.UnitM))
+	s.Float64Var(&p.LevelHeightM, "level-height", 3, "footprints: a storey is `M` metres high")
+	s.Float64Var(&p.DefaultHeightM, "default-height", 9, "footprints: buildings without a height are `M` metres high")
+}
+
+func (f *importFlags) options() (importer.ImportOptions, error) {
+	f.Flat, f.Up = f.CreaseDeg == 0, strings.ToLower(f.Up)
+	switch {
+	case !(f.CreaseDeg >= 0 && f.CreaseDeg <= 180):
+		return f.ImportOptions, errors.New("--crease is an angle from 0 to 180")
+	case !(f.GridM >= 0 && f.GridM <= 1000):
+		return f.ImportOptions, errors.New("--grid is a spacing in metres, such as 0.01")
+	}
+	return f.ImportOptions, f.Validate()
+}
+
+func numberList(text string, least, most int) ([]float64, error) {
+	var list []float64
+	for part := range strings.SplitSeq(text, ",") {
+		v, err := strconv.ParseFloat(strings.TrimSpace(part), 64)
+		if err != nil {
+			return nil, fmt.Errorf("%q is not a number", part)
+		}
+		list = append(list, v)
+	}
+	if len(list) < least || len(list) > most {
+		return nil, fmt.Errorf("%d numbers are too few or too many; see --help", len(list))
+	}
+	return append(list, make([]float64, most-len(list))...), nil
+}
+
+func (f *importFlags) area(degrees bool) func(string) error {
+	return func(text string) error {
+		v, err := numberList(text, 4, 4)
+		if err == nil {
+			f.Area = &importer.Area{MinX: v[0], MinY: v[1], MaxX: v[2], MaxY: v[3], Degrees: degrees}
+		}
+		return err
+	}
+}
+
+func (f *importFlags) place(text string) error {
+	v, err := numberList(text, 2, 4)
+	if err == nil {
+		f.Place = &importer.Place{Lat: v[0], Lon: v[1], HeightM: v[2], HeadingDeg: v[3]}
+	}
+	return err
+}
+
+func (f *importFlags) zOffset(text string) error {
+	i := strings.LastIndexByte(text, '=')
+	v, err := numberList(text[i+1:], 1, 1)
+	if err == nil {
+		f.ZOffsets = append(f.ZOffsets, importer.ZOffset{Pattern: text[:max(i, 0)], Metres: v[0]})
+	}
+	return err
+}
+
+func unitFlag(metres *float64) func(string) error {
+	return func(text string) (err error) {
+		*metres, err = importer.ParseUnit(text)
+		return err
+	}
+}

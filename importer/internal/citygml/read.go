@@ -1,0 +1,112 @@
+// Package citygml reads CityGML 1.0, 2.0 and 3.0.
+//
+// Links and appearances may point forward or backward across a file of any size,
+// so it is streamed more than once. A survey finds where the members begin and
+// which of them others depend on; only those are loaded and kept; then all are
+// parsed in parallel, a few at a time.
+package citygml
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/xmlscan"
+)
+
+// library is what the members of a file share.
+type library struct {
+	crs, stem string
+	elements  map[string]xmlscan.Element // by id
+	colours   colours
+}
+
+var (
+	buffers = sync.Pool{New: func() any { return new([]byte) }}
+	parsers = sync.Pool{New: func() any { return new(parser) }}
+)
+
+// Read starts the jobs for a CityGML file.
+func Read(in *model.Input) error {
+	s, err := surveyOf(in)
+	if err != nil {
+		return err
+	}
+	shared := &library{crs: s.crs, stem: in.Stem(), elements: map[string]xmlscan.Element{}, colours: colours{}}
+	needed := slices.DeleteFunc(slices.Clone(s.chunks), func(c chunk) bool {
+		return !c.colours && !slices.ContainsFunc(c.ids, func(id uint64) bool { return s.wanted[id] })
+	})
+	err = load(in, needed, func(_ chunk, data *[]byte) error {
+		shared.add(*data, s.wanted)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return load(in, slices.DeleteFunc(s.chunks, func(c chunk) bool { return !c.features }), func(c chunk, data *[]byte) error {
+		return in.Go(func(sink model.Sink) error {
+			p := parsers.Get().(*parser)
+			p.library, p.sink, p.choice = shared, sink, in.LoD
+			err := p.chunk(*data, c.line)
+			if p.library, p.sink = nil, nil; len(*data) < 8*model.JobBytes {
+				parsers.Put(p)
+				buffers.Put(data)
+			}
+			return err
+		})
+	})
+}
+
+// load reads the file again, and visits the text of some of its chunks.
+func load(in *model.Input, chunks []chunk, visit func(chunk, *[]byte) error) error {
+	if len(chunks) == 0 {
+		return nil
+	}
+	text, err := in.Text()
+	if err != nil {
+		return err
+	}
+	defer text.Close()
+	var at int64
+	for _, c := range chunks {
+		if c.size > model.MaxRecord {
+			return fmt.Errorf("line %d: one member is longer than the limit of 1 GiB; split the file", c.line)
+		}
+		data := buffers.Get().(*[]byte)
+		*data = slices.Grow((*data)[:0], int(c.size))[:c.size]
+		_, skipErr := io.CopyN(io.Discard, text, c.offset-at)
+		if _, err := io.ReadFull(text, *data); err != nil || skipErr != nil {
+			return fmt.Errorf("line %d: the file changed while it was read: %w", c.line, errors.Join(skipErr, err))
+		}
+		if err := errors.Join(visit(c, data), in.Context.Err()); err != nil {
+			return err
+		}
+		at = c.offset + c.size
+	}
+	return nil
+}
+
+// add keeps the materials of a chunk, and its elements that have a wanted id.
+func (l *library) add(data []byte, wanted map[uint64]bool) {
+	s := xmlscan.Scanner{Data: data}
+	for {
+		member, err := s.Element(nil)
+		if len(member) == 0 {
+			return
+		}
+		if err != nil {
+			continue // it is reported when its turn comes
+		}
+		l.colours.add(member)
+		for i := range member {
+			if id := xmlscan.Attr(member[i].Attrs, "id"); id != nil && wanted[xxhash.Sum64(id)] {
+				l.elements[string(id)] = member.At(i)
+			}
+		}
+	}
+}

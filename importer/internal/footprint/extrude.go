@@ -1,0 +1,191 @@
+package footprint
+
+import (
+	"math"
+	"slices"
+
+	"github.com/paulmach/orb"
+
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/triangulate"
+	"citylod/internal/vec"
+)
+
+// extruder makes the buildings of one job.
+type extruder struct {
+	*Options
+	sink  model.Sink
+	space model.Space
+	parts index
+
+	object *model.Object
+	form   form
+	cutter triangulate.Triangulator
+}
+
+// plan is a polygon in metres: its outer ring, anticlockwise, then its holes, clockwise.
+type plan [][]vec.V
+
+func (e *extruder) extrude(b *outline) {
+	kind := "Building"
+	if b.tags.isPart() {
+		kind = "BuildingPart"
+	} else if e.parts.replaces(b.shape) {
+		e.sink.Note("outlines that are filled by building parts are drawn as those parts")
+		return
+	}
+	plans, z := e.place(b)
+	if len(plans) == 0 {
+		return
+	}
+	b.z = z
+	e.form = e.Options.form(b, e.sink.Warn)
+	o := e.sink.Object()
+	o.ID, o.Type, o.Parent, o.Attributes = b.id, kind, b.parent, b.attributes
+	o.Space.Placed, o.Oriented, o.FreeForm = true, true, true
+	e.object = o
+	for _, p := range plans {
+		e.building(p)
+	}
+	e.sink.Emit(o)
+}
+
+// place returns an outline's polygons and its elevation in the archive's frame.
+func (e *extruder) place(b *outline) (plans []plan, z float64) {
+	o := e.sink.Object()
+	o.ID, o.Space = b.id, e.space
+	for _, polygon := range b.shape {
+		for _, ring := range polygon {
+			for _, p := range ring {
+				o.Points = append(o.Points, vec.V{X: p[0], Y: p[1], Z: b.z})
+			}
+		}
+	}
+	if !e.sink.Place(o) {
+		return nil, 0
+	}
+	points := slices.Clone(o.Points)
+	for _, polygon := range b.shape {
+		var p plan
+		for i, ring := range polygon {
+			if r := tidy(points[:len(ring)], i == 0); r != nil && len(p) >= min(i, 1) {
+				p = append(p, r)
+			}
+			points = points[len(ring):]
+		}
+		if len(p) > 0 {
+			plans = append(plans, p)
+		} else {
+			e.sink.Warn(model.Degenerate, b.id)
+		}
+	}
+	return plans, o.Points[0].Z
+}
+
+// tidy rounds a ring to millimetres, drops repeated points, and winds it. It returns nil for a ring without area.
+func tidy(ring []vec.V, anticlockwise bool) []vec.V {
+	for i, p := range ring {
+		ring[i] = vec.V{X: math.Round(p.X*1000) / 1000, Y: math.Round(p.Y*1000) / 1000}
+	}
+	if ring = slices.Compact(ring); len(ring) > 1 && ring[0] == ring[len(ring)-1] {
+		ring = ring[:len(ring)-1]
+	}
+	area, size := 0.0, 0.0
+	for i := 2; i < len(ring); i++ {
+		piece := vec.Normal(ring[0], ring[i-1], ring[i]).Z
+		area, size = area+piece, size+math.Abs(piece)
+	}
+	if !(size > 1e-6 && size < math.MaxFloat32) {
+		return nil
+	}
+	if area < 0 == anticlockwise {
+		slices.Reverse(ring)
+	}
+	return ring
+}
+
+func at(p vec.V, z float64) vec.V { return vec.V{X: p.X, Y: p.Y, Z: z} }
+
+func (e *extruder) building(p plan) {
+	o, first := e.object, len(e.object.Rings)
+	e.slab(p, func(vec.V) float64 { return e.form.bottom }, model.Look{Surface: model.Ground})
+	o.Reverse(first)
+	r := e.form.roofOver(p)
+	switch {
+	case r.profile != nil:
+		e.walls(p, r)
+		e.spire(p[0], r)
+	case len(r.planes) > 1:
+		e.walls(p, r)
+		e.facets(p, r)
+	default:
+		e.walls(p, r)
+		e.slab(p, r.height, e.form.cover)
+	}
+}
+
+func (e *extruder) slab(p plan, height func(vec.V) float64, look model.Look) {
+	for _, ring := range p {
+		for _, v := range ring {
+			e.object.Add(at(v, height(v)))
+		}
+		e.object.EndRing()
+	}
+	e.object.EndPolygon(look)
+}
+
+// face adds a polygon, unless it has collapsed to a line.
+func (e *extruder) face(look model.Look, corners ...vec.V) {
+	same := func(a, b vec.V) bool { d := a.Sub(b); return d.Dot(d) < 1e-8 }
+	if corners = slices.CompactFunc(corners, same); len(corners) > 1 && same(corners[0], corners[len(corners)-1]) {
+		corners = corners[:len(corners)-1]
+	}
+	var normal vec.V
+	for i := 2; i < len(corners); i++ {
+		normal = normal.Add(vec.Normal(corners[0], corners[i-1], corners[i]))
+	}
+	if normal.Len() < 1e-6 {
+		return
+	}
+	for _, v := range corners {
+		e.object.Add(v)
+	}
+	e.object.EndRing()
+	e.object.EndPolygon(look)
+}
+
+func (e *extruder) walls(p plan, r *roof) {
+	var corners []vec.V
+	for _, ring := range p {
+		for i, a := range ring {
+			b := ring[(i+1)%len(ring)]
+			corners = append(corners[:0], at(a, e.form.bottom), at(b, e.form.bottom), at(b, r.height(b)))
+			for _, v := range r.bends(b, a) {
+				corners = append(corners, at(v, r.height(v)))
+			}
+			e.face(e.form.wall, append(corners, at(a, r.height(a)))...)
+		}
+	}
+}
+
+// polygons returns the polygons of any geometry.
+func polygons(g orb.Geometry) (shape orb.MultiPolygon) {
+	switch g := g.(type) {
+	case orb.Polygon:
+		shape = orb.MultiPolygon{g}
+	case orb.MultiPolygon:
+		shape = g
+	case orb.Collection:
+		for _, part := range g {
+			shape = append(shape, polygons(part)...)
+		}
+	}
+	for i, polygon := range shape {
+		if len(polygon) > 0 && len(polygon[0]) > 0 {
+			shape[i] = slices.DeleteFunc(polygon, func(r orb.Ring) bool { return len(r) == 0 })
+		} else {
+			shape[i] = nil
+		}
+	}
+	return slices.DeleteFunc(shape, func(p orb.Polygon) bool { return p == nil })
+}

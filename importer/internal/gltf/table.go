@@ -1,0 +1,242 @@
+package gltf
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"encoding/json"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+)
+
+// Table is the attributes of features, a column for each.
+type Table []Column
+
+// Column gives a row's value as JSON, or nil if it has none.
+type Column struct {
+	Name  string
+	Value func(row int) []byte
+}
+
+// idNames are the columns that hold ids, best first.
+var idNames = []string{"id", "gml_id", "gml:id", "gmlid", "identificatie", "identifier", "objectid", "uuid", "name"}
+
+// row adds a row's values, and returns its id if it has one.
+func (t Table) row(i int, to *jsonscan.Attributes) (id string) {
+	best := len(idNames)
+	for _, column := range t {
+		value := column.Value(i)
+		if value == nil || string(value) == "null" {
+			continue
+		}
+		to.Add(column.Name, value)
+		if rank := slices.Index(idNames, strings.ToLower(column.Name)); rank >= 0 && rank < best {
+			id, best = (&jsonscan.Scanner{Data: value}).Text(), rank
+		}
+	}
+	return id
+}
+
+// Numbers returns the values of a binary column, whose types are named as in batch tables and glTF metadata.
+func Numbers(data []byte, componentType, elementType string) func(row int) []byte {
+	return (&property{ComponentType: componentType, Type: elementType}).numbers(data)
+}
+
+// metadata is EXT_structural_metadata.
+type metadata struct {
+	Schema         schema
+	SchemaURI      string
+	PropertyTables []struct {
+		Class      string
+		Count      uint32
+		Properties map[string]storage
+	}
+}
+
+type schema struct {
+	Classes map[string]struct{ Properties map[string]*property }
+	Enums   map[string]struct {
+		ValueType string
+		Values    []struct {
+			Name  string
+			Value json.Number
+		}
+	}
+}
+
+type property struct {
+	Type, ComponentType, EnumType string
+	Array, Normalized             bool
+	Count                         uint16
+	NoData, Scale, Offset         json.RawMessage
+}
+
+type storage struct {
+	Values                            uint
+	ArrayOffsets, StringOffsets       *uint
+	ArrayOffsetType, StringOffsetType string
+	Scale, Offset                     json.RawMessage
+}
+
+// table returns a property table. After an error it has the columns before the one at fault.
+func (r *reader) table(i int) (Table, error) {
+	m := &r.Extensions.Metadata
+	if t, ok := r.tables[i]; ok || i < 0 || i >= len(m.PropertyTables) {
+		return t, nil
+	}
+	r.tables[i] = nil
+	if m.SchemaURI != "" {
+		text, err := Load(r.File, m.SchemaURI)
+		if m.SchemaURI = ""; err == nil {
+			err = jsonscan.Unmarshal(text, &m.Schema)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	stored := m.PropertyTables[i]
+	for _, name := range slices.Sorted(maps.Keys(stored.Properties)) {
+		p := m.Schema.Classes[stored.Class].Properties[name]
+		if p == nil {
+			continue
+		}
+		value, err := r.column(*p, stored.Properties[name])
+		if err != nil {
+			return r.tables[i], err
+		}
+		r.tables[i] = append(r.tables[i], Column{name, func(row int) []byte {
+			if v := value(row); row < int(stored.Count) && !bytes.Equal(v, p.NoData) {
+				return v
+			}
+			return nil
+		}})
+	}
+	return r.tables[i], nil
+}
+
+func (r *reader) column(p property, s storage) (value func(int) []byte, err error) {
+	data, err := r.view(s.Values)
+	if err != nil {
+		return nil, err
+	}
+	strs, err := r.offsets(s.StringOffsets, s.StringOffsetType)
+	if err != nil {
+		return nil, err
+	}
+	if s.Scale != nil || s.Offset != nil {
+		p.Scale, p.Offset = s.Scale, s.Offset
+	}
+	element := r.element(&p, data, strs)
+	if !p.Array {
+		return element, nil
+	}
+	bounds, err := r.offsets(s.ArrayOffsets, s.ArrayOffsetType)
+	return func(row int) []byte {
+		from, to := row*int(p.Count), (row+1)*int(p.Count)
+		if s.ArrayOffsets != nil {
+			from, to = bounds(row)
+		}
+		var items [][]byte
+		for i := from; i < to; i++ {
+			if items = append(items, element(i)); items[i-from] == nil {
+				return nil
+			}
+		}
+		return list(items)
+	}, err
+}
+
+func list(items [][]byte) []byte {
+	return slices.Concat([]byte{'['}, bytes.Join(items, []byte{','}), []byte{']'})
+}
+
+// offsets returns the range of each item. It is empty where the data gives none.
+func (r *reader) offsets(view *uint, name string) (bounds func(int) (from, to int), err error) {
+	var data []byte
+	if view != nil {
+		data, err = r.view(*view)
+	}
+	kind := cmp.Or(model.ScalarNamed[strings.ToLower(name)], model.Uint32)
+	return func(i int) (int, int) {
+		if (i+2)*kind.Size() > len(data) {
+			return 0, 0
+		}
+		from, to := kind.Read(data[i*kind.Size():]), kind.Read(data[(i+1)*kind.Size():])
+		if !(from >= 0 && from <= to && to < math.MaxInt32) {
+			return 0, 0
+		}
+		return int(from), int(to)
+	}, err
+}
+
+func (r *reader) element(p *property, data []byte, strs func(int) (int, int)) func(int) []byte {
+	switch p.Type {
+	case "STRING":
+		return func(i int) []byte {
+			if from, to := strs(i); to <= len(data) && to > 0 {
+				return jsonscan.Quote(nil, string(data[from:to]))
+			}
+			return nil
+		}
+	case "BOOLEAN":
+		return func(i int) []byte {
+			if i/8 >= len(data) {
+				return nil
+			}
+			return strconv.AppendBool(nil, data[i/8]>>(i%8)&1 == 1)
+		}
+	case "ENUM":
+		enum := r.Extensions.Metadata.Schema.Enums[p.EnumType]
+		numbers := Numbers(data, cmp.Or(enum.ValueType, "UINT16"), "SCALAR")
+		return func(i int) []byte {
+			number := numbers(i)
+			for _, v := range enum.Values {
+				if string(v.Value) == string(number) {
+					return jsonscan.Quote(nil, v.Name)
+				}
+			}
+			return number
+		}
+	}
+	return p.numbers(data)
+}
+
+func (p *property) numbers(data []byte) func(int) []byte {
+	kind, width := model.ScalarNamed[strings.ToLower(p.ComponentType)], widths[p.Type]
+	scale, offset, size := 1.0, 0.0, kind.Size()
+	_, _ = json.Unmarshal(p.Scale, &scale), json.Unmarshal(p.Offset, &offset) // absent, or not one number
+	if p.Normalized {
+		scale /= kind.Full()
+	}
+	return func(i int) []byte {
+		if size*width == 0 || (i+1)*width*size > len(data) {
+			return nil
+		}
+		items := make([][]byte, width)
+		for k := range items {
+			b := data[(i*width+k)*size:]
+			switch v := kind.Read(b)*scale + offset; {
+			case math.IsNaN(v) || math.IsInf(v, 0):
+				items[k] = []byte("null")
+			case kind == model.Uint64 && v == kind.Read(b): // ids need every digit
+				items[k] = strconv.AppendUint(nil, binary.LittleEndian.Uint64(b), 10)
+			case kind == model.Int64 && v == kind.Read(b):
+				items[k] = strconv.AppendInt(nil, int64(binary.LittleEndian.Uint64(b)), 10)
+			case kind == model.Float32:
+				items[k] = strconv.AppendFloat(nil, v, 'f', -1, 32)
+			default:
+				items[k] = strconv.AppendFloat(nil, v, 'f', -1, 64)
+			}
+		}
+		if width == 1 {
+			return items[0]
+		}
+		return list(items)
+	}
+}
