@@ -129,6 +129,9 @@ func (c *testCity) street(leaf int, bearing float64) Camera {
 	return camera(eye, eye.Add(vec.V{X: math.Cos(bearing), Y: math.Sin(bearing)}))
 }
 
+// downtown looks across a generated city from near its middle.
+func downtown() Camera { return camera(vec.V{X: -150, Y: 100, Z: 20}, vec.V{Z: 20}) }
+
 // cover returns an error unless the pieces share out every pixel of every leaf
 // of the city exactly once.
 func (c *testCity) cover(pieces []*Piece) error {

@@ -92,7 +92,7 @@ func TestViewsShareOneClient(t *testing.T) {
 }
 
 func TestSettledUpdateAllocatesNothing(t *testing.T) {
-	c, view := mustOpen(t, town().file(t), viewerOptions(0)), town().street(50, 0)
+	c, view := mustOpen(t, town().file(t), viewerOptions(0)), downtown()
 	mustSettle(t, c, view)
 	if n := testing.AllocsPerRun(100, func() { c.Update(view) }); n > 0 || !c.Update(view).Settled {
 		t.Errorf("%v allocations an update; settled: %t", n, c.Update(view).Settled)
@@ -124,7 +124,7 @@ func TestLinkFollowsTheGivenClock(t *testing.T) {
 	var now time.Duration
 	link := Link{BitsPerSecond: 8e6, Latency: 20 * time.Millisecond}
 	c := mustOpen(t, town().file(t), Options{Link: link, Clock: func() time.Duration { return now }})
-	opening, view := c.Stats().BytesFetched, town().street(50, 0)
+	opening, view := c.Stats().BytesFetched, downtown()
 	for !c.Update(view).Settled {
 		// Time passes only while nothing but the link is being waited for.
 		if e := c.engine; e.changes == 0 && len(c.link.queue) == len(e.network.requests) {
@@ -196,19 +196,19 @@ func TestSettleEndsWhenTheHostDoes(t *testing.T) {
 	access := Access{Timeout: 400 * time.Millisecond, Logger: slog.New(slog.NewTextHandler(&log, nil))}
 	c := mustOpen(t, url+"?sig=secret", Options{Access: access})
 	stop()
-	f, err := c.Settle(t.Context(), town().street(50, 0))
+	f, err := c.Settle(t.Context(), downtown())
 	if err == nil || f.Settled || town().cover(f.Pieces) != nil || log.Len() == 0 || strings.Contains(err.Error()+log.String(), "secret") {
 		t.Errorf("got %v, and the log:\n%s", err, &log)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := c.Settle(ctx, town().street(50, 0)); !errors.Is(err, context.Canceled) {
+	if _, err := c.Settle(ctx, downtown()); !errors.Is(err, context.Canceled) {
 		t.Errorf("after cancelling: got %v", err)
 	}
 }
 
 func TestSecondVisitFetchesOnlyTheHead(t *testing.T) {
-	city, view := town(), town().street(50, 0)
+	city, view := town(), downtown()
 	var served atomic.Int32
 	url, _ := serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch served.Add(1) {
@@ -244,7 +244,7 @@ func TestReplacedFileIsNoticedOverHTTP(t *testing.T) {
 }
 
 func TestSavedRegionWorksOffline(t *testing.T) {
-	city, view := town(), town().street(50, 0)
+	city, view := town(), downtown()
 	view.Eye[2] += 30
 	view.Target, view.PixelError, view.FovYDeg = view.Eye, 0, 20
 	view.Target[2] -= 30

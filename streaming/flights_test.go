@@ -52,14 +52,15 @@ func TestFlightsThroughFaults(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		path := city.flight(random, 2+random.IntN(4))
 		last := path[len(path)-1]
-		o := viewerOptions(int64(float64(city.smallestBudget()) * math.Pow(40, random.Float64())))
+		least, most := float64(city.smallestBudget()), 80*float64(city.archive.Triangles)
+		o := viewerOptions(int64(least * math.Pow(most/least, math.Pow(random.Float64(), 0.7))))
 		o.Transitions, o.Connections = seed%3 > 0, 2+random.IntN(8)
 		link := Link{2e6 * math.Pow(50, random.Float64()), time.Duration(random.IntN(500)) * time.Millisecond / 2}
 
 		fly := func(faultRate float64) (*simulator, []drawn) {
 			s := simulate(t, city, o, seed)
 			s.link, s.faults = link, s.randomFaults(faultRate)
-			if s.e.options.Meshlets != nil && seed%100 == 0 {
+			if seed%100 == 0 {
 				s.builder = newBuilder(s.e.options)
 			}
 			for _, c := range path {

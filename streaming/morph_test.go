@@ -32,14 +32,19 @@ func project(c Camera, p vec.V) (x, y float64, inside bool) {
 	return x, y, scale > 0 && math.Abs(x) <= float64(c.Width)/2 && math.Abs(y) <= float64(c.Height)/2
 }
 
-func TestSlowCameraSeesNoVertexJump(t *testing.T) {
+func TestNoVertexJumpsAtAnySpeed(t *testing.T) {
+	t.Run("slow", func(t *testing.T) { approach(t, 1500, 3) })
+	t.Run("fast", func(t *testing.T) { approach(t, 150, 0) })
+}
+
+// approach flies in and out, and wants at least so many geomorphs each way.
+func approach(t *testing.T, frames, morphs int) {
 	city := village()
 	centre, radius := city.extent()
 	s := simulate(t, city, Options{Transitions: true}, 1)
 	s.builder = newBuilder(s.e.options)
-	const frames = 1500
 	at := func(i int) Camera { // in, and out again
-		distance := 6 * radius * math.Pow(0.1, 1-math.Abs(1-2*float64(i)/frames))
+		distance := 6 * radius * math.Pow(0.1, 1-math.Abs(1-2*float64(i)/float64(frames)))
 		return camera(centre.Add(vec.V{Y: -0.8, Z: 0.6}.Scale(distance)), centre)
 	}
 	s.settle(at(0))
@@ -79,7 +84,7 @@ func TestSlowCameraSeesNoVertexJump(t *testing.T) {
 		former = current
 	}
 	t.Logf("%d refinements, %d coarsenings, %d fades; vertices moved up to %.2f pixels", refined, coarsened, faded, farthest)
-	if farthest > at(0).PixelError/2 || farthest == 0 || min(refined, coarsened, faded) < 3 {
+	if farthest > at(0).PixelError/2 || faded == 0 || min(refined, coarsened) < morphs || morphs > 0 && farthest == 0 {
 		t.Error("want some of each, and moves of at most half the pixel error")
 	}
 }

@@ -31,6 +31,9 @@ func (e *engine) listNeeds(s *selector) {
 			}
 			continue
 		}
+		if c.paging && n.page.failure == nil {
+			continue // its finer levels would arrive only to be replaced
+		}
 		for l := 1; l <= c.level; l++ {
 			e.need(&n.levels[l].slot, s.purpose, n.errorM(l-1)*c.look.urgency)
 		}

@@ -20,7 +20,7 @@ const (
 type network struct {
 	requests []*request // under way
 	needs    []need
-	hopeless int        // how many of the chunks wanted have failed for good
+	hopeless int // how many of the chunks wanted have failed for good
 
 	streak      int // rounds of passing faults since the last success
 	lastFailure time.Duration

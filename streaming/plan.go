@@ -6,10 +6,6 @@ import (
 	"slices"
 )
 
-// A piece is changed in a hurry, by a cross-fade straight to the level wanted,
-// when its projected error is outside this range of the one allowed.
-const tooCoarse, tooFine = 2, 0.35
-
 // changesPerWorker keeps the workers busy between the updates of a slow caller.
 const changesPerWorker = 12
 
@@ -151,7 +147,8 @@ func (e *engine) shape(c *candidate, want *choice) bool {
 		}
 		return !c.morph || piece.Blend == 1
 	}
-	return false
+	// A geomorph is never sped up. One that is too slow is faded over instead.
+	return !c.morph && piece.Blend > 0 && !e.blocking
 }
 
 // shrinking returns the priority of a coarsening, which matters only to memory.
@@ -160,19 +157,4 @@ func (e *engine) shrinking() float64 {
 		return math.MaxFloat64
 	}
 	return 0
-}
-
-// hurried reports whether a visible piece should change without geomorphing.
-func (e *engine) hurried(p *Piece, want *choice) bool {
-	switch {
-	case !e.options.Transitions || e.resting():
-		return true
-	case want.level < p.Level:
-		return e.planner.pressed || float64(p.Tile.Levels[p.Level-1].ErrorM)*want.look.urgency < tooFine
-	}
-	return shownErrorM(p)*want.look.urgency > tooCoarse
-}
-
-func shownErrorM(p *Piece) float64 {
-	return float64(p.ErrorM + p.Blend*(p.Tile.Levels[max(p.Level-1, 0)].ErrorM-p.ErrorM))
 }

@@ -43,7 +43,7 @@ func TestSeveralLevelsShareARequest(t *testing.T) {
 
 func TestMissingChunkIsTriedAFewTimesAndHoldsUpNoOther(t *testing.T) {
 	city := town()
-	view := city.street(50, 0)
+	view := downtown()
 	clean := simulate(t, city, viewerOptions(0), 1)
 	want := clean.settle(view)
 	victim := slices.MaxFunc(clean.frame.Pieces, func(a, b *Piece) int { return a.Level - b.Level })
@@ -77,7 +77,7 @@ func TestMissingChunkIsTriedAFewTimesAndHoldsUpNoOther(t *testing.T) {
 
 func TestOutageIsProbedGentlyAndRecoveredFrom(t *testing.T) {
 	city := town()
-	view := city.street(50, 0)
+	view := downtown()
 	for _, f := range []fault{reset, unavailable, cutBody, notFound} {
 		s := simulate(t, city, viewerOptions(0), 1)
 		s.settle(city.overview())

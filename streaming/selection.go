@@ -19,9 +19,12 @@ type choice struct {
 	look  look
 	level int  // the finest wanted
 	open  bool // its children are wanted in its place
+	// paging is set if they would be, were its page resident.
+	paging bool
 	// The same in the frame before; the level is -1 if it was not selected.
 	formerLevel int
 	formerOpen  bool
+	formerLook  look
 }
 
 // selector chooses a cut: the refinement with the worst projected error comes
@@ -67,7 +70,7 @@ func (s *selector) enter(n *node) {
 	c := &n.choices[s.purpose]
 	next := choice{frame: s.frame, look: lookAt(n.tile, s.views), formerLevel: -1}
 	if c.frame == s.frame-1 {
-		next.formerLevel, next.formerOpen = c.level, c.open
+		next.formerLevel, next.formerOpen, next.formerLook = c.level, c.open, c.look
 	}
 	*c = next
 	s.nodes = append(s.nodes, n)
@@ -107,7 +110,7 @@ func (s *selector) refine(n *node) bool {
 			return false
 		}
 		s.pages = append(s.pages, n)
-		if !n.page.resident {
+		if c.paging = !n.page.resident; c.paging {
 			return true
 		}
 	}

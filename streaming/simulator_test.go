@@ -227,6 +227,11 @@ func (s *simulator) checkPieces() {
 			s.fatalf("%v", err)
 		}
 	}
+	for _, p := range f.Pieces {
+		if !(p.Blend >= 0 && p.Blend <= 1) || p.Level == 0 && p.Blend > 0 || f.Settled && p.Blend > 0 {
+			s.fatalf("piece %d has level %d and blend %v; settled: %t", p.ID, p.Level, p.Blend, f.Settled)
+		}
+	}
 	if n := len(s.e.network.requests); n > s.e.options.Connections || s.e.stats.Holes > 0 {
 		s.fatalf("%d requests at once, %d holes", n, s.e.stats.Holes)
 	}
