@@ -87,6 +87,9 @@ func TestSolidsAreClosedAndFaceOutward(t *testing.T) {
 		volume := 0.0
 		for _, tri := range f.Triangles {
 			a, b, c := vec.Of(f.Positions[tri[0]]), vec.Of(f.Positions[tri[1]]), vec.Of(f.Positions[tri[2]])
+			if vec.Normal(a, b, c).Len() < 1e-3 {
+				t.Fatalf("%s has a triangle with no area", f.ID)
+			}
 			volume += vec.Normal(a, b, c).Dot(a) / 6
 		}
 		if volume <= 0 {

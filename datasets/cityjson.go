@@ -20,17 +20,13 @@ type Written struct {
 	Triangles int `json:"triangles"`
 }
 
-// The city lies at latitude and longitude zero, in the open sea, where this
-// projection's coordinates are true metres from the origin.
-const referenceSystem = "https://www.opengis.net/def/crs/EPSG/0/4087"
-
 // WriteCityJSONSeq writes the city as CityJSONSeq 2.0, a feature a line, with
 // the triangles of [City.Features] and their colours as materials.
 func (c City) WriteCityJSONSeq(ctx context.Context, w io.Writer) (Written, error) {
 	out := bufio.NewWriterSize(w, 1<<18)
 	fmt.Fprintf(out, `{"type":"CityJSON","version":"2.0","transform":{"scale":[%[1]v,%[1]v,%[1]v],"translate":[0,0,0]},`+
-		`"metadata":{"title":"Generated city (%d buildings, seed %d)","referenceSystem":%q},"CityObjects":{},"vertices":[]}`+"\n",
-		1.0/perMetre, c.Buildings, c.Seed, referenceSystem)
+		`"metadata":{"title":"Generated city (%d buildings, seed %d)"},"CityObjects":{},"vertices":[]}`+"\n",
+		1.0/perMetre, c.Buildings, c.Seed)
 	var (
 		total Written
 		line  []byte

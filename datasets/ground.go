@@ -82,12 +82,12 @@ func (l land) bridge(m *model, c cell) {
 			p.Z = z
 			return p
 		}
-		return ring{at(-half, soffit), at(half, soffit), at(half, deck), at(half-2, deck), at(2-half, deck), at(-half, deck)}
+		return ring{at(half, soffit), at(half, deck), at(half-2, deck), at(2-half, deck), at(-half, deck), at(-half, soffit)}
 	}
 	s := m.solid(limestone, section(0))
 	for n := 1; n <= arches*steps; n++ {
 		next := section(n)
-		for k, paint := range [...]material{limestone, limestone, paving, asphalt, paving, limestone} {
+		for k, paint := range [...]material{limestone, paving, asphalt, paving, limestone, limestone} {
 			s.side(paint, next, k)
 		}
 		s.top = next
