@@ -1,0 +1,80 @@
+//go:build cgo
+
+package main
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"citylod/profile"
+	"citylod/streaming"
+)
+
+// bitRate is a flag such as 20Mbit, in bits a second.
+type bitRate float64
+
+func (b *bitRate) Type() string { return "RATE" }
+
+func (b *bitRate) String() string {
+	if *b == 0 {
+		return "0"
+	}
+	return strings.ReplaceAll(humanize.SI(float64(*b), "bit"), " ", "")
+}
+
+func (b *bitRate) Set(s string) error {
+	// Nobody means millibits, whatever the case.
+	rate, unit, err := humanize.ParseSI(strings.NewReplacer("m", "M", "K", "k", "g", "G").Replace(s))
+	bits, known := map[string]float64{"bit": 1, "bits": 1, "bps": 1, "b": 1, "B": 8}[strings.TrimSuffix(unit, "/s")]
+	if s != "0" && (err != nil || !known || !(rate >= 1) || math.IsInf(rate, 0)) {
+		return errors.New("want a rate such as 20Mbit, 500kbit or 2.5MB/s, or 0 for no limit")
+	}
+	*b = bitRate(rate * bits)
+	return nil
+}
+
+// runFlags are the flags that may differ between a run and its baseline.
+type runFlags struct {
+	view      viewFlags
+	bandwidth bitRate
+	latency   time.Duration
+	settle    bool
+	set       *pflag.FlagSet // these flags alone
+}
+
+// register must come before the command's other flags.
+func (f *runFlags) register(cmd *cobra.Command) {
+	f.view.register(cmd)
+	cmd.Flags().Var(&f.bandwidth, "bandwidth", "simulate a link of this speed, such as 20Mbit")
+	cmd.Flags().DurationVar(&f.latency, "latency", 0, "simulate this round-trip time, such as 50ms")
+	cmd.Flags().BoolVar(&f.settle, "settle", false, "finish streaming before each frame, so that counts repeat exactly")
+	f.set = pflag.NewFlagSet("against", pflag.ContinueOnError)
+	f.set.Usage = func() {}
+	f.set.AddFlagSet(cmd.Flags())
+}
+
+// override applies further flags on top of the command line's.
+func (f *runFlags) override(flags string) error {
+	if err := f.set.Parse(strings.Fields(flags)); err != nil {
+		return usageErrorf("--against: %w", err)
+	}
+	if f.set.NArg() > 0 {
+		return usageErrorf("--against takes flags only, not %q", f.set.Arg(0))
+	}
+	return nil
+}
+
+func (f *runFlags) options(cmd *cobra.Command) (profile.Options, error) {
+	if f.latency < 0 {
+		return profile.Options{}, usageErrorf("--latency cannot be negative")
+	}
+	o, err := f.view.options(cmd)
+	o.Streaming.Link = streaming.Link{BitsPerSecond: float64(f.bandwidth), Latency: f.latency}
+	return profile.Options{Viewer: o, Settle: f.settle}, err
+}

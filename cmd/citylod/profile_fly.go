@@ -1,0 +1,138 @@
+//go:build cgo
+
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"citylod/profile"
+	"citylod/tiles"
+)
+
+const (
+	defaultFrames = 240
+	// fullDetail is the reference of --difference when there is no --against.
+	fullDetail = "--pixel-error 0 --target-fps 0 --budget 64GiB --bandwidth 0 --latency 0 --settle"
+)
+
+// fly measures the flight, and flies it again for --against or --difference.
+func (p *profileCommand) fly(source string) (result, baseline *profile.Result, err error) {
+	first, err := p.run.options(p.Command)
+	if err != nil {
+		return nil, nil, err
+	}
+	flight, fovYDeg, err := p.plan(source)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := p.run.override(cmp.Or(p.against, fullDetail)); err != nil {
+		return nil, nil, err
+	}
+	second, err := p.run.options(p.Command)
+	if err != nil {
+		return nil, nil, err
+	}
+	if p.difference && (first.Viewer.Width != second.Viewer.Width || first.Viewer.Height != second.Viewer.Height) {
+		return nil, nil, usageErrorf("--difference needs both runs at one --size")
+	}
+
+	run := func(name string, o profile.Options) (*profile.Result, error) {
+		o.FovYDeg, o.Step = fovYDeg, time.Duration(float64(time.Second)/p.fps)
+		if p.difference {
+			o.Keep = profile.KeepAll
+		}
+		tenth := max(len(flight.Poses)/10, 1)
+		fmt.Fprint(p.ErrOrStderr(), name, " ")
+		defer fmt.Fprintln(p.ErrOrStderr())
+		o.Progress = func(done, _ int) {
+			if done%tenth == 0 {
+				fmt.Fprint(p.ErrOrStderr(), ".")
+			}
+		}
+		return profile.Run(p.Context(), source, flight, o)
+	}
+	if p.report != "" {
+		first.Keep = profile.KeepForReport
+	}
+	if result, err = run("flying", first); err != nil || p.against == "" && !p.difference {
+		return result, nil, err
+	}
+	if baseline, err = run("flying the baseline", second); err != nil {
+		return nil, nil, err
+	}
+	if p.difference {
+		err = result.Differ(baseline)
+	}
+	if p.against == "" {
+		baseline = nil
+	}
+	return result, baseline, err
+}
+
+// plan lays out the flight, with reads of its own that no run counts.
+func (p *profileCommand) plan(source string) (flight profile.Flight, fovYDeg float64, err error) {
+	frames := cmp.Or(p.frames, defaultFrames)
+	err = withArchive(p.Command, &p.run.view.source, source, func(a *tiles.Archive) error {
+		camera, err := p.run.view.camera(a.Info)
+		if err != nil {
+			return err
+		}
+		fovYDeg = camera.FovYDeg
+		switch start := (profile.Pose{Eye: camera.Eye, Target: camera.Target}); p.flight {
+		case "orbit":
+			flight = profile.Orbit(start, frames)
+		case "dive":
+			flight, err = profile.Dive(p.Context(), a, start, frames)
+		case "street":
+			flight, err = profile.Street(p.Context(), a, frames)
+		default:
+			flight, err = p.recorded()
+			return err
+		}
+		if err != nil {
+			return inSource(source, err)
+		}
+		return nil
+	})
+	return flight, fovYDeg, err
+}
+
+func (p *profileCommand) recorded() (profile.Flight, error) {
+	flight, err := readFile(p.flight, profile.ReadFlight)
+	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(p.flight, "."+string(filepath.Separator)) {
+		return flight, usageErrorf("--flight %s is not orbit, street, dive or a file", p.flight)
+	}
+	if err == nil && p.frames > 0 {
+		flight = flight.Resampled(p.frames)
+	}
+	return flight, err
+}
+
+func (p *profileCommand) spheres(args []string) error {
+	o, err := p.run.options(p.Command)
+	if err != nil {
+		return err
+	}
+	if len(args) > 0 {
+		fmt.Fprintln(p.ErrOrStderr(), "warning: the suite makes its own scenes, and does not read SOURCE")
+	}
+	result, err := profile.Spheres(p.Context(), profile.SphereOptions{
+		GPU: o.Viewer.GPU, Width: o.Viewer.Width, Height: o.Viewer.Height, FrameLimit: p.frameLimit, Frames: p.frames,
+		Progress: func(method string, triangles int) {
+			fmt.Fprintf(p.ErrOrStderr(), "%s, %s triangles a sphere\n", method, comma(triangles))
+		},
+	})
+	if err != nil {
+		return err
+	}
+	if p.asJSON {
+		return printJSON(p.OutOrStdout(), result)
+	}
+	return result.WriteSummary(p.OutOrStdout())
+}

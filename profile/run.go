@@ -1,0 +1,179 @@
+//go:build cgo
+
+package profile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"sync/atomic"
+	"time"
+
+	"citylod/gpu"
+	"citylod/streaming"
+	"citylod/viewer"
+)
+
+// Keep says which frames' pictures a run keeps.
+type Keep int
+
+// The choices of pictures.
+const (
+	KeepNone      Keep = iota
+	KeepForReport      // the few that [Result.WriteReport] shows
+	KeepAll            // for [Result.Differ]
+)
+
+// Options configures [Run].
+type Options struct {
+	Viewer  viewer.Options
+	FovYDeg float64
+	// Step is the flight time between frames; zero means a sixtieth of a second.
+	// The simulated link and the transitions follow flight time, so a slow device
+	// gets no more bytes a frame than a fast one, and a fast one waits.
+	Step time.Duration
+	// Settle finishes streaming before each frame, unmeasured. The counts are
+	// then the same on every run, and the times are those of uploading and drawing.
+	Settle   bool
+	Keep     Keep
+	Progress func(done, total int) // may be nil
+}
+
+// flightClock is real time until the flight starts, then the time of the frame.
+type flightClock struct {
+	began time.Time
+	frame atomic.Int64
+}
+
+func (c *flightClock) now() time.Duration {
+	if at := c.frame.Load(); at != 0 {
+		return time.Duration(at)
+	}
+	return time.Since(c.began)
+}
+
+// Run opens an archive's path or URL, with nothing loaded, and flies through it.
+func Run(ctx context.Context, source string, flight Flight, o Options) (*Result, error) {
+	if len(flight.Poses) == 0 {
+		return nil, errors.New("the flight has no poses")
+	}
+	if o.Step <= 0 {
+		o.Step = time.Second / 60
+	}
+	clock := &flightClock{began: time.Now()}
+	if !o.Settle {
+		o.Viewer.Streaming.Clock = clock.now
+	}
+	v, err := viewer.Open(ctx, source, o.Viewer)
+	if err != nil {
+		return nil, err
+	}
+	defer v.Close()
+	if _, err := v.Frame(o.camera(flight.Poses[0])); err != nil {
+		return nil, err
+	}
+	takeOff := clock.now()
+	r := &Result{
+		Source: streaming.Redact(source), Flight: flight.Name, Settings: o.describe(), FirstPictureMs: toMs(takeOff),
+		Device: v.Renderer().Device().Name, Pipeline: v.Renderer().Pipeline().String(),
+	}
+
+	pace := time.NewTicker(o.Step)
+	defer pace.Stop()
+	var before streaming.Stats
+	for n, pose := range flight.Poses {
+		select {
+		case <-pace.C:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+		clock.frame.Store(int64(takeOff + time.Duration(n+1)*o.Step))
+		frame, err := o.fly(ctx, v, pose, clock.began, &before)
+		if err != nil {
+			return nil, fmt.Errorf("frame %d: %w", n, err)
+		}
+		r.PerFrame = append(r.PerFrame, frame)
+		if o.Keep == KeepAll || o.Keep == KeepForReport && isShown(n, len(flight.Poses)) {
+			img, err := v.Image()
+			if err != nil {
+				return nil, err
+			}
+			r.pictures = append(r.pictures, pack(n, img))
+		}
+		if o.Progress != nil {
+			o.Progress(n+1, len(flight.Poses))
+		}
+	}
+	if before.Err != nil {
+		r.StreamingError = before.Err.Error()
+	}
+	r.PeakResidentBytes = before.PeakResidentBytes
+	if o.Viewer.GPU.Validate {
+		r.ValidationMessages = new(v.Renderer().ValidationMessages())
+	}
+	r.summarise()
+	return r, nil
+}
+
+func (o *Options) camera(p Pose) viewer.Camera {
+	return viewer.Camera{Eye: p.Eye, Target: p.Target, FovYDeg: o.FovYDeg}
+}
+
+// fly draws one frame, and moves totals on from the last frame's to this one's.
+func (o *Options) fly(ctx context.Context, v *viewer.Viewer, pose Pose, began time.Time, totals *streaming.Stats) (Frame, error) {
+	if o.Settle {
+		if err := v.Load(ctx, o.camera(pose)); err != nil {
+			return Frame{}, err
+		}
+	}
+	paused, start := gcPauses(), time.Since(began)
+	stats, err := v.Frame(o.camera(pose))
+	if err != nil {
+		return Frame{}, err
+	}
+	now, before := stats.Streaming, *totals
+	*totals = now
+	return Frame{
+		Pose: pose, StartMs: toMs(start), FrameMs: toMs(stats.Wall), CPUMs: toMs(stats.CPU), GPUMs: toMs(stats.GPU),
+		GCPauseMs: toMs(gcPauses() - paused),
+		Triangles: culling(stats.Stats, func(c gpu.Count) int64 { return c.Triangles }),
+		Meshlets:  culling(stats.Stats, func(c gpu.Count) int64 { return c.Meshlets }),
+
+		Splits: now.Splits - before.Splits, Contractions: now.Contractions - before.Contractions,
+		BytesFetched: now.BytesFetched - before.BytesFetched, BytesUploaded: stats.UploadBytes,
+		Requests: now.Requests - before.Requests, CacheHits: now.CacheHits - before.CacheHits,
+		Evictions: now.Evictions - before.Evictions, Holes: now.Holes - before.Holes,
+		ResidentBytes: now.ResidentBytes, PixelError: now.PixelError,
+	}, nil
+}
+
+func culling(s gpu.Stats, of func(gpu.Count) int64) Culling {
+	return Culling{of(s.Selected), of(s.Frustum), of(s.Cone), of(s.Occlusion), of(s.Drawn)}
+}
+
+func gcPauses() time.Duration {
+	var stats debug.GCStats
+	debug.ReadGCStats(&stats)
+	return stats.PauseTotal
+}
+
+func toMs(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+
+func (o *Options) describe() string {
+	v := &o.Viewer
+	text := fmt.Sprintf("%dx%d, pixel error %g, cull %s", v.Width, v.Height, v.PixelError, v.Cull)
+	if v.Streaming.Budget > 0 {
+		text += fmt.Sprintf(", budget %d MiB", v.Streaming.Budget>>20)
+	}
+	if link := v.Streaming.Link; link.BitsPerSecond > 0 {
+		text += fmt.Sprintf(", %g Mbit/s", link.BitsPerSecond/1e6)
+	}
+	if link := v.Streaming.Link; link.Latency > 0 {
+		text += fmt.Sprintf(", latency %v", link.Latency)
+	}
+	if o.Settle {
+		text += ", settled"
+	}
+	return text
+}

@@ -1,0 +1,204 @@
+//go:build cgo
+
+package profile
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"text/tabwriter"
+	"time"
+
+	"citylod/datasets"
+	"citylod/gpu"
+	"citylod/meshlets"
+	"citylod/shading"
+)
+
+// SphereOptions configures [Spheres].
+type SphereOptions struct {
+	GPU           gpu.Options // its pipeline and meshlets are set by the suite
+	Width, Height int
+	// FrameLimit leaves out the scenes that would take the classic pipeline
+	// longer than this to draw.
+	FrameLimit time.Duration
+	// Frames is the number timed for each scene. Zero means from 3 to 200, as
+	// many as fit in a quarter of a second.
+	Frames   int
+	Progress func(method string, triangles int) // may be nil
+}
+
+// SphereResult is a table of frame times for each way of drawing.
+type SphereResult struct {
+	Device     string        `json:"device"`
+	ScaledDown bool          `json:"scaled_down"`
+	Scenes     []SphereScene `json:"scenes"`
+}
+
+// SphereScene is one cell of a table. Its times are medians.
+type SphereScene struct {
+	Method         string  `json:"method"`
+	Triangles      int     `json:"triangles"` // of one sphere
+	Spheres        int     `json:"spheres"`
+	FrameMs        float64 `json:"frame_ms"`
+	GPUMs          float64 `json:"gpu_ms"`
+	TrianglesDrawn int64   `json:"triangles_drawn"`
+	SpeedUp        float64 `json:"speed_up"` // the classic frame time over this one
+}
+
+// method is a way of drawing spheres.
+type method struct {
+	name                string
+	pipeline            gpu.Pipeline
+	cull                gpu.Cull
+	vertices, triangles int
+}
+
+var (
+	methods = []method{
+		// The largest meshlets give indexed drawing the most reuse of vertices.
+		{"classic", gpu.VertexPipeline, 0, 128, 168},
+		{"32/40", gpu.MeshPipeline, gpu.CullFrustum | gpu.CullCone, 32, 40},
+		{"64/84", gpu.MeshPipeline, gpu.CullFrustum | gpu.CullCone, 64, 84},
+		{"128/168", gpu.MeshPipeline, gpu.CullFrustum | gpu.CullCone, 128, 168},
+	}
+	sphereCounts = []int{1, 4, 9, 16, 25, 64, 256}
+)
+
+const (
+	smallSphere  = 6 // levels of subdivision
+	largeSphere  = 9
+	sphereRadius = 1 << 18
+)
+
+// Spheres times squares of 1 to 256 spheres of 81,920 and 5,242,880 triangles:
+// drawn classically with no culling, and by task and mesh shaders that cull
+// breadth-first meshlets of three sizes.
+func Spheres(ctx context.Context, o SphereOptions) (*SphereResult, error) {
+	result := &SphereResult{}
+	small := datasets.Sphere(smallSphere, sphereRadius)
+	if err := result.measure(ctx, o, methods[0], small, 4*len(small.Triangles)); err != nil {
+		return nil, err
+	}
+	perSphere := result.Scenes[1].FrameMs / 4
+	limit := int(max(min(toMs(o.FrameLimit)/perSphere, 1<<14), 1) * float64(len(small.Triangles)))
+	result.Scenes = nil
+
+	spheres, level := []*shading.Mesh{small}, largeSphere
+	for level > smallSphere && 20<<(2*level) > limit {
+		level--
+	}
+	if level > smallSphere {
+		spheres = append(spheres, datasets.Sphere(level, sphereRadius))
+	}
+	for _, m := range methods {
+		for _, sphere := range spheres {
+			if err := result.measure(ctx, o, m, sphere, limit); err != nil {
+				return nil, err
+			}
+		}
+	}
+	perMethod := len(result.Scenes) / len(methods)
+	result.ScaledDown = level < largeSphere || perMethod < 2*len(sphereCounts)
+	for i, scene := range result.Scenes {
+		result.Scenes[i].SpeedUp = result.Scenes[i%perMethod].FrameMs / scene.FrameMs
+	}
+	return result, nil
+}
+
+// measure adds a row: every scene of one sphere with no more than limit triangles.
+func (result *SphereResult) measure(ctx context.Context, o SphereOptions, m method, sphere *shading.Mesh, limit int) error {
+	if o.Progress != nil {
+		o.Progress(m.name, len(sphere.Triangles))
+	}
+	o.GPU.Pipeline = m.pipeline
+	o.GPU.Meshlets = meshlets.Options{Method: meshlets.BreadthFirst, MaxVertices: m.vertices, MaxTriangles: m.triangles}
+	r, err := gpu.New(o.GPU)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	result.Device = r.Device().Name
+	builder := meshlets.Builder{Options: o.GPU.Meshlets}
+	mesh, err := r.Upload(builder.Build(sphere, nil))
+	if err != nil {
+		return err
+	}
+	for _, spheres := range sphereCounts {
+		if spheres*len(sphere.Triangles) > limit {
+			break
+		}
+		view, instances := squareOf(mesh, spheres)
+		view.Width, view.Height, view.Cull = o.Width, o.Height, m.cull
+		scene, err := timeScene(ctx, r, view, instances, o.Frames)
+		if err != nil {
+			return err
+		}
+		scene.Method, scene.Triangles, scene.Spheres = m.name, len(sphere.Triangles), spheres
+		result.Scenes = append(result.Scenes, scene)
+	}
+	return nil
+}
+
+// squareOf stands spheres of radius 1 in a square that faces the camera and fills its height.
+func squareOf(mesh *gpu.Mesh, spheres int) (gpu.View, []gpu.Instance) {
+	const pitch, fovYDeg = 2.2, 45
+	side := int(math.Sqrt(float64(spheres)))
+	instances := make([]gpu.Instance, spheres)
+	for i := range instances {
+		place := func(n int) float64 { return pitch * (float64(n) - float64(side-1)/2) }
+		instances[i] = gpu.Instance{Mesh: mesh, Origin: [3]float64{place(i % side), 0, place(i / side)}, Grid: 1.0 / sphereRadius}
+	}
+	distance := pitch*float64(side)/2/math.Tan(fovYDeg*math.Pi/360) + 1
+	return gpu.View{Eye: [3]float64{0, -distance, 0}, FovYDeg: fovYDeg, Shade: gpu.Normals}, instances
+}
+
+// timeScene draws once unmeasured, and then the frames that count.
+func timeScene(ctx context.Context, r *gpu.Renderer, view gpu.View, instances []gpu.Instance, frames int) (SphereScene, error) {
+	var (
+		wall, device []float64
+		stats        gpu.Stats
+	)
+	least, most := cmp.Or(frames, 3), cmp.Or(frames, 200)
+	for len(wall) <= least || len(wall) <= most && sum(wall[1:]) < 250 {
+		start := time.Now()
+		err := ctx.Err()
+		if err == nil {
+			err = r.Draw(view, instances)
+		}
+		if err == nil {
+			stats, err = r.Finish()
+		}
+		if err != nil {
+			return SphereScene{}, err
+		}
+		wall, device = append(wall, toMs(time.Since(start))), append(device, toMs(stats.GPU))
+	}
+	return SphereScene{FrameMs: spreadOf(wall[1:]).P50, GPUMs: spreadOf(device[1:]).P50, TrianglesDrawn: stats.Drawn.Triangles}, nil
+}
+
+// WriteSummary writes the tables for a terminal.
+func (result *SphereResult) WriteSummary(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintf(table, "Milliseconds a frame (speed-up over classic) on %s\n", result.Device)
+	if result.ScaledDown {
+		fmt.Fprintln(table, "Scaled down for this device; a longer --frame-limit adds larger scenes.")
+	}
+	fmt.Fprint(table, "\nmethod\ttriangles\tdrawn\t")
+	for i, scene := range result.Scenes {
+		if i > 0 && scene.Spheres == 1 {
+			break
+		}
+		fmt.Fprintf(table, "× %d\t", scene.Spheres)
+	}
+	for _, scene := range result.Scenes {
+		if scene.Spheres == 1 {
+			fmt.Fprintf(table, "\n%s\t%s\t%.0f%%\t", scene.Method, count(float64(scene.Triangles)), 100*float64(scene.TrianglesDrawn)/float64(scene.Triangles))
+		}
+		fmt.Fprintf(table, "%.2f (%.2f)\t", scene.FrameMs, scene.SpeedUp)
+	}
+	fmt.Fprintln(table)
+	return table.Flush()
+}
