@@ -22,6 +22,9 @@ func (s *Server) serveArchive(w http.ResponseWriter, r *http.Request, name strin
 	defer a.release()
 	h := w.Header()
 	h["Content-Type"], h["Etag"], h["Cache-Control"] = contentType, a.etag, s.cacheControl
+	if servePlainRange(w, r, a) {
+		return
+	}
 	http.ServeContent(w, r, "", a.info.ModTime(), io.NewSectionReader(a.file, 0, a.info.Size()))
 }
 
@@ -33,6 +36,8 @@ type recorder struct {
 	bytes   int64
 	renewed int64 // the value of bytes when the deadline was last set
 }
+
+func (r *recorder) Unwrap() http.ResponseWriter { return r.ResponseWriter }
 
 func (r *recorder) WriteHeader(status int) {
 	r.status = status

@@ -136,6 +136,7 @@ func (s *Server) serveHealth(w http.ResponseWriter) {
 func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	h := &http.Server{
 		Handler:           s,
+		ConnContext:       withGatherer,
 		TLSConfig:         s.options.TLS,
 		ReadHeaderTimeout: headerTimeout,
 		ReadTimeout:       headerTimeout,
@@ -149,7 +150,7 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 		if s.options.TLS != nil {
 			failed <- h.ServeTLS(l, "", "")
 		} else {
-			failed <- h.Serve(l)
+			failed <- h.Serve(gatheringListener{l})
 		}
 	}()
 	select {

@@ -3,6 +3,7 @@ package server
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io"
 	"log/slog"
 	"net"
@@ -207,24 +208,50 @@ func TestFrontPageListsCitiesAsText(t *testing.T) {
 	}
 }
 
-func TestShutdownLetsRepliesFinish(t *testing.T) {
-	s, dir := openDigits(t, Options{})
-	const size = 32 << 20 // more than the sockets hold
-	write(t, filepath.Join(dir, "big.clod"), strings.Repeat("x", size))
+// listen serves on loopback until stop is called, which returns what Serve did.
+func listen(t *testing.T, s *Server) (url string, stop func() <-chan error) {
 	l, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	done := make(chan error)
+	ctx, cancel := context.WithCancel(t.Context())
+	done := make(chan error, 1)
 	go func() { done <- s.Serve(ctx, l) }()
-	reply, err := http.Get("http://" + l.Addr().String() + "/big.clod")
+	return "http://" + l.Addr().String(), func() <-chan error { cancel(); return done }
+}
+
+func TestRangesOfEverySizeArriveWhole(t *testing.T) {
+	s, dir := openDigits(t, Options{})
+	text := strings.Repeat("0123456789abc", 30_000)
+	write(t, filepath.Join(dir, "b.clod"), text)
+	url, stop := listen(t, s)
+	defer stop()
+	for size := 1; size < len(text)-7; size += 1 + size/8 {
+		r := httptest.NewRequest(http.MethodGet, url+"/b.clod", nil)
+		r.Header.Set("Range", fmt.Sprintf("bytes=7-%d", 6+size))
+		reply, err := http.DefaultTransport.RoundTrip(r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		body, err := io.ReadAll(reply.Body)
+		reply.Body.Close()
+		if err != nil || string(body) != text[7:7+size] || reply.Header.Get("ETag") == "" {
+			t.Fatalf("%d bytes: got %d, %v, %v", size, len(body), reply.Header, err)
+		}
+	}
+}
+
+func TestShutdownLetsRepliesFinish(t *testing.T) {
+	s, dir := openDigits(t, Options{})
+	const size = 32 << 20 // more than the sockets hold
+	write(t, filepath.Join(dir, "big.clod"), strings.Repeat("x", size))
+	url, stop := listen(t, s)
+	reply, err := http.Get(url + "/big.clod")
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer reply.Body.Close()
-	stop()
+	done := stop()
 	if n, err := io.Copy(io.Discard, reply.Body); n != size || err != nil {
 		t.Errorf("got %d bytes: %v", n, err)
 	}
