@@ -1,6 +1,7 @@
 package pmesh
 
 import "citylod/internal/vec"
+import "citylod/internal/tune"
 
 // try makes a contraction if it is still as cheap as the queue took it to be,
 // and otherwise puts it back.
@@ -16,9 +17,11 @@ func (s *Simplifier) try(c candidate) {
 	if c.priced == none && len(s.fan.dying) > 0 {
 		return // the pair has become an edge, which is queued as such
 	}
-	limit := s.queue.ceiling()
+	limit := s.queue.ceiling()*tSlack
+tune.N[0]++
 	best := s.choose(c.a, c.b, limit)
 	if best.cost < limit {
+tune.N[1]++
 		s.contract(c.a, c.b, best)
 		return
 	}

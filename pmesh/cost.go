@@ -43,7 +43,7 @@ func (s *Simplifier) places(a, b uint32) (to [3]vec.V, cost [3]float64) {
 // estimate returns a quick lower bound of a pair's cost.
 func (s *Simplifier) estimate(a, b uint32) float64 {
 	_, cost := s.places(a, b)
-	return least(cost[0], least(cost[1], cost[2]*s.optimalPrice()))
+	return tEst*least(cost[0], least(cost[1], cost[2]*s.optimalPrice()))
 }
 
 func (s *Simplifier) optimalPrice() float64 {
@@ -74,7 +74,7 @@ func (s *Simplifier) choose(a, b uint32, limit float64) choice {
 		if quadric[i]*surcharge[i]*yield >= best.cost {
 			continue
 		}
-		cost := (quadric[i] + tArea*s.repainted(to[i]) + s.reshaded(a, b, to[i])) * surcharge[i] * yield
+		cost := (quadric[i] + s.area*s.repainted(to[i]) + s.reshaded(a, b, to[i])) * surcharge[i] * yield
 		if cost < best.cost {
 			best.to, best.cost = to[i], cost
 		}
@@ -109,6 +109,7 @@ func (s *Simplifier) repainted(to vec.V) float64 {
 	}
 	firstFN, _ := s.source.Section(shading.FN)
 	var mis float64
+loss := f.lostArea
 	for i := range f.blades {
 		b := &f.blades[i]
 		now := b.edge.Cross(to.Sub(b.from))
@@ -130,6 +131,7 @@ func (s *Simplifier) repainted(to vec.V) float64 {
 				mis += b.weight * (kept.Scale(l).Sub(now).Len() - kept.Scale(b.was.Len()).Sub(b.was).Len())
 			}
 		}
+		if tLoss>0 {loss += b.weight*(b.was.Len()-now.Len())}
 		change[b.patch] = change[b.patch].Add(b.was.Sub(now).Scale(b.weight))
 	}
 	var area float64
@@ -138,7 +140,7 @@ func (s *Simplifier) repainted(to vec.V) float64 {
 		area += c.Len()
 		net = net.Add(c)
 	}
-	return (area + tKeep*net.Len() + tMis*max(mis, 0)) / 4
+	return (area + s.loss*max(loss,0)+s.plan*max(net.Z,0) + tKeep*net.Len() + tMis*max(mis, 0)) / 4
 }
 
 // reshaded returns the visible area of SN triangles, weighted by how far the

@@ -14,6 +14,7 @@ type fan struct {
 	dying   []dying // those that have both vertices
 	patches []patch
 	removed int
+lostArea float64
 }
 
 type blade struct {
@@ -41,6 +42,7 @@ func (s *Simplifier) collect(a, b uint32) {
 	f := &s.fan
 	f.blades, f.dying, f.patches, f.removed = f.blades[:0], f.dying[:0], f.patches[:0], 0
 	ofA := 0
+f.lostArea=0
 	for end, v := range [2]uint32{a, b} {
 		centre, other := s.vertices[v].at, a^b^v
 		for link := &s.vertices[v].first; *link != none; {
@@ -63,6 +65,7 @@ func (s *Simplifier) collect(a, b uint32) {
 				f.dying = append(f.dying, dying{corner >> 2, next ^ previous ^ other})
 				f.patches[patch].lost = f.patches[patch].lost.Add(was.Scale(float64(t.weight)))
 				f.removed++
+f.lostArea+=was.Len()*float64(t.weight)
 				continue
 			}
 			f.blades = append(f.blades, blade{})

@@ -32,7 +32,7 @@ func (s *Simplifier) queueNeighbours(edges topo.Edges, pieces topo.Sets, open []
 			b := *cell(x+octant&1, y+octant>>1&1, z+octant>>2)
 			for n := 0; b != none && n < searched; b, n = next[b], n+1 {
 				d := s.vertices[b].at.Sub(at)
-				if d.Dot(d) < least && (open[a] && open[b] || pieces.Find(a) != pieces.Find(b)) &&
+				if d.Dot(d) < least && open[a]==open[b] && (open[a] || pieces.Find(a) != pieces.Find(b)) &&
 					edges.Between(a, b) < 0 && edges.Between(b, a) < 0 {
 					nearest, least = b, d.Dot(d)
 				}

@@ -12,30 +12,37 @@ import (
 var (
 	tSpring = tune.F("SPRING", 1e-3)
 	tBorder = tune.F("BORDER", 0.1)
-	tArea   = tune.F("AREA", 1)
+	tArea   = tune.F("AREA", 0.6)
 	tMis    = tune.F("MIS", 0)
-	tDev    = tune.F("DEV", 0.3)
+	tDev    = tune.F("DEV", 1)
 	tMixed  = tune.F("MIXED", 1.3)
-	tMem    = tune.F("MEM", 0)
+	tMem    = tune.F("MEM", 1)
 	tPairR  = tune.F("PAIRR", 0.7)
 	tPairC  = tune.F("PAIRC", 1.5)
 	tOne    = tune.F("ONE", 1.5)
 	tFlip   = tune.F("FLIP", 0.0)
-	tWait   = tune.F("WAIT", 4)
-	tSN     = tune.F("SN", 0.3)
+	tWait   = tune.F("WAIT", 100)
+	tLoose=tune.F("LOOSE",2)
+tSN     = tune.F("SN", 0.3)
 	tKeep   = tune.F("KEEP", 0)
+tLoss=tune.F("LOSS",5)
+tPlan=tune.F("PLAN",10)
+tEst=tune.F("EST",3)
+tSlack=tune.F("SLACK",1.3)
 )
 
 // NewSimplifier prepares to simplify m, a result of [shading.Partition]. It
 // keeps m and does not change it.
 func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	s := &Simplifier{
-		source: m, placement: o.Placement, shift: uint32(o.Shift),
+		source: m, loose: o.Loose, placement: o.Placement, shift: uint32(o.Shift),
 		vertices:  make([]vertex, len(m.Positions)),
 		quadrics:  make([]quadric, len(m.Positions)),
 		triangles: make([]triangle, len(m.Triangles)),
 		facing:    make([][3]float32, len(m.Triangles)),
 	}
+s.loss,s.plan,s.area=tLoss,tPlan,tArea
+if o.Loose {s.loss,s.plan,s.area=tune.F("BLOSS",tLoss),tune.F("BPLAN",tPlan),tune.F("BAREA",tArea)}
 	s.collapses, s.lost = make([]collapse, 0, len(m.Positions)), make([]uint32, 0, len(m.Triangles))
 	if len(m.Positions) > 0 {
 		s.origin = s.snap(vec.OfGrid(m.Positions[0]))
@@ -50,7 +57,10 @@ func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	for i := range s.triangles {
 		t, class := &s.triangles[i], m.Class(i)
 		t.v, t.weight, t.patch = m.Triangles[i], 1, uint32(m.Faces[i].Material)*0x9e3779b1
-		if class == shading.FN {
+		if o.Loose && tLoose>0 {
+t.patch=0
+if tLoose>1 && rise(m.Normals(i)[0])>60 {t.patch=1}
+} else if class == shading.FN {
 			t.patch += 1 + uint32(m.Normals(i)[0])
 		}
 		s.size.triangles[class]++
@@ -95,7 +105,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 			if twin < 0 || a < b {
 				pairs = append(pairs, [2]uint32{a, b})
 			}
-			if twin >= 0 && s.source.Faces[number[twin/3]].Material == s.source.Faces[id].Material {
+			if twin >= 0 && s.loose || twin >= 0 && s.source.Faces[number[twin/3]].Material == s.source.Faces[id].Material {
 				continue
 			}
 			// An upright plane through the edge holds an outline or a colour border in place.
@@ -114,7 +124,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 	for _, p := range pairs {
 		s.queue.push(candidate{p[0], p[1], 0}, s.estimate(p[0], p[1]))
 	}
-	if len(visible) > 0 && tPairR > 0 {
+	if len(visible) > 0 && tPairR > 0 && (!s.loose || tune.F("BPAIR",0)>0) {
 		typicalSide := math.Sqrt(2 * math.Exp2(logArea/float64(len(visible))/(1<<bucketBits)))
 		s.queueNeighbours(edges, topo.Pieces(len(s.vertices), visible), open, tPairR*typicalSide)
 	}

@@ -32,6 +32,8 @@ type Options struct {
 	// Shift makes optimal placement keep to multiples of 1 << Shift grid units,
 	// which saves bytes if the mesh's own positions do too.
 	Shift uint8
+// Loose says that normals and materials are provisional, and their borders not worth keeping.
+Loose bool
 }
 
 // Simplifier contracts pairs of vertices, cheapest first, and records levels.
@@ -44,6 +46,8 @@ type Simplifier struct {
 	source    *shading.Mesh
 	placement Placement
 	shift     uint32
+loose bool
+loss,plan,area float64
 	origin    vec.V // subtracted from positions, for precision
 
 	vertices  []vertex

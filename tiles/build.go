@@ -84,7 +84,7 @@ func (j *job) climb(ctx context.Context, n *node) (err error) {
 			r := j.start(child)
 			group, before = append(group, r), before+r.triangles
 		}
-		if left := reduce(group, before/max(len(group), 3), 0); left > before*2/3 {
+		if left := reduce(group, before/4, 0); left > before*2/3 {
 			j.mu.Lock()
 			j.stalled += len(group)
 			j.mu.Unlock()
@@ -101,6 +101,9 @@ func (j *job) climb(ctx context.Context, n *node) (err error) {
 
 // finish encodes a tile.
 func (j *job) finish(r *reduction) (*built, error) {
+	if r.survey != nil {
+r.survey.Reshade(r.mesh, func(t int) bool { return r.merged && !r.sheet[t] })
+}
 	chunks, err := r.simplifier.Encode()
 	if err != nil {
 		return nil, err

@@ -46,6 +46,7 @@ type Builder struct {
 	common    int32
 	parts     []part
 	records   [][]byte // encoded, in the order added
+	grounds []int32 // each feature's lowest height
 	triangles int
 	area      float64
 	bounds    box
@@ -88,8 +89,10 @@ func (b *Builder) Add(f *Feature) error {
 	if len(whole.triangles) == 0 {
 		return ErrEmpty
 	}
+	bounds := boxOf(whole.positions)
+	b.bounds.join(bounds)
+	b.grounds = append(b.grounds, bounds.lo[2])
 	for _, p := range whole.positions {
-		b.bounds.add(p)
 		for c := b.common; c > 1 && (p[0]%c|p[1]%c|p[2]%c) != 0; c = b.common {
 			b.common = gcd(gcd(gcd(c, p[0]), p[1]), p[2])
 		}

@@ -3,6 +3,7 @@ package tiles
 import (
 	"citylod/internal/buried"
 	"citylod/internal/deviation"
+	"citylod/internal/sight"
 	"citylod/shading"
 )
 
@@ -57,6 +58,12 @@ type draft struct {
 	layer
 	pinned []bool
 	shift  uint8
+// tier is the height above the leaves.
+tier int
+// merged says that the buildings are blocks.
+merged bool
+// truth is set where face normals are to be fitted to what they cover.
+truth *sight.Truth
 	// error is that of the finest level, and floor the least that a coarser one has.
 	error, floor float64
 	probes       deviation.Probes
@@ -116,12 +123,19 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 			return nil, err
 		}
 		d.children, bases, finest = append(d.children, tile), append(bases, r.base()), append(finest, r.layer)
+		d.tier, d.merged = r.tier+1, d.merged || r.merged
 		probes = append(probes, r.gauge.Probes())
-		d.error, referenceError = max(d.error, r.errors[len(r.errors)-1]), max(referenceError, r.error)
+		d.error, referenceError = max(d.error, r.errors[len(r.errors)-1]), max(referenceError, r.errors[0])
 	}
 	d.layer, d.floor = join(bases...).partitioned(), d.error
 	detail := join(finest...)
 	d.reference = &deviation.Reference{Surface: detail.surface(), Error: referenceError}
+	if d.tier >= tFit {
+		d.truth = sight.NewTruth(detail.mesh, len(d.mesh.Triangles))
+	}
+	if d.tier >= tTier {
+		j.tryBlocks(n, d, detail)
+	}
 	d.probes = deviation.Join(probes, len(d.mesh.Triangles))
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
 	return d, nil

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"citylod/internal/deviation"
+	"citylod/internal/sight"
 	"citylod/internal/tune"
 	"citylod/pmesh"
 	"citylod/shading"
@@ -30,14 +31,22 @@ type reduction struct {
 	triangles  int       // at the last level
 	now        deviation.Surface
 	bounds     box
+survey *sight.Survey
 }
 
 func newReduction(d *draft) *reduction {
 	r := &reduction{draft: d, errors: []float64{d.error}, triangles: len(d.mesh.Triangles), bounds: boxOf(d.mesh.Positions)}
-	r.simplifier = pmesh.NewSimplifier(d.mesh, pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift})
+	r.simplifier = pmesh.NewSimplifier(d.mesh, pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, Loose: d.merged, Placement: map[bool]pmesh.Placement{true:pmesh.Optimal}[d.merged]})
 	r.gauge = deviation.NewGauge(d.surface(), d.probes, d.reference, d.floor)
 	r.now.Weights = d.weight
 	r.now.Positions, r.now.Triangles = r.simplifier.Surface(nil, nil)
+	if d.merged {
+		r.errors[0] = r.gauge.Measure(r.now)
+	}
+	if d.truth != nil {
+		r.survey = d.truth.NewSurvey()
+	}
+	r.look()
 	return r
 }
 
@@ -48,6 +57,7 @@ func (r *reduction) endLevel() {
 	r.triangles = r.simplifier.Triangles()
 	r.now.Positions, r.now.Triangles = r.simplifier.Surface(r.now.Positions, r.now.Triangles)
 	r.errors = append(r.errors, r.gauge.Measure(r.now))
+	r.look()
 	r.bounds.join(boxOf(r.now.Positions))
 }
 
@@ -76,20 +86,37 @@ func reduce(group []*reduction, target, floor int) (left int) {
 
 // base returns the coarsest level.
 func (r *reduction) base() layer {
-	out := newLayer(0, r.triangles)
-	out.mesh.Positions = r.now.Positions
-	for t, v := range r.now.Triangles {
-		if v[0] == v[1] {
+	return r.moved(r.now.Positions, r.now.Triangles, func(int) bool { return true })
+}
+
+// moved returns the chosen triangles of a later state of l, as [pmesh.Simplifier.Surface] gives it.
+func (l layer) moved(positions []shading.Point, triangles []shading.Triangle, keep func(t int) bool) layer {
+	n := 0
+	for t, v := range triangles {
+		if v[0] != v[1] && keep(t) {
+			n++
+		}
+	}
+	out := newLayer(0, n)
+	out.mesh.Positions = positions
+	for t, v := range triangles {
+		if v[0] == v[1] || !keep(t) {
 			continue
 		}
-		normals := r.mesh.Normals(t)
-		if r.mesh.Class(t) == shading.SN {
-			shared := r.mesh.VertexNormals
+		normals := l.mesh.Normals(t)
+		if l.mesh.Class(t) == shading.SN {
+			shared := l.mesh.VertexNormals
 			normals = [3]shading.Normal{shared[v[0]], shared[v[1]], shared[v[2]]}
 		}
 		out.mesh.Triangles, out.mesh.CornerNormals = append(out.mesh.Triangles, v), append(out.mesh.CornerNormals, normals)
-		out.mesh.Faces = append(out.mesh.Faces, r.mesh.Faces[t])
-		out.weight, out.sheet = append(out.weight, r.weight[t]), append(out.sheet, r.sheet[t])
+		out.mesh.Faces = append(out.mesh.Faces, l.mesh.Faces[t])
+		out.weight, out.sheet = append(out.weight, l.weight[t]), append(out.sheet, l.sheet[t])
 	}
 	return out
+}
+
+func (r *reduction) look() {
+	if r.survey != nil {
+		r.survey.Add(sight.Surface{Positions: r.now.Positions, Triangles: r.now.Triangles, Faces: r.mesh.Faces})
+	}
 }

@@ -1,0 +1,104 @@
+package sight
+
+import (
+	"math"
+	"sync"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// view is an orthographic camera. It maps a point to pixels across and up, and depth toward the eye.
+type view struct {
+	right, up, toward, offset vec.V
+	width, height             int
+}
+
+// maxSide bounds a picture's width and height.
+const maxSide = 2048
+
+// newView looks at a box from a direction, with pixels of about the given size.
+func newView(lo, hi vec.V, azimuth, elevation, pixel float64) view {
+	v := view{toward: vec.V{X: math.Cos(azimuth) * math.Cos(elevation), Y: math.Sin(azimuth) * math.Cos(elevation), Z: math.Sin(elevation)}}
+	v.right = vec.V{Z: 1}.Cross(v.toward).Unit()
+	v.up = v.toward.Cross(v.right)
+	size, centre := hi.Sub(lo), lo.Add(hi).Scale(0.5)
+	span := func(d vec.V) float64 { return math.Abs(d.X)*size.X + math.Abs(d.Y)*size.Y + math.Abs(d.Z)*size.Z }
+	pixel = max(pixel, span(v.right)/maxSide, span(v.up)/maxSide)
+	v.width, v.height = int(span(v.right)/pixel)+8, int(span(v.up)/pixel)+8
+	v.right, v.up = v.right.Scale(1/pixel), v.up.Scale(1/pixel)
+	v.offset = vec.V{X: float64(v.width)/2 - v.right.Dot(centre), Y: float64(v.height)/2 - v.up.Dot(centre), Z: -v.toward.Dot(centre)}
+	return v
+}
+
+// picture says which triangle is nearest in each pixel.
+type picture struct {
+	pixels    []pixel  // all empty between uses
+	touched   []uint32 // those that are not
+	projected []point
+}
+
+type pixel struct {
+	triangle uint32 // plus one; 0 is empty
+	depth    float32
+}
+
+type point struct{ x, y, z float32 }
+
+var pictures = sync.Pool{New: func() any { return new(picture) }}
+
+func (p *picture) release() {
+	for _, at := range p.touched {
+		p.pixels[at].triangle = 0
+	}
+	p.touched = p.touched[:0]
+	pictures.Put(p)
+}
+
+// draw renders the front faces of a surface. Pixel centres are at whole coordinates.
+func (v *view) draw(s Surface) *picture {
+	p := pictures.Get().(*picture)
+	if len(p.pixels) < v.width*v.height {
+		p.pixels = make([]pixel, v.width*v.height)
+	}
+	p.projected = p.projected[:0]
+	for _, at := range s.Positions {
+		w := vec.OfGrid(at)
+		p.projected = append(p.projected, point{float32(v.right.Dot(w) + v.offset.X), float32(v.up.Dot(w) + v.offset.Y), float32(v.toward.Dot(w) + v.offset.Z)})
+	}
+	for i := range s.Triangles {
+		t := &s.Triangles[i]
+		a, b, c := p.projected[t[0]], p.projected[t[1]], p.projected[t[2]]
+		area := (b.x-a.x)*(c.y-a.y) - (b.y-a.y)*(c.x-a.x)
+		if area <= 1e-6 {
+			if area >= -1e-6 || s.Faces[i].Material&shading.TwoSided == 0 {
+				continue
+			}
+			b, c, area = c, b, -area
+		}
+		x0, x1 := max(min(int(a.x), int(b.x), int(c.x))+1, 0), min(max(int(a.x), int(b.x), int(c.x)), v.width-1)
+		y0, y1 := max(min(int(a.y), int(b.y), int(c.y))+1, 0), min(max(int(a.y), int(b.y), int(c.y)), v.height-1)
+		if x0 > x1 || y0 > y1 {
+			continue
+		}
+		scale := 1 / area
+		ux, uy, vx, vy := (c.y-a.y)*scale, (a.x-c.x)*scale, (a.y-b.y)*scale, (b.x-a.x)*scale
+		for y := y0; y <= y1; y++ {
+			dx, dy := float32(x0)-a.x, float32(y)-a.y
+			u, w := ux*dx+uy*dy, vx*dx+vy*dy
+			for at := y*v.width + x0; at <= y*v.width+x1; at, u, w = at+1, u+ux, w+vx {
+				if int32(math.Float32bits(u)|math.Float32bits(w)|math.Float32bits(1-u-w)) < 0 {
+					continue
+				}
+				px, depth := &p.pixels[at], a.z+u*(b.z-a.z)+w*(c.z-a.z)
+				if px.triangle == 0 {
+					p.touched = append(p.touched, uint32(at))
+				} else if px.depth >= depth {
+					continue
+				}
+				*px = pixel{uint32(i) + 1, depth}
+			}
+		}
+	}
+	return p
+}

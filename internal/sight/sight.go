@@ -1,0 +1,166 @@
+// Package sight compares a coarse mesh with a finer one as both appear from the
+// air. It scores the likeness, and finds the shading that each coarse triangle
+// should have to stand for what it covers.
+package sight
+
+import (
+	"math"
+
+	"citylod/internal/tune"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+var (
+	tViews  = int(tune.F("VIEWS", 8))
+	tPixels = tune.F("PIXELS", 1.5)
+	tMedoid = tune.F("MEDOID", 1)
+)
+
+// Surface is a set of triangles. One with three equal vertices is not part of it.
+type Surface struct {
+	Positions []shading.Point
+	Triangles []shading.Triangle
+	Faces     []shading.Face
+}
+
+// Truth is a mesh as seen from several directions.
+type Truth struct {
+	mesh    *shading.Mesh
+	normals []unit // by triangle
+	views   []view
+	seen    [][]sighting // by view
+}
+
+// sighting is a triangle of the truth, seen at a pixel or in the place of a coarse triangle.
+type sighting struct{ where, triangle uint32 }
+
+type unit struct{ x, y, z float32 }
+
+func unitOf(v vec.V) unit { return unit{float32(v.X), float32(v.Y), float32(v.Z)} }
+
+func (a unit) distance(b unit) float32 {
+	x, y, z := a.x-b.x, a.y-b.y, a.z-b.z
+	return float32(math.Sqrt(float64(x*x + y*y + z*z)))
+}
+
+// NewTruth looks at m closely enough to judge meshes of the given size.
+func NewTruth(m *shading.Mesh, triangles int) *Truth {
+	t := &Truth{mesh: m, normals: make([]unit, len(m.Triangles))}
+	if len(m.Triangles) == 0 {
+		return t
+	}
+	lo := vec.OfGrid(m.Positions[0])
+	hi, area := lo, 0.0
+	for _, p := range m.Positions {
+		lo, hi = lo.Min(vec.OfGrid(p)), hi.Max(vec.OfGrid(p))
+	}
+	for i, v := range m.Triangles {
+		area += vec.Normal(vec.OfGrid(m.Positions[v[0]]), vec.OfGrid(m.Positions[v[1]]), vec.OfGrid(m.Positions[v[2]])).Len() / 2
+		t.normals[i] = unitOf(vec.Of(m.Normals(i)[0].Vector()))
+	}
+	// About a quarter of a surface's area shows from any one side.
+	pixel := math.Sqrt(area / 4 / (tPixels * float64(max(triangles, 2000))))
+	for i := range tViews {
+		const goldenAngle, lowest, highest = 2.399963, 0.25, 1.0
+		v := newView(lo, hi, 1+goldenAngle*float64(i), lowest+(highest-lowest)*(float64(i)+0.5)/float64(tViews), pixel)
+		p := v.draw(Surface{m.Positions, m.Triangles, m.Faces})
+		seen := make([]sighting, len(p.touched))
+		for k, at := range p.touched {
+			seen[k] = sighting{at, p.pixels[at].triangle - 1}
+		}
+		p.release()
+		t.views, t.seen = append(t.views, v), append(t.seen, seen)
+	}
+	return t
+}
+
+// Survey gathers what is seen in the place of each triangle of one mesh, over any
+// number of its levels.
+type Survey struct {
+	truth     *Truth
+	sightings []sighting
+	// Pixels that only the truth covers, and that only the mesh does.
+	lost, gained int
+}
+
+// NewSurvey returns an empty survey.
+func (t *Truth) NewSurvey() *Survey { return &Survey{truth: t} }
+
+// Add looks at one level.
+func (s *Survey) Add(level Surface) {
+	for i, seen := range s.truth.seen {
+		p, before := s.truth.views[i].draw(level), len(s.sightings)
+		for _, px := range seen {
+			if t := p.pixels[px.where].triangle; t != 0 {
+				s.sightings = append(s.sightings, sighting{t - 1, px.triangle})
+			}
+		}
+		both := len(s.sightings) - before
+		s.lost, s.gained = s.lost+len(seen)-both, s.gained+len(p.touched)-both
+		p.release()
+	}
+}
+
+// typical returns, for each of n triangles, the triangle of the truth whose normal
+// is most typical of those seen in its place, or -1. It also returns the summed
+// distance of all sightings from their typical normals.
+func (s *Survey) typical(n int) (chosen []int32, median []unit, distance float64) {
+	// Weiszfeld's iteration finds the geometric median, which ignores a minority.
+	median = make([]unit, n)
+	sums := make([]unit, n)
+	for round := range 3 {
+		for _, seen := range s.sightings {
+			normal, sum, weight := s.truth.normals[seen.triangle], &sums[seen.where], float32(1)
+			if round > 0 {
+				weight = 1 / (normal.distance(median[seen.where]) + 0.05)
+			}
+			*sum = unit{sum.x + weight*normal.x, sum.y + weight*normal.y, sum.z + weight*normal.z}
+		}
+		for t, sum := range sums {
+			median[t], sums[t] = unitOf(vec.V{X: float64(sum.x), Y: float64(sum.y), Z: float64(sum.z)}.Unit()), unit{}
+		}
+	}
+	chosen = make([]int32, n)
+	nearest := make([]float32, n)
+	for t := range chosen {
+		chosen[t], nearest[t] = -1, math.MaxFloat32
+	}
+	for _, seen := range s.sightings {
+		d := s.truth.normals[seen.triangle].distance(median[seen.where])
+		if distance += float64(d); d < nearest[seen.where] {
+			chosen[seen.where], nearest[seen.where] = int32(seen.triangle), d
+		}
+	}
+	return chosen, median, distance
+}
+
+// Score returns the mean difference between the normals in the pictures of the
+// truth and of a mesh of n triangles, once it is reshaded. A pixel where the mesh
+// leaves a gap counts as gap, and one where it sticks out as 1.
+func (s *Survey) Score(n int, gap float64) float64 {
+	_, _, distance := s.typical(n)
+	return (distance + gap*float64(s.lost) + float64(s.gained)) / float64(len(s.sightings)+s.lost+s.gained+1)
+}
+
+// Reshade gives each FN triangle of m the normal of the surface most typical of
+// those seen in its place. Where merged[t] is set, the triangle takes that
+// surface's feature and material too, unless one is a wall and the other is not.
+func (s *Survey) Reshade(m *shading.Mesh, merged func(t int) bool) {
+	chosen, median, _ := s.typical(len(m.Triangles))
+	from, to := m.Section(shading.FN)
+	for t := from; t < to; t++ {
+		if chosen[t] < 0 {
+			continue
+		}
+		normal := &m.FaceNormals[t-from]
+		if isWall := func(z float64) bool { return math.Abs(z) < 0.3 }; merged(t) && isWall(normal.Vector()[2]) == isWall(float64(s.truth.normals[chosen[t]].z)) {
+			m.Faces[t] = s.truth.mesh.Faces[chosen[t]]
+			m.Faces[t].Material &^= shading.TwoSided
+		}
+		*normal = s.truth.mesh.Normals(int(chosen[t]))[0]
+		if tMedoid == 0 {
+			*normal = shading.NormalOf(float64(median[t].x), float64(median[t].y), float64(median[t].z))
+		}
+	}
+}
