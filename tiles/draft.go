@@ -134,7 +134,7 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 		d.truth = sight.NewTruth(detail.mesh, len(d.mesh.Triangles))
 	}
 	if d.tier >= tTier {
-		j.tryBlocks(n, d, detail)
+		j.tryBlocks(d, detail)
 	}
 	d.probes = deviation.Join(probes, len(d.mesh.Triangles))
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)

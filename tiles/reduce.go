@@ -36,7 +36,7 @@ survey *sight.Survey
 
 func newReduction(d *draft) *reduction {
 	r := &reduction{draft: d, errors: []float64{d.error}, triangles: len(d.mesh.Triangles), bounds: boxOf(d.mesh.Positions)}
-	r.simplifier = pmesh.NewSimplifier(d.mesh, pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, Loose: d.merged, Placement: map[bool]pmesh.Placement{true:pmesh.Optimal}[d.merged]})
+	r.simplifier = pmesh.NewSimplifier(d.mesh, d.options())
 	r.gauge = deviation.NewGauge(d.surface(), d.probes, d.reference, d.floor)
 	r.now.Weights = d.weight
 	r.now.Positions, r.now.Triangles = r.simplifier.Surface(nil, nil)

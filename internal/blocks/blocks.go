@@ -19,6 +19,7 @@ var (
 	tStep   = tune.F("STEP", 0.7)
 	tReach  = tune.F("REACH", 0.45)
 tQuad=float32(tune.F("QUAD",2))
+tWalls=float32(tune.F("WALLS",0.15))
 	tHold   = tune.F("HOLD", 0.02)
 )
 
@@ -45,8 +46,8 @@ var (
 	beyond   = [4][2]int32{south: {0, -1}, east: {1, 0}, north: {0, 1}, west: {-1, 0}}
 )
 
-// Merge returns blocks made of cells of the given side, in grid units, with a
-// normal for each corner. Each triangle has the face of a source triangle in its
+// Merge returns blocks made of cells of the given side, in grid units, as FN
+// triangles. Each triangle has the face of a source triangle in its
 // cell. Positions are multiples of 1 << shift.
 func Merge(s *Source, side float64) (m *shading.Mesh, shift uint8) {
 	shift = uint8(max(bits.Len(uint(side))-5, 0))
@@ -220,5 +221,5 @@ func (b *builder) addTriangle(i, j, k uint32, face shading.Face) {
 	n := shading.NormalOf(d.X, d.Y, d.Z)
 	face.Material &^= shading.TwoSided
 	b.out.Triangles, b.out.Faces = append(b.out.Triangles, shading.Triangle{i, j, k}), append(b.out.Faces, face)
-	b.out.CornerNormals = append(b.out.CornerNormals, [3]shading.Normal{n, n, n})
+	b.out.FaceNormals = append(b.out.FaceNormals, n)
 }

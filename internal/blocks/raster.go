@@ -19,7 +19,8 @@ type cell struct {
 	peak       float32              // the highest vertex
 	ground     float32
 	roof, wall int32 // the source triangles that lend their faces, or -1
-	wallArea   float32
+	wallArea   float32 // of the triangle wall
+walls float32 // the visible area of all its walls
 
 	cover, height float32
 	built         bool
@@ -142,7 +143,8 @@ func (r *raster) addWall(t int32, a, b, c, n vec.V, ground float32) {
 		wx, wy := weight*out.X, weight*out.Y
 		l.xx, l.xy, l.yy = l.xx+float32(wx*out.X), l.xy+float32(wx*out.Y), l.yy+float32(wy*out.Y)
 		l.x, l.y = l.x+float32(wx*d), l.y+float32(wy*d)
-		if cell := &r.cells[r.at(floor(p.X-0.3*out.X), floor(p.Y-0.3*out.Y))]; float32(weight) > cell.wallArea {
+		cell := &r.cells[r.at(floor(p.X-0.1*out.X), floor(p.Y-0.1*out.Y))]
+		if cell.walls += float32(weight); float32(weight) > cell.wallArea {
 			cell.wall, cell.wallArea = t, float32(weight)
 		}
 	}
@@ -181,7 +183,7 @@ func (r *raster) settle() (built []int32) {
 	var owed float32
 	for from, to := 0, 0; from < len(order); from = to {
 		for ; to < len(order) && square(order[to]) == square(order[from]); to++ {
-			owed += r.cells[order[to]].cover * float32(tSpread)
+			owed += r.cells[order[to]].bulk()
 		}
 		for _, i := range order[from:to] {
 			c := &r.cells[i]
@@ -232,4 +234,11 @@ func (c *cell) heightAt(k int) float32 {
 		}
 	}
 	return sum / n
+}
+
+// bulk is the share of a cell that its buildings seem to cover. From an angle,
+// walls hide ground too, and a block has fewer walls than the houses it stands for.
+func (c *cell) bulk() float32 {
+	blockWalls := 1.5 * c.cover * (c.height - c.ground)
+	return c.cover*float32(tSpread) + min(tWalls*max(c.walls-blockWalls, 0), c.cover*(1-c.cover))
 }

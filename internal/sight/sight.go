@@ -135,12 +135,20 @@ func (s *Survey) typical(n int) (chosen []int32, median []unit, distance float64
 	return chosen, median, distance
 }
 
-// Score returns the mean difference between the normals in the pictures of the
-// truth and of a mesh of n triangles, once it is reshaded. A pixel where the mesh
-// leaves a gap counts as gap, and one where it sticks out as 1.
-func (s *Survey) Score(n int, gap float64) float64 {
+// Score says how unlike the truth a mesh looks.
+type Score struct {
+	// Difference is the mean distance between the two unit normals at a pixel. The
+	// background's is zero.
+	Difference float64
+	// Gaps is the share of pixels that the truth covers and the mesh does not.
+	Gaps float64
+}
+
+// Score rates the levels seen of a mesh of n triangles, as they are once reshaded.
+func (s *Survey) Score(n int) Score {
 	_, _, distance := s.typical(n)
-	return (distance + gap*float64(s.lost) + float64(s.gained)) / float64(len(s.sightings)+s.lost+s.gained+1)
+	pixels := float64(len(s.sightings) + s.lost + s.gained + 1)
+	return Score{(distance + float64(s.lost+s.gained)) / pixels, float64(s.lost) / pixels}
 }
 
 // Reshade gives each FN triangle of m the normal of the surface most typical of
