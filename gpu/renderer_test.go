@@ -4,6 +4,7 @@ package gpu
 
 import (
 	"errors"
+	"flag"
 	"math"
 	"path/filepath"
 	"slices"
@@ -16,6 +17,13 @@ import (
 	"citylod/meshlets"
 	"citylod/shading"
 )
+
+// Runs are repeatable; -rapid.seed explores further.
+func init() {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+}
 
 func TestThousandsOfMeshesTakeFewDrawCallsAndGiveTheirMemoryBack(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {

@@ -38,7 +38,7 @@ func (s *session) resize(size C.VkExtent2D) {
 	s.bind(s.set, bindDepths, buffer{}, C.VkDescriptorImageInfo{sampler: sampler, imageView: depths.view, imageLayout: sampledLayout})
 
 	// The culling shader reads any level that is this small whole, so needs none coarser.
-	const fewTexels = 16
+	const fewTexels = 8
 	var texels uint32
 	for shift := pyramidShift; ; shift++ {
 		w, h := uint32(size.width-1)>>shift+1, uint32(size.height-1)>>shift+1

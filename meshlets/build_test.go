@@ -1,6 +1,7 @@
 package meshlets
 
 import (
+	"flag"
 	"maps"
 	"math"
 	"slices"
@@ -13,6 +14,13 @@ import (
 	"citylod/internal/vec"
 	"citylod/shading"
 )
+
+// Runs are repeatable; -rapid.seed explores further.
+func init() {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+}
 
 // soup is a mesh that mixes the classes and the sidedness, and is not manifold.
 type soup struct {

@@ -58,6 +58,6 @@ func Overview(info tiles.Info, width, height int, fovYDeg float64) Camera {
 	x, backX := fit(right, tan*float64(width)/float64(height))
 	y, backY := fit(up, tan)
 	target := centre.Add(right.Scale(x)).Add(up.Scale(y))
-	c.Eye, c.Target = target.Sub(forward.Scale(max(backX, backY, 0.1))).Array(), target.Array()
+	c.Eye, c.Target = target.Sub(forward.Scale(max(backX, backY)+max(0.01*half.Len(), 0.01))).Array(), target.Array()
 	return c
 }

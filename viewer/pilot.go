@@ -45,7 +45,7 @@ func (p *pilot) steer(in input, seconds float64) {
 	eye = eye.Add(step.Unit().Scale(p.speed(in.fast) * seconds))
 	// Flying moves the centre of the orbit to the ground ahead, if that is not too far.
 	if height := eye.Z - p.groundZ; (step != vec.V{} || in.look != [2]float64{} || in.turn != [2]float64{}) && height > 0 {
-		distance = height / max(-forward.Z, 0.1)
+		distance = min(height/max(-forward.Z, 0.1), farthestM)
 	}
 
 	ahead := vec.V{Z: 1}.Cross(right)

@@ -33,6 +33,21 @@ bool facesAway(uint header, vec3 toEye, float grid) {
   return cosine > 0.0 && along < cosine * length(toEye) && along * cosine + across * sqrt(1.0 - cosine * cosine) < offset;
 }
 
+// Whether the pyramid is nearer than depth all over a rectangle of its first
+// level, judged at the finest level that takes no more than so many texels.
+bool covered(ivec2 from, ivec2 to, float depth, int texels) {
+  int level = 0;
+  for (; (to.x - from.x + 1) * (to.y - from.y + 1) > texels; level++) {
+    from >>= 1;
+    to >>= 1;
+  }
+  uvec2 layer = frame.levels[level].xy;
+  for (ivec2 at = from; at.y <= to.y; at = at.x < to.x ? ivec2(at.x + 1, at.y) : ivec2(from.x, at.y + 1)) {
+    if (pyramid[layer.x + at.y * layer.y + at.x] <= depth) return false;
+  }
+  return true;
+}
+
 bool occluded(mat4 toClip, vec3 centre, vec3 extent) {
   vec3 middle = (toClip * vec4(centre, 1.0)).xyw;
   vec3 x = toClip[0].xyw * extent.x, y = toClip[1].xyw * extent.y, z = toClip[2].xyw * extent.z;
@@ -49,21 +64,11 @@ bool occluded(mat4 toClip, vec3 centre, vec3 extent) {
   ivec2 from = ivec2(clamp((lo * 0.5 + 0.5) * frame.size, vec2(0.0), frame.size - 1.0)) >> PYRAMID_SHIFT;
   ivec2 to = ivec2(clamp((hi * 0.5 + 0.5) * frame.size, vec2(0.0), frame.size - 1.0)) >> PYRAMID_SHIFT;
 
-  // Seen from a street, boxes are wide and low. Limiting the number of texels,
-  // not the number along a side, keeps them from reaching into the sky.
-  const int MAX_TEXELS = 32;
-  int level = 0;
-  while ((to.x - from.x + 1) * (to.y - from.y + 1) > MAX_TEXELS) {
-    from >>= 1;
-    to >>= 1;
-    level++;
-  }
-  uvec2 layer = frame.levels[level].xy;
+  // A few coarse texels settle most boxes. Seen from a street, though, boxes are
+  // wide and low, and coarse texels reach past the roofs into the sky.
+  const int FEW = 8, MANY = 128;
   float depth = frame.near / nearest * 1.0001; // a face must not hide itself by rounding
-  for (ivec2 at = from; at.y <= to.y; at = at.x < to.x ? ivec2(at.x + 1, at.y) : ivec2(from.x, at.y + 1)) {
-    if (pyramid[layer.x + at.y * layer.y + at.x] <= depth) return false;
-  }
-  return true;
+  return covered(from, to, depth, FEW) || covered(from, to, depth, MANY);
 }
 
 uint judge(Instance mesh, uint header) {

@@ -9,14 +9,14 @@ layout(set = 0, binding = 6) uniform usampler2D surfaces;
 layout(set = 0, binding = 7) uniform sampler2D depths;
 layout(location = 0) out vec4 colour;
 
-const vec3 TO_SUN = normalize(vec3(-0.66, -0.40, 0.64)); // a south-westerly afternoon
-const vec3 SUNLIGHT = vec3(1.12, 0.98, 0.78);
-const vec3 SKYLIGHT = vec3(0.33, 0.40, 0.53);
-const vec3 BOUNCE = vec3(0.17, 0.16, 0.14);
-const vec3 GROUND = vec3(0.135, 0.165, 0.115);
+const vec3 TO_SUN = normalize(vec3(-0.72, -0.36, 0.60)); // a south-westerly afternoon
+const vec3 SUNLIGHT = vec3(1.30, 1.12, 0.86);
+const vec3 SKYLIGHT = vec3(0.30, 0.38, 0.56);
+const vec3 BOUNCE = vec3(0.19, 0.18, 0.16);
+const vec3 GROUND = vec3(0.12, 0.16, 0.095);
 const vec3 ZENITH = vec3(0.08, 0.24, 0.66);
 const vec3 HORIZON = vec3(0.70, 0.82, 0.98);
-const float HAZE_M = 14000.0, HAZE_HEIGHT_M = 900.0;
+const float HAZE_M = 10000.0, HAZE_HEIGHT_M = 450.0;
 
 vec3 daylight(vec3 normal) {
   // The sky is brighter on the sun's side and a little to the east of it, which
@@ -67,5 +67,6 @@ void main() {
   lit = mix(lit, sky(ray), depth == 0.0 && ray.z >= 0.0 ? 1.0 : haze(range, range * ray.z));
 
   vec3 over = max(lit - 0.6, 0.0); // highlights roll off instead of clipping
-  colour = vec4(sqrt(lit - over + over / (1.0 + 2.0 * over)), 1.0);
+  float grain = fract(dot(gl_FragCoord.xy, vec2(0.7548777, 0.5698403))) - 0.5; // hides the steps in the sky
+  colour = vec4(sqrt(lit - over + over / (1.0 + 2.0 * over)) + grain / 255.0, 1.0);
 }

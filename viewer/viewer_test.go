@@ -1,0 +1,144 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"image"
+	"iter"
+	"math"
+	"testing"
+	"time"
+
+	"citylod/datasets"
+	"citylod/gpu"
+	"citylod/internal/testenv"
+	"citylod/internal/testscene"
+	"citylod/internal/vec"
+	"citylod/tiles"
+)
+
+var town = datasets.City{Buildings: 150, Seed: 1}
+
+// smallTiles gives a small town a tree of several generations.
+var smallTiles = tiles.Options{TileTriangles: 2000}
+
+type rig struct {
+	*Viewer
+	t      *testing.T
+	frames *time.Duration
+}
+
+// newRig opens a small, validating viewer whose clock counts its frames.
+func newRig(t *testing.T, archive string, change func(*Options)) rig {
+	t.Helper()
+	if devices, err := gpu.Devices(); err != nil || !devices[0].MeshShaders || !gpu.CanValidate() {
+		testenv.Missing(t, "a Vulkan driver with mesh shaders, and the validation layer")
+	}
+	r := rig{t: t, frames: new(time.Duration)}
+	o := DefaultOptions()
+	o.Width, o.Height = 320, 180
+	o.GPU.Validate, o.GPU.Log = true, func(message string) { t.Error(message) }
+	o.Streaming.Clock = func() time.Duration { return *r.frames * time.Second / 60 }
+	change(&o)
+	var err error
+	if r.Viewer, err = Open(t.Context(), archive, o); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { r.Close() })
+	return r
+}
+
+func (r rig) picture(s FrameStats, err error) (*image.RGBA, FrameStats) {
+	r.t.Helper()
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	picture, err := r.Image()
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	*r.frames++
+	return picture, s
+}
+
+func TestAStreamedFlightLooksTheSameWithoutCulling(t *testing.T) {
+	archive := testscene.Archive(t, town.Features(), smallTiles)
+	for _, p := range []gpu.Pipeline{gpu.MeshPipeline, gpu.VertexPipeline} {
+		r := newRig(t, archive, func(o *Options) { o.GPU.Pipeline = p })
+		var uploads, occluded int64
+		for i := range 50 {
+			height, turn := 7+600*math.Pow(0.85, float64(i)), 0.05*float64(i)
+			c := Camera{Eye: [3]float64{60, -48 - height, height}, Target: [3]float64{60 + 50*math.Sin(turn), 50 * math.Cos(turn), 7}}
+			culled, s := r.picture(r.Frame(c))
+			_, err := r.Redraw(0)
+			whole, _ := r.picture(s, err)
+			if d := testscene.Differing(culled, whole); d >= 0.001 {
+				t.Errorf("%v, frame %d: culling changes %.2f%% of the pixels", p, i, 100*d)
+			}
+			if s.UploadBytes > gpu.StagingBytes || s.Selected.Triangles == 0 {
+				t.Errorf("%v, frame %d: %+v", p, i, s)
+			}
+			uploads, occluded = uploads+min(s.UploadBytes, 1), occluded+s.Occlusion.Triangles
+		}
+		if uploads < 3 || occluded == 0 {
+			t.Errorf("%v: %d frames uploaded, and %d triangles were occluded", p, uploads, occluded)
+		}
+	}
+}
+
+func TestDetailArrivesWithoutPopping(t *testing.T) {
+	r := newRig(t, testscene.Archive(t, town.Features(), smallTiles), func(o *Options) { o.PixelError, o.Shade = 6, gpu.Normals })
+	c := Camera{Eye: [3]float64{0, -300, 200}}
+	first, _ := r.picture(r.Settle(t.Context(), c))
+	r.governor.pixelError = 2
+	last, largest := first, 0.0
+	var morphed, faded bool
+	for settled := false; !settled; {
+		next, s := r.picture(r.Frame(c))
+		largest = max(largest, testscene.Differing(last, next))
+		last, settled = next, s.Settled
+		for _, in := range r.instances {
+			morphed, faded = morphed || in.Blend > 0, faded || in.Cover[1] < 1
+		}
+		if *r.frames > 5000 {
+			t.Fatal("the view does not settle")
+		}
+	}
+	whole := testscene.Differing(first, last)
+	t.Logf("%.1f%% of the pixels changed in %d frames, at most %.1f%% in one", 100*whole, *r.frames, 100*largest)
+	if largest > whole/3 || !morphed || !faded {
+		t.Errorf("want a third of the change at most in one frame; morphed %v, faded %v", morphed, faded)
+	}
+}
+
+func TestAnArchiveFarFromTheOriginLooksTheSame(t *testing.T) {
+	var pictures []*image.RGBA
+	for _, shift := range []vec.V{{}, {X: 3.6e6, Y: -4.8e6}} {
+		var moved iter.Seq[*tiles.Feature] = func(yield func(*tiles.Feature) bool) {
+			for f := range town.Features() {
+				for i, p := range f.Positions {
+					f.Positions[i] = vec.Of(p).Add(shift).Array()
+				}
+				yield(f)
+			}
+		}
+		r := newRig(t, testscene.Archive(t, moved, tiles.Options{Grid: 0.001}), func(*Options) {})
+		picture, _ := r.picture(r.Settle(t.Context(), Camera{Eye: shift.Add(vec.V{X: 60, Y: -48, Z: 7.001}).Array(), Target: shift.Add(vec.V{Z: 20}).Array()}))
+		pictures = append(pictures, picture)
+	}
+	if d := testscene.Differing(pictures[0], pictures[1]); d >= 0.001 {
+		t.Errorf("%.2f%% of the pixels differ 6,000 km away", 100*d)
+	}
+}
+
+func TestATargetFrameRateThatCannotBeMetCoarsensTheView(t *testing.T) {
+	r := newRig(t, testscene.Archive(t, town.Features(), smallTiles), func(o *Options) { o.TargetFPS = 1e9 })
+	c := Camera{Eye: [3]float64{0, -300, 200}}
+	_, before := r.picture(r.Settle(t.Context(), c))
+	for r.governor.pixelError < 6 && *r.frames < 1e5 {
+		r.picture(r.Frame(c))
+	}
+	if _, after := r.picture(r.Settle(t.Context(), c)); after.PixelError < 6 || after.Selected.Triangles >= before.Selected.Triangles {
+		t.Errorf("%v at %v pixels, from %v", after.Selected, after.PixelError, before.Selected)
+	}
+}
