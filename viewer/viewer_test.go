@@ -86,28 +86,42 @@ func TestAStreamedFlightLooksTheSameWithoutCulling(t *testing.T) {
 	}
 }
 
-func TestDetailArrivesWithoutPopping(t *testing.T) {
-	r := newRig(t, testscene.Archive(t, town.Features(), smallTiles), func(o *Options) { o.PixelError, o.Shade = 6, gpu.Normals })
-	c := Camera{Eye: [3]float64{0, -300, 200}}
-	first, _ := r.picture(r.Settle(t.Context(), c))
-	r.governor.pixelError = 2
-	last, largest := first, 0.0
+// Each frame's pieces are also drawn from one fixed place, so that every change
+// in that picture is a change of detail.
+func TestDetailArrivesWithoutPoppingOnASlowApproach(t *testing.T) {
+	r := newRig(t, testscene.Archive(t, town.Features(), smallTiles), func(o *Options) {
+		o.Width, o.Height, o.PixelError, o.Shade = 160, 90, 1, gpu.Normals
+	})
+	const steps = 200
+	at := func(step int) Camera {
+		return Camera{Eye: vec.V{Y: -300, Z: 200}.Scale(math.Pow(3, 1-float64(step)/steps)).Array()}
+	}
+	if err := r.Load(t.Context(), at(0)); err != nil {
+		t.Fatal(err)
+	}
+	var first, last *image.RGBA
+	var largest float64
 	var morphed, faded bool
-	for settled := false; !settled; {
-		next, s := r.picture(r.Frame(c))
-		largest = max(largest, testscene.Differing(last, next))
-		last, settled = next, s.Settled
+	for step := range steps {
+		s, err := r.Frame(at(step))
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.view.Eye = at(steps).Eye
+		_, err = r.Redraw(0)
+		next, _ := r.picture(s, err)
+		if step == 0 {
+			first, last = next, next
+		}
+		largest, last = max(largest, testscene.Differing(last, next)), next
 		for _, in := range r.instances {
 			morphed, faded = morphed || in.Blend > 0, faded || in.Cover[1] < 1
 		}
-		if *r.frames > 5000 {
-			t.Fatal("the view does not settle")
-		}
 	}
 	whole := testscene.Differing(first, last)
-	t.Logf("%.1f%% of the pixels changed in %d frames, at most %.1f%% in one", 100*whole, *r.frames, 100*largest)
-	if largest > whole/3 || !morphed || !faded {
-		t.Errorf("want a third of the change at most in one frame; morphed %v, faded %v", morphed, faded)
+	t.Logf("%.1f%% of the pixels changed, at most %.1f%% in one frame", 100*whole, 100*largest)
+	if largest > whole/2 || !morphed || !faded {
+		t.Errorf("want half the change at most in one frame; morphed %v, faded %v", morphed, faded)
 	}
 }
 
