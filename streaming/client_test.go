@@ -149,6 +149,10 @@ func TestBadSourcesGetOneClearError(t *testing.T) {
 	corrupt := bytes.Clone(city.data)
 	corrupt[100] ^= 1
 	notFound, _ := serve(t, http.NotFoundHandler())
+	busy, _ := serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Retry-After", "120")
+		w.WriteHeader(http.StatusServiceUnavailable)
+	}))
 	closed, stop := serve(t, city)
 	stop()
 	for _, c := range []struct{ source, want string }{
@@ -159,6 +163,7 @@ func TestBadSourcesGetOneClearError(t *testing.T) {
 		{file("corrupt.clod", corrupt), "corrupt.clod: "},
 		{file("zipped.clod", []byte("\x1f\x8b\x08")), "gzip"},
 		{notFound + "?sig=secret", notFound + ": the host answered 404"},
+		{busy, "try again in 2m"},
 		{closed + "?sig=secret", "connection refused"},
 		{"http://exa mple/?sig=secret", "not a valid URL"},
 	} {
@@ -257,6 +262,11 @@ func TestSavedRegionWorksOffline(t *testing.T) {
 	}
 	if _, err := Save(t.Context(), url, &Region{Min: [2]float64{1e7, 1e7}, Max: [2]float64{2e7, 2e7}}, o, nil); err == nil {
 		t.Error("a region outside the city is saved")
+	}
+	o.SavedOnly = true
+	online := mustOpen(t, url, o)
+	if mustSettle(t, online, view); online.Stats().DiskHits > 0 || online.Stats().Offline {
+		t.Errorf("the copy is used although the host is there: %+v", online.Stats())
 	}
 	stop()
 

@@ -24,6 +24,7 @@ type loader struct {
 	reader  remote.Reader
 	cache   *diskcache.Cache // may be nil
 	keeps   bool             // what it fetches goes into the cache
+	recalls atomic.Bool      // it looks in the cache first
 	sizes   sizes
 	logger  *slog.Logger
 	offline atomic.Bool
@@ -39,10 +40,9 @@ func newLoader(source string, o Options) (*loader, error) {
 	l := &loader{reader: reader, sizes: newSizes(o), logger: o.Logger}
 	if o.CacheDir != "" && remote.IsURL(source) {
 		// A signed query changes from visit to visit, so it is no part of the name.
-		if l.cache, err = diskcache.Open(o.CacheDir, Redact(source), o.CacheBytes); err != nil {
-			o.Logger.Warn("going on without the disk cache", "error", err)
-		}
-		l.keeps = err == nil
+		l.cache = diskcache.New(o.CacheDir, Redact(source), o.CacheBytes)
+		l.recalls.Store(!o.SavedOnly)
+		l.keeps = !o.SavedOnly
 	}
 	return l, nil
 }
@@ -60,7 +60,7 @@ func (l *loader) load(ctx context.Context, r *request) {
 		it := &r.items[i]
 		if it.Size == 0 {
 			it.data = []byte{}
-		} else if it.data == nil && l.cache != nil {
+		} else if it.data == nil && l.recalls.Load() {
 			if it.data = l.cache.Get(cacheKey(it.Chunk)); it.data != nil {
 				r.diskHits++
 			}

@@ -23,6 +23,9 @@ type Options struct {
 	CacheDir string
 	// CacheBytes bounds that folder; 1 GiB by default.
 	CacheBytes int64
+	// SavedOnly leaves CacheDir alone unless the host is unreachable and [Save]
+	// has put a copy there.
+	SavedOnly bool
 
 	// Meshlets, if set, gives pieces meshlets in place of a mesh, and counts a
 	// GPU copy of each against the budget.

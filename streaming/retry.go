@@ -42,7 +42,7 @@ func persist(ctx context.Context, attempts int, try func() error) error {
 			return ctx.Err()
 		}
 		lasting, retryAfter := remote.Advice(err)
-		if lasting || failures >= attempts {
+		if lasting || failures >= attempts || retryAfter > 2*defaultTimeout {
 			return err
 		}
 		select {

@@ -41,10 +41,8 @@ func Save(ctx context.Context, source string, region *Region, o Options, progres
 		return saved, errors.New("saving a city for use offline needs its URL and a cache folder")
 	}
 	err = withCopier(ctx, source, o, func(c *copier) (err error) {
-		if c.cache == nil {
-			return fmt.Errorf("cannot use %s as a cache folder", o.CacheDir)
-		}
 		c.keeps = false
+		c.recalls.Store(true)
 		var leaves []*tiles.Tile
 		if region == nil {
 			err = c.listAll()

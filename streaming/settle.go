@@ -11,9 +11,9 @@ import (
 // the options, apart from the pieces that are out of view.
 //
 // It gives up when a chunk has been refused or corrupt four times, or when
-// requests have failed for twice [Access.Timeout]; the frame is then the best
-// at hand. Pieces that it removes stop counting against the budget at once, so
-// free those in Removed before uploading those in Added.
+// requests have failed, or are told to wait, for twice [Access.Timeout]; the
+// frame is then the best at hand. Pieces that it removes stop counting against
+// the budget at once, so free those in Removed before uploading those in Added.
 func (c *Client) Settle(ctx context.Context, cameras ...Camera) (*Frame, error) {
 	err := c.aim(cameras)
 	if err == nil {
@@ -53,6 +53,7 @@ func (c *Client) goOffline() bool {
 	}
 	l.logger.Warn("the host is unreachable; using the saved copy", "error", f.err)
 	l.offline.Store(true)
+	l.recalls.Store(true)
 	*net = network{checkHead: true}
 	return true
 }
@@ -64,6 +65,8 @@ func (e *engine) givenUp(since time.Duration) bool {
 	switch {
 	case e.stats.Err == nil || e.changes > 0:
 		return false
+	case net.holdUntil-e.now > 2*e.options.Timeout:
+		return true
 	case e.archive == nil && f != nil:
 		return f.lasting || f.count >= openAttempts
 	case f != nil && f.hopeless() || net.hopeless == e.stats.Pending:

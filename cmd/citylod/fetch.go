@@ -28,7 +28,7 @@ func newFetchCommand() *cobra.Command {
 		Use:   "fetch URL",
 		Short: "Save a city, or a region of it, for use offline",
 		Long: "Save a city, or a region of it, in the disk cache, where it is never evicted.\n" +
-			"`citylod view URL` then works when the host cannot be reached. With -o, copy the\n" +
+			"view and render then open its URL when the host cannot be reached. With -o, copy the\n" +
 			"whole archive to a file instead. Every chunk is checked.",
 		Example: "  citylod fetch https://example.org/city.clod --region 136000,455000,137000,456500\n" +
 			"  citylod fetch https://example.org/city.clod -o city.clod",

@@ -30,11 +30,12 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 
 // registerCache adds the flags of the disk cache.
 func (f *sourceFlags) registerCache(cmd *cobra.Command, onByDefault bool) {
-	f.cache, f.cacheSize = "off", 1<<30
+	f.cache, f.cacheSize = "saved", 1<<30
 	if onByDefault {
 		f.cache = "on"
 	}
-	cmd.Flags().StringVar(&f.cache, "cache", f.cache, "keep what is fetched from a URL in `DIR`; on: in your cache folder; off: nowhere")
+	cmd.Flags().StringVar(&f.cache, "cache", f.cache, "keep what is fetched from a URL in `DIR`; on: in your cache folder;\n"+
+		"saved: only read what fetch has saved there, if the host is unreachable; off: none")
 	cmd.Flags().Var(&f.cacheSize, "cache-size", "the most that the disk cache holds")
 }
 
@@ -43,7 +44,7 @@ func (f *sourceFlags) cacheDir() string {
 	switch f.cache {
 	case "off":
 		return ""
-	case "on":
+	case "on", "saved":
 		dir, err := os.UserCacheDir()
 		if err != nil {
 			return ""
@@ -84,7 +85,7 @@ func (f *sourceFlags) access() (streaming.Access, error) {
 
 func (f *sourceFlags) options() (streaming.Options, error) {
 	access, err := f.access()
-	return streaming.Options{Access: access, CacheDir: f.cacheDir(), CacheBytes: int64(f.cacheSize)}, err
+	return streaming.Options{Access: access, CacheDir: f.cacheDir(), CacheBytes: int64(f.cacheSize), SavedOnly: f.cache == "saved"}, err
 }
 
 func withoutTime(_ []string, a slog.Attr) slog.Attr {

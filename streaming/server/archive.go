@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-var contentType = []string{"application/octet-stream"}
+const contentType = "application/octet-stream"
 
 func (s *Server) serveArchive(w http.ResponseWriter, r *http.Request, name string) {
 	a, err := s.folder.acquire(name)
@@ -21,10 +21,9 @@ func (s *Server) serveArchive(w http.ResponseWriter, r *http.Request, name strin
 	}
 	defer a.release()
 	h := w.Header()
-	h["Content-Type"], h["Etag"], h["Cache-Control"] = contentType, a.etag, s.cacheControl
-	if servePlainRange(w, r, a) {
-		return
-	}
+	h.Set("Content-Type", contentType)
+	h.Set("ETag", a.etag)
+	h.Set("Cache-Control", s.cacheControl)
 	http.ServeContent(w, r, "", a.info.ModTime(), io.NewSectionReader(a.file, 0, a.info.Size()))
 }
 
@@ -36,8 +35,6 @@ type recorder struct {
 	bytes   int64
 	renewed int64 // the value of bytes when the deadline was last set
 }
-
-func (r *recorder) Unwrap() http.ResponseWriter { return r.ResponseWriter }
 
 func (r *recorder) WriteHeader(status int) {
 	r.status = status

@@ -37,7 +37,7 @@ type folder struct {
 type archive struct {
 	file           *os.File
 	info           fs.FileInfo
-	etag, modified []string // header values
+	etag, modified string // header values
 	users          atomic.Int32
 	checked        time.Time // guarded by the folder's mutex
 }
@@ -122,8 +122,8 @@ func (f *folder) reopen(name string, old *archive) (*archive, error) {
 	}
 	a := &archive{
 		file: file, info: info,
-		etag:     []string{fmt.Sprintf(`"%x-%x"`, info.ModTime().UnixNano(), info.Size())},
-		modified: []string{info.ModTime().UTC().Format(http.TimeFormat)},
+		etag:     fmt.Sprintf(`"%x-%x"`, info.ModTime().UnixNano(), info.Size()),
+		modified: info.ModTime().UTC().Format(http.TimeFormat),
 	}
 	a.users.Store(1)
 	f.open.Add(name, a)

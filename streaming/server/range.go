@@ -4,50 +4,68 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
-	"sync"
+	"time"
 )
 
-// maxPlainRange covers the requests of a streaming client.
-const maxPlainRange = 256 << 10
+// maxPlainRange covers a streaming client's requests, and is little enough to
+// be sent within one write time-out.
+const maxPlainRange = 1 << 20
 
-type buffer struct {
-	body    [maxPlainRange]byte
-	scratch [8 << 10]byte
+// part is a range of an archive, which its holder must release.
+type part struct {
+	*archive
+	offset, length int64
 }
 
-var (
-	buffers      = sync.Pool{New: func() any { return new(buffer) }}
-	acceptRanges = []string{"bytes"}
-)
-
-// servePlainRange answers the commonest request, an unconditional GET of one
-// short range, with one read and one write. It reports false, having sent
-// nothing, for any other.
-func servePlainRange(w http.ResponseWriter, r *http.Request, a *archive) bool {
-	for name := range r.Header {
-		if strings.HasPrefix(name, "If-") {
-			return false
+// plainRange returns what r asks for if it is an authorised, unconditional GET
+// of one short range, with no header that could call for anything more.
+func (s *Server) plainRange(r *http.Request) (part, bool) {
+	for name, values := range r.Header {
+		switch name {
+		case "Accept", "Accept-Encoding", "Authorization", "Cache-Control", "Range", "User-Agent",
+			"Via", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-Ip":
+		case "Connection":
+			if !strings.EqualFold(values[0], "keep-alive") {
+				return part{}, false
+			}
+		default:
+			return part{}, false
 		}
 	}
-	span, ok := strings.CutPrefix(r.Header.Get("Range"), "bytes=")
+	span, ranged := strings.CutPrefix(r.Header.Get("Range"), "bytes=")
 	from, to, _ := strings.Cut(span, "-")
 	first, badFirst := strconv.ParseUint(from, 10, 62)
 	last, badLast := strconv.ParseUint(to, 10, 62)
-	size := uint64(a.info.Size())
-	if r.Method != http.MethodGet || !ok || badFirst != nil || badLast != nil || first > last || last >= size || last-first >= maxPlainRange {
-		return false
+	name, rooted := strings.CutPrefix(r.URL.Path, "/")
+	if r.Method != http.MethodGet || r.Proto != "HTTP/1.1" || r.Host == "" || r.Close || r.Body != http.NoBody || !rooted ||
+		!ranged || badFirst != nil || badLast != nil || first > last || last-first >= maxPlainRange || !authorised(r, s.options.Token) {
+		return part{}, false
 	}
-	b := buffers.Get().(*buffer)
-	defer buffers.Put(b)
-	body := b.body[:last-first+1]
-	if _, err := a.file.ReadAt(body, int64(first)); err != nil {
-		return false
+	a, err := s.folder.acquire(name)
+	if err != nil {
+		return part{}, false
 	}
-	h := w.Header()
-	h["Accept-Ranges"], h["Last-Modified"] = acceptRanges, a.modified
-	h["Content-Length"] = []string{strconv.Itoa(len(body))}
-	h["Content-Range"] = []string{"bytes " + strconv.FormatUint(first, 10) + "-" + strconv.FormatUint(last, 10) + "/" + strconv.FormatUint(size, 10)}
-	w.WriteHeader(http.StatusPartialContent)
-	sendBody(w, r, body, b.scratch[:])
-	return true
+	p := part{a, int64(first), min(int64(last)+1, a.info.Size()) - int64(first)}
+	if p.length <= 0 {
+		a.release()
+		return part{}, false
+	}
+	return p, true
+}
+
+// appendHeader appends the header that serveArchive would send for p.
+func (s *Server) appendHeader(h []byte, p part, now time.Time) []byte {
+	h = append(h, "HTTP/1.1 206 Partial Content\r\nAccept-Ranges: bytes\r\nContent-Type: "+contentType...)
+	h = append(append(h, "\r\nCache-Control: "...), s.cacheControl...)
+	h = append(append(h, "\r\nEtag: "...), p.etag...)
+	h = append(append(h, "\r\nLast-Modified: "...), p.modified...)
+	h = now.UTC().AppendFormat(append(h, "\r\nDate: "...), http.TimeFormat)
+	h = strconv.AppendInt(append(h, "\r\nContent-Length: "...), p.length, 10)
+	h = strconv.AppendInt(append(h, "\r\nContent-Range: bytes "...), p.offset, 10)
+	h = strconv.AppendInt(append(h, '-'), p.offset+p.length-1, 10)
+	h = strconv.AppendInt(append(h, '/'), p.info.Size(), 10)
+	if len(s.options.Origins) > 0 {
+		h = append(h, "\r\nVary: Origin"...)
+	}
+	return append(h, "\r\n\r\n"...)
 }

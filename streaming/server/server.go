@@ -46,7 +46,7 @@ type Server struct {
 	folder       *folder
 	metrics      *metrics
 	handler      http.Handler
-	cacheControl []string
+	cacheControl string
 }
 
 // New returns a server for the archive at path or, if path is a folder, for
@@ -59,7 +59,7 @@ func New(path string, o Options) (*Server, error) {
 	if o.Logger == nil {
 		o.Logger = slog.New(slog.DiscardHandler)
 	}
-	s := &Server{options: o, folder: f, metrics: newMetrics(), cacheControl: []string{cacheControl(o)}}
+	s := &Server{options: o, folder: f, metrics: newMetrics(), cacheControl: cacheControl(o)}
 	s.handler = http.HandlerFunc(s.route)
 	if len(o.Origins) > 0 {
 		s.handler = cors.New(cors.Options{
@@ -89,16 +89,20 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	start := time.Now()
 	reply := &recorder{ResponseWriter: w, status: http.StatusOK}
 	s.handler.ServeHTTP(reply, r)
-	elapsed := time.Since(start)
-	s.metrics.observe(reply.status, reply.bytes, elapsed)
+	s.record(r, reply.status, reply.bytes, start)
+}
 
+// record counts and logs a request that has been answered.
+func (s *Server) record(r *http.Request, status int, bytes int64, start time.Time) {
+	elapsed := time.Since(start)
+	s.metrics.observe(status, bytes, elapsed)
 	level := slog.LevelDebug
-	if reply.status >= http.StatusBadRequest {
+	if status >= http.StatusBadRequest {
 		level = slog.LevelWarn
 	}
 	if log := s.options.Logger; log.Enabled(r.Context(), level) {
 		log.Log(r.Context(), level, "request", "method", r.Method, "path", r.URL.Path, "range", r.Header.Get("Range"),
-			"status", reply.status, "bytes", reply.bytes, "duration", elapsed, "remote", r.RemoteAddr)
+			"status", status, "bytes", bytes, "duration", elapsed, "remote", r.RemoteAddr)
 	}
 }
 
@@ -136,7 +140,6 @@ func (s *Server) serveHealth(w http.ResponseWriter) {
 func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	h := &http.Server{
 		Handler:           s,
-		ConnContext:       withGatherer,
 		TLSConfig:         s.options.TLS,
 		ReadHeaderTimeout: headerTimeout,
 		ReadTimeout:       headerTimeout,
@@ -145,26 +148,34 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 		MaxHeaderBytes:    32 << 10,
 		ErrorLog:          slog.NewLogLogger(s.options.Logger.Handler(), slog.LevelWarn),
 	}
+	var fast *lane
+	if canSendFile && s.options.TLS == nil {
+		fast = newLane(s, l)
+		l = fast
+	}
 	failed := make(chan error, 1)
 	go func() {
 		if s.options.TLS != nil {
 			failed <- h.ServeTLS(l, "", "")
 		} else {
-			failed <- h.Serve(gatheringListener{l})
+			failed <- h.Serve(l)
 		}
 	}()
+	var err error
 	select {
-	case err := <-failed:
-		return errors.Join(err, h.Close())
+	case err = <-failed:
 	case <-ctx.Done():
 	}
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
-	if h.Shutdown(grace) != nil {
+	if errors.Is(h.Shutdown(grace), context.DeadlineExceeded) {
 		s.options.Logger.Warn("dropping the replies that did not finish in time")
-		return h.Close()
+		h.Close()
 	}
-	return nil
+	if fast != nil {
+		fast.finish(grace)
+	}
+	return err
 }
 
 // Names returns the URL paths of the archives, without the leading slash.

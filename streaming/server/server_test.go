@@ -21,7 +21,7 @@ import (
 
 const digits = "0123456789"
 
-func write(t *testing.T, path, text string) {
+func write(t testing.TB, path, text string) {
 	t.Helper()
 	err := os.MkdirAll(filepath.Dir(path), 0o700)
 	if err == nil {
@@ -35,7 +35,7 @@ func write(t *testing.T, path, text string) {
 	}
 }
 
-func open(t *testing.T, path string, o Options) *Server {
+func open(t testing.TB, path string, o Options) *Server {
 	t.Helper()
 	s, err := New(path, o)
 	if err != nil {
@@ -46,7 +46,7 @@ func open(t *testing.T, path string, o Options) *Server {
 }
 
 // openDigits serves a folder in which a.clod holds the ten digits.
-func openDigits(t *testing.T, o Options) (*Server, string) {
+func openDigits(t testing.TB, o Options) (*Server, string) {
 	dir := filepath.Join(t.TempDir(), "cities")
 	write(t, filepath.Join(dir, "a.clod"), digits)
 	return open(t, dir, o), dir
@@ -222,7 +222,7 @@ func listen(t *testing.T, s *Server) (url string, stop func() <-chan error) {
 
 func TestRangesOfEverySizeArriveWhole(t *testing.T) {
 	s, dir := openDigits(t, Options{})
-	text := strings.Repeat("0123456789abc", 30_000)
+	text := strings.Repeat("0123456789abc", 100_000)
 	write(t, filepath.Join(dir, "b.clod"), text)
 	url, stop := listen(t, s)
 	defer stop()

@@ -43,19 +43,16 @@ type Cache struct {
 	lock *flock.Flock
 }
 
-// Open opens the cache in dir, creating it if need be. Sources get a folder
-// each, because xxhash does not resist forgery: one host must not be able to
-// supply chunks for another.
-func Open(dir, source string, limit int64) (*Cache, error) {
+// New returns the cache in dir, which the first write creates. Sources get a
+// folder each, because xxhash does not resist forgery: one host must not be able
+// to supply chunks for another.
+func New(dir, source string, limit int64) *Cache {
 	id := fmt.Sprintf("%x", sha256.Sum256([]byte(source)))[:24]
 	root := filepath.Join(dir, "chunks")
-	if err := os.MkdirAll(root, 0o700); err != nil {
-		return nil, err
-	}
 	return &Cache{
 		root: root, chunks: filepath.Join(root, id), saved: filepath.Join(dir, "saved", id),
 		limit: limit, lock: flock.New(filepath.Join(root, "lock")),
-	}, nil
+	}
 }
 
 // Get returns a chunk, or nil.

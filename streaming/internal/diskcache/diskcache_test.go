@@ -23,15 +23,6 @@ func chunk(n int) (Key, []byte) {
 	return Key{xxhash.Sum64(data), uint32(len(data))}, data
 }
 
-func open(t *testing.T, dir, source string) *Cache {
-	t.Helper()
-	c, err := Open(dir, source, testLimit)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return c
-}
-
 func put(t *testing.T, c *Cache, n int) Key {
 	t.Helper()
 	k, data := chunk(n)
@@ -57,12 +48,12 @@ func usage(t *testing.T, dir string) (total int64) {
 
 func TestDamagedAndForeignChunksAreMisses(t *testing.T) {
 	dir := t.TempDir()
-	c := open(t, dir, "a")
+	c := New(dir, "a", testLimit)
 	k, data := chunk(1)
 	if put(t, c, 1); !bytes.Equal(c.Get(k), data) {
 		t.Fatal("a stored chunk is not found")
 	}
-	if open(t, dir, "b").Get(k) != nil {
+	if New(dir, "b", testLimit).Get(k) != nil {
 		t.Error("another source's chunk is found")
 	}
 	data[10]++
@@ -79,7 +70,7 @@ func TestDamagedAndForeignChunksAreMisses(t *testing.T) {
 
 func TestEvictsLeastRecentlyUsedButNotSaved(t *testing.T) {
 	dir := t.TempDir()
-	c := open(t, dir, "a")
+	c := New(dir, "a", testLimit)
 	saved, data := chunk(999)
 	if err := c.Save(saved, data); err != nil {
 		t.Fatal(err)
@@ -105,7 +96,7 @@ func TestEvictsLeastRecentlyUsedButNotSaved(t *testing.T) {
 func TestProcessesShareOneBound(t *testing.T) {
 	const variable = "CITYLOD_TEST_CACHE_WRITER"
 	if seed, dir, ok := strings.Cut(os.Getenv(variable), ":"); ok {
-		c := open(t, dir, "a")
+		c := New(dir, "a", testLimit)
 		first, _ := strconv.Atoi(seed)
 		for n := first; n < first+300; n++ {
 			put(t, c, n)

@@ -47,11 +47,15 @@ func statusError(r *http.Response) error {
 	case http.StatusNotFound:
 		hint = "; check the URL"
 	}
+	pause := retryAfter(r.Header.Get("Retry-After"), time.Now())
+	if pause > 0 {
+		hint += fmt.Sprintf("; try again in %v", pause.Round(time.Second))
+	}
 	passing := code >= 500 || code == http.StatusRequestTimeout || code == http.StatusTooManyRequests
 	return &Error{
 		Err:        fmt.Errorf("the host answered %d %s%s", code, http.StatusText(code), hint),
 		Lasting:    !passing,
-		RetryAfter: retryAfter(r.Header.Get("Retry-After"), time.Now()),
+		RetryAfter: pause,
 	}
 }
 
