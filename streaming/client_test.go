@@ -114,6 +114,7 @@ func TestHeapStaysWithinTheBudget(t *testing.T) {
 		c.Update(view) // lets go of the removed pieces
 		most = max(most, liveHeap()-before)
 	}
+	t.Logf("the heap grew by %.2f of the budget", most/budget)
 	// The worker's buffers and the allocator's rounding are not counted.
 	if s := c.Stats(); most > 1.15*budget || most < budget/2 || s.PeakResidentBytes > budget || s.Evictions == 0 {
 		t.Errorf("the heap grew by %.0f bytes, for a budget of %d: %+v", most, budget, s)

@@ -30,7 +30,7 @@ func (c *Client) block(ctx context.Context) error {
 	e.blocking = true
 	defer func() { e.blocking, e.motion.restsAt = false, 0 }()
 	since := c.clock() + c.skew
-	for {
+	for ctx.Err() == nil {
 		if c.step(); e.settled() {
 			return nil
 		}
@@ -41,6 +41,7 @@ func (c *Client) block(ctx context.Context) error {
 			return err
 		}
 	}
+	return ctx.Err()
 }
 
 // goOffline turns to the saved copy, if there is one and the host could not be

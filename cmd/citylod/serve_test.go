@@ -2,6 +2,8 @@ package main
 
 import (
 	"bufio"
+	"bytes"
+	"context"
 	"crypto/x509"
 	"encoding/pem"
 	"fmt"
@@ -13,6 +15,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -30,19 +33,28 @@ func orFatal(t testing.TB, err error) {
 	}
 }
 
+var servedArchive = sync.OnceValues(func() ([]byte, error) {
+	b := tiles.NewBuilder(tiles.Options{TileTriangles: 2000})
+	for f := range (datasets.City{Buildings: 400, Seed: 3}).Features() {
+		if err := b.Add(f); err != nil {
+			return nil, err
+		}
+	}
+	var data bytes.Buffer
+	_, err := b.Write(context.Background(), &data, tiles.Metadata{})
+	return data.Bytes(), err
+})
+
 // cityToServe writes city.clod into a folder that any user may read, since
 // nginx's workers give up root's rights.
 func cityToServe(t testing.TB) (dir, path string) {
 	dir, err := os.MkdirTemp("", "citylod-test")
 	orFatal(t, err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
-	b := tiles.NewBuilder(tiles.Options{TileTriangles: 2000})
-	for f := range (datasets.City{Buildings: 400, Seed: 3}).Features() {
-		orFatal(t, b.Add(f))
-	}
-	path = filepath.Join(dir, "city.clod")
-	_, err = b.WriteFile(t.Context(), path, tiles.Metadata{})
+	data, err := servedArchive()
 	orFatal(t, err)
+	path = filepath.Join(dir, "city.clod")
+	orFatal(t, os.WriteFile(path, data, 0o600))
 	orFatal(t, os.Chmod(dir, 0o755))
 	orFatal(t, os.Chmod(path, 0o644))
 	return dir, path

@@ -14,7 +14,7 @@ import (
 
 // converse sends each message over one connection, and reads a reply after
 // each that ends a request.
-func converse(t *testing.T, url string, messages ...string) (replies []*http.Response, bodies string) {
+func converse(t *testing.T, url string, messages ...string) (headers []http.Header, bodies string) {
 	t.Helper()
 	c, err := net.Dial("tcp", strings.TrimPrefix(url, "http://"))
 	if err != nil {
@@ -34,10 +34,10 @@ func converse(t *testing.T, url string, messages ...string) (replies []*http.Res
 			body, _ := io.ReadAll(reply.Body)
 			reply.Body.Close()
 			reply.Header.Del("Date")
-			replies, bodies = append(replies, reply), bodies+fmt.Sprintf("%d %.10s;", reply.StatusCode, body)
+			headers, bodies = append(headers, reply.Header), bodies+fmt.Sprintf("%d %.10s;", reply.StatusCode, body)
 		}
 	}
-	return replies, bodies
+	return headers, bodies
 }
 
 func ranged(span, extra string) string {
@@ -49,9 +49,9 @@ func TestLaneAnswersAsNetHTTPDoes(t *testing.T) {
 	url, stop := listen(t, s)
 	defer stop()
 	// An unknown header sends the connection to net/http.
-	replies, _ := converse(t, url, ranged("2-99", ""), ranged("2-99", "X-Unknown: 1\r\n"))
-	if !reflect.DeepEqual(replies[0].Header, replies[1].Header) {
-		t.Errorf("the headers differ:\n%v\n%v", replies[0].Header, replies[1].Header)
+	headers, _ := converse(t, url, ranged("2-99", ""), ranged("2-99", "X-Unknown: 1\r\n"))
+	if !reflect.DeepEqual(headers[0], headers[1]) {
+		t.Errorf("the headers differ:\n%v\n%v", headers[0], headers[1])
 	}
 	first := ranged("0-1", "")
 	for _, c := range []struct {
