@@ -116,6 +116,7 @@ type Stats struct {
 	// MemoryBytes is all the memory held on the device, pictures included.
 	MemoryBytes int64
 	// CPU is the time in [Renderer.Draw], less that spent submitting, presenting
-	// and waiting for the device. GPU is zero on a device without timestamps.
+	// and waiting for the device. GPU runs from the end of the uploads to the
+	// finished picture, and is zero on a device without timestamps.
 	CPU, GPU time.Duration
 }

@@ -34,7 +34,7 @@ func (s *slot) barrier(before, after C.VkPipelineStageFlags) {
 func (s *session) record(f *slot, occlusion bool) {
 	cmd, size := f.commands, s.targets.size
 	C.vkCmdResetQueryPool(cmd, f.clock, 0, 2)
-	s.timestamp(f, C.VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, 0)
+	s.timestamp(f, 0)
 	C.vkCmdFillBuffer(cmd, s.counters.handle, 0, counterBytes, 0)
 	f.barrier(anyStage, anyStage)
 
@@ -59,7 +59,7 @@ func (s *session) record(f *slot, occlusion bool) {
 	f.barrier(anyStage, transferStage)
 	C.vkCmdCopyBuffer(cmd, s.counters.handle, f.counters.handle, 1, &C.VkBufferCopy{size: counterBytes})
 	f.barrier(transferStage, C.VK_PIPELINE_STAGE_HOST_BIT)
-	s.timestamp(f, C.VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, 1)
+	s.timestamp(f, 1)
 }
 
 func (s *session) recordGeometry(f *slot, pass uint32) {
@@ -139,8 +139,9 @@ func (s *session) push(f *slot, block pushBlock) {
 	C.vkCmdPushConstants(f.commands, s.pipelines.layout, s.shaderStages(), 0, C.uint32_t(unsafe.Sizeof(block)), unsafe.Pointer(&block))
 }
 
-func (s *session) timestamp(f *slot, stage C.VkPipelineStageFlagBits, query C.uint32_t) {
+// timestamp waits for all earlier work, so that frames in flight are not counted twice.
+func (s *session) timestamp(f *slot, query C.uint32_t) {
 	if s.family.timestampBits > 0 {
-		C.vkCmdWriteTimestamp(f.commands, stage, f.clock, query)
+		C.vkCmdWriteTimestamp(f.commands, C.VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, f.clock, query)
 	}
 }

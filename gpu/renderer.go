@@ -108,6 +108,9 @@ func (r *Renderer) Draw(v View, instances []Instance) error {
 			return fmt.Errorf("instance %d needs an uploaded mesh and a grid above zero", i)
 		}
 	}
+	if err := r.session.checkLoad(instances); err != nil {
+		return err
+	}
 	r.view, r.lens, r.instances = v, &l, append(r.instances[:0], instances...)
 	return r.survive(r.draw())
 }

@@ -33,6 +33,8 @@ const (
 	maxBatchInstances = 1 << 15
 )
 
+func groupsOf(meshlets int) int { return (meshlets + groupMeshlets - 1) / groupMeshlets }
+
 // instanceBlock is Instance in scene.glsl: the one-sided or the two-sided meshlets of an instance.
 type instanceBlock struct {
 	corner                                   [3]int32
@@ -119,7 +121,7 @@ func (s *scene) addToBatch(p *part) {
 		})
 		last++
 	}
-	groups := (p.meshlets + groupMeshlets - 1) / groupMeshlets
+	groups := uint32(groupsOf(int(p.meshlets)))
 	p.firstGroup = s.groups
 	s.blocks = append(s.blocks, p.instanceBlock)
 	s.batches[last].instanceCount++

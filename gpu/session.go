@@ -71,6 +71,18 @@ func (s *session) checkSize(width, height int) error {
 	return nil
 }
 
+func (s *session) checkLoad(instances []Instance) error {
+	var meshlets int
+	for _, in := range instances {
+		m := in.Mesh.source
+		meshlets += groupMeshlets * (groupsOf(m.OneSided) + groupsOf(m.Meshlets-m.OneSided))
+	}
+	if limit := int(s.limits.maxStorageBufferRange) / commandBytes; !s.meshPipeline() && meshlets > limit {
+		return fmt.Errorf("on %s, the vertex pipeline draws at most %d meshlets in a frame, not %d", s.Name, limit, meshlets)
+	}
+	return nil
+}
+
 // draw uploads the waiting meshes, then records and submits one frame.
 func (s *session) draw(v *View, l *lens, instances []Instance, waiting []*Mesh) error {
 	start, waited := time.Now(), s.waited
@@ -132,9 +144,6 @@ func (s *session) reserveTables() {
 	commands := commandBytes
 	if !s.meshPipeline() {
 		commands *= groups * groupMeshlets
-	}
-	if commands > int(s.limits.maxStorageBufferRange) && s.err == nil {
-		s.err = fmt.Errorf("the vertex pipeline cannot draw %d meshlets in one frame on %s; draw less", groups*groupMeshlets, s.Name)
 	}
 	s.reserve(&s.instances, s.set, bindInstances, max(len(s.scene.blocks), roomyInstances)*int(unsafe.Sizeof(instanceBlock{})), storageUsage)
 	s.reserve(&s.deferred, s.set, bindDeferred, groups*groupMeshlets/8, storageUsage)

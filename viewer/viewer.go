@@ -109,7 +109,7 @@ func (v *Viewer) Image() (*image.RGBA, error) { return v.renderer.Image() }
 // wait for the device, so that the statistics are this frame's.
 func (v *Viewer) Frame(c Camera) (FrameStats, error) {
 	start := time.Now()
-	stats, err := v.draw(c, v.client.Update(v.request(c)), start, v.renderer.Finish)
+	stats, err := v.draw(c, v.client.Update(v.request(c)), start)
 	v.governor.observe(stats.Wall, stats.Wall)
 	return stats, err
 }
@@ -130,7 +130,7 @@ func (v *Viewer) Settle(ctx context.Context, c Camera) (stats FrameStats, err er
 	pieces, err := v.load(ctx, c)
 	// Occlusion culling starts from the frame before, so it settles in the second.
 	for i := 0; err == nil && (i == 0 || i == 1 && v.options.Cull&gpu.CullOcclusion != 0); i++ {
-		stats, err = v.draw(c, &streaming.Frame{Pieces: pieces, Settled: true}, time.Now(), v.renderer.Finish)
+		stats, err = v.draw(c, &streaming.Frame{Pieces: pieces, Settled: true}, time.Now())
 	}
 	return stats, err
 }
@@ -153,25 +153,26 @@ func (v *Viewer) request(c Camera) streaming.Camera {
 	}
 }
 
-// draw submits a frame whose work began at start, and takes the device's figures from measure.
-func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time, measure func() (gpu.Stats, error)) (FrameStats, error) {
-	if err := v.take(frame); err != nil {
-		return FrameStats{}, err
+// draw draws a frame whose work began at start, and waits for the device.
+func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time) (FrameStats, error) {
+	stats, err := v.prepare(c, frame)
+	preparing := time.Since(start)
+	if err == nil {
+		stats.Stats, err = v.Redraw(v.options.Cull)
 	}
+	stats.CPU += preparing
+	stats.Wall = time.Since(start)
+	return stats, err
+}
+
+// prepare sets the view and the instances. It returns what is known before they are drawn.
+func (v *Viewer) prepare(c Camera, frame *streaming.Frame) (FrameStats, error) {
 	o := &v.options
 	v.view = gpu.View{
 		Eye: c.Eye, Target: c.Target, FovYDeg: c.FovYDeg, Width: o.Width, Height: o.Height,
 		Cull: o.Cull, Shade: o.Shade, GroundZ: v.client.Info().Bounds[0][2],
 	}
-	stats := FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}
-	preparing := time.Since(start)
-	err := v.renderer.Draw(v.view, v.instances)
-	if err == nil {
-		stats.Stats, err = measure()
-	}
-	stats.CPU += preparing
-	stats.Wall = time.Since(start)
-	return stats, err
+	return FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}, v.take(frame)
 }
 
 // take brings the device's meshes, and the instances, up to date with a frame.

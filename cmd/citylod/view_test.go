@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -17,6 +18,7 @@ import (
 
 	"citylod/internal/testenv"
 	"citylod/internal/testscene"
+	"citylod/viewer"
 )
 
 // virtualDisplay is an X server whose screen is a file.
@@ -51,7 +53,7 @@ func startVirtualDisplay(t *testing.T) virtualDisplay {
 // do runs xdotool on the viewer's window, once its title ends in state.
 func (d virtualDisplay) do(state string, args ...string) {
 	d.t.Helper()
-	search := []string{"search", "--onlyvisible", "--name", "^Testville - citylod .*" + state + "$"}
+	search := []string{"search", "--onlyvisible", "--name", "citylod.*" + state + "$"}
 	d.await("a window that is "+state, func() bool { return exec.Command("xdotool", append(search, args...)...).Run() == nil })
 }
 
@@ -124,5 +126,27 @@ func TestTheWindowFollowsKeysMouseAndResizing(t *testing.T) {
 	<-closed
 	if got.code != exitOK || !strings.HasPrefix(got.stdout, "--eye ") {
 		t.Errorf("%+v", got)
+	}
+}
+
+// The renderer is not told of the new size, so only the driver can say that the swapchain is outdated.
+func TestAnOutdatedSwapchainIsReplaced(t *testing.T) {
+	archive, d := drawableTown(t), startVirtualDisplay(t)
+	o := viewer.DefaultOptions()
+	o.Width, o.Height = 160, 120
+	o.GPU.Validate, o.GPU.Log = true, func(message string) { t.Error(message) }
+	w, err := viewer.OpenWindow(t.Context(), archive, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer w.Close()
+	for _, side := range []int{200, 400} {
+		d.do("", "windowsize", strconv.Itoa(side), strconv.Itoa(side))
+		d.await("the picture to fill the window", func() bool {
+			if _, err := w.Frame(w.Overview()); err != nil {
+				t.Fatal(err)
+			}
+			return testscene.Covered(d.shot(side, side)) == 1
+		})
 	}
 }
