@@ -108,6 +108,9 @@ func (c *Client) step() {
 func (c *Client) Stats() Stats {
 	s, l := c.engine.stats, c.workers.loader
 	s.Requests, s.BytesFetched = l.reader.Traffic()
+	if c.link.simulated() {
+		s.BytesFetched = c.link.carried
+	}
 	s.ResidentBytes, s.PeakResidentBytes, s.Evictions = c.engine.used, c.engine.peak, c.engine.evictions
 	s.Offline, s.Err = l.offline.Load(), c.named(s.Err)
 	return s

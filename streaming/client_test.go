@@ -73,7 +73,7 @@ func TestViewsShareOneClient(t *testing.T) {
 	city := town()
 	path, views := city.file(t), []Camera{city.street(10, 0), city.street(90, 3)}
 	both := mustOpen(t, path, Options{})
-	mustSettle(t, both, views...)
+	frame := mustSettle(t, both, views...)
 	var apart int64
 	for _, view := range views {
 		c := mustOpen(t, path, Options{})
@@ -83,10 +83,12 @@ func TestViewsShareOneClient(t *testing.T) {
 	if s := both.Stats(); s.BytesFetched >= apart || s.PixelError > 2 {
 		t.Errorf("%d bytes together, %d apart; %v pixels", s.BytesFetched, apart, s.PixelError)
 	}
-	requests := both.Stats().Requests
-	for _, view := range views {
-		if both.Update(view); both.Stats().PixelError > 2 || both.Stats().Requests != requests {
-			t.Errorf("one of the views was not served: %+v", both.Stats())
+	for _, camera := range views {
+		alone := []view{newView(camera, &city.archive.Info)}
+		for _, p := range frame.Pieces {
+			if l := lookAt(p.Tile, alone); float64(p.ErrorM)*l.pixels > 2 || l.visible() && !p.Visible {
+				t.Errorf("piece %d does not serve the camera at %v", p.ID, camera.Eye)
+			}
 		}
 	}
 }
@@ -127,6 +129,9 @@ func TestLinkFollowsTheGivenClock(t *testing.T) {
 	c := mustOpen(t, town().file(t), Options{Link: link, Clock: func() time.Duration { return now }})
 	opening, view := c.Stats().BytesFetched, downtown()
 	for !c.Update(view).Settled {
+		if carried := c.Stats().BytesFetched - opening; carried > now.Microseconds() {
+			t.Fatalf("%d bytes are counted after %v", carried, now)
+		}
 		// Time passes only while nothing but the link is being waited for.
 		if e := c.engine; e.changes == 0 && len(c.link.queue) == len(e.network.requests) {
 			now += time.Millisecond

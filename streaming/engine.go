@@ -141,7 +141,8 @@ func (e *engine) retire(p *Piece) {
 }
 
 func (e *engine) settled() bool {
-	return e.stats.Pending == 0 && len(e.network.requests) == 0 && len(e.fades) == 0 && !e.morphing && e.resting()
+	return e.stats.Pending == 0 && len(e.network.requests) == 0 && len(e.fades) == 0 && !e.planner.deferred &&
+		!e.morphing && e.resting()
 }
 
 // publish returns the frame, with what has changed since the one before.

@@ -18,33 +18,43 @@ const replyOverhead = 300
 // bandwidth one after the other.
 type link struct {
 	Link
-	queue  []*request
-	freeAt time.Duration
+	queue   []*request
+	freeAt  time.Duration
+	carried int64 // bytes
 }
 
 // next returns a reply that has arrived by now, or nil.
 func (l *link) next(now time.Duration) *request {
 	i := slices.IndexFunc(l.queue, func(r *request) bool { return r.cancelled || r.networkBytes < 0 })
 	if i < 0 {
-		if len(l.queue) == 0 {
+		if len(l.queue) == 0 || l.due() > now {
 			return nil
 		}
 		i = 0
-		due := l.due()
-		if due > now {
-			return nil
-		}
-		l.freeAt = due
-	} else if r := l.queue[i]; r.networkBytes >= 0 && l.Link != (Link{}) {
-		clear(r.items) // it was cancelled on its way
-		if i == 0 {
-			l.freeAt = max(l.freeAt, min(l.due(), now))
-		}
 	}
 	r := l.queue[i]
+	if r.networkBytes >= 0 && l.simulated() {
+		passed := 0 // a reply that is cancelled behind another has not started
+		if i == 0 {
+			due := l.due()
+			passed = r.networkBytes
+			if due > now && l.BitsPerSecond > 0 {
+				passed -= int((due - now).Seconds() * l.BitsPerSecond / 8)
+			} else if due > now {
+				passed = 0
+			}
+			l.freeAt = max(l.freeAt, min(due, now))
+		}
+		l.carried += int64(max(passed, 0))
+		if passed < r.networkBytes {
+			clear(r.items)
+		}
+	}
 	l.queue = slices.Delete(l.queue, i, i+1)
 	return r
 }
+
+func (l *link) simulated() bool { return l.Link != Link{} }
 
 // due returns when the first reply in the queue arrives.
 func (l *link) due() time.Duration {

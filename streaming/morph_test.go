@@ -12,6 +12,7 @@ import (
 type placed struct {
 	piece *Piece
 	blend float64
+	cover float32
 }
 
 func (p placed) vertex(v int) vec.V {
@@ -54,12 +55,15 @@ func approach(t *testing.T, frames, morphs int) {
 	for i := range frames {
 		view, current := at(i), map[tileKey]placed{}
 		for _, p := range s.update(view).Pieces {
-			key, now := keyOf(p.Tile, p.Depth), placed{p, float64(p.Blend)}
+			key, now := keyOf(p.Tile, p.Depth), placed{p, float64(p.Blend), p.Cover[1]}
 			if p.Cover[0] > 0 {
 				continue // on its way out, and frozen
 			}
 			current[key] = now
 			was, ok := former[key]
+			if ok && was.piece == p && morphs > 0 && p.Visible && p.Cover[1]-was.cover > 1.01*float32(frameTime)/float32(fadeTime) {
+				s.fatalf("a fade is cut short at %v", was.cover)
+			}
 			switch {
 			case !p.Visible || was == now || i == 0:
 			case !ok || was.piece != p && p.Cover[1] < 1:

@@ -32,7 +32,9 @@ type planner struct {
 	pressed bool
 	// starved is set while a change waits for room.
 	starved bool
-	parts   []part
+	// deferred is set if a place was passed over because it is still fading.
+	deferred bool
+	parts    []part
 }
 
 func (e *engine) startChanges() {
@@ -40,6 +42,7 @@ func (e *engine) startChanges() {
 	clear(p.needed)
 	clear(p.spare)
 	p.needed, p.spare = p.needed[:0], p.spare[:0]
+	p.deferred = false
 	p.committed = e.archive.bytes + e.compare(e.archive.root)
 	p.pressed, p.starved = false, false
 	e.stats.Pending += e.changes
@@ -124,6 +127,11 @@ func (e *engine) cost(n *node) (cost int64, locked bool) {
 // shape decides how a visible node is to change, and whether it can do so now.
 func (e *engine) shape(c *candidate, want *choice) bool {
 	n, piece := c.node, c.node.piece
+	// Another change would cut a fade short, so it waits unless loading does.
+	if fading(n) && !e.blocking && !e.planner.pressed && (n.open || shownErrorM(piece)*want.look.urgency <= 2*tooCoarse) {
+		e.planner.deferred = true
+		return false
+	}
 	if n.open {
 		// Keep the children until the level wanted is here, if memory allows.
 		c.priority = e.shrinking()

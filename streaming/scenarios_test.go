@@ -3,6 +3,7 @@ package streaming
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -72,6 +73,28 @@ func TestMissingChunkIsTriedAFewTimesAndHoldsUpNoOther(t *testing.T) {
 	}
 	if tries < 2 || tries > 7 || s.e.stats.Cancelled == 0 || s.e.stats.Err == nil || s.frame.Settled || !s.e.givenUp(0) {
 		t.Errorf("%d tries; %+v", tries, s.e.stats)
+	}
+}
+
+func TestUndecodableChunkIsReportedAndNotFetchedAgain(t *testing.T) {
+	clean := simulate(t, town(), viewerOptions(0), 1)
+	clean.settle(downtown())
+	victim := slices.MaxFunc(clean.frame.Pieces, func(a, b *Piece) int { return a.Level - b.Level })
+	for _, level := range []int{0, victim.Level} {
+		s, tries := simulate(t, town(), viewerOptions(0), 1), 0
+		s.undecodable = victim.Tile.Levels[level].Chunk
+		s.faults = func(r *request) fault {
+			if asksFor(r, s.undecodable) {
+				tries++
+			}
+			return noFault
+		}
+		for range 600 {
+			s.update(downtown())
+		}
+		if err := s.e.stats.Err; tries != 1 || err == nil || !strings.Contains(err.Error(), "cannot be decoded") || !s.e.givenUp(0) {
+			t.Errorf("level %d: %d tries; %+v", level, tries, s.e.stats)
+		}
 	}
 }
 

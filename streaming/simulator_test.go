@@ -12,6 +12,7 @@ import (
 
 	"citylod/meshlets"
 	"citylod/streaming/internal/remote"
+	"citylod/tiles"
 )
 
 const frameTime = time.Second / 30
@@ -46,6 +47,7 @@ type simulator struct {
 	link         Link
 	faults       func(*request) fault
 	fault        fault // of the request being answered
+	undecodable  tiles.Chunk
 	linkFreeAt   time.Duration
 	quietUntil   time.Duration // as the host has asked
 
@@ -152,6 +154,10 @@ func (s *simulator) finish(ch *change) {
 		for l, data := range p.chunks {
 			if err := p.node.tile.Levels[l].Verify(data); err != nil {
 				s.fatalf("building from unverified bytes: %v", err)
+			}
+			if p.node.tile.Levels[l].Chunk == s.undecodable {
+				p.err, p.errLevel = errors.New("nonsense"), l
+				return
 			}
 		}
 		key := pieceKey{drawn{keyOf(p.node.tile, p.node.depth), p.level}, o.Meshlets != nil, o.Transitions}

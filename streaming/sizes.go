@@ -55,7 +55,7 @@ func (s *sizes) drawn(n *node, level int) int64 {
 // it can take its children's place without the network.
 func (s *sizes) opened(n *node) int64 { return n.levels[0].chunkBytes + n.page.bytes }
 
-// building returns the room needed to decode a level and build its piece.
+// building returns the room needed to fetch a level, or to decode it and build its piece.
 func (s *sizes) building(n *node, level int) int64 {
 	l := &n.tile.Levels[level]
 	piece := s.charge(n.levels[level].pieceBytes)
@@ -66,5 +66,5 @@ func (s *sizes) building(n *node, level int) int64 {
 	if level > 0 {
 		piece = max(piece, int64(n.tile.Levels[level-1].DecodedBytes))
 	}
-	return int64(l.DecodedBytes) + piece
+	return max(int64(l.DecodedBytes)+piece, 2*int64(l.Size))
 }

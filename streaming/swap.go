@@ -13,6 +13,14 @@ type fade struct {
 	progress float32 // 1 once it has ended
 }
 
+// fading reports whether a piece at or below n is still fading in.
+func fading(n *node) bool {
+	if p := n.piece; p != nil {
+		return p.fade != nil && p.fade.progress < 1
+	}
+	return slices.ContainsFunc(n.children, fading)
+}
+
 // swapReady puts finished changes into the drawn cut, as far as the upload
 // limit allows.
 func (e *engine) swapReady() {
