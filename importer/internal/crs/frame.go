@@ -24,7 +24,6 @@ type Frame struct {
 	name    string
 	datum   string
 	local   bool // an input had no system
-	degrees *projection
 }
 
 // Finding is a warning about a placement.
@@ -134,7 +133,7 @@ func (f *Frame) join(p *Placement, s *system, sample *model.Object) (err error) 
 	if p.source.identity != f.system.identity {
 		p.Note += ", projected into the archive's frame"
 		p.centred = f.centred
-		p.projection, err = newProjection(p.source, f.system)
+		p.projection, err = projectionOf(p.source, f.system)
 	}
 	return err
 }
@@ -189,7 +188,7 @@ func (s *system) toDegrees() (*projection, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newProjection(s, wgs84)
+	return projectionOf(s, wgs84)
 }
 
 // Degrees returns a goroutine-safe function from the frame to longitude and latitude.
@@ -197,13 +196,10 @@ func (f *Frame) Degrees() (func(vec.V) vec.V, error) {
 	if f.system == nil {
 		return nil, errors.New("the input has no coordinate system, so an area in degrees means nothing; use --crs or --bbox")
 	}
-	if f.degrees == nil {
-		var err error
-		if f.degrees, err = f.system.toDegrees(); err != nil {
-			return nil, err
-		}
+	to, err := f.system.toDegrees()
+	if err != nil {
+		return nil, err
 	}
-	to := f.degrees
 	return func(p vec.V) vec.V {
 		points := []vec.V{p}
 		if to.apply(points) != nil {

@@ -42,6 +42,7 @@ func Canonical(name string) string {
 	name = strings.TrimSpace(name)
 	upper := strings.ToUpper(name)
 	switch {
+	case strings.HasPrefix(upper, "+INIT=EPSG:"):
 	case strings.HasPrefix(name, "+") && !strings.Contains(name, "+type=crs"):
 		return name + " +type=crs"
 	case strings.HasPrefix(name, "+"), strings.HasPrefix(name, "{"), strings.HasSuffix(name, "]"):

@@ -7,7 +7,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
-	"sync"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 )
 
 type kind uint8
@@ -95,11 +96,26 @@ func (a axis) factor(angular bool) float64 {
 	return f
 }
 
-var systems sync.Map // by name: looking one up takes milliseconds
+// PROJ takes tens of milliseconds to make either of these.
+var (
+	systems, _     = lru.New[string, *system](256) // it fails only for a size below 1
+	projections, _ = lru.New[[2]*system, *projection](16)
+)
+
+func projectionOf(from, to *system) (*projection, error) {
+	if p, ok := projections.Get([2]*system{from, to}); ok {
+		return p, nil
+	}
+	p, err := newProjection(from, to)
+	if err == nil {
+		projections.Add([2]*system{from, to}, p)
+	}
+	return p, err
+}
 
 func lookUp(name string) (*system, error) {
-	if s, ok := systems.Load(name); ok {
-		return s.(*system), nil
+	if s, ok := systems.Get(name); ok {
+		return s, nil
 	}
 	text, err := describe(name)
 	if err != nil {
@@ -114,7 +130,7 @@ func lookUp(name string) (*system, error) {
 			s.up = math.Abs(s.east)
 		}
 	}
-	systems.Store(name, s)
+	systems.Add(name, s)
 	return s, nil
 }
 

@@ -4,6 +4,7 @@ package footprint
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -28,6 +29,10 @@ type Options struct {
 	UnitM          float64
 	LevelHeightM   float64
 	DefaultHeightM float64
+}
+
+func (o *Options) note(sink model.Sink) {
+	sink.Note(fmt.Sprintf("footprints: properties in %s, storeys of %g m", model.UnitName(cmp.Or(o.UnitM, 1)), cmp.Or(o.LevelHeightM, 3)))
 }
 
 // outline is a footprint as it is read.

@@ -40,6 +40,7 @@ func ReadGeoJSON(in *model.Input, o Options) error {
 		return in.Go(func(sink model.Sink) error {
 			e := shared
 			e.sink = sink
+			o.note(sink)
 			for i, text := range texts {
 				e.feature(text, stem+"-"+strconv.Itoa(first+i+1))
 			}

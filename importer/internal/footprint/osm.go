@@ -3,6 +3,7 @@ package footprint
 import (
 	"cmp"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -70,6 +71,9 @@ func ReadOSMXML(in *model.Input, o Options) error {
 			if err == io.EOF { //nolint:errorlint // the decoder returns it bare
 				return nil
 			} else if err != nil {
+				if cause, ok := errors.AsType[*xml.SyntaxError](err); ok && cause.Msg == "unexpected EOF" {
+					err = xmlscan.ErrEnd
+				}
 				line, _ := d.InputPos()
 				return fmt.Errorf("line %d: %w", line, err)
 			}
@@ -214,6 +218,7 @@ func extrudeAll(in *model.Input, o Options, all []*outline) error {
 		err := in.Go(func(sink model.Sink) error {
 			e := shared
 			e.sink = sink
+			o.note(sink)
 			sink.Describe("", "© OpenStreetMap contributors, ODbL")
 			for _, b := range some {
 				e.extrude(b)

@@ -131,6 +131,8 @@ func split(data []byte) (text, body []byte, err error) {
 		return nil, nil, errShort
 	case le.Uint32(data[4:]) != 2:
 		return nil, nil, errVersion
+	case int(le.Uint32(data[8:])) > len(data)+8: // writers miscount the padding
+		return nil, nil, errShort
 	}
 	for rest := data[12:max(12, min(len(data), int(le.Uint32(data[8:]))))]; len(rest) >= 8; {
 		end := 8 + int(le.Uint32(rest))

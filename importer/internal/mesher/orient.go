@@ -165,8 +165,8 @@ func (m *Mesher) look(p *patch) {
 		back += m.escapes(from, normal.Scale(-1))
 	}
 	switch {
-	case 4*back <= front:
-	case 4*front <= back:
+	case back == 0 || 4*back < front:
+	case 4*front < back:
 		p.flip = true
 	default:
 		p.both = true
@@ -174,13 +174,15 @@ func (m *Mesher) look(p *patch) {
 }
 
 // skyward tilts a normal into the directions in which rays leave a face.
-var skyward = [...]vec.V{{X: 0.03, Y: 0.02, Z: 0.1}, {X: 0.5, Y: -0.4, Z: 0.3}, {X: -0.4, Y: 0.5, Z: 0.3}, {X: -0.1, Y: -0.2, Z: 0.9}}
+var skyward = [...]vec.V{
+	{X: 0.03, Y: 0.02, Z: 0.1}, {X: 0.5, Y: -0.4, Z: 0.3}, {X: -0.4, Y: 0.5, Z: 0.3}, {X: -0.1, Y: -0.2, Z: 0.9}, {X: 0.2, Y: 0.1, Z: 2.5},
+}
 
 func (m *Mesher) escapes(from, normal vec.V) (count int) {
 	const clearanceM = 1e-4
 	from = from.Add(normal.Scale(clearanceM))
 	for _, tilt := range skyward {
-		if d := normal.Add(tilt); d.Z > 0 && !m.tree.hits(from, d) {
+		if d := normal.Add(tilt); d.Z > 0 && d.Dot(normal) > 0.1 && !m.tree.hits(from, d) {
 			count++
 		}
 	}

@@ -33,6 +33,7 @@ type Chooser struct {
 // Choose returns the rotation for a file's points, and tells the user.
 func (c *Chooser) Choose(in *model.Input, points []vec.V) model.Affine {
 	if c.Forced != "" {
+		in.Tell(func(s model.Sink) { s.Note("meshes: " + strings.ToUpper(c.Forced) + " is up") })
 		return Rotation(c.Forced)
 	}
 	folder := filepath.Dir(in.Name)

@@ -1,0 +1,5 @@
+//go:build cgo
+
+package importer_test
+
+const hasCgo = true

@@ -1,0 +1,129 @@
+package importer_test
+
+import (
+	"archive/zip"
+	"encoding/binary"
+	"encoding/json"
+	"math"
+	"runtime/metrics"
+	"slices"
+	"strings"
+	"testing"
+
+	"citylod/importer"
+	"citylod/internal/vec"
+	"citylod/tiles"
+)
+
+func allocated() uint64 {
+	s := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(s)
+	return s[0].Value.Uint64()
+}
+
+// survive checks that any input gives an error or sound features, within bounded memory.
+func survive(t *testing.T, input string, o importer.Options) {
+	o.Stdin, o.Workers = strings.NewReader(input), 1
+	before := allocated()
+	_, _ = importer.Read(t.Context(), []string{"-"}, o, func(f *tiles.Feature) error {
+		if len(f.Triangles) == 0 || len(f.Materials) != len(f.Triangles) || len(f.Normals) != 0 && len(f.Normals) != len(f.Triangles) {
+			t.Errorf("%d triangles have %d materials and %d normals", len(f.Triangles), len(f.Materials), len(f.Normals))
+		}
+		if slices.ContainsFunc(f.Triangles, func(tri [3]uint32) bool { return int(slices.Max(tri[:])) >= len(f.Positions) }) {
+			t.Error("an index is out of range")
+		}
+		if slices.ContainsFunc(f.Positions, func(p [3]float64) bool { return !(vec.Of(p).Len() < math.MaxFloat32) }) {
+			t.Error("a position is not finite")
+		}
+		if len(f.Attributes) > 0 && !json.Valid(f.Attributes) {
+			t.Errorf("the attributes are not JSON: %s", f.Attributes)
+		}
+		return nil
+	})
+	if used := allocated() - before; used > 512<<20+uint64(len(input))<<14 {
+		t.Errorf("%d bytes of input took %d of memory", len(input), used)
+	}
+}
+
+// fuzzReader keeps the time for the readers by leaving PROJ out where the format allows.
+func fuzzReader(f *testing.F, seeds ...string) {
+	for _, seed := range seeds {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, input string) { survive(t, input, importer.Options{CRS: "local"}) })
+}
+
+var holed = shape{{flat(0, 0, 0, 10, 0, 10, 10, 0, 10), flat(0, 3, 3, 3, 7, 7, 7, 7, 3)}}
+
+func FuzzCityJSON(f *testing.F) {
+	family := new(document)
+	family.add("p", "Building", `"children":["c"],"attributes":{"a":"\u00e9"},`, family.geometry("0", holed))
+	family.add("c", "BuildingPart", `"parents":["p"],`, family.geometry("1.2", cube(2)))
+	fuzzReader(f, sample(f, "house.city.json"), sample(f, "house.city.jsonl"), templateJSON(identityMatrix), family.String())
+}
+
+func FuzzCityGML(f *testing.F) {
+	fuzzReader(f, sample(f, "house.gml"), `<!DOCTYPE a [<!ENTITY b "c">]>`+cityGML("", holed.building("h"),
+		implicitGML("i", identityMatrix, `<relativeGMLGeometry xlink:href="#h-"/>`, vec.V{X: 5}),
+		member("TINRelief", "t", `<lod>1</lod><a><B><c><![CDATA[x]]>&amp;<!-- y --></c></B></a><tin><OrientableSurface orientation="-">`+
+			`<baseSurface><Triangle><exterior><coordinates>0,0,0 1,0,0 0,1,0</coordinates></exterior></Triangle></baseSurface></OrientableSurface></tin>`)))
+}
+
+func FuzzGeoJSON(f *testing.F) {
+	seeds := []string{"[" + footprint(`"building:part":"yes","height":"40'2\"","min_height":"1,5"`, holed[0]) + "," + footprint("", holed[0]) + "]"}
+	for _, roof := range []string{"mansard", "onion", "skillion", "round"} {
+		seeds = append(seeds, footprint(`"levels":3,"roof:direction":"NE","roof:shape":"`+roof+`"`, polygon{ell}))
+	}
+	fuzzReader(f, append(seeds, `{"crs":{"properties":{"name":"x"}},"features":[{"type":"GeometryCollection","geometries":[`+
+		`{"type":"MultiPolygon","coordinates":[[[[0,0,1],[9,0,1],[0,9,1]]]]}]}]}`)...)
+}
+
+func FuzzOSMXML(f *testing.F) { fuzzReader(f, sample(f, "house.osm"), courtyardOSM) }
+
+func FuzzOSMPBF(f *testing.F) {
+	f.Add(pbfData(4), "")
+	f.Add([]byte{}, pbfBlock("OSMData", pbfData(4)))
+	f.Fuzz(func(t *testing.T, block []byte, rest string) { survive(t, pbf(block)+rest, importer.Options{}) })
+}
+
+func FuzzOBJ(f *testing.F) {
+	for _, seed := range []string{sample(f, "house.obj"), "v 0 0 0 1 0 0\nv 1,5 0 0\nv 0 1 0\nvn 0 0 1\ng a\nf 1//1 \\\n-2/1/1 3\n"} {
+		f.Add(seed, sample(f, "house.mtl"))
+	}
+	f.Fuzz(func(t *testing.T, obj, mtl string) {
+		survive(t, files{"house.obj": obj, "house.mtl": mtl}.zip(zip.Store), importer.Options{CRS: "local"})
+	})
+}
+
+func FuzzPLY(f *testing.F) {
+	fuzzReader(f, sample(f, "house.ply"), binaryPLY(binary.LittleEndian, "binary_little_endian"), binaryPLY(binary.BigEndian, "binary_big_endian"))
+}
+
+// FuzzGLTF changes the JSON and the binary chunk apart, so that their lengths stay right.
+func FuzzGLTF(f *testing.F) {
+	for _, seed := range []string{richGLTF, metadataTile, sample(f, "house-draco.glb"), sample(f, "house-meshopt.glb")} {
+		end := 20 + binary.LittleEndian.Uint32([]byte(seed[12:]))
+		f.Add(seed[20:end], seed[end+8:])
+	}
+	f.Add(sample(f, "house.gltf"), "")
+	f.Fuzz(func(t *testing.T, text, body string) { survive(t, glb(text, body), importer.Options{CRS: "local"}) })
+}
+
+func FuzzTiles(f *testing.F) {
+	f.Add(implicitTileset, subtree(), batchedTile)
+	f.Add(`{"root":{"refine":"ADD","children":[{"content":{"uri":"c/1_0_0.glb"}},{"contents":[{"uri":"tileset.json"}]}]}}`, "",
+		"cmpt"+pack(1, uint32(16+len(batchedTile)), 1)+batchedTile)
+	f.Fuzz(func(t *testing.T, tileset, subtree, tile string) {
+		set := files{"tileset.json": tileset, "s/0_0_0.subtree": subtree, "c/1_0_0.glb": tile}
+		survive(t, set.zip(zip.Store), importer.Options{CRS: "local"})
+	})
+}
+
+// FuzzWrappers covers archives, compression, encodings, detection and coordinate systems.
+func FuzzWrappers(f *testing.F) {
+	house := cityJSON("EPSG:4326", holed.inDegrees(5, 52))
+	for _, seed := range []string{files{"a/b.json": house}.zip(zip.Deflate), gzipped(house), zstded(house), utf16(house), cityJSON("EPSG:2263", holed)} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, input string) { survive(t, input, importer.Options{}) })
+}
