@@ -96,10 +96,13 @@ func (f *Frame) choose(sample *model.Object, p *Placement) string {
 		return declared
 	case f.CRS != "":
 		// One --crs may serve a mix of inputs without breaking the GeoJSON among them.
-		if s, err := lookUp(Canonical(f.CRS)); err == nil && s.kind == projected && declared != Local && likeDegrees(sample.Points) {
-			return declared
+		chosen := Canonical(f.CRS)
+		if chosen != Local && declared != Local && likeDegrees(sample.Points) {
+			if s, err := lookUp(chosen); err == nil && s.kind == projected {
+				return declared
+			}
 		}
-		return Canonical(f.CRS)
+		return chosen
 	case sample.Space.CRS == "" && f.Unit == 0 && likeDegrees(sample.Points):
 		p.Findings = append(p.Findings, Finding{model.AssumedDegrees, "read as " + WGS84})
 		return WGS84

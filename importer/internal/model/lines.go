@@ -19,15 +19,21 @@ type Lines struct {
 func NewLines(r io.Reader) *Lines {
 	s := bufio.NewScanner(r)
 	s.Buffer(make([]byte, 16<<10), MaxLine)
+	scanned := 0 // of an unfinished line, which is offered again with each read
 	s.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		switch i := bytes.IndexAny(data, "\r\n"); {
-		case i >= 0 && bytes.HasPrefix(data[i:], []byte("\r\n")):
+		i := scanned
+		for i < len(data) && data[i] != '\n' && data[i] != '\r' {
+			i++
+		}
+		switch scanned = 0; {
+		case bytes.HasPrefix(data[i:], []byte("\r\n")):
 			return i + 2, data[:i], nil
-		case i >= 0 && (i+1 < len(data) || data[i] == '\n'):
+		case i+1 < len(data), i < len(data) && data[i] == '\n':
 			return i + 1, data[:i], nil
 		case atEOF && len(data) > 0:
 			return len(data), data, nil
 		}
+		scanned = i
 		return 0, nil, nil
 	})
 	return &Lines{scanner: s}
