@@ -8,6 +8,7 @@ import (
 	"image/color"
 	"image/png"
 	"io"
+	"math"
 
 	"golang.org/x/image/draw"
 	"golang.org/x/image/font"
@@ -39,7 +40,7 @@ func (b *bench) drawSideBySide(rows [][2]entry, path string) error {
 	if err != nil {
 		return err
 	}
-	const side = 3000 // drawn large, cropped and halved, for smooth edges
+	const side = 3600 // drawn large, cropped and halved, for smooth edges
 	reference := likeness.NewReference(b.source, side)
 	crop := image.Rect(-panelWidth, -panelHeight, panelWidth, panelHeight).Add(image.Pt(side/2, side/2))
 
@@ -59,9 +60,9 @@ func (b *bench) drawSideBySide(rows [][2]entry, path string) error {
 	return atomicfile.Write(path, func(w io.Writer) error { return png.Encode(w, sheet) })
 }
 
-// sunlit shades a surface as warm clay under a blue sky.
+// sunlit makes level surfaces pale, and others warmer or colder by the way they face.
 func sunlit(n vec.V) color.RGBA {
-	sun := max(n.Dot(vec.V{X: 0.55, Y: -0.45, Z: 0.7}), 0)
-	sky := 0.7 + 0.3*n.Z
-	return color.RGBA{uint8(75*sky + 175*sun), uint8(90*sky + 150*sun), uint8(120*sky + 105*sun), 255}
+	level, warm := math.Pow(max(n.Z, 0), 4), 0.5+0.5*n.Dot(vec.V{X: 0.3, Y: -0.95})
+	channel := func(pale, cold, hot float64) uint8 { return uint8(level*pale + (1-level)*(cold+warm*(hot-cold))) }
+	return color.RGBA{channel(222, 20, 255), channel(219, 60, 170), channel(208, 130, 70), 255}
 }

@@ -60,8 +60,15 @@ function movingVertices(mesh) {
  * @type {(mesh: Mesh) => Mesh}
  */
 function voxelise(mesh) {
-  const positions = Meshopt.remesh(mesh.indices, mesh.positions, 3, 256, ['Solve']).map((x) => Math.round(x * 1000) / 1000);
-  return { positions, indices: Meshopt.generatePositionRemap(positions, 3) };
+  const corners = Meshopt.remesh(mesh.indices, mesh.positions, 3, 256, ['Solve']).map((x) => Math.round(x * 1000) / 1000 + 0);
+  const indices = Meshopt.generatePositionRemap(corners, 3);
+  // Unused copies of a position must go, or the simplifier takes them for seams and stalls.
+  const [places, count] = Meshopt.compactMesh(indices);
+  const positions = new Float32Array(3 * count);
+  places.forEach((place, corner) => {
+    if (place < count) positions.set(corners.subarray(3 * corner, 3 * corner + 3), 3 * place);
+  });
+  return { positions, indices };
 }
 
 /** @type {(mesh: Mesh) => Float32Array} */
