@@ -3,7 +3,7 @@
 LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo test lint bench clean
+.PHONY: build demo test lint fuzz bench clean
 .NOTPARALLEL:
 
 build: setup-build
@@ -20,6 +20,9 @@ lint: setup-test $(LINT)
 	go vet -tags bench ./...
 	CGO_ENABLED=0 go vet ./cmd/citylod
 	$(LINT) run --build-tags bench
+
+fuzz: setup-build
+	scripts/fuzz.sh $(FUZZTIME)
 
 # CITY reaches the shell as a variable, so any file name is safe.
 bench: setup-bench build

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"text/tabwriter"
 	"time"
 
@@ -78,38 +79,49 @@ const (
 // breadth-first meshlets of three sizes.
 func Spheres(ctx context.Context, o SphereOptions) (*SphereResult, error) {
 	result := &SphereResult{}
-	small := datasets.Sphere(smallSphere, sphereRadius)
-	if err := result.measure(ctx, o, methods[0], small, 4*len(small.Triangles)); err != nil {
+	// The classic rows come first, and each of their scenes predicts the next.
+	quickEnough := func(triangles, spheres int) bool {
+		if len(result.Scenes) == 0 {
+			return true
+		}
+		last := result.Scenes[len(result.Scenes)-1]
+		return last.FrameMs*float64(triangles*spheres)/float64(last.Triangles*last.Spheres) <= toMs(o.FrameLimit)
+	}
+	spheres := []*shading.Mesh{datasets.Sphere(smallSphere, sphereRadius)}
+	if err := result.measure(ctx, o, methods[0], spheres[0], quickEnough); err != nil {
 		return nil, err
 	}
-	perSphere := result.Scenes[1].FrameMs / 4
-	limit := int(max(min(toMs(o.FrameLimit)/perSphere, 1<<14), 1) * float64(len(small.Triangles)))
-	result.Scenes = nil
-
-	spheres, level := []*shading.Mesh{small}, largeSphere
-	for level > smallSphere && 20<<(2*level) > limit {
+	level := largeSphere
+	for level > smallSphere && !quickEnough(20<<(2*level), 1) {
 		level--
 	}
 	if level > smallSphere {
 		spheres = append(spheres, datasets.Sphere(level, sphereRadius))
+		if err := result.measure(ctx, o, methods[0], spheres[1], quickEnough); err != nil {
+			return nil, err
+		}
 	}
-	for _, m := range methods {
+
+	classic := result.Scenes
+	drawnClassically := func(triangles, spheres int) bool {
+		return slices.ContainsFunc(classic, func(s SphereScene) bool { return s.Triangles == triangles && s.Spheres == spheres })
+	}
+	for _, m := range methods[1:] {
 		for _, sphere := range spheres {
-			if err := result.measure(ctx, o, m, sphere, limit); err != nil {
+			if err := result.measure(ctx, o, m, sphere, drawnClassically); err != nil {
 				return nil, err
 			}
 		}
 	}
-	perMethod := len(result.Scenes) / len(methods)
-	result.ScaledDown = level < largeSphere || perMethod < 2*len(sphereCounts)
+	result.ScaledDown = level < largeSphere || len(classic) < 2*len(sphereCounts)
 	for i, scene := range result.Scenes {
-		result.Scenes[i].SpeedUp = result.Scenes[i%perMethod].FrameMs / scene.FrameMs
+		result.Scenes[i].SpeedUp = result.Scenes[i%len(classic)].FrameMs / scene.FrameMs
 	}
 	return result, nil
 }
 
-// measure adds a row: every scene of one sphere with no more than limit triangles.
-func (result *SphereResult) measure(ctx context.Context, o SphereOptions, m method, sphere *shading.Mesh, limit int) error {
+// measure adds a row: the scenes of one sphere, for as long as they are wanted.
+func (result *SphereResult) measure(ctx context.Context, o SphereOptions, m method, sphere *shading.Mesh, wanted func(triangles, spheres int) bool) error {
 	if o.Progress != nil {
 		o.Progress(m.name, len(sphere.Triangles))
 	}
@@ -127,7 +139,7 @@ func (result *SphereResult) measure(ctx context.Context, o SphereOptions, m meth
 		return err
 	}
 	for _, spheres := range sphereCounts {
-		if spheres*len(sphere.Triangles) > limit {
+		if !wanted(len(sphere.Triangles), spheres) {
 			break
 		}
 		view, instances := squareOf(mesh, spheres)

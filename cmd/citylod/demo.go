@@ -20,11 +20,8 @@ import (
 	"citylod/viewer"
 )
 
-// The demo looks across the generated city's old town, at its dome and towers.
-const (
-	demoEye    = "-330,-420,210"
-	demoTarget = "130,60,10"
-)
+// demoView looks across the generated city's old town, at its dome and towers.
+const demoView = "--eye -260,-330,150 --target 130,90,30 --fov 45"
 
 func init() { register(newDemoCommand) }
 
@@ -69,7 +66,7 @@ func (d *demoCommand) run(files, viewArgs []string) error {
 
 	if len(files) == 0 {
 		files = []string{filepath.Join(dir, "demo.city.jsonl")}
-		viewArgs = append([]string{"--eye", demoEye, "--target", demoTarget}, viewArgs...)
+		viewArgs = append(strings.Fields(demoView), viewArgs...)
 		if err := d.step(newGenerateCommand(), "--buildings", strconv.Itoa(d.buildings), "-o", files[0]); err != nil {
 			return err
 		}

@@ -59,7 +59,7 @@ func TestProfile(t *testing.T) {
 
 	t.Run("the link limits what arrives", func(t *testing.T) {
 		r := decodeJSON[profiled](t, line("--frames 30 --pixel-error 0 --bandwidth 800kbit --latency 50ms")...)
-		if most := 100 * (r.FirstPictureMs + 30*1000/60); r.FirstPictureMs < 50 {
+		if most := 100 * (r.FirstPictureMs + 30*1000/60); r.FirstPictureMs < 50 || float64(r.BytesFetched) > most {
 			t.Errorf("first picture after %g ms; %d bytes where the link carries %.0f", r.FirstPictureMs, r.BytesFetched, most)
 		}
 	})
