@@ -14,6 +14,7 @@ demo: setup-demo build
 
 test: lint
 	CITYLOD_TEST_STRICT=1 go test -count=1 ./...
+	go test -count=1 -race -short ./streaming/...
 
 lint: setup-test $(LINT)
 	shellcheck scripts/*.sh .ci/run
