@@ -28,6 +28,9 @@ type Options struct {
 	Pipeline Pipeline
 	// Meshlets gives the largest meshlets that will be uploaded.
 	Meshlets meshlets.Options
+	// Width and Height, if set, are the size to prepare for, so that the first
+	// frame has nothing to allocate.
+	Width, Height int
 	// Validate turns on Khronos's validation layer, with synchronisation checks.
 	Validate bool
 	// Log receives notices and validation messages, from any goroutine.

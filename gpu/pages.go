@@ -49,13 +49,16 @@ func (s *session) place(m *Mesh) {
 		total += p.size
 	}
 	// Growing by half keeps both the pages and the unused bytes few.
-	size := max(min(total/2, maxPageBytes), minPageBytes, m.size)
+	s.addPage(max(min(total/2, maxPageBytes), minPageBytes, m.size)).admit(m)
+}
+
+func (s *session) addPage(size int) *page {
 	p := &page{free: freeSpans{{0, size}}}
 	p.buffer = s.newBuffer(&p.owner, size, storageUsage|C.VK_BUFFER_USAGE_INDEX_BUFFER_BIT, onDevice)
 	p.set = s.newSet(&p.owner, s.pageLayout)
 	s.bind(p.set, 0, p.buffer, C.VkDescriptorImageInfo{})
 	s.pages = append(s.pages, p)
-	p.admit(m)
+	return p
 }
 
 func (p *page) admit(m *Mesh) bool {
@@ -78,10 +81,11 @@ func (s *session) evict(m *Mesh) {
 	}
 }
 
-// dropEmptyPages frees the pages that no frame in flight uses.
+// dropEmptyPages frees the pages that no frame in flight uses, except the first.
 func (s *session) dropEmptyPages() {
+	first := s.pages[0]
 	s.pages = slices.DeleteFunc(s.pages, func(p *page) bool {
-		unused := p.meshes == 0 && p.lastFrame <= s.frameCount-FramesInFlight
+		unused := p != first && p.meshes == 0 && p.lastFrame <= s.frameCount-FramesInFlight
 		if unused {
 			p.destroy()
 		}

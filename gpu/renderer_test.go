@@ -55,7 +55,7 @@ func TestThousandsOfMeshesTakeFewDrawCallsAndGiveTheirMemoryBack(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		if after, _ := r.Finish(); after.MemoryBytes > empty.MemoryBytes+minPageBytes {
+		if after, _ := r.Finish(); after.MemoryBytes >= empty.MemoryBytes+minPageBytes {
 			t.Errorf("holds %d bytes; %d when empty and %d when full", after.MemoryBytes, empty.MemoryBytes, full.MemoryBytes)
 		}
 	})

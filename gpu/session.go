@@ -56,6 +56,11 @@ func openSession(o Options, j *journal) (*session, error) {
 	})
 	d.reserve(&s.uniforms, s.set, bindFrame, int(unsafe.Sizeof(frameBlock{})), C.VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT|C.VK_BUFFER_USAGE_TRANSFER_DST_BIT)
 	d.reserve(&s.counters, s.set, bindCounters, counterBytes, storageUsage|C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT)
+	s.reserveTables()
+	s.addPage(minPageBytes)
+	if s.checkSize(o.Width, o.Height) == nil {
+		s.resize(C.VkExtent2D{C.uint32_t(o.Width), C.uint32_t(o.Height)})
+	}
 	if d.err != nil {
 		d.close()
 		return nil, d.err

@@ -17,6 +17,7 @@ import (
 
 // Options configure a [Viewer]. Start from [DefaultOptions].
 type Options struct {
+	// GPU configures the renderer. The viewer sets its Width, Height and Window.
 	GPU gpu.Options
 	// Streaming configures the client. The viewer sets its Meshlets,
 	// FramesInFlight and Transitions.
@@ -64,7 +65,7 @@ func Open(ctx context.Context, source string, o Options) (*Viewer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if v.renderer, err = gpu.New(o.GPU); err != nil {
+	if v.renderer, err = gpu.New(v.options.GPU); err != nil {
 		v.client.Close()
 		return nil, err
 	}
@@ -79,6 +80,7 @@ func connect(ctx context.Context, source string, o Options) (*Viewer, error) {
 	if !(o.PixelError >= 0 && o.TargetFPS >= 0 && o.PixelError+o.TargetFPS < math.Inf(1)) {
 		return nil, errors.New("the pixel error and the target frame rate must be finite and not negative")
 	}
+	o.GPU.Width, o.GPU.Height = o.Width, o.Height
 	s := o.Streaming
 	s.Meshlets, s.FramesInFlight, s.Transitions = &o.GPU.Meshlets, gpu.FramesInFlight, true
 	// The last change of a frame may overshoot, and should still fit the staging buffer.

@@ -120,8 +120,8 @@ func TestDetailArrivesWithoutPoppingOnASlowApproach(t *testing.T) {
 	}
 	whole := testscene.Differing(first, last)
 	t.Logf("%.1f%% of the pixels changed, at most %.1f%% in one frame", 100*whole, 100*largest)
-	if largest > whole/2 || !morphed || !faded {
-		t.Errorf("want half the change at most in one frame; morphed %v, faded %v", morphed, faded)
+	if largest > whole/4 || !morphed || !faded {
+		t.Errorf("want a quarter of the change at most in one frame; morphed %v, faded %v", morphed, faded)
 	}
 }
 

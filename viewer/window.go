@@ -34,8 +34,8 @@ func OpenWindow(ctx context.Context, source string, o Options) (*Window, error) 
 	}
 	s, err := openSurface(o.Width, o.Height, "citylod")
 	if err == nil {
-		o.GPU.Window = s
-		if v.renderer, err = gpu.New(o.GPU); err == nil {
+		v.options.GPU.Window = s
+		if v.renderer, err = gpu.New(v.options.GPU); err == nil {
 			return &Window{Viewer: v, surface: s}, nil
 		}
 		s.close()

@@ -13,7 +13,7 @@ const vec3 TO_SUN = normalize(vec3(-0.72, -0.36, 0.60)); // a south-westerly aft
 const vec3 SUNLIGHT = vec3(1.30, 1.12, 0.86);
 const vec3 SKYLIGHT = vec3(0.30, 0.38, 0.56);
 const vec3 BOUNCE = vec3(0.19, 0.18, 0.16);
-const vec3 GROUND = vec3(0.12, 0.16, 0.095);
+const vec3 GROUND = vec3(0.15, 0.215, 0.095);
 const vec3 ZENITH = vec3(0.08, 0.24, 0.66);
 const vec3 HORIZON = vec3(0.70, 0.82, 0.98);
 const float HAZE_M = 10000.0, HAZE_HEIGHT_M = 450.0;
