@@ -39,7 +39,7 @@ func TestReadFlight(t *testing.T) {
 	}
 	want := []Pose{{[3]float64{1.5, 2, 3}, [3]float64{4, 5, 6}}, {[3]float64{-7, 8, 9}, [3]float64{10, 11, 12}}}
 	for _, text := range []string{
-		plain, utf16, "\ufeff" + plain,
+		plain, utf16, "\ufeff" + plain, strings.ReplaceAll(plain, "\n", "\r"), "Walk 2\n(m),(m)\n" + plain,
 		"# a walk\n\n1.5,2,3  4,5,6 # start\r\n-7 8 9\t10 11 12",
 		"ex;ey;ez;tx;ty;tz\r\n1,5;2;3;4;5;\"6\"\r\n;;;;;\r\n-7;8;9;10;11;12\r\n",
 	} {
@@ -48,12 +48,13 @@ func TestReadFlight(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		"":                       "f: no poses",
-		"1,2,3\n":                "f:1: 3 values",
-		plain + "x,2,3,4,5,6\n":  `f:3: "x" is not`,
-		plain + "1,2,NaN,4,5,6":  `f:3: "NaN" is not`,
-		"\n1,2,3,1,2,3\n":        "f:2: the eye is at the target",
-		strings.Repeat("1", 1e5): "too long",
+		"":                            "f: no poses",
+		"1,2,3\n":                     "f:1: 3 values",
+		plain + "x,2,3,4,5,6\n":       `f:3: "x" is not`,
+		plain + "1,2,NaN,4,5,6":       `f:3: "NaN" is not`,
+		"\n1,2,3,1,2,3\n":             "f:2: the eye is at the target",
+		"n/a,2,3,4,5,6\n" + plain:     `f:1: "n/a" is not`,
+		"ez,ey,ex,tz,ty,tx\n" + plain: "f:1: the columns must be",
 	} {
 		if _, err := ReadFlight("f", strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.30q: %v, want %q", text, err, want)

@@ -1,7 +1,6 @@
 package profile
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +13,9 @@ import (
 	"golang.org/x/text/transform"
 )
 
+// maxFlightBytes is room for about a million poses.
+const maxFlightBytes = 64 << 20
+
 // decoded drops a byte-order mark, and reads UTF-16 if that is what it marks.
 func decoded(r io.Reader) io.Reader {
 	return transform.NewReader(r, textunicode.BOMOverride(transform.Nop))
@@ -25,29 +27,67 @@ func decoded(r io.Reader) io.Reader {
 // whatever follows a # are ignored.
 func ReadFlight(name string, r io.Reader) (Flight, error) {
 	f := Flight{Name: name}
-	lines := bufio.NewScanner(decoded(r))
-	for number := 1; lines.Scan(); number++ {
-		line, _, _ := strings.Cut(lines.Text(), "#")
-		if strings.Contains(line, ";") {
-			line = strings.ReplaceAll(line, ",", ".")
-		}
-		fields := strings.FieldsFunc(line, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;"`, r) })
-		if len(fields) == 0 || len(f.Poses) == 0 && unicode.IsLetter([]rune(fields[0])[0]) {
-			continue
-		}
-		pose, err := parsePose(fields)
-		if err != nil {
-			return f, fmt.Errorf("%s:%d: %w", name, number, err)
-		}
-		f.Poses = append(f.Poses, pose)
+	text, err := io.ReadAll(io.LimitReader(decoded(r), maxFlightBytes+1))
+	if err == nil && len(text) > maxFlightBytes {
+		err = errors.New("too long for a flight")
 	}
-	if err := lines.Err(); err != nil {
+	if err != nil {
 		return f, fmt.Errorf("%s: %w", name, err)
+	}
+	number := 0
+	for line := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))) {
+		number++
+		switch fields := split(line); {
+		case len(fields) == 0:
+		case len(f.Poses) == 0 && isHeading(fields):
+			err = checkColumns(fields)
+		default:
+			var pose Pose
+			pose, err = parsePose(fields)
+			f.Poses = append(f.Poses, pose)
+		}
+		if err != nil {
+			return Flight{}, fmt.Errorf("%s:%d: %w", name, number, err)
+		}
 	}
 	if len(f.Poses) == 0 {
 		return f, fmt.Errorf("%s: no poses; write a line of eye X,Y,Z and target X,Y,Z for each", name)
 	}
 	return f, nil
+}
+
+func split(line string) []string {
+	line, _, _ = strings.Cut(line, "#")
+	if strings.Contains(line, ";") {
+		line = strings.ReplaceAll(line, ",", ".")
+	}
+	return strings.FieldsFunc(line, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;"`, r) })
+}
+
+// isHeading tells a title or column names from a pose with a mistake in it.
+func isHeading(fields []string) bool {
+	numbers := 0
+	for i, field := range fields {
+		if _, err := strconv.ParseFloat(field, 64); err == nil {
+			if numbers++; i == 0 || numbers == 3 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// checkColumns refuses a heading that names the six coordinates in another order.
+func checkColumns(fields []string) error {
+	var axes strings.Builder
+	for _, field := range fields {
+		axes.WriteString(strings.ToLower(field[len(field)-1:]))
+	}
+	named := len(fields) == 6 && strings.Trim(axes.String(), "xyz") == ""
+	if named && (axes.String() != "xyzxyz" || strings.HasPrefix(strings.ToLower(fields[0]), "target")) {
+		return errors.New("the columns must be in the order eye X,Y,Z, target X,Y,Z")
+	}
+	return nil
 }
 
 func parsePose(fields []string) (Pose, error) {

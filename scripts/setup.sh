@@ -7,6 +7,7 @@
 # lists the packages and goes on. It never upgrades a graphics driver.
 set -euo pipefail
 
+PATH=$PATH:/usr/sbin
 here=$(dirname "$0")
 readonly here target=${1:-}
 
@@ -40,7 +41,8 @@ demo)
 	;;
 test)
 	packages+=(mesa-vulkan-drivers vulkan-validationlayers glslang-tools spirv-tools libmeshoptimizer-dev
-		xvfb xauth xdotool x11-apps nginx wrk shellcheck)
+		xvfb xauth xdotool wrk shellcheck)
+	need nginx nginx
 	need python3 python3
 	command -v google-chrome >/dev/null || command -v chromium-browser >/dev/null || need chromium chromium
 	;;
@@ -55,7 +57,7 @@ esac
 command -v go >/dev/null || die "Go is not on PATH; install version 1.26 or later from https://go.dev/dl/"
 
 install_missing() {
-	local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
+	local package missing=() as_root=(env DEBIAN_FRONTEND=noninteractive)
 	for package in "${packages[@]}"; do
 		[[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
 	done
@@ -64,8 +66,9 @@ install_missing() {
 	echo "Installing missing packages: ${missing[*]}" >&2
 	if ((EUID != 0)); then
 		command -v sudo >/dev/null || die "sudo is not available; as root, run: apt-get install ${missing[*]}"
-		apt=(sudo "${apt[@]}")
+		as_root=(sudo "${as_root[@]}")
 	fi
+	local apt=("${as_root[@]}" apt-get -o DPkg::Lock::Timeout=300)
 	# One unreachable source fails the update, though the others may have all that is needed.
 	"${apt[@]}" -qq update >&2 || echo "setup: apt-get update reported errors; going on" >&2
 
@@ -75,6 +78,11 @@ install_missing() {
 	[[ -z $drivers ]] ||
 		die "that would upgrade graphics drivers ($drivers ); if you want it, run: apt-get install ${missing[*]}"
 	"${apt[@]}" -qq "${install[@]}" >&2
+
+	# The package starts a public web server. The tests run their own, on loopback.
+	if [[ " ${missing[*]} " == *" nginx "* && -d /run/systemd/system ]]; then
+		"${as_root[@]}" systemctl disable --now nginx >&2
+	fi
 }
 
 if command -v apt-get >/dev/null; then
