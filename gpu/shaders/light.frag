@@ -61,7 +61,8 @@ void main() {
   vec3 lit = paint.rgb * paint.rgb * (0.78 + 0.26 * paint.a) * daylight(normal);
   float range = frame.near * stretch / max(depth, 1e-20);
   if (depth == 0.0) {
-    lit = GROUND * daylight(vec3(0.0, 0.0, 1.0));
+    // From so high that buildings are specks, they need a darker ground to stand out.
+    lit = GROUND * daylight(vec3(0.0, 0.0, 1.0)) * mix(1.0, 0.25, smoothstep(1000.0, 6000.0, frame.eyeHeight));
     range = frame.eyeHeight / max(-ray.z, 1e-12);
   }
   lit = mix(lit, sky(ray), depth == 0.0 && ray.z >= 0.0 ? 1.0 : haze(range, range * ray.z));
