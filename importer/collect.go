@@ -47,8 +47,8 @@ type region struct {
 	proven bool
 }
 
-func (c *collector) init(strict bool, visit func(*tiles.Feature) error) {
-	*c = collector{
+func newCollector(strict bool, visit func(*tiles.Feature) error) collector {
+	return collector{
 		tally: newTally(), strict: strict, visit: visit,
 		hashes: map[uint64]struct{}{}, regions: map[cell]*region{}, files: map[*origin]int{},
 	}

@@ -3,6 +3,7 @@ package importer
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 
@@ -71,14 +72,17 @@ func detect(f *source.File) (*format, error) {
 	}
 	found, err := detectText(f)
 	switch {
-	case found != nil || !f.Named:
-		return found, nil // a file that cannot be decoded is as foreign as any other in a folder
-	case err != nil:
-		return nil, err
+	case found != nil:
+		return found, nil
+	case err != nil && (f.Named || !errors.Is(err, errNotJSON)):
+		return nil, err // it may be a model, and must not go missing unnoticed
+	case !f.Named:
+		return nil, nil
 	case len(head) == 0:
 		return nil, errors.New("the file is empty")
 	}
-	return nil, errors.New("it is not CityJSON, CityGML, GeoJSON, OSM, OBJ, PLY, glTF or 3D Tiles; convert it to one of these")
+	return nil, fmt.Errorf("it starts with %q, and is not CityJSON, CityGML, GeoJSON, OSM, OBJ, PLY, glTF or 3D Tiles; "+
+		"convert it to one of these", head)
 }
 
 func detectText(f *source.File) (*format, error) {
@@ -118,6 +122,8 @@ func detectXML(head []byte) *format {
 	return nil
 }
 
+var errNotJSON = errors.New("it is not valid JSON")
+
 // detectJSON goes by the first top-level key that belongs to one format alone.
 func detectJSON(t *jsonscan.Stream) (*format, error) {
 	for key := range t.Members {
@@ -140,5 +146,8 @@ func detectJSON(t *jsonscan.Stream) (*format, error) {
 		}
 		t.Value()
 	}
-	return nil, t.Err()
+	if t.Err() != nil {
+		return nil, fmt.Errorf("%w: %w", errNotJSON, t.Err())
+	}
+	return nil, nil
 }

@@ -69,9 +69,11 @@ func TestBadInputs(t *testing.T) {
 	refused(t, local, files{"a.obj": cube(1).obj()}.zip(zip.Deflate)[:60], "zip", "cut short")
 	refused(t, local, "", "empty")
 	refused(t, local, "<html><body>Not found</body></html>", "not CityJSON")
-	refused(t, local, strings.Replace(sample(t, "house.city.json"), `"vertices": [[0,`, `"vertices": [[?,`, 1), "line 7, column 17")
+	refused(t, local, strings.Replace(sample(t, "house.city.json"), `"vertices": [[0,`, `"vertices"; [[0,`, 1), "line 7, column 13")
 	_, err := tryInputs(t, local, "testdata/absent.gml")
 	failsWith(t, err, "testdata/absent.gml", "no such file")
+	_, err = tryInputs(t, local, files{"a.obj": cube(1).obj(), "b.gz": packed[:40]}.write(t))
+	failsWith(t, err, "b.gz", "cut short")
 	_, err = tryInputs(t, local, "testdata/*.absent")
 	failsWith(t, err, "matches")
 }

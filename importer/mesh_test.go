@@ -57,6 +57,9 @@ func TestGLTFScene(t *testing.T) {
 	equal(t, "area facing up", c.areaOf(facingUp), 16)
 	equal(t, "credit", c.Attribution, "A. Maker")
 	c.warned(t, "no-surfaces", 1)
+	decimals := strings.NewReplacer(`"mesh":0`, `"mesh":0.0`, `"count":10`, `"count":10.00`, "Mühle", "v1.0")
+	equal(t, "whole numbers with a point", read(t, decimals.Replace(sample(t, "house.gltf"))).ids(), "v1.0")
+	read(t, latin1(sample(t, "house.gltf"))).warned(t, "bad-encoding", 1)
 	refused(t, local, `{"asset":{"version":"1.0"},"meshes":{}}`, "glTF 2.0")
 }
 

@@ -125,6 +125,10 @@ func TestOutliers(t *testing.T) {
 	equal(t, "size without the stray point", c.size(), vec.V{X: 10, Y: 10, Z: 10})
 	c.warned(t, "outlier", 1, "b0")
 
+	c = read(t, strings.Replace(cityJSON("", cube(10)), `"vertices":[[0,`, `"vertices":[[null,`, 1))
+	equal(t, "area without the polygon that has a null", c.area(), 500)
+	c.warned(t, "outlier", 1, "b0")
+
 	for _, count := range []int{3, 100} {
 		shapes := []shape{cube(10), cube(10).moved(home.Add(vec.V{Z: -32768}))}
 		for i := range count {

@@ -2,6 +2,7 @@ package cityjson
 
 import (
 	"cmp"
+	"math"
 
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
@@ -77,10 +78,11 @@ func (d *document) parse(s *jsonscan.Scanner, header *document) {
 func point(s *jsonscan.Scanner) vec.V {
 	var p [3]float64
 	n := 0
-	for more := s.Open('['); more && s.More(']'); n++ {
+	for more := s.Open('['); more && s.More(']'); {
 		if v := s.Float(); n < len(p) {
 			p[n] = v
 		}
+		n++
 	}
 	if n < 2 {
 		s.Failf("a point has %d coordinates", n)
@@ -90,7 +92,13 @@ func point(s *jsonscan.Scanner) vec.V {
 
 func points(s *jsonscan.Scanner, dst []vec.V) []vec.V {
 	for more := s.Open('['); more && s.More(']'); {
-		dst = append(dst, point(s))
+		before := *s
+		p := point(s)
+		if s.Err != nil { // a null or a NaN costs only the polygons that use it
+			*s, p = before, vec.V{X: math.NaN()}
+			s.Skip()
+		}
+		dst = append(dst, p)
 	}
 	return dst
 }

@@ -19,6 +19,12 @@ const (
 	geocentric
 )
 
+// Vertical datums that have no name of their own.
+const (
+	ellipsoid = "the ellipsoid"
+	unstated  = "an unstated datum"
+)
+
 // system is what we need to know of a coordinate reference system.
 type system struct {
 	name       string
@@ -186,7 +192,7 @@ func (s *system) readHorizontal(d definition, text string) {
 	}
 	s.east, s.north = east.factor(s.kind == geographic), north.factor(s.kind == geographic)
 	if len(axes) > 2 {
-		s.up, s.datum = axes[2].factor(false), "the ellipsoid"
+		s.up, s.datum = axes[2].factor(false), ellipsoid
 	}
 }
 

@@ -100,7 +100,7 @@ func (o *Options) form(b *outline, warn func(model.Warning, string)) form {
 		if text == "" {
 			return 0, false
 		}
-		v, ok := Length(text, unit)
+		v, ok := length(text, unit)
 		if ok = ok && v >= least && (v <= maxHeightM || least < 0 && v < 9000); !ok {
 			warn(model.BadHeight, b.id+": "+strconv.Quote(text))
 			return 0, false
@@ -156,9 +156,9 @@ var (
 	ambiguous = regexp.MustCompile(`^[1-9],\d{3}$`)
 )
 
-// Length reads a length such as 12, "12 m", "12,5", "40'" or "7'4\"" as metres.
+// length reads a length such as 12, "12 m", "12,5", "40'" or "7'4\"" as metres.
 // A number without a unit is multiplied by unit. Of a list such as "10;12" it takes the first.
-func Length(text string, unit float64) (metres float64, ok bool) {
+func length(text string, unit float64) (metres float64, ok bool) {
 	if v, err := strconv.ParseFloat(text, 64); err == nil {
 		return v * unit, !math.IsNaN(v) && !math.IsInf(v, 0)
 	}

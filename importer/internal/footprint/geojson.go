@@ -3,12 +3,7 @@ package footprint
 import (
 	"bytes"
 	"cmp"
-	"errors"
-	"fmt"
-	"math"
 	"strconv"
-
-	"github.com/paulmach/orb/geojson"
 
 	"citylod/importer/internal/crs"
 	"citylod/importer/internal/jsonscan"
@@ -19,11 +14,12 @@ import (
 func ReadGeoJSON(in *model.Input, o Options) error {
 	// The parts and the coordinate system may come last, so a first pass looks for them.
 	var found parts
+	first := featureParser{tags: tags{}}
 	system, err := eachFeature(in, func(text []byte) error {
 		if !bytes.Contains(text, []byte("part")) && !bytes.Contains(text, []byte("Part")) && !bytes.Contains(text, []byte("PART")) {
 			return nil
 		}
-		if b, err := parseFeature(text, ""); err == nil && b.tags.isPart() {
+		if b, err := first.parse(text); err == nil && b.tags.isPart() {
 			found.add(b.shape)
 		}
 		return nil
@@ -35,14 +31,15 @@ func ReadGeoJSON(in *model.Input, o Options) error {
 	var pending [][]byte
 	size, count, stem := 0, 0, in.Stem()
 	flush := func() error {
-		texts, first := pending, count-len(pending)
+		texts, before := pending, count-len(pending)
 		pending, size = nil, 0
 		return in.Go(func(sink model.Sink) error {
 			e := shared
 			e.sink = sink
 			o.note(sink)
+			p := featureParser{idField: o.IDField, tags: tags{}}
 			for i, text := range texts {
-				e.feature(text, stem+"-"+strconv.Itoa(first+i+1))
+				e.feature(&p, text, stem+"-"+strconv.Itoa(before+i+1))
 			}
 			return nil
 		})
@@ -59,8 +56,8 @@ func ReadGeoJSON(in *model.Input, o Options) error {
 	return flush()
 }
 
-func (e *extruder) feature(text []byte, fallbackID string) {
-	b, err := parseFeature(text, e.IDField)
+func (e *extruder) feature(p *featureParser, text []byte, fallbackID string) {
+	b, err := p.parse(text)
 	b.id = cmp.Or(b.id, fallbackID)
 	switch {
 	case err != nil:
@@ -135,95 +132,4 @@ func legacyCRS(text []byte) (name string) {
 		}
 	}
 	return name
-}
-
-func parseFeature(text []byte, idField string) (*outline, error) {
-	b := &outline{tags: tags{}}
-	var geometry []byte
-	var attributes jsonscan.Attributes
-	s := jsonscan.Scanner{Data: text}
-	for key := range s.Members {
-		switch string(key) {
-		case "id":
-			b.id = s.Text()
-		case "geometry":
-			geometry = s.Skip()
-		case "coordinates", "geometries":
-			s.Skip()
-			geometry = text
-		case "properties":
-			if s.Peek() != '{' { // PHP writes an empty object as []
-				s.Skip()
-				continue
-			}
-			for name := range s.Members {
-				value := jsonscan.Scanner{Data: s.Skip()}
-				attributes.Add(string(name), value.Data)
-				b.tags.set(string(name), value.Text())
-			}
-		default:
-			s.Skip()
-		}
-	}
-	if b.attributes, b.parent = attributes.Take(), b.tags.get("", "rootid", "buildingid"); !b.tags.isPart() {
-		b.parent = ""
-	}
-	if idField != "" || b.id == "" {
-		b.id = b.tags.get(idField, "id", "@id", "osmid", "fid", "objectid")
-	}
-	if s.Err != nil || geometry == nil || string(geometry) == "null" {
-		return b, s.Err
-	}
-	lowest, err := checkGeometry(&jsonscan.Scanner{Data: geometry})
-	if err != nil {
-		return b, err
-	}
-	g, err := geojson.UnmarshalGeometry(geometry)
-	if err != nil {
-		return b, fmt.Errorf("its geometry is not valid GeoJSON: %w", err)
-	}
-	if b.shape = polygons(g.Geometry()); !math.IsInf(lowest, 0) {
-		b.z = lowest
-	}
-	return b, nil
-}
-
-var errPosition = errors.New("its geometry has a null or an incomplete position")
-
-// checkGeometry returns the lowest third coordinate, which orb drops, and
-// refuses the nulls and short positions that orb would read as zeros.
-func checkGeometry(s *jsonscan.Scanner) (lowest float64, err error) {
-	lowest = math.Inf(1)
-	inner := func() {
-		z, innerErr := checkGeometry(s)
-		lowest, err = min(lowest, z), cmp.Or(err, innerErr)
-	}
-	switch s.Peek() {
-	case '{':
-		for key := range s.Members {
-			if bytes.EqualFold(key, []byte("coordinates")) || bytes.EqualFold(key, []byte("geometries")) {
-				inner()
-			} else {
-				s.Skip()
-			}
-		}
-	case '[':
-		numbers := 0
-		for s.Open('['); s.More(']'); {
-			if c := s.Peek(); c != '-' && c-'0' > 9 {
-				inner()
-			} else if v := s.Float(); numbers == 2 {
-				lowest, numbers = min(lowest, v), 3
-			} else {
-				numbers++
-			}
-		}
-		if numbers == 1 {
-			err = errPosition
-		}
-	default:
-		s.Skip()
-		err = errPosition
-	}
-	return lowest, cmp.Or(err, s.Err)
 }

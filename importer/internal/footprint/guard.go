@@ -107,9 +107,10 @@ func parse(data []byte) (m message, ok bool) {
 			return nil, false
 		}
 		f, size := field{id: id}, -1
-		if kind == protowire.VarintType {
+		switch kind {
+		case protowire.VarintType:
 			f.number, size = protowire.ConsumeVarint(data[n:])
-		} else if kind == protowire.BytesType {
+		case protowire.BytesType:
 			f.data, size = protowire.ConsumeBytes(data[n:])
 		}
 		if size < 0 {

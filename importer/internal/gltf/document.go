@@ -115,12 +115,12 @@ type bufferView struct {
 var errVersion = errors.New("only glTF 2.0 can be read; upgrade the file, for instance with gltf-pipeline")
 
 // split returns the JSON and the binary chunk of a GLB, or the text of a glTF file.
-func split(data []byte) (text, body []byte, err error) {
+func split(data []byte, stray func(offset int64)) (text, body []byte, err error) {
 	le := binary.LittleEndian
 	errShort := errors.New("the GLB data is cut short; fetch or write it again")
 	switch {
 	case !bytes.HasPrefix(data, []byte("glTF")):
-		r, err := source.Memory("", data).OpenText(func(int64) {})
+		r, err := source.Memory("", data).OpenText(stray)
 		if err != nil {
 			return nil, nil, err
 		}

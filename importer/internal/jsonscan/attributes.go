@@ -3,6 +3,7 @@ package jsonscan
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 	"unicode/utf8"
 )
 
@@ -24,9 +25,20 @@ func (a *Attributes) Add(name string, value []byte) {
 	a.text.WriteByte(',')
 	a.text.Write(Quote(a.text.AvailableBuffer(), name))
 	a.text.WriteByte(':')
-	if json.Compact(&a.text, value) != nil {
+	if plain(value) {
+		a.text.Write(value)
+	} else if json.Compact(&a.text, value) != nil {
 		a.text.Write(Quote(a.text.AvailableBuffer(), string(value)))
 	}
+}
+
+// plain reports whether a value is a whole number or a string without escapes, as most are.
+func plain(value []byte) bool {
+	n := len(value)
+	if n >= 2 && value[0] == '"' && value[n-1] == '"' {
+		return !slices.ContainsFunc(value[1:n-1], func(c byte) bool { return c < ' ' || c == '"' || c == '\\' })
+	}
+	return n > 0 && value[0] != '0' && !slices.ContainsFunc(value, func(c byte) bool { return c-'0' > 9 })
 }
 
 // Merge adds the members of a JSON object.

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 
-	"citylod/importer/internal/model"
 	"citylod/importer/internal/number"
 )
 
@@ -218,70 +217,6 @@ func (s *Scanner) Indices(dst []uint32) []uint32 {
 		dst = append(dst, s.Index())
 	}
 	return dst
-}
-
-func (s *Scanner) skipString() {
-	for i := s.Pos + 1; i < len(s.Data); i++ {
-		switch s.Data[i] {
-		case '"':
-			s.Pos = i + 1
-			return
-		case '\\':
-			i++
-		case '\n':
-			s.Failf("a string is not closed on its line")
-			return
-		}
-	}
-	s.Pos, s.Err = len(s.Data), ErrEnd
-}
-
-// nesting is the change of depth at each byte.
-var nesting = [256]int8{'[': 1, '{': 1, ']': -1, '}': -1}
-
-// Skip passes over a value and returns its text. Inside arrays and objects it
-// checks only strings and the balance of brackets.
-func (s *Scanner) Skip() []byte {
-	c := s.Peek()
-	start := s.Pos
-	switch {
-	case c == '"':
-		s.skipString()
-	case c == '[' || c == '{':
-		s.skipNested()
-	case c == '-' || c-'0' <= 9 || c|0x20-'a' < 26:
-		for s.Pos < len(s.Data) && s.Data[s.Pos] > ' ' && s.Data[s.Pos] != ',' && nesting[s.Data[s.Pos]] == 0 {
-			s.Pos++
-		}
-	default:
-		s.expected("a value")
-	}
-	if s.Err != nil {
-		return nil
-	}
-	return s.Data[start:s.Pos]
-}
-
-func (s *Scanner) skipNested() {
-	data, depth := s.Data, 0
-	for i := s.Pos; i < len(data); i++ {
-		c := data[i]
-		if c == '"' {
-			s.Pos = i
-			if s.skipString(); s.Err != nil {
-				return
-			}
-			i = s.Pos - 1
-			continue
-		}
-		if depth += int(nesting[c]); uint(depth-1) >= model.MaxDepth {
-			if s.Pos = i + 1; depth > 0 {
-				s.Failf("JSON is nested deeper than the limit of %d", model.MaxDepth)
-			}
-			return
-		}
-	}
-	s.Pos, s.Err = len(data), ErrEnd
 }
 
 // Where returns the scanner's error with its place. Data starts on the given line.

@@ -1,10 +1,22 @@
 package jsonscan
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 )
+
+var token = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\d[-+.\deE]*`)
+
+// withoutZeros blanks the ".0" of a whole number, which glTF allows in an index and Go does not.
+func withoutZeros(value []byte) []byte {
+	if whole, ok := bytes.CutSuffix(bytes.TrimRight(value, "0"), []byte{'.'}); ok {
+		return fmt.Appendf(nil, "%-*s", len(value), whole)
+	}
+	return value
+}
 
 // Unmarshal is [json.Unmarshal] within our limit on nesting, with errors that name their place.
 func Unmarshal[T any](text []byte, to *T) error {
@@ -13,6 +25,9 @@ func Unmarshal[T any](text []byte, to *T) error {
 		return s.Where(1)
 	}
 	err := json.Unmarshal(text, to)
+	if _, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		err = json.Unmarshal(token.ReplaceAllFunc(text, withoutZeros), to)
+	}
 	if cause, ok := errors.AsType[*json.SyntaxError](err); ok {
 		s.Pos, s.Err = min(int(cause.Offset), len(text)), cause
 		return s.Where(1)

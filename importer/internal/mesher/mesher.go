@@ -3,7 +3,6 @@
 package mesher
 
 import (
-	"math"
 	"slices"
 
 	"citylod/importer/internal/model"
@@ -12,9 +11,6 @@ import (
 	"citylod/shading"
 	"citylod/tiles"
 )
-
-// planarityM is how far a point may lie from its polygon's plane without a warning.
-const planarityM = 0.01
 
 // Mesher holds reusable buffers. It is not goroutine safe.
 type Mesher struct {
@@ -59,151 +55,6 @@ func (m *Mesher) Mesh(o *model.Object, f *tiles.Feature) {
 		m.orient(o.FreeForm)
 	}
 	m.write(o, f)
-}
-
-func (m *Mesher) polygon(o *model.Object, first, end int, look model.Look) {
-	if first == end {
-		m.Warnings[model.Degenerate]++
-		return
-	}
-	start := len(m.triangles)
-	var normal vec.V
-	if from, to := o.Ring(first); end == first+1 && to == from+3 {
-		normal = m.triangle(o, from)
-	} else if m.gather(o, first, end) {
-		normal = m.cut(o)
-	}
-	if len(m.triangles) == start {
-		return
-	}
-	f := face{from: uint32(start), to: uint32(len(m.triangles)), normal: normal, look: look}
-	if len(o.Normals) > 0 {
-		m.agree(&f, o.Oriented)
-	}
-	m.faces = append(m.faces, f)
-}
-
-func (m *Mesher) triangle(o *model.Object, corner uint32) vec.V {
-	c := o.Corners[corner : corner+3]
-	t := shading.Triangle{m.welded[c[0]], m.welded[c[1]], m.welded[c[2]]}
-	if t[0] == wild || t[1] == wild || t[2] == wild {
-		m.Warnings[model.Outlier]++
-		return vec.V{}
-	}
-	a := m.points[t[0]]
-	u, v := m.points[t[1]].Sub(a), m.points[t[2]].Sub(a)
-	n := u.Cross(v)
-	if n.Dot(n) <= triangulate.Noise*triangulate.Noise*(u.Dot(u)+v.Dot(v)) {
-		m.Warnings[model.Degenerate]++
-		return vec.V{}
-	}
-	m.triangles = append(m.triangles, t)
-	if len(o.Normals) > 0 {
-		m.normals = append(m.normals, [3]vec.V(o.Normals[corner:]))
-	}
-	return n
-}
-
-// gather copies a polygon's rings without repeated points, and reports whether it can be cut.
-func (m *Mesher) gather(o *model.Object, first, end int) bool {
-	m.ring, m.corners, m.ends = m.ring[:0], m.corners[:0], m.ends[:0]
-	repeated := false
-	for r := first; r < end; r++ {
-		start := len(m.ring)
-		from, to := o.Ring(r)
-		if start+int(to-from) > model.MaxPolygonPoints {
-			m.Warnings[model.TooLarge]++
-			return false
-		}
-		for c := from; c < to; c++ {
-			v := m.welded[o.Corners[c]]
-			switch {
-			case v == wild:
-				m.Warnings[model.Outlier]++
-				return false
-			case c > from && v == m.welded[o.Corners[c-1]]:
-				repeated = true
-			default:
-				m.ring, m.corners = append(m.ring, m.points[v]), append(m.corners, c)
-			}
-		}
-		n := len(m.ring)
-		if n > start+1 && m.ring[n-1] == m.ring[start] {
-			n--
-		}
-		switch {
-		case n >= start+3:
-			m.ends = append(m.ends, n)
-		case r == first:
-			m.Warnings[model.Degenerate]++
-			return false
-		default:
-			n = start
-		}
-		m.ring, m.corners = m.ring[:n], m.corners[:n]
-	}
-	if repeated {
-		m.Warnings[model.RepeatedPoint]++
-	}
-	return true
-}
-
-// cut triangulates the gathered rings and returns their summed normal.
-func (m *Mesher) cut(o *model.Object) (sum vec.V) {
-	switch m.cutter.Polygon(m.ring, m.ends) {
-	case triangulate.Degenerate:
-		m.Warnings[model.Degenerate]++
-		return sum
-	case triangulate.TooHard:
-		m.Warnings[model.TooLarge]++
-		return sum
-	case triangulate.Repaired:
-		m.Warnings[model.SelfIntersecting]++
-	case triangulate.Clean:
-	}
-	if !o.FreeForm && thickness(m.ring, m.cutter.Normal) > 2*planarityM {
-		m.Warnings[model.NonPlanar]++
-	}
-	extra := uint32(len(m.points))
-	for _, p := range m.cutter.Extra {
-		m.points = append(m.points, snap(p, m.ring[0], o.Precision))
-	}
-	for _, local := range m.cutter.Triangles {
-		var t shading.Triangle
-		var normals [3]vec.V
-		for k, i := range local {
-			if int(i) >= len(m.ring) {
-				t[k] = extra + i - uint32(len(m.ring))
-				continue
-			}
-			if t[k] = m.welded[o.Corners[m.corners[i]]]; len(o.Normals) > 0 {
-				normals[k] = o.Normals[m.corners[i]]
-			}
-		}
-		if m.triangles = append(m.triangles, t); len(o.Normals) > 0 {
-			m.normals = append(m.normals, normals)
-		}
-		sum = sum.Add(vec.Normal(m.points[t[0]], m.points[t[1]], m.points[t[2]]))
-	}
-	return sum
-}
-
-func thickness(ring []vec.V, normal vec.V) float64 {
-	lo, hi := 0.0, 0.0
-	for _, p := range ring[1:] {
-		d := p.Sub(ring[0]).Dot(normal)
-		lo, hi = min(lo, d), max(hi, d)
-	}
-	return hi - lo
-}
-
-// snap keeps an added point on the source's grid, from which the archive takes its own.
-func snap(p, origin vec.V, step float64) vec.V {
-	if step <= 0 || step > 0.01 {
-		return p
-	}
-	d := p.Sub(origin).Scale(1 / step)
-	return origin.Add(vec.V{X: math.Round(d.X), Y: math.Round(d.Y), Z: math.Round(d.Z)}.Scale(step))
 }
 
 // agree settles a face whose own normals oppose its winding: the winding gives

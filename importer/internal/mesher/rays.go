@@ -21,7 +21,7 @@ type box struct {
 	skip     int32 // the box after this one's descendants
 }
 
-const leafTriangles = 24
+const leafTriangles = 12
 
 func (t *tree) reset() { t.boxes = t.boxes[:0] }
 

@@ -39,7 +39,7 @@ type Input struct {
 	// Go starts a job. It fails once the import has ended.
 	Go func(Job) error
 
-	warned bool
+	stray func(int64)
 }
 
 // Warn counts a problem that is found outside a job.
@@ -55,10 +55,19 @@ func (in *Input) Tell(job func(Sink)) {
 
 // Text opens the file as UTF-8, and warns once of bytes that are not.
 func (in *Input) Text() (io.ReadCloser, error) {
-	return in.OpenText(func(offset int64) {
-		if !in.warned {
-			in.warned = true
-			in.Warn(BadEncoding, fmt.Sprintf("byte %d", offset))
+	if in.stray == nil {
+		in.stray = FirstStray(in.Warn)
+	}
+	return in.OpenText(in.stray)
+}
+
+// FirstStray returns a function that warns of the first byte of a file that is not UTF-8.
+func FirstStray(warn func(Warning, string)) func(offset int64) {
+	warned := false
+	return func(offset int64) {
+		if !warned {
+			warned = true
+			warn(BadEncoding, fmt.Sprintf("byte %d", offset))
 		}
-	})
+	}
 }

@@ -99,6 +99,8 @@ func (f *File) Sibling(ref string) (*File, error) {
 		var sibling *File
 		if sibling, err = f.tree.file(p); err == nil {
 			return sibling, nil
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			break
 		}
 	}
 	return nil, fmt.Errorf("%q: %w", ref, err)

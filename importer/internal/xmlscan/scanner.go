@@ -94,7 +94,7 @@ func (s *Scanner) tag(b []byte) Kind {
 // otherMarkup returns the length of the comment, CDATA section, instruction or
 // declaration that starts b, or -1 if it does not end.
 func otherMarkup(b []byte) int {
-	closer := ">"
+	var closer string
 	switch {
 	case b[1] == '?':
 		closer = "?>"

@@ -1,0 +1,69 @@
+package crs
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+)
+
+// order decides which axis comes first. Files often break their format's rule,
+// so the rule gives way where only the other order lands in the system's area.
+func (f *Frame) order(p *Placement, sample *model.Object) error {
+	s, space := p.source, sample.Space
+	if f.Order != model.Unspecified && !space.Fixed {
+		p.swap = f.Order == model.NorthFirst
+		return nil
+	}
+	switch space.Order {
+	case model.Authority:
+		// The short spelling of this one code has always meant longitude first.
+		p.swap = s.northFirst && space.CRS != "" && !strings.EqualFold(space.CRS, WGS84)
+	case model.Unspecified:
+		p.swap = s.northFirst && volume(sample) < 0
+	case model.EastFirst, model.NorthFirst:
+		p.swap = space.Order == model.NorthFirst
+	}
+	if space.Fixed || !s.northFirst && s.kind == projected {
+		return nil
+	}
+	var fits [2]bool
+	for i := range fits {
+		lon, lat, err := s.lonLat(p.plain(middle(sample)))
+		if err != nil {
+			return err
+		}
+		fits[i], p.swap = s.area.holds(lon, lat), !p.swap
+	}
+	if !fits[0] && fits[1] {
+		if p.swap = !p.swap; space.Order != model.Unspecified {
+			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.name})
+		}
+	}
+	// Grids whose origin lies in their area fit both ways, and are written both ways.
+	if v := volume(sample); s.kind == projected && fits[0] == fits[1] && space.Order == model.Authority && v != 0 {
+		if p.swap = v < 0; !p.swap {
+			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.name})
+		}
+	}
+	if s.kind == geographic && !fits[0] && !fits[1] && max(math.Abs(middle(sample).X), math.Abs(middle(sample).Y)) > 360 {
+		return fmt.Errorf("%w: %.7g is not degrees of %s; name their system with --crs", ErrNowhere, middle(sample).X, s.name)
+	}
+	return nil
+}
+
+// volume is proportional to the volume under an object. It is negative if the
+// object faces inward, as exchanging two axes makes it.
+func volume(o *model.Object) (sum float64) {
+	lo, _ := model.Bounds(o.Points)
+	for r := range o.Rings {
+		from, to := o.Ring(r)
+		for i := from + 2; i < to; i++ {
+			a, b, c := o.Points[o.Corners[from]], o.Points[o.Corners[i-1]], o.Points[o.Corners[i]]
+			sum += vec.Normal(a, b, c).Z * (a.Z + b.Z + c.Z - 3*lo.Z)
+		}
+	}
+	return sum
+}

@@ -1,0 +1,113 @@
+package footprint
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/paulmach/orb/geojson"
+
+	"citylod/importer/internal/jsonscan"
+)
+
+// featureParser holds the buffers for parsing one feature at a time.
+type featureParser struct {
+	idField    string
+	tags       tags
+	attributes jsonscan.Attributes
+}
+
+// parse returns an outline whose tags are valid until the next call.
+func (p *featureParser) parse(text []byte) (*outline, error) {
+	clear(p.tags)
+	b, attributes, idField := &outline{tags: p.tags}, &p.attributes, p.idField
+	var geometry []byte
+	s := jsonscan.Scanner{Data: text}
+	for key := range s.Members {
+		switch string(key) {
+		case "id":
+			b.id = s.Text()
+		case "geometry":
+			geometry = s.Skip()
+		case "coordinates", "geometries":
+			s.Skip()
+			geometry = text
+		case "properties":
+			if s.Peek() != '{' { // PHP writes an empty object as []
+				s.Skip()
+				continue
+			}
+			for name := range s.Members {
+				value := jsonscan.Scanner{Data: s.Skip()}
+				key := string(name)
+				attributes.Add(key, value.Data)
+				b.tags.set(key, value.Text())
+			}
+		default:
+			s.Skip()
+		}
+	}
+	if b.attributes, b.parent = attributes.Take(), b.tags.get("", "rootid", "buildingid"); !b.tags.isPart() {
+		b.parent = ""
+	}
+	if idField != "" || b.id == "" {
+		b.id = b.tags.get(idField, "id", "@id", "osmid", "fid", "objectid")
+	}
+	if s.Err != nil || geometry == nil || string(geometry) == "null" {
+		return b, s.Err
+	}
+	lowest, err := checkGeometry(&jsonscan.Scanner{Data: geometry})
+	if err != nil {
+		return b, err
+	}
+	var g geojson.Geometry
+	if err := g.UnmarshalJSON(geometry); err != nil {
+		return b, fmt.Errorf("its geometry is not valid GeoJSON: %w", err)
+	}
+	if b.shape = polygons(g.Geometry()); !math.IsInf(lowest, 0) {
+		b.z = lowest
+	}
+	return b, nil
+}
+
+var errPosition = errors.New("its geometry has a null or an incomplete position")
+
+// checkGeometry returns the lowest third coordinate, which orb drops, and
+// refuses the nulls and short positions that orb would read as zeros.
+func checkGeometry(s *jsonscan.Scanner) (lowest float64, err error) {
+	lowest = math.Inf(1)
+	inner := func() {
+		z, innerErr := checkGeometry(s)
+		lowest, err = min(lowest, z), cmp.Or(err, innerErr)
+	}
+	switch s.Peek() {
+	case '{':
+		for key := range s.Members {
+			if bytes.EqualFold(key, []byte("coordinates")) || bytes.EqualFold(key, []byte("geometries")) {
+				inner()
+			} else {
+				s.Skip()
+			}
+		}
+	case '[':
+		numbers := 0
+		for s.Open('['); s.More(']'); {
+			if c := s.Peek(); c != '-' && c-'0' > 9 {
+				inner()
+			} else if v := s.Float(); numbers == 2 {
+				lowest, numbers = min(lowest, v), 3
+			} else {
+				numbers++
+			}
+		}
+		if numbers == 1 {
+			err = errPosition
+		}
+	default:
+		s.Skip()
+		err = errPosition
+	}
+	return lowest, cmp.Or(err, s.Err)
+}

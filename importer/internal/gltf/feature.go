@@ -1,0 +1,96 @@
+package gltf
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"citylod/importer/internal/crs"
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+	"citylod/internal/vec"
+)
+
+// feature is a row of a table, or else a node or one of its instances.
+type feature struct {
+	key    key
+	id     string
+	extras []byte
+	pieces []piece
+}
+
+type piece struct {
+	*surface
+	corners   []uint32
+	transform model.Affine
+}
+
+// add gives each run of triangles to the feature that it names, or else to own.
+func (r *reader) add(surfaces []*surface, own *feature, world model.Affine) error {
+	const overhead = 200 // what a piece costs beside its corners, in values
+	for _, s := range surfaces {
+		for _, run := range s.runs {
+			if err := r.spend(overhead + 4*len(run.corners)); err != nil {
+				return err
+			}
+			f := own
+			if run.feature.row >= 0 && own.key.row < 0 {
+				if f = r.byKey[run.feature]; f == nil {
+					f = &feature{key: run.feature, id: fmt.Sprintf("%s-%d", r.File.Stem(), run.feature.row)}
+					r.byKey[run.feature] = f
+				}
+			}
+			if f.pieces = append(f.pieces, piece{s, run.corners, world}); len(f.pieces) == 1 {
+				r.features = append(r.features, f)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *reader) emit(f *feature) error {
+	o := r.sink.Object()
+	o.ID, o.FreeForm, o.Oriented, o.Space.Order = f.id, !r.Tile, !r.Tile, model.EastFirst
+	shaded := slices.ContainsFunc(f.pieces, func(p piece) bool { return p.normals.width > 0 })
+	for _, p := range f.pieces {
+		mark, first := o.Mark(), len(o.Corners)
+		o.Oriented = o.Oriented && !p.twoSided
+		look := p.look(p.corners[:3])
+		for t := range slices.Chunk(p.corners, 3) {
+			for _, v := range t {
+				if p.normals.width > 0 {
+					o.Normals = append(o.Normals, vec.Of([3]float64(p.normals.at(int(v)))))
+				} else if shaded {
+					o.Normals = append(o.Normals, vec.V{})
+				}
+			}
+			if o.Corners = append(o.Corners, t...); p.colours.width > 0 {
+				look = p.look(t)
+			}
+			o.EndRing()
+			o.EndPolygon(look)
+		}
+		o.Gather(first, p.points)
+		o.Transform(mark, p.transform)
+	}
+	if r.Tile {
+		o.Type = "Building"
+	}
+	// Map coordinates can be as large as the Earth's radius too, but then their third is a height.
+	if p := o.Points[0]; math.Abs(p.Len()-6.367e6) < 25_000 && math.Abs(p.Z) > 5000 {
+		o.Space = model.Space{CRS: crs.EarthCentred, Fixed: true}
+	}
+	var attributes jsonscan.Attributes
+	if f.key.row >= 0 {
+		table, err := r.table(f.key.table)
+		if err := r.tolerate(f.id, err); err != nil {
+			return err
+		}
+		o.ID = cmp.Or(table.row(f.key.row, &attributes), o.ID)
+	}
+	attributes.Merge(f.extras)
+	o.Attributes = attributes.Take()
+	r.sink.Emit(o)
+	return nil
+}
