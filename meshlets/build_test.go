@@ -232,8 +232,12 @@ func BenchmarkTown(b *testing.B) { benchmark(b, Options{}, town()) }
 
 func benchmark(b *testing.B, o Options, m *shading.Mesh) {
 	builder := Builder{Options: o}
+	measure(b, m, func() { builder.Build(m, nil) })
+}
+
+func measure(b *testing.B, m *shading.Mesh, build func()) {
 	for b.Loop() {
-		builder.Build(m, nil)
+		build()
 	}
 	b.ReportMetric(float64(b.N*len(m.Triangles))/b.Elapsed().Seconds(), "triangles/s")
 }
