@@ -20,9 +20,10 @@ import (
 // of its file lies elsewhere. Objects are held back until their region has proved
 // itself, so it makes no difference if the outlier comes first.
 type collector struct {
-	tally  *tally
-	strict bool
-	visit  func(*tiles.Feature) error
+	tally   *tally
+	strict  bool
+	keepFar bool
+	visit   func(*tiles.Feature) error
 
 	hashes  map[uint64]struct{}
 	credits []string
@@ -36,7 +37,7 @@ type collector struct {
 type cell [3]int
 
 const (
-	cellAcrossM = 50_000
+	cellAcrossM = 100_000
 	cellUpM     = 4_000
 	// provenBy is the number of objects that no error explains.
 	provenBy = 32
@@ -47,9 +48,9 @@ type region struct {
 	proven bool
 }
 
-func newCollector(strict bool, visit func(*tiles.Feature) error) collector {
+func newCollector(o Options, visit func(*tiles.Feature) error) collector {
 	return collector{
-		tally: newTally(), strict: strict, visit: visit,
+		tally: newTally(), strict: o.Strict, keepFar: o.KeepFar, visit: visit,
 		hashes: map[uint64]struct{}{}, regions: map[cell]*region{}, files: map[*origin]int{},
 	}
 }
@@ -102,7 +103,7 @@ func (c *collector) admit(r *result) error {
 	}
 	c.hashes[r.hash] = struct{}{}
 	home := c.regionOf(r.lo.Add(r.hi).Scale(0.5))
-	if home.proven {
+	if home.proven || c.keepFar {
 		return c.pass(r)
 	}
 	if len(home.held)+1 < provenBy && len(r.Triangles) < 10_000 {

@@ -21,6 +21,7 @@ func TestUpAxis(t *testing.T) {
 		offset vec.V
 	}{
 		"Z": {tower, "Z", vec.V{}}, "Y": {tower.mapped(yUp), "Y", vec.V{}},
+		"on a hill":     {tower.moved(vec.V{Y: 4, Z: 400}), "Z", vec.V{Y: 4, Z: 400}},
 		"national grid": {tower.moved(grid), "Z", grid}, "national grid, Y": {tower.moved(grid).mapped(yUp), "Y", grid},
 	} {
 		c := read(t, test.shape.obj())

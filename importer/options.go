@@ -43,6 +43,8 @@ type Options struct {
 
 	Footprints Footprints
 
+	// KeepFar keeps the few objects that lie far from the rest of their file, instead of skipping them as outliers.
+	KeepFar bool
 	// Strict fails at the first fault in the data, instead of counting it.
 	Strict bool
 	// Stdin is read for the input "-".

@@ -69,7 +69,7 @@ func newRun(o Options, visit func(*tiles.Feature) error) *run {
 	close(r.latest)
 	r.readers = readers{footprints: footprint.Options(o.Footprints), up: upaxis.Chooser{Forced: o.Up}}
 	r.placer.init(o)
-	r.collector = newCollector(o.Strict, visit)
+	r.collector = newCollector(o, visit)
 	return r
 }
 

@@ -137,6 +137,7 @@ func TestOutliers(t *testing.T) {
 		c = read(t, cityJSON("", shapes...))
 		equal(t, "features", len(c.features), count)
 		c.warned(t, "outlier", 2, "b0", "b1")
+		equal(t, "kept on request", len(readWith(t, importer.Options{KeepFar: true}, cityJSON("", shapes...)).features), count+2)
 	}
 
 	far := files{"a.json": cityJSON("", cube(1), cube(2), cube(3)), "b.json": cityJSON("", cube(10).moved(home))}

@@ -25,6 +25,7 @@ func (f *importFlags) register(cmd *cobra.Command) {
 	s.SortFlags = false
 	s.BoolVar(&f.json, "json", false, "print JSON")
 	s.BoolVar(&f.Strict, "strict", false, "fail at the first fault in the data")
+	s.BoolVar(&f.KeepFar, "keep-far", false, "keep objects that lie over 100 km from the rest of their file")
 	s.StringVar(&f.Title, "title", "", "the city's name")
 	s.StringVar(&f.Attribution, "attribution", "", "the data's credit, stored and shown with the city")
 	s.Float64Var(&f.GridM, "grid", 0, "round positions to `M` metres (default: the source's precision)")

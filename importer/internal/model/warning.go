@@ -48,7 +48,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	Reversed:         {"reversed-face", "faces that looked inward were turned over"},
 	DuplicateFace:    {"duplicate-face", "faces repeat another of their object; both were kept"},
 	DuplicateObject:  {"duplicate-object", "objects repeat the id and geometry of an earlier one and were skipped"},
-	Outlier:          {"outlier", "polygons or objects that lie nowhere, or wildly far from the rest, were skipped"},
+	Outlier:          {"outlier", "polygons or objects that lie nowhere, or wildly far from the rest, were skipped; see --keep-far"},
 	BadHeight:        {"bad-height", "heights could not be used, and the next best value was taken"},
 	BadEncoding:      {"bad-encoding", "files are not valid UTF-8; the stray bytes were read as Windows-1252"},
 	Unsupported:      {"unsupported-content", "parts of a kind that cannot be imported were skipped"},

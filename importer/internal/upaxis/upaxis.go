@@ -69,6 +69,8 @@ func guess(points []vec.V) string {
 		return "Y"
 	case stands(lo.Z, size.Z) && (!flatInY || size.Z < 300):
 		return "Z"
+	case lo.Z > 0 && size.Y > 0.2*min(size.X, size.Z): // a building on a hill
+		return "Z"
 	case stands(lo.Y, size.Y) && size.Z > 0.5*min(size.X, size.Y), flatInY:
 		return "Y"
 	}
