@@ -4,8 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-
-	"citylod/internal/entropy"
+	"math"
 )
 
 const (
@@ -62,48 +61,41 @@ func parseHeader(chunk []byte) (h header, stream []byte, err error) {
 	return h, chunk, nil
 }
 
-// Append decodes the next level, of which the first is the base, and leaves the
-// mesh at that level. After an error the mesh is as it was.
-func (m *Mesh) Append(chunk []byte) error {
-	h, stream, err := parseHeader(chunk)
-	if err != nil {
-		return err
-	}
-	c := codecs.Get().(*codec)
-	defer c.release()
-	c.Coder = entropy.NewReader(stream)
-	return m.extend(c, &h)
-}
-
-// extend runs the codec, in either direction, over one more level.
-func (m *Mesh) extend(c *codec, h *header) error {
-	before, step := m.total(), m.step
-	l := &level{total: before}
-	for s, n := range h.added.vertices {
-		l.total.vertices[s] += n
-	}
-	for s, n := range h.added.triangles {
-		l.total.triangles[s] += n
-		if n > 0 && h.splits > 0 {
-			l.lost[s] = make([]uint16, h.splits)
+// Append decodes the next levels, of which the very first is the base, and leaves
+// the mesh at the last. Several at once are faster than one at a time. After an
+// error the mesh is as it was.
+func (m *Mesh) Append(chunks ...[]byte) error {
+	headers, streams, size := make([]header, len(chunks)), make([][]byte, len(chunks)), m.total()
+	for i, chunk := range chunks {
+		var err error
+		if headers[i], streams[i], err = parseHeader(chunk); err != nil {
+			return err
+		}
+		if size = size.plus(headers[i].added); max(size.vertexTotal(), size.triangleTotal()) > maxElements {
+			return fmt.Errorf("%w: more than %d vertices or triangles", ErrCorrupt, maxElements)
 		}
 	}
-	if max(l.total.vertexTotal(), l.total.triangleTotal()) > maxElements {
-		return fmt.Errorf("%w: more than %d vertices or triangles", ErrCorrupt, maxElements)
+	step, levels := m.step, m.levels
+	m.SetStep(math.MaxInt)
+	c := codecs.Get().(*codec)
+	defer c.release()
+	c.resume(m, size)
+	end := m.step
+	for i := range chunks {
+		var l *level
+		err := c.Read(streams[i])
+		if err == nil {
+			l, err = c.run(&headers[i])
+		}
+		if err != nil {
+			m.SetStep(step)
+			return fmt.Errorf("%w: %w", ErrCorrupt, err)
+		}
+		if len(levels) > 0 {
+			end += len(l.splits) + 1
+		}
+		l.endStep, levels = end, append(levels, l)
 	}
-	l.splits = make([]contraction, 0, h.splits)
-	l.corners = make([]uint32, 0, h.corners)
-	l.moves = resized(l.moves, h.moves)[:0]
-	if n := len(m.levels); n > 0 {
-		m.SetStep(m.LevelStep(n - 1))
-		l.model, l.endStep = m.levels[n-1].model, m.step+int(h.splits)+1
-	}
-	m.copyTo(&c.mesh, l.total)
-	if err := c.run(l, h, before); err != nil {
-		m.SetStep(step)
-		return fmt.Errorf("%w: %w", ErrCorrupt, err)
-	}
-	m.all, m.levels = c.mesh, append(m.levels, l)
-	m.active, m.step, m.next = l.total, l.endStep, len(m.levels)
+	*m = Mesh{all: c.mesh, levels: levels, active: size, step: end, next: len(levels)}
 	return nil
 }

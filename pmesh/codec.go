@@ -9,120 +9,164 @@ import (
 	"citylod/shading"
 )
 
-// model is every adaptive probability of the format. It passes from chunk to chunk.
-type model struct {
-	split     [3][2]entropy.Bit // vertex untouched, just split or just born; whether the last one split
-	section   [3]entropy.Bit    // by q's section, or no q
-	move      [2]entropy.Bit    // by whether the last split moved q
-	swap      entropy.Bit
-	side      [2][9][4][3]entropy.Bit // p in the triangle's plane; its neighbours' sides; their nearness; plumb lines
-	birth     [3][3][2][2]entropy.Bit // p's balance; q's; p has corners; none born yet
-	turn      [3][3]entropy.Bit
-	extra     [2]entropy.Bit
-	extraNear entropy.Bit
+// The alphabets of a chunk. docs/format.md gives their symbols.
+const (
+	gapCode entropy.Alphabet = iota
+	splitCode
+	gateCode
+	seedCode
+	planCode // two: in splits, in the reveal
+	_
+	heightCode // four: for each of those, after a plan position that is the origin's, or not
+	_
+	_
+	_
+	lookCode // two: in splits, in the reveal
+	_
+	vertexNormalCode
+	cornerNormalCode
+	featureCode
+	materialCode
+)
 
-	gate      [2][2]entropy.Bit // the edge is open; the last gate had a triangle
-	candidate [3][3]entropy.Bit // kind; rank
-	fresh     [3]entropy.Bit    // corner of a seed, or apex
-	near      entropy.Bit
+var errCounts = errors.New("its contents disagree with its header")
 
-	offset [3]offsetModel // of p; of q; of a revealed vertex
-
-	class                [3][2]entropy.Bit
-	sameNormal           [2][8]entropy.Bit // split or reveal; distance from the prediction
-	otherNormal          [2]entropy.Bit
-	wall                 [2]entropy.Bit
-	azimuth, tilt        [2]entropy.Length
-	vertexNormal         entropy.Length
-	cornerSame           [2]entropy.Bit
-	cornerNormal         entropy.Length
-	sameFace             [2][3]entropy.Bit // split or reveal; how the normal relates to the guide's
-	sameFeature          entropy.Bit
-	nearFeature          entropy.Bit
-	feature              entropy.Length
-	sameMaterial         [2]entropy.Bit
-	lastMaterial         [3]entropy.Bit
-	recentMaterial       entropy.Length
-	materials            [15]shading.Material // most recent first
-	materialByFacing     [3]shading.Material
-	lastFeature          uint32
-	lastPoint            shading.Point
-	lastMoved, lastSplit uint32
-}
-
-var errCounts = errors.New("contents disagree with the header")
-
-// none marks the end of a list, or the absence of a vertex.
+// none marks the end of a list, or the absence of a vertex or triangle.
 const none = ^uint32(0)
 
-// codec describes one chunk, for writing and for reading alike. It grows mesh as
-// it goes, so both directions predict from the same state.
+// codec describes chunks, for writing and for reading alike. It grows mesh as it
+// goes, so both directions predict from the same state.
 type codec struct {
 	entropy.Coder
-	*model
 	script *script // what to write; nil when reading
 
 	mesh          shading.Mesh
-	level         *level
-	header        *header
 	start, active counts
-	err           error
-
-	// Each vertex's corners, as a list, latest first. Here a corner is triangle << 2 | k.
+	// Each vertex's corners, as a list, latest triangle first. Here a corner is triangle << 2 | k.
 	first []uint32
 	after [][4]uint32
 
-	ring
-	stack []uint32
+	level  *level
+	header *header
+	err    error
+	phase  entropy.Alphabet // 0 in the splits, 1 in the reveal
+	// near lists the corners that may be referred to. In the reveal they are those
+	// at the ends of gate, and are only listed when needed.
+	near []uint32
+	gate [2]uint32
+
+	materials [15]shading.Material // most recent first
+	byFacing  [3]shading.Material  // the last of a wall, a roof and an underside
+	last      uint32               // the triangle last added
+	lastPoint shading.Point
+
+	stack  []uint32
+	births []birth
+	gates  []gate
 }
 
 var codecs = sync.Pool{New: func() any { return new(codec) }}
 
 func (c *codec) release() {
-	c.Coder, c.model, c.script, c.mesh, c.level = entropy.Coder{}, nil, nil, shading.Mesh{}, nil
+	c.script, c.mesh, c.level, c.header = nil, shading.Mesh{}, nil, nil
 	codecs.Put(c)
 }
 
-func (c *codec) run(l *level, h *header, before counts) error {
-	c.model, c.level, c.header, c.err = &l.model, l, h, nil
-	c.start, c.active = l.total.starts(), before
+// resume takes up m, which is at its finest level, in sections of the given sizes.
+func (c *codec) resume(m *Mesh, size counts) {
+	m.copyTo(&c.mesh, size)
+	c.start, c.active = size.starts(), m.total()
 	c.first = topo.Filled(c.first, len(c.mesh.Positions), none)
-	c.after = resized(c.after, l.total.triangleTotal())
-	c.slot = resized(c.slot, l.total.vertexTotal())
-	for s, n := range before.triangles {
-		for t := c.start.triangles[s]; t < c.start.triangles[s]+n; t++ {
-			c.link(t)
+	c.after = resized(c.after, size.triangleTotal())
+	next := c.start.triangles
+	for _, l := range m.levels {
+		for _, class := range l.arrivals {
+			c.link(next[class])
+			next[class]++
+		}
+		for class, end := range l.total.triangles {
+			for end += c.start.triangles[class]; next[class] < end; next[class]++ {
+				c.link(next[class])
+			}
 		}
 	}
-	c.splits(before)
+}
+
+// run codes one level.
+func (c *codec) run(h *header) (*level, error) {
+	l := newLevel(c.active, h)
+	c.level, c.header, c.err = l, h, nil
+	c.materials, c.byFacing, c.last, c.lastPoint = [15]shading.Material{}, [3]shading.Material{}, none, shading.Point{}
+	c.phase = 0
+	c.splits()
 	l.hidden = c.active
 	if c.script != nil {
 		c.script.finishSplits()
 	}
+	c.phase = 1
 	c.reveal()
 	switch {
-	case c.failed():
-		return c.err
-	case c.active != l.total || len(l.splits) != int(h.splits):
-		return errCounts
-	case c.script == nil && (len(l.moves) != int(h.moves) || len(l.corners) != int(h.corners)):
-		return errCounts
+	case c.Overrun():
+		return nil, errors.New("it ends too soon")
+	case c.err != nil:
+		return nil, c.err
+	case c.active != l.total || len(l.moves) != int(h.moves) || c.script == nil && len(l.corners) != int(h.corners):
+		return nil, errCounts
 	}
-	return nil
-}
-
-func (c *codec) failed() bool {
-	if c.err == nil && c.Overrun() {
-		c.err = errors.New("it ends too soon")
-	}
-	return c.err != nil
+	return l, nil
 }
 
 func (c *codec) link(t uint32) {
-	v, after := &c.mesh.Triangles[t], &c.after[t]
-	after[0], c.first[v[0]] = c.first[v[0]], t<<2
-	after[1], c.first[v[1]] = c.first[v[1]], t<<2|1
-	after[2], c.first[v[2]] = c.first[v[2]], t<<2|2
+	v, after, first := &c.mesh.Triangles[t], &c.after[t], c.first
+	after[0], first[v[0]] = first[v[0]], t<<2
+	after[1], first[v[1]] = first[v[1]], t<<2|1
+	after[2], first[v[2]] = first[v[2]], t<<2|2
+}
+
+// following and preceding give a triangle's next and previous corner.
+var following, preceding = [4]uint8{1, 2, 0}, [4]uint8{2, 0, 1}
+
+// beside returns the vertex after a corner in its triangle, or before it if back is 1.
+func (c *codec) beside(corner, back uint32) uint32 {
+	const turns = 1 | 2<<2 | 0<<4 | 2<<8 | 0<<10 | 1<<12
+	return c.mesh.Triangles[corner>>2][uint32(turns)>>((corner&3*2+back*8)&15)&3]
+}
+
+// reach is how far down a vertex's list a reference may go.
+const reach = 8
+
+// nth returns a vertex's n-th corner, or none.
+func (c *codec) nth(v, n uint32) uint32 {
+	corner := c.first[v]
+	for ; n > 0 && corner != none; n-- {
+		corner = c.after[corner>>2][corner&3]
+	}
+	return corner
+}
+
+// nearby returns c.near, listing it first if need be.
+func (c *codec) nearby() []uint32 {
+	for end, v := range c.gate {
+		if v == none {
+			continue
+		}
+		for corner, n := c.first[v], 0; corner != none && n < reach; corner, n = c.after[corner>>2][corner&3], n+1 {
+			c.near = append(c.near, corner)
+		}
+		c.gate[end] = none
+	}
+	return c.near
+}
+
+// pick codes one of the nearby corners, with one of ways alternatives for each.
+func (c *codec) pick(ways, choice uint32) (corner, way uint32) {
+	near := c.nearby()
+	if len(near) == 0 {
+		c.err = errors.New("it refers to a neighbour where there is none")
+		return none, 0
+	}
+	choice = c.Uniform(ways*uint32(len(near)), choice)
+	return near[choice>>(ways-1)], choice & (ways - 1)
 }
 
 func (c *codec) sectionOf(v uint32) uint32 { return entropy.Of(v >= c.start.vertices[1]) }
@@ -131,41 +175,35 @@ func (c *codec) classOf(t uint32) uint32 {
 	return entropy.Of(t >= c.start.triangles[1]) + entropy.Of(t >= c.start.triangles[2])
 }
 
-// newVertex codes the section of a vertex and activates it. source is the
-// script's name for it, and guide a vertex with a similar normal, or none.
-func (c *codec) newVertex(source, guide uint32) uint32 {
-	var section uint32
-	var normal shading.Normal
-	if c.script != nil {
-		section, normal = c.script.vertex(source)
-	}
-	full := c.level.total.vertices
-	switch room0, room1 := c.active.vertices[0] < full[0], c.active.vertices[1] < full[1]; {
-	case room0 && room1:
-		context := uint32(2)
-		if guide != none {
-			context = c.sectionOf(guide)
-		}
-		section = c.Bit(&c.section[context], section)
-	case room0 || room1:
-		section = entropy.Of(room1)
-	default:
+// newVertex activates the next vertex of a section, and codes its normal if it is
+// SN. source is the script's name for it, and guide a vertex nearby, or none.
+func (c *codec) newVertex(section, source, guide uint32) uint32 {
+	section &= 1
+	if c.active.vertices[section] == c.level.total.vertices[section] {
 		c.err = errCounts
 		return none
 	}
 	v := c.start.vertices[section] + c.active.vertices[section]
 	c.active.vertices[section]++
+	if c.script != nil {
+		c.script.vertexOf[source], c.script.sourceVertex[v] = v, source
+	}
 	if section == 0 {
-		var predicted shading.Normal
+		var predicted, want shading.Normal
 		if guide < c.start.vertices[1] {
 			predicted = c.mesh.VertexNormals[guide]
 		}
-		c.mesh.VertexNormals[v] = c.normalNear(&c.vertexNormal, predicted, normal)
-	}
-	if c.script != nil {
-		c.script.bindVertex(source, v)
+		if c.script != nil {
+			want = c.script.source.VertexNormals[source]
+		}
+		c.mesh.VertexNormals[v] = c.tilt(c.Symbol(vertexNormalCode, tiltBits(predicted, want)), predicted, want)
 	}
 	return v
+}
+
+// ranked returns the i-th vertex among sections of the given sizes.
+func (c *codec) ranked(i uint32, size *counts) uint32 {
+	return i + (c.start.vertices[1]-size.vertices[0])&-entropy.Of(i >= size.vertices[0])
 }
 
 // anyVertex codes an active vertex with no prediction.
@@ -174,7 +212,6 @@ func (c *codec) anyVertex(v uint32) uint32 {
 		c.err = errCounts
 		return none
 	}
-	gap := c.start.vertices[1] - c.active.vertices[0]
-	v = c.Uniform(c.active.vertexTotal(), v-gap*c.sectionOf(v))
-	return v + gap*entropy.Of(v >= c.active.vertices[0])
+	rank := v - (c.start.vertices[1]-c.active.vertices[0])*c.sectionOf(v)
+	return c.ranked(c.Uniform(c.active.vertexTotal(), rank), &c.active)
 }

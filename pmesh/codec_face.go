@@ -1,207 +1,103 @@
 package pmesh
 
 import (
-	"errors"
-	"math"
-	"math/bits"
+	"slices"
 
 	"citylod/internal/entropy"
 	"citylod/shading"
 )
 
-// look is everything about a triangle but its vertices.
-type look struct {
-	class   shading.Class
-	normals [3]shading.Normal
-	face    shading.Face
+// How a triangle gets its feature and material.
+const (
+	guideFace  = iota
+	facingFace // the guide's feature, and the last material of a triangle that faces the same way
+	codedFace
+	faceNames
+)
+
+// facing sorts a normal into wall, roof or underside.
+func facing(n shading.Normal) uint32 {
+	const level = 8
+	return entropy.Of(rise(n) > level) + 2*entropy.Of(rise(n) < -level)
 }
 
-// newTriangle codes the class, normals and face of a triangle, and activates it.
-// phase is 0 in a split and 1 in a reveal. It returns none on failure.
-func (c *codec) newTriangle(v shading.Triangle, source uint32, phase int) uint32 {
-	if c.err == nil && (v[0] == v[1] || v[1] == v[2] || v[2] == v[0]) {
-		c.err = errors.New("a triangle repeats a vertex")
+func (c *codec) faceOf(t uint32) shading.Face {
+	if t == none {
+		return shading.Face{}
 	}
-	if c.err != nil {
-		return none
-	}
-	var want look
-	if c.script != nil {
-		want = c.script.look(source, v)
-	}
-	class := c.triangleClass(v, want.class)
-	if c.err != nil {
-		return none
-	}
-	i := c.active.triangles[class]
-	t := c.start.triangles[class] + i
-	c.active.triangles[class]++
-
-	at := c.mesh.Positions
-	normal := predictNormal(&at[v[0]], &at[v[1]], &at[v[2]])
-	guide, relation := none, 2
-	if len(c.spokes) > 0 {
-		guide = c.spokes[0].corner >> 2
-	}
-	switch class {
-	case shading.FN:
-		normal, guide, relation = c.faceNormal(normal, want.normals[0], guide, phase)
-		c.mesh.FaceNormals[i] = normal
-	case shading.NSN:
-		for k := range v {
-			c.mesh.CornerNormals[i][k] = c.cornerNormalAt(v[k], normal, want.normals[k])
-		}
-	}
-	c.mesh.Faces[t] = c.face(want.face, guide, &c.sameFace[phase][relation], normal)
-	c.mesh.Triangles[t] = v
-	c.link(t)
-	c.spokes = append(c.spokes, spoke{corner: t << 2})
-	if c.script != nil {
-		c.script.bindTriangle(t)
-	}
-	return t
+	return c.mesh.Faces[t]
 }
 
-// triangleClass codes a class, spending nothing on those that are impossible.
-func (c *codec) triangleClass(v shading.Triangle, want shading.Class) shading.Class {
-	have, full := &c.active.triangles, &c.level.total.triangles
-	smooth := 3 - c.sectionOf(v[0]) - c.sectionOf(v[1]) - c.sectionOf(v[2])
-	sn, fn, nsn := have[0] < full[0] && smooth == 3, have[1] < full[1], have[2] < full[2]
-	if sn && (!fn && !nsn || c.Flag(&c.class[2][0], want == shading.SN)) {
-		return shading.SN
+func (c *codec) faceName(want *look, guide uint32) uint32 {
+	// An SN triangle counts as facing up, and an NSN one as its last corner does.
+	normal := [3]shading.Normal{0, want.normals[0], want.normals[2]}[want.class]
+	switch like := c.faceOf(guide); {
+	case like == want.face:
+		return guideFace
+	case like.Feature == want.face.Feature && c.byFacing[facing(normal)] == want.face.Material:
+		return facingFace
 	}
-	if fn && nsn {
-		var besideNSN uint32
-		for _, s := range c.spokes {
-			besideNSN |= entropy.Of(s.corner>>2 >= c.start.triangles[shading.NSN])
-		}
-		fn = c.Flag(&c.class[min(smooth, 1)][besideNSN], want == shading.FN)
-	}
-	if fn {
-		return shading.FN
-	}
-	if !nsn {
-		c.err = errCounts
-	}
-	return shading.NSN
+	return codedFace
 }
 
-// faceNormal codes an FN normal: that of a triangle in the ring, or a correction
-// to the geometric one. It also returns the most similar triangle in the ring,
-// and 0 if the normal is that triangle's own.
-func (c *codec) faceNormal(geometric, want shading.Normal, guide uint32, phase int) (shading.Normal, uint32, int) {
-	normals, first := c.mesh.FaceNormals, c.start.triangles[shading.FN]
-	best, match := uint64(math.MaxUint64), none
-	for j, s := range c.spokes {
-		if i := s.corner>>2 - first; i < uint32(len(normals)) {
-			best = min(best, uint64(mapDistance(normals[i], geometric))<<32|uint64(i))
-			if c.script != nil && normals[i] == want {
-				match = uint32(j)
-			}
-		}
-	}
-	if best != math.MaxUint64 {
-		guide = first + uint32(best)
-		if c.Flag(&c.sameNormal[phase][min(bits.Len64(best>>33), 7)], normals[uint32(best)] == want) {
-			return normals[uint32(best)], guide, 0
-		}
-		if c.Flag(&c.otherNormal[phase], match != none) {
-			guide = c.spokes[c.Uniform(uint32(len(c.spokes)), match)].corner >> 2
-			return c.mesh.Normals(int(guide))[0], guide, 0
-		}
-	}
-	upright := entropy.Of(rise(geometric) == 0)
-	if c.Flag(&c.wall[upright], rise(want) == 0) {
-		const turn = 4 * shading.NormalSteps
-		from := azimuthOf(geometric)
-		d := c.Signed(&c.azimuth[upright], (azimuthOf(want)-from+turn+turn/2)%turn-turn/2)
-		return wallAt(((from+d%turn)%turn + turn) % turn), guide, 1
-	}
-	return c.normalNear(&c.tilt[phase], geometric, want), guide, 1
-}
-
-// cornerNormalAt codes an NSN corner's normal, often one that its vertex already has.
-func (c *codec) cornerNormalAt(v uint32, geometric, want shading.Normal) shading.Normal {
-	guess, distance := geometric, int32(math.MaxInt32)
-	if c.sectionOf(v) == 0 {
-		guess, distance = c.mesh.VertexNormals[v], 0
-	}
-	for corner, n := c.first[v], 0; corner != none && n < revealRing; corner, n = c.after[corner>>2][corner&3], n+1 {
-		normal := c.mesh.Normals(int(corner >> 2))[corner&3]
-		if d := mapDistance(normal, geometric); d < distance {
-			guess, distance = normal, d
-		}
-	}
-	if c.Flag(&c.cornerSame[entropy.Of(distance < 64)], guess == want) {
-		return guess
-	}
-	return c.normalNear(&c.cornerNormal, geometric, want)
-}
-
-// normalNear codes a normal as an offset on the octahedral map.
-func (c *codec) normalNear(model *entropy.Length, predicted, want shading.Normal) shading.Normal {
-	pu, pv := predicted.Coordinates()
-	u, v := want.Coordinates()
-	du, dv := c.Pair(model, u-pu, v-pv)
-	if u, v = pu+du, pv+dv; uint32(u+shading.NormalSteps) > 2*shading.NormalSteps || uint32(v+shading.NormalSteps) > 2*shading.NormalSteps {
-		c.err = errors.New("a normal is off the map")
-		return 0
-	}
-	return shading.NormalAt(u, v)
-}
-
-// face codes a feature and a material, predicted from triangle guide.
-func (c *codec) face(want shading.Face, guide uint32, same *entropy.Bit, normal shading.Normal) shading.Face {
-	got := shading.Face{Feature: c.lastFeature, Material: c.materials[0]}
-	if guide != none {
-		got = c.mesh.Faces[guide]
-	}
-	if c.Flag(same, got == want) {
+// face codes the rest of a face with the given name.
+func (c *codec) face(name uint32, want shading.Face, guide uint32, normal shading.Normal) shading.Face {
+	got := c.faceOf(guide)
+	if name == guideFace {
 		return got
 	}
-	sameFeature := c.Flag(&c.sameFeature, got.Feature == want.Feature)
-	if !sameFeature {
-		got.Feature = c.featureNear(got.Feature, want.Feature)
-		c.lastFeature = got.Feature
-		if c.Flag(&c.sameMaterial[0], got.Material == want.Material) {
-			return got
-		}
-	}
-	facing := entropy.Of(rise(normal) > 8) + 2*entropy.Of(rise(normal) < -8)
-	last := &c.materialByFacing[facing]
-	if !c.Flag(&c.lastMaterial[facing], *last == want.Material) {
-		*last = c.recent(want.Material)
+	last := &c.byFacing[facing(normal)]
+	if name == codedFace {
+		got = c.feature(got, want)
+		*last = c.material(got.Material, *last, want.Material)
 	}
 	got.Material = *last
 	return got
 }
 
-func (c *codec) featureNear(from, want uint32) uint32 {
-	match := none
-	for j := 0; c.script != nil && j < len(c.spokes); j++ {
-		if c.mesh.Faces[c.spokes[j].corner>>2].Feature == want {
-			match = uint32(j)
+// feature codes a feature as an offset from that of like, or takes the whole face
+// of a nearby triangle.
+func (c *codec) feature(like, want shading.Face) shading.Face {
+	const nearby, offset = 0, 1
+	step := int32(want.Feature - like.Feature)
+	name, choice := offset+bitLength(zigzag(step)), uint32(0)
+	if c.script != nil {
+		for i, corner := range c.nearby() {
+			if f := c.mesh.Faces[corner>>2]; f == want || name > offset && f.Feature == want.Feature {
+				name, choice = nearby, uint32(i)
+			}
 		}
 	}
-	if len(c.spokes) > 0 && c.Flag(&c.nearFeature, match != none) {
-		return c.mesh.Faces[c.spokes[c.Uniform(uint32(len(c.spokes)), match)].corner>>2].Feature
+	if name = c.Symbol(featureCode, name); name != nearby {
+		like.Feature += uint32(c.single(name-offset, step))
+	} else if corner, _ := c.pick(1, choice); corner != none {
+		like = c.mesh.Faces[corner>>2]
 	}
-	return from + uint32(c.Signed(&c.feature, int32(want-from)))
+	return like
 }
 
-// recent codes a material by its rank in a move-to-front list, or in full.
-func (c *codec) recent(want shading.Material) shading.Material {
+// material codes one of two guesses, a rank in a move-to-front list, or a material in full.
+func (c *codec) material(like, last, want shading.Material) shading.Material {
+	const ranked = 2
 	list := c.materials[:]
-	rank := uint32(0)
-	for c.script != nil && int(rank) < len(list) && list[rank] != want {
-		rank++
+	name := uint32(ranked + len(list))
+	if c.script != nil {
+		if i := slices.Index([]shading.Material{like, last}, want); i >= 0 {
+			name = uint32(i)
+		} else if i := slices.Index(list, want); i >= 0 {
+			name = uint32(ranked + i)
+		}
 	}
-	if rank = c.Unsigned(&c.recentMaterial, rank); int(rank) < len(list) {
-		want = list[rank]
-	} else {
-		rank, want = uint32(len(list)-1), shading.Material(c.Raw(32, uint32(want)))
+	name = c.Symbol(materialCode, name)
+	if name < ranked {
+		return [ranked]shading.Material{like, last}[name]
+	}
+	rank := min(int(name-ranked), len(list)-1)
+	got := list[rank]
+	if int(name-ranked) >= len(list) {
+		got = shading.Material(c.Raw(32, uint32(want)))
 	}
 	copy(list[1:], list[:rank])
-	list[0] = want
-	return want
+	list[0] = got
+	return got
 }

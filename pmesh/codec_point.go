@@ -1,59 +1,105 @@
 package pmesh
 
 import (
+	"math/bits"
+
 	"citylod/internal/entropy"
 	"citylod/shading"
 )
 
-// offsetModel describes a point relative to another. Walls are vertical and
-// eaves are level, so its plan position or its height is often a neighbour's.
-type offsetModel struct {
-	coarse     entropy.Bit
-	samePlan   entropy.Bit
-	nearPlan   entropy.Bit
-	plan       entropy.Length
-	sameHeight [3]entropy.Bit // by how the plan position was found
-	nearHeight [3]entropy.Bit
-	height     [2]entropy.Length
+// Walls are vertical and eaves are level, so the plan position or the height of a
+// point is often that of a neighbour. Otherwise it is an offset of some bits.
+const (
+	asOrigin = iota
+	asOther
+	asNearby
+	coarseBits // plus the bit length of an offset in units of 1 << shift, up to 32
+	fineBits   = coarseBits + 33
+)
+
+func zigzag(v int32) uint32   { return uint32(v<<1 ^ v>>31) }
+func unzigzag(u uint32) int32 { return int32(u>>1) ^ -int32(u&1) }
+
+func bitLength(u uint32) uint32 { return uint32(bits.Len32(u)) }
+
+// pair codes two numbers of n bits each.
+func (c *codec) pair(n uint32, x, y int32) (int32, int32) {
+	if n > 16 {
+		return unzigzag(c.Raw(min(n, 32), zigzag(x))), unzigzag(c.Raw(min(n, 32), zigzag(y)))
+	}
+	both := c.Raw(2*n, zigzag(x)|zigzag(y)<<n)
+	return unzigzag(both & (1<<n - 1)), unzigzag(both >> n)
 }
 
-// point codes want, predicted from another point and from the ring.
-func (c *codec) point(m *offsetModel, from, want shading.Point) shading.Point {
-	at, count := c.mesh.Positions, uint32(len(c.neighbours))
-	planMatch, heightMatch := none, none
+// single codes a number of exactly n bits, less the highest.
+func (c *codec) single(n uint32, x int32) int32 {
+	n = min(n, 32)
+	return unzigzag(c.Raw(max(n, 1)-1, zigzag(x)) | uint32(uint64(1)<<n>>1))
+}
+
+// point codes want, predicted from an origin, from another point and from c.near.
+func (c *codec) point(origin, other, want *shading.Point) (got shading.Point) {
+	var plan, height, planChoice, heightChoice uint32
+	dx, dy, dz := want[0]-origin[0], want[1]-origin[1], want[2]-origin[2]
 	if c.script != nil {
-		for i := range count {
-			x := &at[c.neighbours[i].vertex]
-			if x[0] == want[0] && x[1] == want[1] {
-				planMatch = i
+		plan, height = c.offsetName(dx, dy), c.offsetName(dz, 0)
+		if plan != asOrigin && want[0] == other[0] && want[1] == other[1] {
+			plan = asOther
+		}
+		if height != asOrigin && want[2] == other[2] {
+			height = asOther
+		}
+		for i := uint32(0); max(plan, height) > asNearby && i < 2*uint32(len(c.nearby())); i++ {
+			at := &c.mesh.Positions[c.beside(c.near[i>>1], i&1)]
+			if plan > asNearby && at[0] == want[0] && at[1] == want[1] {
+				plan, planChoice = asNearby, i
 			}
-			if x[2] == want[2] {
-				heightMatch = i
+			if height > asNearby && at[2] == want[2] {
+				height, heightChoice = asNearby, i
 			}
 		}
-	}
-	d, shift := difference(want, from), c.header.shift
-	if shift > 0 && !c.Flag(&m.coarse, (d[0]|d[1]|d[2])&(1<<shift-1) == 0) {
-		shift = 0
 	}
 
-	const same, near, fresh = 0, 1, 2
-	got, plan := from, same
-	if !c.Flag(&m.samePlan, d[0]|d[1] == 0) {
-		if count > 0 && c.Flag(&m.nearPlan, planMatch != none) {
-			x := &at[c.neighbours[c.Uniform(count, planMatch)].vertex]
-			got[0], got[1], plan = x[0], x[1], near
-		} else {
-			dx, dy := c.Pair(&m.plan, d[0]>>shift, d[1]>>shift)
-			got[0], got[1], plan = from[0]+dx<<shift, from[1]+dy<<shift, fresh
-		}
+	if plan = c.Symbol(planCode+c.phase, plan); plan < coarseBits {
+		from := c.lender(plan, planChoice, origin, other)
+		got[0], got[1] = from[0], from[1]
+	} else {
+		n, shift := c.offsetBits(plan)
+		dx, dy = c.pair(n, dx>>shift, dy>>shift)
+		got[0], got[1] = origin[0]+dx<<shift, origin[1]+dy<<shift
 	}
-	if !c.Flag(&m.sameHeight[plan], d[2] == 0) {
-		if count > 0 && c.Flag(&m.nearHeight[plan], heightMatch != none) {
-			got[2] = at[c.neighbours[c.Uniform(count, heightMatch)].vertex][2]
-		} else {
-			got[2] += c.Signed(&m.height[min(plan, 1)], d[2]>>shift) << shift
-		}
+	if height = c.Symbol(heightCode+2*c.phase+entropy.Alphabet(min(plan, 1)), height); height < coarseBits {
+		got[2] = c.lender(height, heightChoice, origin, other)[2]
+	} else {
+		n, shift := c.offsetBits(height)
+		got[2] = origin[2] + c.single(n, dz>>shift)<<shift
 	}
 	return got
+}
+
+func (c *codec) offsetName(x, y int32) uint32 {
+	switch shift := c.header.shift; {
+	case x|y == 0:
+		return asOrigin
+	case (x|y)&(1<<shift-1) == 0:
+		return coarseBits + bitLength(zigzag(x>>shift)|zigzag(y>>shift))
+	}
+	return fineBits + bitLength(zigzag(x)|zigzag(y))
+}
+
+func (c *codec) offsetBits(name uint32) (n, shift uint32) {
+	if name >= fineBits {
+		return name - fineBits, 0
+	}
+	return name - coarseBits, c.header.shift & 31
+}
+
+// lender returns the point that a coordinate is copied from.
+func (c *codec) lender(name, choice uint32, origin, other *shading.Point) *shading.Point {
+	if name == asNearby {
+		if corner, back := c.pick(2, choice); corner != none {
+			return &c.mesh.Positions[c.beside(corner, back)]
+		}
+	}
+	return [2]*shading.Point{origin, other}[name&1]
 }

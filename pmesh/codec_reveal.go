@@ -5,121 +5,146 @@ import (
 	"citylod/shading"
 )
 
-// revealRing bounds the corners looked at around each end of a gate.
-const revealRing = 24
+// How a revealed triangle names a vertex.
+const (
+	newNSN = iota
+	anyOld
+	afterA  // and the next reach-1: the vertex after a's n-th corner
+	beforeB = afterA + reach
+	newSN   = beforeB + reach
+)
+
+// gate is a directed edge that a triangle may be added on.
+type gate struct {
+	a, b  uint32
+	guide uint32 // the triangle on its other side
+	// When writing, all gates are stacked, and one that proves to have a triangle
+	// sets flag in the value at mark.
+	mark, flag uint32
+}
 
 // reveal codes the triangles that no split brings back: the whole of a base,
-// hidden faces, and pieces that vanished. From each seed it grows across edges,
-// called gates, for as long as there are triangles behind them.
+// hidden faces, and pieces that vanished. From each seed it grows across edges for
+// as long as there are triangles behind them.
 func (c *codec) reveal() {
-	for c.active.triangleTotal() < c.level.total.triangleTotal() && !c.failed() {
-		want := none
+	for c.active.triangleTotal() < c.level.total.triangleTotal() && c.err == nil {
+		var source uint32
 		var corners shading.Triangle
 		if c.script != nil {
-			want, corners = c.script.nextSeed()
+			source, corners = c.script.nextSeed()
 		}
-		c.clear()
-		a := c.vertexNear(0, corners[0], none, none)
-		if a == none {
+		a := c.vertex(c.Symbol(seedCode, c.vertexName(none, none, corners[0])), none, none, corners[0])
+		if c.err != nil {
 			return
 		}
-		c.gather(a, revealRing)
-		b := c.vertexNear(1, corners[1], a, a)
-		if b == none {
+		b := c.vertex(c.Symbol(seedCode, c.vertexName(a, a, corners[1])), a, a, corners[1])
+		if c.err != nil {
 			return
 		}
-		c.stack = append(c.stack[:0], b, a)
-		c.grow(a, b, want, corners[2])
-		for last := uint32(1); len(c.stack) > 0 && !c.failed(); {
-			top := len(c.stack) - 2
-			a, b, c.stack = c.stack[top], c.stack[top+1], c.stack[:top]
-			var apex uint32
+		c.gates = c.gates[:0]
+		guide, mark := c.last, c.Mark()
+		if c.first[b] != none {
+			guide = c.first[b] >> 2
+		}
+		behind := c.Raw(1, 0) != 0 || c.script != nil
+		if behind {
+			c.gates = append(c.gates, gate{b, a, none, mark, 1})
+		}
+		c.grow(gate{a: a, b: b, guide: guide}, source, corners[2])
+		if behind {
+			c.gates[0].guide = c.last
+		}
+		for len(c.gates) > 0 && c.err == nil {
+			g := c.gates[len(c.gates)-1]
+			c.gates = c.gates[:len(c.gates)-1]
 			if c.script != nil {
-				want, apex = c.script.takeBehind(a, b)
+				if source, corners[2] = c.script.takeBehind(g.a, g.b); source == none {
+					continue
+				}
+				c.Amend(g.mark, g.flag)
 			}
-			open := c.open(a, b)
-			behind := c.Bit(&c.gate[open][last], entropy.Of(want != none))
-			if open != 0 {
-				last = behind
-			}
-			if behind != 0 {
-				c.grow(a, b, want, apex)
-			}
+			c.grow(g, source, corners[2])
 		}
 	}
 }
 
-// open returns 1 if more edges run from b to a than from a to b.
-func (c *codec) open(a, b uint32) uint32 {
-	var balance int32
-	for corner, n := c.first[a], 0; corner != none && n < revealRing; corner, n = c.after[corner>>2][corner&3], n+1 {
-		t := &c.mesh.Triangles[corner>>2]
-		balance += int32(entropy.Of(t[preceding[corner&3]] == b)) - int32(entropy.Of(t[following[corner&3]] == b))
-	}
-	return entropy.Of(balance > 0)
-}
-
-// grow codes the triangle a, b, apex, and stacks the gates across its new edges.
-func (c *codec) grow(a, b, source, sourceApex uint32) {
-	c.clear()
-	for centre, v := range [2]uint32{a, b} {
-		from := len(c.spokes)
-		c.gather(v, revealRing)
-		for _, s := range c.spokes[from:] {
-			c.neighbours[s.next].balance[centre]++
-			c.neighbours[s.previous].balance[centre]--
-		}
-	}
-	apex := c.closingVertex(a, b, sourceApex)
-	if apex == none {
-		apex = c.vertexNear(2, sourceApex, a, b)
-	}
-	if c.newTriangle(shading.Triangle{a, b, apex}, source, 1) != none {
-		c.stack = append(c.stack, a, apex, apex, b)
-	}
-}
-
-// closingVertex codes whether the apex is a neighbour at which the triangle would
-// close an open edge, trying first those at which it would close two.
-func (c *codec) closingVertex(a, b, source uint32) uint32 {
-	want, rank := none, 0
+// grow codes the triangle on a gate, and stacks the gates across its other edges.
+func (c *codec) grow(g gate, source, sourceApex uint32) {
+	mark := c.Mark()
+	symbol := c.Symbol(gateCode, c.vertexName(g.a, g.b, sourceApex)<<2)
+	apex := c.vertex(symbol>>2, g.a, g.b, sourceApex)
+	t := c.newTriangle(g.a, g.b, apex, source, g.guide)
 	if c.script != nil {
-		want = c.script.bound(source)
+		symbol = 3
 	}
-	for _, closes := range [3]uint32{3, 2, 1} {
-		for i := range c.neighbours {
-			n := &c.neighbours[i]
-			if entropy.Of(n.balance[0] > 0)|entropy.Of(n.balance[1] < 0)<<1 != closes || n.vertex == a || n.vertex == b {
-				continue
-			}
-			if c.Flag(&c.candidate[closes-1][min(rank, 2)], n.vertex == want) {
-				return n.vertex
-			}
-			rank++
-		}
-	}
-	return none
+	top := len(c.gates)
+	c.gates = append(c.gates, gate{g.a, apex, t, mark, 1}, gate{})
+	top += int(symbol & 1)
+	c.gates[top] = gate{apex, g.b, t, mark, 2}
+	c.gates = c.gates[:top+int(symbol>>1&1)]
 }
 
-// vertexNear codes a vertex, old or new, of a triangle that has a and b so far.
-func (c *codec) vertexNear(k int, source, a, b uint32) uint32 {
-	want := none
-	var at shading.Point
+// vertexName returns the cheapest name for a source vertex, beside a and b.
+func (c *codec) vertexName(a, b, source uint32) uint32 {
+	if c.script == nil {
+		return 0
+	}
+	v := c.script.vertexOf[source]
+	switch {
+	case v == none:
+		return newSN * entropy.Of(c.script.isSN(source))
+	case a == none:
+		return anyOld
+	}
+	atA, atB := c.first[a], c.first[b]
+	for n := uint32(0); n < reach && atA&atB != none; n++ {
+		if atB != none {
+			if c.beside(atB, 1) == v {
+				return beforeB + n
+			}
+			atB = c.after[atB>>2][atB&3]
+		}
+		if atA != none {
+			if c.beside(atA, 0) == v {
+				return afterA + n
+			}
+			atA = c.after[atA>>2][atA&3]
+		}
+	}
+	return anyOld
+}
+
+// vertex codes the rest of the vertex with the given name. a and b are none for
+// the first vertex of a seed.
+func (c *codec) vertex(name, a, b, source uint32) uint32 {
+	c.near, c.gate = c.near[:0], [2]uint32{b, a}
+	if a == b {
+		c.gate[1] = none
+	}
+	if n := name - afterA; n < 2*reach && a != none {
+		back := n / reach
+		if corner := c.nth(a^(a^b)&-back, n%reach); corner != none {
+			return c.beside(corner, back)
+		}
+		c.err = errCounts
+		return none
+	}
+	want, old := &unknownCollapse.pWas, none
 	if c.script != nil {
-		want, at = c.script.bound(source), c.script.position[source]
+		want, old = &c.script.position[source], c.script.vertexOf[source]
 	}
-	if !c.Flag(&c.fresh[k], want == none) {
-		return c.oldVertex(&c.near, want)
+	if name == anyOld {
+		return c.anyVertex(old)
 	}
-	v := c.newVertex(source, a)
+	v := c.newVertex(entropy.Of(name != newSN), source, b)
 	if v == none {
 		return none
 	}
-	from := c.lastPoint
-	if b != none {
-		from = c.mesh.Positions[b]
+	from, other := &c.lastPoint, &c.lastPoint
+	if a != none {
+		from, other = &c.mesh.Positions[b], &c.mesh.Positions[a]
 	}
-	c.lastPoint = c.point(&c.offset[2], from, at)
+	c.lastPoint = c.point(from, other, want)
 	c.mesh.Positions[v] = c.lastPoint
 	return v
 }

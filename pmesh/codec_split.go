@@ -2,192 +2,194 @@ package pmesh
 
 import (
 	"errors"
-	"math"
 
 	"citylod/internal/entropy"
 	"citylod/shading"
 )
 
+// The fields of a split's symbol.
+const (
+	splitAgain   = 1 << 0 // q has another split in this level
+	splitChild   = 1 << 1 // and p has one
+	birthsShift  = 2      // two bits: 0, 1, 2 or more triangles return
+	splitSN      = 1 << 4 // p is an SN vertex
+	placingShift = 5      // two bits: the placement
+
+	longGap = 31
+)
+
+// birth is a triangle that returns with a split: p, q, apex, or q, p, apex if turn is 1.
+type birth struct{ source, apex, turn, guide uint32 }
+
 // splits codes the level's vertex splits in one sweep over the vertices. A
 // triangle is active exactly when its corners have three distinct ancestors, so
-// splits of different vertices commute, and none has to name its vertex.
-func (c *codec) splits(before counts) {
-	const untouched, again, born = 0, 1, 2
-	for s, n := range before.vertices {
-		for v := c.start.vertices[s]; v < c.start.vertices[s]+n; v++ {
-			q, state := v, untouched
-			for c.stack = c.stack[:0]; len(c.level.splits) < int(c.header.splits); {
-				var next *collapse
-				if c.script != nil {
-					next = c.script.nextSplit(q)
-				}
-				c.lastSplit = c.Bit(&c.split[state][c.lastSplit&1], entropy.Of(next != nil))
-				if c.lastSplit != 0 {
-					c.stack, state = append(c.stack, c.splitVertex(q, next)), again
-					if c.failed() {
-						return
-					}
-				} else if top := len(c.stack) - 1; top >= 0 {
-					q, c.stack, state = c.stack[top], c.stack[:top], born
-				} else {
-					break
-				}
-			}
+// the splits of different vertices commute and can be put in the vertices' order.
+func (c *codec) splits() {
+	before := c.active
+	c.gate = [2]uint32{none, none}
+	for cursor := uint32(0); len(c.level.splits) < int(c.header.splits) && c.err == nil; cursor++ {
+		var gap uint32
+		for c.script != nil && c.script.nextSplit(c.script.sourceVertex[c.ranked(cursor+gap, &before)]) == nil {
+			gap++
+		}
+		for step := uint32(longGap); step == longGap && cursor < before.vertexTotal(); cursor, gap = cursor+step, gap-step {
+			step = c.Symbol(gapCode, min(gap, longGap))
+		}
+		if cursor >= before.vertexTotal() {
+			c.err = errCounts
+			return
+		}
+		for c.stack = append(c.stack[:0], c.ranked(cursor, &before)); len(c.stack) > 0 && c.err == nil; {
+			top := len(c.stack) - 1
+			q := c.stack[top]
+			p, symbol := c.splitVertex(q)
+			// p is pushed if it splits, then q if it does.
+			c.stack = append(c.stack[:top], p, q)
+			top += int(symbol & splitChild >> 1)
+			c.stack[top] = q
+			c.stack = c.stack[:top+int(symbol&splitAgain)]
 		}
 	}
 }
 
-// splitVertex codes one split of q and returns the new vertex p.
-func (c *codec) splitVertex(q uint32, undone *collapse) uint32 {
-	c.clear()
-	c.gather(q, math.MaxInt)
-	var wantP, wantQ shading.Point
-	source := none
-	if undone != nil {
-		source, wantP, wantQ = undone.p, undone.pWas, undone.qWas
-		c.script.undo(undone)
+// splitVertex codes one split of q, and returns the new vertex and the split's symbol.
+func (c *codec) splitVertex(q uint32) (p, symbol uint32) {
+	undone := &unknownCollapse
+	if c.script != nil {
+		undone, symbol, c.births = c.script.planSplit(q, c.births[:0])
 	}
-	p := c.newVertex(source, q)
-	if p == none {
-		return none
-	}
-	how := c.placePair(p, q, wantP, wantQ)
-	changed := c.divide(p, q, undone)
-	section := c.sectionOf(q)
-	c.level.splits = append(c.level.splits, contraction{
-		q:      (q-c.start.vertices[section])<<1 | section,
-		packed: changed<<3 | uint32(how)<<1 | c.sectionOf(p),
-	})
-	if c.script == nil && len(c.level.corners) > int(c.header.corners) {
+	symbol = c.Symbol(splitCode, symbol)
+	how, l := placement(symbol>>placingShift), c.level
+	p = c.newVertex(entropy.Of(symbol&splitSN == 0), undone.p, q)
+	if len(l.splits) == cap(l.splits) || how > moved || how == moved && len(l.moves) == cap(l.moves) {
 		c.err = errCounts
 	}
-	c.births(p, q, changed > 0, undone)
-	return p
-}
+	if c.err != nil {
+		return none, 0
+	}
+	changed := c.divide(p, q, undone)
+	section := c.sectionOf(q)
+	l.splits = append(l.splits, contraction{(q-c.start.vertices[section])<<1 | section, changed<<3 | uint32(how)<<1 | c.sectionOf(p)})
+	c.apexes(p, q, symbol>>birthsShift&3)
+	if c.err != nil {
+		return none, 0
+	}
 
-// placePair codes the positions that a split gives p and q.
-func (c *codec) placePair(p, q uint32, wantP, wantQ shading.Point) placement {
-	at := c.mesh.Positions
+	at, other := c.mesh.Positions, q
+	if len(c.births) > 0 {
+		other = c.births[0].apex
+	}
 	was := at[q]
-	if len(c.level.moves) < int(c.header.moves) {
-		c.lastMoved = c.Bit(&c.move[c.lastMoved&1], entropy.Of(wantQ != was && wantP != was))
-		if c.lastMoved != 0 {
-			at[q] = c.point(&c.offset[1], was, wantQ)
-			at[p] = c.point(&c.offset[1], was, wantP)
-			c.level.moves = append(c.level.moves, difference(at[q], was))
-			return moved
+	at[p] = was
+	if how != swapped {
+		at[p] = c.point(&was, &at[other], &undone.pWas)
+	}
+	if how != stays {
+		at[q] = c.point(&at[p], &at[other], &undone.qWas)
+	}
+	if how == moved {
+		l.moves = append(l.moves, difference(at[q], was))
+	}
+	for _, b := range c.births {
+		swap := (p ^ q) & -b.turn
+		if t := c.newTriangle(p^swap, q^swap, b.apex, b.source, b.guide); t != none {
+			l.lost[c.classOf(t)][len(l.splits)-1]++
+			c.near = append(c.near, t<<2)
 		}
 	}
-	if c.sectionOf(q) == 0 && c.sectionOf(p) == 1 && c.Flag(&c.swap, wantQ != was) {
-		at[p], at[q] = was, c.point(&c.offset[0], was, wantQ)
-		return swapped
-	}
-	at[p] = c.point(&c.offset[0], was, wantP)
-	return stays
+	return p, symbol
 }
 
-// divide codes which of q's corners go to p, and returns how many do.
+// unknownCollapse stands in for the script's answers when reading. It is never written to.
+var unknownCollapse collapse
+
+// divide codes which of q's corners go to p, and returns how many do. It leaves
+// all of them in c.near.
 func (c *codec) divide(p, q uint32, undone *collapse) (changed uint32) {
-	at := c.mesh.Positions
-	atP, atQ := &at[p], &at[q]
-	along := between(atQ, atP)
-	middle := along.dot(along) >> 1
-	for i := range c.neighbours {
-		n := &c.neighbours[i]
-		x := &at[n.vertex]
-		n.nearer = uint8(entropy.Of(along.dot(between(atQ, x)) > middle))
-		n.plumb = uint8(entropy.Of((x[0]^atQ[0])|(x[1]^atQ[1]) == 0) | entropy.Of((x[0]^atP[0])|(x[1]^atP[1]) == 0)<<1)
+	near, after, triangles := c.near[:0], c.after, c.mesh.Triangles
+	for corner := c.first[q]; corner != none; corner = after[corner>>2][corner&3] {
+		near = append(near, corner)
 	}
-	// A kept normal is that of the plane which the triangle ends up in.
-	offPlane := 2*along.size() + 2*shading.NormalSteps
+	c.near = near
 	tails := [2]*uint32{&c.first[q], &c.first[p]}
-	for _, s := range c.spokes {
-		t, k := s.corner>>2, s.corner&3
-		a, b := &c.neighbours[s.next], &c.neighbours[s.previous]
-		var inPlane, side uint32
-		if i := t - c.start.triangles[shading.FN]; i < uint32(len(c.mesh.FaceNormals)) {
-			inPlane = entropy.Of(abs(direction(c.mesh.FaceNormals[i]).dot(along)) < offPlane)
+	for ; len(near) > 0; near = near[min(len(near), 32):] {
+		group := near[:min(len(near), 32)]
+		var sides uint32
+		if c.script != nil {
+			sides = c.script.sides(group, undone)
 		}
-		if undone != nil {
-			side = c.script.side(t, k, undone)
+		sides = c.Raw(uint32(len(group)), sides)
+		var moving [33]uint32
+		var n uint32
+		for _, corner := range group {
+			t, k, side := corner>>2, corner&3, sides&1
+			*tails[side], tails[side] = corner, &after[t][k]
+			triangles[t][k] = q ^ (p^q)&-side
+			moving[n&31] = corner
+			n, sides = n+side, sides>>1
 		}
-		plumb := [4]uint8{0, 1, 2, 0}[(a.plumb|b.plumb)&3]
-		side = c.Bit(&c.side[inPlane][3*a.side+b.side][a.nearer<<1|b.nearer][plumb], side) & 1
-		a.side, b.side = uint8(side)+1, uint8(side)+1
-		a.balance[side]++
-		b.balance[side]--
-		*tails[side] = s.corner
-		tails[side] = &c.after[t][k]
-		if side != 0 {
-			class := c.classOf(t)
+		for _, corner := range moving[:n] {
+			class := c.classOf(corner >> 2)
 			if class == uint32(shading.SN) && p >= c.start.vertices[1] {
 				c.err = errors.New("an SN triangle is given an NSN vertex")
 			}
-			c.mesh.Triangles[t][k] = p
-			c.level.corners = append(c.level.corners, (3*(t-c.start.triangles[class])+k)<<2|class)
-			changed++
+			c.level.corners = append(c.level.corners, (3*(corner>>2-c.start.triangles[class])+corner&3)<<2|class)
 		}
+		changed += n
 	}
 	*tails[0], *tails[1] = none, none
+	if c.Overrun() {
+		c.err = errCounts
+	}
 	return changed
 }
 
-// births codes the triangles that return with a split. Each has the edge pq; most
-// close a gap that dividing the corners opened toward some neighbour.
-func (c *codec) births(p, q uint32, hasCorners bool, undone *collapse) {
-	sign := func(x int32) uint32 { return 1 + entropy.Of(x > 0) - entropy.Of(x < 0) }
-	if undone != nil {
-		c.script.listBirths(undone)
-	}
-	first := uint32(1)
-	for i := range c.neighbours {
-		for n := &c.neighbours[i]; n.balance != [2]int32{} && c.err == nil; first = 0 {
-			want := birth{triangle: none}
-			if undone != nil {
-				want = c.script.takeBirth(n.vertex)
+// apexes codes the third vertex of each triangle that returns with a split. Most
+// lie across an edge from a triangle of the fan, which then is their guide.
+func (c *codec) apexes(p, q, count uint32) {
+	const maxBirths = 1<<16 - 1
+	if count == 3 {
+		if c.script != nil && len(c.births) > maxBirths {
+			c.err = errors.New("more than 65,535 triangles share an edge")
+		}
+		if more := uint32(len(c.births)) - 3; c.Raw(1, entropy.Of(more > 0)) != 0 {
+			count += c.Uniform(4, min(more-1, 3)) + 1
+			if count == 7 {
+				count += c.Uniform(maxBirths-6, more-4)
 			}
-			onP, onQ := sign(n.balance[1]), sign(n.balance[0])
-			if !c.Flag(&c.birth[onP][onQ][entropy.Of(hasCorners)][first], want.triangle != none) {
-				break
-			}
-			turn := c.Bit(&c.turn[onP][onQ], want.turn)
-			n.balance[1] += 2*int32(turn) - 1
-			n.balance[0] -= 2*int32(turn) - 1
-			c.bear(p, q, n.vertex, turn, want.triangle)
 		}
 	}
-	for ; !c.failed(); first = 0 {
-		want := birth{triangle: none, apex: none}
-		if undone != nil {
-			want = c.script.takeBirth(none)
-		}
-		if !c.Flag(&c.extra[first], want.triangle != none) {
-			return
-		}
-		apex := c.oldVertex(&c.extraNear, want.apex)
-		c.bear(p, q, apex, c.Raw(1, want.turn), want.triangle)
-	}
-}
-
-// oldVertex codes an active vertex, cheaply if it is in the ring.
-func (c *codec) oldVertex(near *entropy.Bit, v uint32) uint32 {
-	if i, found := c.find(v); len(c.neighbours) > 0 && c.Flag(near, found) {
-		return c.neighbours[c.Uniform(uint32(len(c.neighbours)), i)].vertex
-	}
-	return c.anyVertex(v)
-}
-
-// bear adds the triangle p, q, apex, or q, p, apex if turn is 1.
-func (c *codec) bear(p, q, apex, turn, source uint32) {
-	if turn != 0 {
-		p, q = q, p
-	}
-	t := c.newTriangle(shading.Triangle{p, q, apex}, source, 0)
-	if t == none {
+	if count > c.level.total.triangleTotal()-c.active.triangleTotal() {
+		c.err = errCounts
 		return
 	}
-	lost := &c.level.lost[c.classOf(t)][len(c.level.splits)-1]
-	if *lost++; *lost == 0 {
-		c.err = errors.New("more than 65,535 triangles on one edge")
+	c.births = resized(c.births, count)
+	escape := 2 * uint32(len(c.near))
+	for i := range c.births {
+		b, choice := &c.births[i], escape
+		if c.script != nil {
+			choice = c.across(p, b)
+		}
+		if choice = c.Uniform(escape+1, choice); choice == escape {
+			b.apex, b.turn, b.guide = c.anyVertex(b.apex), c.Raw(1, b.turn), c.last
+			continue
+		}
+		corner, back := c.near[choice>>1], choice&1
+		b.apex, b.guide = c.beside(corner, back), corner>>2
+		b.turn = entropy.Of(c.mesh.Triangles[corner>>2][corner&3] == q) ^ back
 	}
+}
+
+// across finds the edge of the fan that b lies across, preferring a triangle that looks like b.
+func (c *codec) across(p uint32, b *birth) uint32 {
+	choice := 2 * uint32(len(c.near))
+	for i, corner := range c.near {
+		back := entropy.Of(c.mesh.Triangles[corner>>2][corner&3] != p) ^ b.turn
+		if c.beside(corner, back) == b.apex {
+			if choice = 2*uint32(i) + back; c.normalOf(corner>>2) == c.script.normalOf(b.source) {
+				break
+			}
+		}
+	}
+	return choice
 }

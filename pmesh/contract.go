@@ -1,77 +1,89 @@
 package pmesh
 
-import "citylod/internal/vec"
-import "citylod/internal/tune"
+import (
+	"citylod/internal/tune"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
 
-// try makes a contraction if it is still as cheap as the queue took it to be,
-// and otherwise puts it back.
+// tolerance lets a contraction cost a little more than its turn in the queue,
+// which saves pricing it again.
+var tolerance = tune.F("SLACK", 1.3)
+
+// try makes a contraction if it is about as cheap as the queue took it to be, and
+// otherwise puts it back. A pair is not repriced when its vertices merge with
+// others, only when its turn comes.
 func (s *Simplifier) try(c candidate) {
-	if c.priced == none {
-		c.a, c.b = s.survivor(c.a), s.survivor(c.b)
-	}
+	c.a, c.b = s.survivor(c.a), s.survivor(c.b)
 	a, b := &s.vertices[c.a], &s.vertices[c.b]
-	if c.a == c.b || a.valence == 0 || b.valence == 0 || max(a.changed, b.changed) > c.priced || a.pinned && b.pinned {
+	if c.a == c.b || a.valence == 0 || b.valence == 0 || a.pinned && b.pinned {
 		return
+	}
+	limit, stale := tolerance*s.queue.ceiling(), max(a.changed, b.changed) > c.priced
+	c.priced = uint32(len(s.collapses))
+	if stale {
+		if cost := s.estimate(c.a, c.b); cost >= limit {
+			s.queue.push(c, cost)
+			return
+		}
 	}
 	s.collect(c.a, c.b)
-	if c.priced == none && len(s.fan.dying) > 0 {
-		return // the pair has become an edge, which is queued as such
-	}
-	limit := s.queue.ceiling()*tSlack
-tune.N[0]++
 	best := s.choose(c.a, c.b, limit)
 	if best.cost < limit {
-tune.N[1]++
-		s.contract(c.a, c.b, best)
+		s.contract(c.a, c.b, &best)
 		return
 	}
-	// Its surroundings may change in its favour, so it is looked at again before long.
-	s.queue.push(c, min(best.cost, max(best.atLeast, tWait*limit)))
+	// What is forbidden now may be allowed once its surroundings have changed.
+	const retry = 16
+	s.queue.push(c, least(best.cost, retry*limit))
 }
 
 func (s *Simplifier) survivor(v uint32) uint32 {
-	for s.vertices[v].into != none {
-		v = s.vertices[v].into
+	for s.vertices[v].merged {
+		v = s.vertices[v].first
 	}
 	return v
 }
 
-// roles says which of a and b is lost (p) and which stays (q). Smooth must stay
-// smooth, so an SN vertex outlives an NSN one whichever position is kept.
+// roles says which of a and b is lost (p) and which stays (q), given the offset of
+// the merged vertex from a. Smooth must stay smooth, so an SN vertex outlives an
+// NSN one whichever position is kept.
 func (s *Simplifier) roles(a, b uint32, to vec.V) (p, q uint32) {
-	if s.isSN(a) != s.isSN(b) {
-		if s.isSN(a) {
-			return b, a
-		}
-		return a, b
+	keepA := s.isSN(a)
+	if fromB := to.Sub(s.fan.b); keepA == s.isSN(b) {
+		keepA = to.Dot(to) < fromB.Dot(fromB)
 	}
-	if da, db := s.vertices[a].at.Sub(to), s.vertices[b].at.Sub(to); da.Dot(da) < db.Dot(db) {
+	if keepA {
 		return b, a
 	}
 	return a, b
 }
 
 // contract merges the pair whose fan has been collected.
-func (s *Simplifier) contract(a, b uint32, chosen choice) {
+func (s *Simplifier) contract(a, b uint32, chosen *choice) {
+	to := sum(s.positions[a], shading.Point{int32(chosen.to.X), int32(chosen.to.Y), int32(chosen.to.Z)})
+	s.vertices[a].quadric.move(chosen.to)
+	s.vertices[b].quadric.move(chosen.to.Sub(s.fan.b))
 	p, q := s.roles(a, b, chosen.to)
 	vp, vq := &s.vertices[p], &s.vertices[q]
-	record := collapse{p: p, q: q, pWas: s.onGrid(vp.at), qWas: s.onGrid(vq.at), lostFrom: uint32(len(s.lost))}
-	record.moved = chosen.to != vp.at && chosen.to != vq.at
+	record := collapse{p: p, q: q, pWas: s.positions[p], qWas: s.positions[q], lostFrom: uint32(len(s.lost))}
+	switch to {
+	case record.qWas:
+	case record.pWas:
+		record.placement = swapped
+	default:
+		record.placement = moved
+	}
 
 	// Hand p's corners to q before any triangle goes, so that q counts as bare only if it is.
-	vq.valence, vp.valence, vp.into = vq.valence+vp.valence, 0, q
+	vq.valence, vp.valence, vp.first, vp.merged = vq.valence+vp.valence, 0, q, true
 	s.size.vertices[s.section(p)]--
 	for _, d := range s.fan.dying {
-		t := &s.triangles[d.triangle]
-		for k, v := range &t.v {
-			if v == p {
-				t.v[k] = q
-			}
-		}
+		s.triangles[d.triangle].v = shading.Triangle{q, q, d.apex}
 		s.remove(d.triangle)
 		s.lost = append(s.lost, d.triangle)
 	}
-	record.to = uint32(len(s.lost))
+	record.lostTo = uint32(len(s.lost))
 	s.collapses = append(s.collapses, record)
 
 	vq.first = none
@@ -86,16 +98,7 @@ func (s *Simplifier) contract(a, b uint32, chosen choice) {
 			t.after[k], vq.first = vq.first, blade.corner
 		}
 	}
-	s.quadrics[q].add(&s.quadrics[p])
-	vq.at, vq.witness, vq.pinned = chosen.to, chosen.witness, vq.pinned || vp.pinned
-	vq.error, vq.changed = s.quadrics[q].at(chosen.to), uint32(len(s.collapses))
-
-	for i := range s.fan.blades {
-		for _, v := range &s.fan.blades[i].rim {
-			if other := &s.vertices[v]; other.seen != vq.changed {
-				other.seen = vq.changed
-				s.queue.push(candidate{q, v, vq.changed}, s.estimate(q, v))
-			}
-		}
-	}
+	vq.quadric.add(&vp.quadric)
+	s.positions[q], vq.witness, vq.pinned = to, chosen.witness, vq.pinned || vp.pinned
+	vq.changed = uint32(len(s.collapses))
 }

@@ -3,54 +3,38 @@ package pmesh
 import (
 	"math"
 
+	"citylod/internal/tune"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
-// choice is a place for the merged vertex.
+// A contraction's cost is the root of the error that it adds to the quadrics, plus
+// these multiples of the areas that it changes.
+var (
+	// repaintWeight is for area that passes from one patch to another.
+	repaintWeight = tune.F("AREA", 0.3)
+	// shrinkWeight is for surface that is lost, and planWeight for lost cover as seen
+	// from above. Gains are free: a gap is far more striking than a bulge.
+	shrinkWeight = tune.F("LOSS", 1.5)
+	planWeight   = tune.F("PLAN", 3)
+	// reshadeWeight is for smooth surface, times how far its normal turns.
+	reshadeWeight = tune.F("SN", 0.3)
+
+	// fullToQuadric is the usual ratio of a full cost to its first term.
+	fullToQuadric = tune.F("EST", 3)
+	// movePrice is how much better optimal placement must be, in Mixed mode.
+	movePrice = tune.F("MIXED", 1.3)
+	// strayWeight scales the squared distance of a witness to a least cost.
+	strayWeight = tune.F("DEV", 1)
+	tOptEst     = tune.F("OPTEST", 0.8)
+	tPrune      = tune.F("PRUNE", 1.5)
+)
+
+// choice is a place for the merged vertex, as an offset from the first of the pair.
 type choice struct {
 	to      vec.V
 	cost    float64
-	atLeast float64 // whatever happens to the pair's surroundings
-	witness vec.V
-}
-
-// places returns where the merged vertex may go, with the quadric's share of the
-// cost of each: at a, at b, and at the optimum. A place not allowed costs infinity.
-func (s *Simplifier) places(a, b uint32) (to [3]vec.V, cost [3]float64) {
-	va, vb := &s.vertices[a], &s.vertices[b]
-	q := s.quadrics[a]
-	q.add(&s.quadrics[b])
-	spent := tMem * (va.error + vb.error)
-	price := func(p vec.V) float64 { return math.Sqrt(math.Abs(q.at(p) - spent)) }
-	inf := math.Inf(1)
-	to, cost = [3]vec.V{va.at, vb.at}, [3]float64{inf, inf, inf}
-	if !vb.pinned {
-		cost[0] = price(va.at)
-	}
-	if !va.pinned {
-		cost[1] = price(vb.at)
-	}
-	if s.placement != Subset && !va.pinned && !vb.pinned {
-		to[2] = s.snap(q.minimum(va.at.Add(vb.at).Scale(0.5)))
-		if p := to[2].Add(s.origin); math.Abs(p.X) < 1<<30 && math.Abs(p.Y) < 1<<30 && math.Abs(p.Z) < 1<<30 {
-			cost[2] = price(to[2])
-		}
-	}
-	return to, cost
-}
-
-// estimate returns a quick lower bound of a pair's cost.
-func (s *Simplifier) estimate(a, b uint32) float64 {
-	_, cost := s.places(a, b)
-	return tEst*least(cost[0], least(cost[1], cost[2]*s.optimalPrice()))
-}
-
-func (s *Simplifier) optimalPrice() float64 {
-	if s.placement == Mixed {
-		return tMixed
-	}
-	return 1
+	witness shading.Point
 }
 
 func least(a, b float64) float64 {
@@ -60,35 +44,76 @@ func least(a, b float64) float64 {
 	return b
 }
 
+func root(x float64) float64 { return math.Sqrt(math.Abs(x)) }
+
+// estimate guesses a pair's cost from its quadrics alone.
+func (s *Simplifier) estimate(a, b uint32) float64 {
+	va, vb, d := &s.vertices[a], &s.vertices[b], s.at(b).Sub(s.at(a))
+	atA, atB := math.Abs(vb.quadric.at(d.Scale(-1))), math.Abs(va.quadric.at(d))
+	if va.pinned || !vb.pinned && atA < atB {
+		atB = atA
+	}
+	return fullToQuadric * tOptEst * math.Sqrt(atB)
+}
+
 // choose prices the collected pair in full. The answer is exact if it is below limit.
 func (s *Simplifier) choose(a, b uint32, limit float64) choice {
-	to, quadric := s.places(a, b)
-	surcharge := [3]float64{1, 1, s.optimalPrice()}
-	best := choice{cost: math.Inf(1), atLeast: least(quadric[0], least(quadric[1], quadric[2]*surcharge[2]))}
+	f, va, vb := &s.fan, &s.vertices[a], &s.vertices[b]
+	best := choice{cost: math.Inf(1)}
 	if s.opensSeam(a, b) {
 		return best
 	}
-	// The cost is for two triangles removed.
-	yield := [4]float64{tPairC, tOne, 1, 1}[min(s.fan.removed, 3)]
-	for i := range to {
-		if quadric[i]*surcharge[i]*yield >= best.cost {
-			continue
+	consider := func(to vec.V, quadric, surcharge float64, moving []blade) {
+		if quadric*surcharge*tPrune >= best.cost {
+			return
 		}
-		cost := (quadric[i] + s.area*s.repainted(to[i]) + s.reshaded(a, b, to[i])) * surcharge[i] * yield
-		if cost < best.cost {
-			best.to, best.cost = to[i], cost
+		if cost := (quadric + f.repainted(to, moving) + s.reshaded(a, b, to)) * surcharge; cost < best.cost {
+			best.to, best.cost = to, cost
 		}
 	}
+	atA, atB := root(vb.quadric.at(f.b.Scale(-1))), root(va.quadric.at(f.b))
+	if !va.pinned && atB < atA {
+		consider(f.b, atB, 1, f.blades[:f.ofA])
+	}
+	if !vb.pinned {
+		consider(vec.V{}, atA, 1, f.blades[f.ofA:])
+	}
+	if !va.pinned && atB >= atA {
+		consider(f.b, atB, 1, f.blades[:f.ofA])
+	}
+	if s.options.Placement != Subset && !va.pinned && !vb.pinned && best.cost > limit/4 {
+		surcharge := 1.0
+		if s.options.Placement == Mixed {
+			surcharge = movePrice
+		}
+		if to, ok := s.snap(a, optimum(&va.quadric, &vb.quadric, f.b)); ok && to != (vec.V{}) && to != f.b {
+			consider(to, root(va.quadric.at(to)+vb.quadric.at(to.Sub(f.b))), surcharge, f.blades)
+		}
+	}
+	// Costs are for two triangles removed.
+	if f.removed < 2 {
+		best.cost *= 1.5
+	}
 	if best.cost < limit {
-		var stray float64
-		best.witness, stray = s.farthest(a, b, best.to, limit/tDev)
-		best.cost = max(best.cost, stray*tDev)
+		best.cost = max(best.cost, strayWeight*s.farthest(a, b, &best, limit/strayWeight))
 	}
 	return best
 }
 
+// snap rounds an offset from vertex a to the lattice of optimal placement. It
+// fails for a point off the grid.
+func (s *Simplifier) snap(a uint32, offset vec.V) (vec.V, bool) {
+	step := float64(int(1) << s.options.Shift)
+	p := s.at(a).Add(offset).Scale(1 / step)
+	p = vec.V{X: math.RoundToEven(p.X), Y: math.RoundToEven(p.Y), Z: math.RoundToEven(p.Z)}.Scale(step)
+	return p.Sub(s.at(a)), math.Abs(p.X)+math.Abs(p.Y)+math.Abs(p.Z) < 1<<30
+}
+
 // opensSeam says whether the contraction would lose a pinned vertex, or an edge between two.
 func (s *Simplifier) opensSeam(a, b uint32) bool {
+	if s.options.Pinned == nil {
+		return false
+	}
 	pinned := s.vertices[a].pinned || s.vertices[b].pinned
 	for _, d := range s.fan.dying {
 		if apex := &s.vertices[d.apex]; apex.pinned && (pinned && !s.fan.reaches(d.apex) || int(apex.valence) <= len(s.fan.dying)) {
@@ -98,84 +123,70 @@ func (s *Simplifier) opensSeam(a, b uint32) bool {
 	return pinned && len(s.fan.blades) == 0
 }
 
-// repainted returns the visible area that patches gain or lose when the fan's
-// centre goes to a point, or infinity if a triangle would flip.
-func (s *Simplifier) repainted(to vec.V) float64 {
-	f := &s.fan
-	var buffer [maxFan]vec.V
-	change := buffer[:len(f.patches)]
-	for i := range change {
-		change[i] = f.patches[i].lost
-	}
-	firstFN, _ := s.source.Section(shading.FN)
-	var mis float64
-loss := f.lostArea
-	for i := range f.blades {
-		b := &f.blades[i]
-		now := b.edge.Cross(to.Sub(b.from))
+// repainted prices the areas that change when the centre of the moving blades
+// goes to a point. It is infinite if a triangle would flip, against its present
+// normal or the one that it had in the source.
+func (f *fan) repainted(to vec.V, moving []blade) float64 {
+	change := f.change[:f.patches]
+	copy(change, f.lost[:])
+	shrink := f.lostArea
+	for i := range moving {
+		b := &moving[i]
 		if b.duplicate {
-			now = vec.V{}
-		} else if now == b.was {
 			continue
-		} else if now.Dot(b.was) <= 0 && b.was != (vec.V{}) {
-			return math.Inf(1)
-		} else {
-			n := s.facing[b.corner>>2]
-			kept := vec.V{X: float64(n[0]), Y: float64(n[1]), Z: float64(n[2])}
-			_ = firstFN
-			l := now.Len()
-			if now.Dot(kept) <= tFlip*l && b.was.Dot(kept) > tFlip*b.was.Len() {
-				return math.Inf(1)
-			}
-			if tMis > 0 {
-				mis += b.weight * (kept.Scale(l).Sub(now).Len() - kept.Scale(b.was.Len()).Sub(b.was).Len())
-			}
 		}
-		if tLoss>0 {loss += b.weight*(b.was.Len()-now.Len())}
+		now := b.edge.Cross(to.Sub(b.from))
+		facing := vec.V{X: float64(b.facing[0]), Y: float64(b.facing[1]), Z: float64(b.facing[2])}
+		if (now.Dot(b.was) <= 0 || now.Dot(facing) <= 0) && b.was.Dot(facing) > 0 {
+			return math.Inf(1)
+		}
+		shrink += b.weight * (b.was.Len() - now.Len())
 		change[b.patch] = change[b.patch].Add(b.was.Sub(now).Scale(b.weight))
 	}
-	var area float64
-	var net vec.V
+	var repaint, plan float64
 	for _, c := range change {
-		area += c.Len()
-		net = net.Add(c)
+		repaint, plan = repaint+c.Len(), plan+c.Z
 	}
-	return (area + s.loss*max(loss,0)+s.plan*max(net.Z,0) + tKeep*net.Len() + tMis*max(mis, 0)) / 4
+	positive := func(x float64) float64 { return (x + math.Abs(x)) / 2 }
+	return (repaintWeight*repaint + shrinkWeight*positive(shrink) + planWeight*positive(plan)) / 2
 }
 
-// reshaded returns the visible area of SN triangles, weighted by how far the
-// normal at their changed corner turns.
+// reshaded prices the SN triangles whose changed corner takes another normal.
 func (s *Simplifier) reshaded(a, b uint32, to vec.V) float64 {
 	if !s.isSN(a) || !s.isSN(b) {
 		return 0
 	}
-	p, _ := s.roles(a, b, to)
+	blades := s.fan.blades[s.fan.ofA:]
+	if p, _ := s.roles(a, b, to); p == a {
+		blades = s.fan.blades[:s.fan.ofA]
+	}
 	firstFN, _ := s.source.Section(shading.FN)
 	var area float64
-	for i := range s.fan.blades {
-		if blade := &s.fan.blades[i]; int(blade.corner>>2) < firstFN && (blade.end == 0) == (p == a) {
-			area += blade.weight * blade.was.Len() / 2
+	for i := range blades {
+		if int(blades[i].corner>>2) < firstFN {
+			area += blades[i].weight * blades[i].was.Len() / 2
 		}
 	}
 	turn := vec.Of(s.source.VertexNormals[a].Vector()).Sub(vec.Of(s.source.VertexNormals[b].Vector()))
-	return tSN * area * turn.Len()
+	return reshadeWeight * area * turn.Len()
 }
 
-// farthest returns the witness that the contraction leaves farthest from the
-// surface, and its squared distance. Quadrics barely notice a thin spire going.
-func (s *Simplifier) farthest(a, b uint32, to vec.V, limit float64) (witness vec.V, distance float64) {
-	witness, distance = to, -1
-	consider := func(p vec.V) {
-		if d := s.fan.distanceSquared(p, to, max(distance, limit/16)); d > distance {
-			witness, distance = p, d
+// farthest finds the witness that a choice leaves farthest from the surface, and
+// returns its squared distance. Quadrics barely notice a thin spire going.
+func (s *Simplifier) farthest(a, b uint32, c *choice, limit float64) float64 {
+	distance := -1.0
+	consider := func(v uint32) {
+		witness := s.vertices[v].witness
+		if d := s.fan.distanceSquared(vec.OfGrid(witness).Sub(s.at(a)), c.to, max(distance, limit/4)); d > distance {
+			c.witness, distance = witness, d
 		}
 	}
-	consider(s.vertices[a].witness)
-	consider(s.vertices[b].witness)
+	consider(a)
+	consider(b)
 	for _, d := range s.fan.dying {
-		if !s.fan.reaches(d.apex) && int(s.vertices[d.apex].valence) <= len(s.fan.dying) {
-			consider(s.vertices[d.apex].witness)
+		if int(s.vertices[d.apex].valence) <= len(s.fan.dying) {
+			consider(d.apex)
 		}
 	}
-	return witness, distance
+	return distance
 }

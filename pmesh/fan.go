@@ -1,50 +1,55 @@
 package pmesh
 
 import (
+	"math"
+
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
 // maxFan bounds the triangles that are compared with one another in a fan.
-const maxFan = 48
+const maxFan = 32
 
-// fan is the triangles around a pair of vertices.
+// fan is the triangles around a pair of vertices. Positions are offsets from the
+// first of the pair, and areas are doubled.
 type fan struct {
-	blades  []blade // those that outlive the contraction
-	dying   []dying // those that have both vertices
-	patches []patch
-	removed int
-lostArea float64
+	b      vec.V
+	blades []blade // those that outlive the contraction: a's, then b's
+	ofA    int
+	dying  []dying // those that have both vertices
+	// removed counts the dying triangles and the duplicates, and lostArea is theirs, weighted.
+	removed  int
+	lostArea float64
+
+	// A patch is the triangles of the fan that look alike.
+	patches int
+	keys    [maxFan]uint32
+	lost    [maxFan]vec.V // the weighted area vector that each patch loses with the removed
+	change  [maxFan]vec.V
 }
 
 type blade struct {
 	corner    uint32
 	rim       [2]uint32 // its other vertices, in order
-	end       uint8     // which of the pair it has: 0 or 1
+	facing    [3]int8
 	patch     uint8
-	duplicate bool  // it would coincide with an earlier blade
+	duplicate bool  // it would coincide with one of a's
 	from      vec.V // the first rim vertex
 	edge      vec.V // from there to the second
-	was       vec.V // its doubled area vector
+	was       vec.V // its area vector
 	weight    float64
 }
 
 type dying struct{ triangle, apex uint32 }
 
-// patch gathers the triangles of a fan that look alike.
-type patch struct {
-	key  uint32
-	lost vec.V // the weighted area vector of those that die
-}
-
 // collect fills s.fan, and unlinks dead corners on the way.
 func (s *Simplifier) collect(a, b uint32) {
-	f := &s.fan
-	f.blades, f.dying, f.patches, f.removed = f.blades[:0], f.dying[:0], f.patches[:0], 0
-	ofA := 0
-f.lostArea=0
-	for end, v := range [2]uint32{a, b} {
-		centre, other := s.vertices[v].at, a^b^v
+	f, origin := &s.fan, s.at(a)
+	f.b, f.blades, f.dying = s.at(b).Sub(origin), f.blades[:0], f.dying[:0]
+	f.patches, f.removed, f.lostArea = 0, 0, 0
+	var centre vec.V
+	var rims uint64 // a filter of the rims of a's blades
+	for v, other := a, b; ; v, other, centre = b, a, f.b {
 		for link := &s.vertices[v].first; *link != none; {
 			corner := *link
 			t, k := &s.triangles[corner>>2], corner&3
@@ -55,43 +60,70 @@ f.lostArea=0
 			link = &t.after[k]
 			next, previous := t.v[following[k]], t.v[preceding[k]]
 			dies := next == other || previous == other
-			if dies && end == 1 {
+			if dies && v == b {
 				continue
 			}
-			from := s.vertices[next].at
-			edge := s.vertices[previous].at.Sub(from)
-			was, patch := edge.Cross(centre.Sub(from)), f.patchFor(t.patch)
+			from := s.at(next).Sub(origin)
+			edge := s.at(previous).Sub(origin).Sub(from)
+			was, weight, patch := edge.Cross(centre.Sub(from)), float64(t.weight)*(1.0/math.MaxUint8), f.patchFor(t.patch)
 			if dies {
 				f.dying = append(f.dying, dying{corner >> 2, next ^ previous ^ other})
-				f.patches[patch].lost = f.patches[patch].lost.Add(was.Scale(float64(t.weight)))
-				f.removed++
-f.lostArea+=was.Len()*float64(t.weight)
+				f.discount(patch, was.Scale(weight))
 				continue
 			}
-			f.blades = append(f.blades, blade{})
-			n := &f.blades[len(f.blades)-1]
-			n.corner, n.rim, n.end, n.patch = corner, [2]uint32{next, previous}, uint8(end), patch
-			n.from, n.edge, n.was, n.weight = from, edge, was, float64(t.weight)
-			for i := range min(ofA, maxFan) {
-				if f.blades[i].rim == n.rim && s.source.Faces[f.blades[i].corner>>2].Material&shading.TwoSided >= s.source.Faces[corner>>2].Material&shading.TwoSided {
-					n.duplicate = true
-					f.removed++
-					break
-				}
+			n := f.newBlade()
+			n.corner, n.rim, n.facing, n.patch, n.duplicate = corner, [2]uint32{next, previous}, t.facing, patch, false
+			n.from, n.edge, n.was, n.weight = from, edge, was, weight
+			if bit := uint64(1) << ((next*7 + previous) & 63); v == a {
+				rims |= bit
+			} else if rims&bit != 0 && s.duplicates(n) {
+				n.duplicate = true
+				f.discount(patch, was.Scale(weight))
 			}
 		}
-		ofA = len(f.blades)
+		if v == b {
+			return
+		}
+		f.ofA = len(f.blades)
 	}
 }
 
+func (f *fan) newBlade() *blade {
+	n := len(f.blades)
+	if n == cap(f.blades) {
+		f.blades = append(f.blades, blade{})
+	}
+	f.blades = f.blades[:n+1]
+	return &f.blades[n]
+}
+
+// duplicates says whether one of a's blades can stand for n, which is b's.
+func (s *Simplifier) duplicates(n *blade) bool {
+	sides := func(b *blade) shading.Material { return s.source.Faces[b.corner>>2].Material & shading.TwoSided }
+	for i := range min(s.fan.ofA, maxFan) {
+		if b := &s.fan.blades[i]; b.rim == n.rim && sides(b) >= sides(n) {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *fan) discount(patch uint8, area vec.V) {
+	f.lost[patch%maxFan] = f.lost[patch%maxFan].Add(area)
+	f.removed, f.lostArea = f.removed+1, f.lostArea+area.Len()
+}
+
 func (f *fan) patchFor(key uint32) uint8 {
-	for i := range f.patches {
-		if f.patches[i].key == key || i == maxFan-1 {
+	for i, k := range f.keys[:f.patches] {
+		if k == key {
 			return uint8(i)
 		}
 	}
-	f.patches = append(f.patches, patch{key: key})
-	return uint8(len(f.patches) - 1)
+	if f.patches < maxFan {
+		f.keys[f.patches], f.lost[f.patches] = key, vec.V{}
+		f.patches++
+	}
+	return uint8(f.patches - 1)
 }
 
 // reaches says whether an edge to v outlives the contraction.
@@ -108,12 +140,10 @@ func (f *fan) reaches(v uint32) bool {
 // soon as it knows the answer to be within enough.
 func (f *fan) distanceSquared(p, to vec.V, enough float64) float64 {
 	d := p.Sub(to)
-	least := d.Dot(d)
-	for i := 0; i < len(f.blades) && least > enough; i++ {
+	nearest := d.Dot(d)
+	for i := 0; i < len(f.blades) && nearest > enough; i++ {
 		b := &f.blades[i]
-		if d := vec.DistanceSquared(p, to, b.from, b.from.Add(b.edge)); d < least {
-			least = d
-		}
+		nearest = least(nearest, vec.DistanceSquared(p, to, b.from, b.from.Add(b.edge)))
 	}
-	return least
+	return nearest
 }

@@ -8,7 +8,6 @@ package pmesh
 
 import (
 	"slices"
-	"unsafe"
 
 	"citylod/shading"
 )
@@ -21,6 +20,18 @@ type counts struct {
 
 func (c counts) vertexTotal() uint32   { return c.vertices[0] + c.vertices[1] }
 func (c counts) triangleTotal() uint32 { return c.triangles[0] + c.triangles[1] + c.triangles[2] }
+
+func (c counts) plus(d counts) counts {
+	return counts{
+		[2]uint32{c.vertices[0] + d.vertices[0], c.vertices[1] + d.vertices[1]},
+		[3]uint32{c.triangles[0] + d.triangles[0], c.triangles[1] + d.triangles[1], c.triangles[2] + d.triangles[2]},
+	}
+}
+
+// bytes is the size of a shading.Mesh with these sections.
+func (c counts) bytes() int {
+	return 16*int(c.vertices[0]) + 12*int(c.vertices[1]) + 20*int(c.triangles[0]) + 24*int(c.triangles[1]) + 32*int(c.triangles[2])
+}
 
 // starts returns where each section begins when the sections have these sizes.
 func (c counts) starts() counts {
@@ -59,12 +70,34 @@ type level struct {
 	hidden  counts // the active sizes before the last step
 	total   counts // and after it
 	endStep int
-	model   model // as the level's chunk left it, for the next chunk
+	// arrivals is the class of each triangle in the order of decoding, which later
+	// chunks rely on. It is nil if the level adds to one class only.
+	arrivals []shading.Class
 }
 
+// newLevel allocates exactly what a header announces.
+func newLevel(before counts, h *header) *level {
+	l := &level{
+		total: before.plus(h.added), splits: make([]contraction, 0, h.splits),
+		corners: make([]uint32, 0, h.corners), moves: make([]shading.Point, 0, h.moves),
+	}
+	for class, n := range h.added.triangles {
+		if n > 0 {
+			l.lost[class] = make([]uint16, h.splits)
+		}
+	}
+	if n := h.added.triangleTotal(); slices.Max(h.added.triangles[:]) < n {
+		l.arrivals = make([]shading.Class, 0, n)
+	}
+	return l
+}
+
+// levelBytes bounds the size of a level apart from its lists.
+const levelBytes = 256
+
 func (l *level) bytes() int {
-	return int(unsafe.Sizeof(*l)) + 8*len(l.splits) + 2*(len(l.lost[0])+len(l.lost[1])+len(l.lost[2])) +
-		4*len(l.corners) + 12*len(l.moves)
+	return levelBytes + 8*len(l.splits) + 2*(len(l.lost[0])+len(l.lost[1])+len(l.lost[2])) +
+		4*len(l.corners) + 12*len(l.moves) + len(l.arrivals)
 }
 
 // Mesh is a progressive mesh. Step 0 is its base. The zero value is empty and
@@ -98,7 +131,7 @@ func (m *Mesh) Vertices() int { return int(m.active.vertexTotal()) }
 
 // Bytes returns the memory that the mesh holds.
 func (m *Mesh) Bytes() int {
-	n := m.all.Bytes()
+	n := m.total().bytes()
 	for _, l := range m.levels {
 		n += l.bytes()
 	}

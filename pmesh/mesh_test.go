@@ -133,9 +133,8 @@ func TestSmoothMeshStoresNothingForCreases(t *testing.T) {
 		if l.lost[shading.FN] != nil || l.lost[shading.NSN] != nil {
 			t.Errorf("level %d counts lost FN or NSN triangles", i)
 		}
-		var unused model
-		if l.model.class != unused.class || l.model.section != unused.section || l.model.swap != 0 || l.model.wall != unused.wall {
-			t.Errorf("level %d spent bits on classes or face normals", i)
+		if l.arrivals != nil {
+			t.Errorf("level %d lists its triangles' classes", i)
 		}
 	}
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // queueNeighbours queues, for each vertex, the nearest one within radius that
-// shares no edge with it and lies on another piece or across a gap. Contracting
-// such pairs joins buildings that stand side by side.
+// shares no edge with it: on another open edge if it is on one, or else on another
+// piece. Contracting such pairs joins buildings that stand side by side.
 func (s *Simplifier) queueNeighbours(edges topo.Edges, pieces topo.Sets, open []bool, radius float64) {
 	const searched = 16 // in each cell, which bounds the work in a dense cluster
 	mask := 2<<bits.Len(uint(len(s.vertices))) - 1
@@ -25,21 +25,21 @@ func (s *Simplifier) queueNeighbours(edges topo.Edges, pieces topo.Sets, open []
 		if len(edges.From(a)) == 0 {
 			continue
 		}
-		at := s.vertices[a].at
+		at := s.at(a)
 		x, y, z := locate(at, 0.5)
 		nearest, least := none, radius*radius
 		for octant := range 8 {
 			b := *cell(x+octant&1, y+octant>>1&1, z+octant>>2)
 			for n := 0; b != none && n < searched; b, n = next[b], n+1 {
-				d := s.vertices[b].at.Sub(at)
-				if d.Dot(d) < least && open[a]==open[b] && (open[a] || pieces.Find(a) != pieces.Find(b)) &&
+				d := s.at(b).Sub(at)
+				if d.Dot(d) < least && open[a] == open[b] && (open[a] || pieces.Find(a) != pieces.Find(b)) &&
 					edges.Between(a, b) < 0 && edges.Between(b, a) < 0 {
 					nearest, least = b, d.Dot(d)
 				}
 			}
 		}
 		if nearest != none {
-			s.queue.push(candidate{a, nearest, none}, s.estimate(a, nearest))
+			s.queue.push(candidate{a, nearest, 0}, s.estimate(a, nearest))
 		}
 		own := cell(locate(at, 0))
 		next[a], *own = *own, a

@@ -14,9 +14,6 @@ func between(from, to *shading.Point) offset {
 	return offset{int64(to[0] - from[0]), int64(to[1] - from[1]), int64(to[2] - from[2])}
 }
 
-func (a offset) dot(b offset) int64 { return a.x*b.x + a.y*b.y + a.z*b.z }
-func (a offset) size() int64        { return abs(a.x) + abs(a.y) + abs(a.z) }
-
 func abs[T int32 | int64](x T) T { return max(x, -x) }
 
 // predictNormal returns the normal of a triangle, rounded as by shading.NormalOf.
@@ -44,19 +41,6 @@ func predictNormal(a, b, c *shading.Point) shading.Normal {
 func rise(n shading.Normal) int32 {
 	u, v := n.Coordinates()
 	return shading.NormalSteps - abs(u) - abs(v)
-}
-
-// direction is a normal as a point on the octahedron. It skips the unfolding of
-// the lower half, where it is only roughly right, and serves for predictions.
-func direction(n shading.Normal) offset {
-	u, v := n.Coordinates()
-	return offset{int64(u), int64(v), int64(shading.NormalSteps - abs(u) - abs(v))}
-}
-
-func mapDistance(a, b shading.Normal) int32 {
-	au, av := a.Coordinates()
-	bu, bv := b.Coordinates()
-	return abs(au-bu) + abs(av-bv)
 }
 
 // azimuthOf numbers the wall normals anticlockwise from +X, from 0 to below

@@ -3,36 +3,63 @@ package pmesh
 import "citylod/internal/vec"
 
 // quadric sums weighted squared distances to planes (Garland and Heckbert,
-// "Surface Simplification Using Quadric Error Metrics", 1997).
+// "Surface Simplification Using Quadric Error Metrics", 1997). It takes an offset
+// from its own vertex, which lets single precision do, and it leaves out the
+// constant term, so it gives only what a move adds to the error.
 type quadric struct {
-	xx, yy, zz, xy, xz, yz float64
-	x, y, z, constant      float64
+	xx, yy, zz, xy, xz, yz float32
+	x, y, z                float32
 }
 
-// planeQuadric measures distance to the plane through p with unit normal n.
-func planeQuadric(n, p vec.V, weight float64) quadric {
-	w, d := n.Scale(weight), -n.Dot(p)
-	return quadric{w.X * n.X, w.Y * n.Y, w.Z * n.Z, w.X * n.Y, w.X * n.Z, w.Y * n.Z, w.X * d, w.Y * d, w.Z * d, weight * d * d}
+// planeQuadric measures distance to the plane through the vertex with unit normal n.
+func planeQuadric(n vec.V, weight float64) quadric {
+	w := n.Scale(weight)
+	return quadric{
+		xx: float32(w.X * n.X), yy: float32(w.Y * n.Y), zz: float32(w.Z * n.Z),
+		xy: float32(w.X * n.Y), xz: float32(w.X * n.Z), yz: float32(w.Y * n.Z),
+	}
 }
 
 func (q *quadric) add(r *quadric) {
 	q.xx, q.yy, q.zz = q.xx+r.xx, q.yy+r.yy, q.zz+r.zz
 	q.xy, q.xz, q.yz = q.xy+r.xy, q.xz+r.xz, q.yz+r.yz
-	q.x, q.y, q.z, q.constant = q.x+r.x, q.y+r.y, q.z+r.z, q.constant+r.constant
+	q.x, q.y, q.z = q.x+r.x, q.y+r.y, q.z+r.z
 }
 
-func (q *quadric) at(p vec.V) float64 {
-	return p.X*(q.xx*p.X+2*(q.xy*p.Y+q.xz*p.Z+q.x)) + p.Y*(q.yy*p.Y+2*(q.yz*p.Z+q.y)) + p.Z*(q.zz*p.Z+2*q.z) + q.constant
+// slope returns half the gradient at offset d.
+func (q *quadric) slope(d vec.V) vec.V {
+	x, y, z := float32(d.X), float32(d.Y), float32(d.Z)
+	return vec.V{
+		X: float64(q.xx*x + q.xy*y + q.xz*z + q.x),
+		Y: float64(q.xy*x + q.yy*y + q.yz*z + q.y),
+		Z: float64(q.xz*x + q.yz*y + q.zz*z + q.z),
+	}
 }
 
-// minimum returns the best point. In directions that the planes leave free, a
-// weak spring holds it near anchor.
-func (q *quadric) minimum(anchor vec.V) vec.V {
-	spring := tSpring*(q.xx+q.yy+q.zz) + 1e-9
-	xx, yy, zz := q.xx+spring, q.yy+spring, q.zz+spring
-	b := anchor.Scale(spring).Sub(vec.V{X: q.x, Y: q.y, Z: q.z})
-	r0 := vec.V{X: yy*zz - q.yz*q.yz, Y: q.xz*q.yz - q.xy*zz, Z: q.xy*q.yz - q.xz*yy}
-	r1 := vec.V{X: r0.Y, Y: xx*zz - q.xz*q.xz, Z: q.xy*q.xz - xx*q.yz}
-	r2 := vec.V{X: r0.Z, Y: r1.Z, Z: xx*yy - q.xy*q.xy}
-	return vec.V{X: r0.Dot(b), Y: r1.Dot(b), Z: r2.Dot(b)}.Scale(1 / (xx*r0.X + q.xy*r0.Y + q.xz*r0.Z))
+// at returns the error that moving by d adds.
+func (q *quadric) at(d vec.V) float64 {
+	x, y, z := float32(d.X), float32(d.Y), float32(d.Z)
+	return float64(x*(q.xx*x+2*(q.xy*y+q.xz*z+q.x)) + y*(q.yy*y+2*(q.yz*z+q.y)) + z*(q.zz*z+2*q.z))
+}
+
+// move follows the vertex as it moves by d.
+func (q *quadric) move(d vec.V) {
+	s := q.slope(d)
+	q.x, q.y, q.z = float32(s.X), float32(s.Y), float32(s.Z)
+}
+
+// optimum returns the best point for two vertices, as an offset from the first;
+// the second lies at offset d. In directions that the planes leave free, a weak
+// spring holds it midway.
+func optimum(a, b *quadric, d vec.V) vec.V {
+	middle := d.Scale(0.5)
+	pull := a.slope(middle).Add(b.slope(middle.Scale(-1)))
+	xx, yy, zz := float64(a.xx+b.xx), float64(a.yy+b.yy), float64(a.zz+b.zz)
+	xy, xz, yz := float64(a.xy+b.xy), float64(a.xz+b.xz), float64(a.yz+b.yz)
+	spring := 1e-3*(xx+yy+zz) + 1e-9
+	xx, yy, zz = xx+spring, yy+spring, zz+spring
+	r0 := vec.V{X: yy*zz - yz*yz, Y: xz*yz - xy*zz, Z: xy*yz - xz*yy}
+	r1 := vec.V{X: r0.Y, Y: xx*zz - xz*xz, Z: xy*xz - xx*yz}
+	r2 := vec.V{X: r0.Z, Y: r1.Z, Z: xx*yy - xy*xy}
+	return middle.Sub(vec.V{X: r0.Dot(pull), Y: r1.Dot(pull), Z: r2.Dot(pull)}.Scale(1 / (xx*r0.X + xy*r0.Y + xz*r0.Z)))
 }

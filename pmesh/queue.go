@@ -5,8 +5,7 @@ import "math"
 // candidate is a pair of vertices that may be contracted.
 type candidate struct {
 	a, b uint32
-	// priced is the number of contractions made when the pair was queued. An
-	// edge is stale once either end has changed since. Non-edge pairs have none.
+	// priced is the number of contractions made when the pair was queued.
 	priced uint32
 }
 

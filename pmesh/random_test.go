@@ -3,6 +3,7 @@ package pmesh
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 
 	"citylod/shading"
@@ -127,7 +128,15 @@ func forTangles(t *testing.T, property func(t *testing.T, r *rand.Rand, source *
 	for seed := range uint64(60) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		source := tangle(r)
-		m := decode(t, encode(t, source, randomOptions(r, source), r.IntN(30)))
+		chunks := encode(t, source, randomOptions(r, source), r.IntN(30))
+		m, atOnce := decode(t, chunks), &Mesh{}
+		var data [][]byte
+		for _, c := range chunks {
+			data = append(data, c.Data)
+		}
+		if err := atOnce.Append(data...); err != nil || !reflect.DeepEqual(m, atOnce) {
+			t.Errorf("all levels at once give another mesh than one at a time: %v", err)
+		}
 		for i := range source.Triangles {
 			classes[source.Class(i)]++
 		}

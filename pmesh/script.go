@@ -17,68 +17,77 @@ type script struct {
 
 	// By source vertex.
 	position []shading.Point
-	parent   []uint32    // the vertex that it is still merged into, or none
-	latest   []uint32    // the last contraction into it that is not undone, or none
-	family   [][2]uint32 // its rank in the merge forest, and its family's size; a family has consecutive ranks
+	parent   []uint32 // the vertex that it is still merged into, or none
+	latest   []uint32 // the last contraction into it that is not undone, or none
+	family   []family
 	vertexOf []uint32
 
 	earlier []uint32 // by contraction: the one before it into the same vertex
 
 	// By the codec's numbers.
-	sourceVertex  []uint32
-	sourceCorners []shading.Triangle // the source vertices at full detail, in the codec's rotation
+	sourceVertex []uint32
+	ranks        [][3]uint32 // of each corner's vertex at full detail
 
-	corners  shading.Triangle // of the triangle last looked at
-	births   []birth
 	from, to uint32 // the level's contractions
 
-	// The level's triangles that are still to be revealed.
+	// The level's triangles that are still to be revealed; none once taken.
 	waiting   []uint32
-	ancestors []shading.Triangle // parallel to waiting; none once taken
+	ancestors []shading.Triangle // parallel to waiting
 	edges     topo.Edges
 	seed      int
 }
 
-// birth is a triangle that returns with a split: p, q, apex, or q, p, apex if turn is 1.
-type birth struct{ triangle, apex, turn uint32 }
+// family is a vertex and all that merge into it. Its members have consecutive ranks.
+type family struct{ rank, size uint32 }
+
+// look is everything about a triangle but its vertices.
+type look struct {
+	class   shading.Class
+	normals [3]shading.Normal
+	face    shading.Face
+	ranks   [3]uint32
+}
 
 func newScript(source *shading.Mesh, h *history, position []shading.Point) *script {
 	n := len(position)
 	s := &script{
 		source: source, history: h, position: position,
 		parent: topo.Filled(nil, n, none), latest: topo.Filled(nil, n, none), vertexOf: topo.Filled(nil, n, none),
-		family: topo.Filled(nil, n, [2]uint32{0, 1}), earlier: make([]uint32, len(h.collapses)),
+		family: topo.Filled(nil, n, family{size: 1}), earlier: make([]uint32, len(h.collapses)),
+		sourceVertex: make([]uint32, n), ranks: make([][3]uint32, len(source.Triangles)),
 	}
 	for i := range h.collapses {
 		c := &h.collapses[i]
 		s.parent[c.p] = c.q
 		s.earlier[i], s.latest[c.q] = s.latest[c.q], uint32(i)
-		s.family[c.p][0] = s.family[c.q][1]
-		s.family[c.q][1] += s.family[c.p][1]
+		s.family[c.p].rank = s.family[c.q].size
+		s.family[c.q].size += s.family[c.p].size
 	}
 	for i := len(h.collapses) - 1; i >= 0; i-- {
 		c := &h.collapses[i]
-		s.family[c.p][0] += s.family[c.q][0]
+		s.family[c.p].rank += s.family[c.q].rank
 	}
 	return s
 }
 
-// begin readies a level, renumbering for sections that grow from before to after.
-func (s *script) begin(from, to uint32, dropped []uint32, before, after counts) {
-	s.from, s.to, s.waiting = from, to, append(s.waiting[:0], dropped...)
-	s.ancestors = s.ancestors[:0]
-	old, now := before.starts(), after.starts()
-	vertices, corners := make([]uint32, after.vertexTotal()), make([]shading.Triangle, after.triangleTotal())
-	for section, n := range before.vertices {
-		for i, source := range s.sourceVertex[old.vertices[section]:][:n] {
-			v := now.vertices[section] + uint32(i)
-			vertices[v], s.vertexOf[source] = source, v
+// begin readies the level that leads from one mark to a finer one, and counts what
+// it adds. Contractions into a vertex that vanished are no splits: their vertices
+// are revealed instead.
+func (s *script) begin(coarser, finer mark, dropped []uint32) (h header) {
+	s.from, s.to, s.waiting = finer.collapses, coarser.collapses, append(s.waiting[:0], dropped...)
+	for i := range h.added.vertices {
+		h.added.vertices[i] = finer.size.vertices[i] - coarser.size.vertices[i]
+	}
+	for i := range h.added.triangles {
+		h.added.triangles[i] = finer.size.triangles[i] - coarser.size.triangles[i]
+	}
+	for i := s.from; i < s.to; i++ {
+		if c := &s.history.collapses[i]; s.vertexOf[s.ancestor(c.q)] != none {
+			h.splits++
+			h.moves += entropy.Of(c.placement == moved)
 		}
 	}
-	for class, n := range before.triangles {
-		copy(corners[now.triangles[class]:], s.sourceCorners[old.triangles[class]:][:n])
-	}
-	s.sourceVertex, s.sourceCorners = vertices, corners
+	return h
 }
 
 // ancestor returns the source vertex that stands for v at present.
@@ -89,31 +98,30 @@ func (s *script) ancestor(v uint32) uint32 {
 	return v
 }
 
-func (s *script) bound(source uint32) uint32 { return s.vertexOf[source] }
-
-func (s *script) bindVertex(source, v uint32) { s.vertexOf[source], s.sourceVertex[v] = v, source }
-
-func (s *script) bindTriangle(t uint32) { s.sourceCorners[t] = s.corners }
-
-func (s *script) vertex(source uint32) (section uint32, n shading.Normal) {
-	if int(source) < len(s.source.VertexNormals) {
-		return 0, s.source.VertexNormals[source]
-	}
-	return 1, 0
+func (s *script) ancestorsOf(source uint32) (a, b, c uint32) {
+	t := &s.source.Triangles[source]
+	return s.ancestor(t[0]), s.ancestor(t[1]), s.ancestor(t[2])
 }
 
-// look describes a source triangle, rotated to have the vertices v.
-func (s *script) look(source uint32, v shading.Triangle) look {
-	t, n := s.source.Triangles[source], s.source.Normals(int(source))
-	for s.vertexOf[s.ancestor(t[0])] != v[0] {
-		t, n = shading.Triangle{t[1], t[2], t[0]}, [3]shading.Normal{n[1], n[2], n[0]}
+func (s *script) isSN(source uint32) bool { return int(source) < len(s.source.VertexNormals) }
+
+func (s *script) normalOf(source uint32) shading.Normal { return s.source.Normals(int(source))[0] }
+
+// look describes a source triangle, turned to start at the codec's vertex first.
+func (s *script) look(l *look, source, first uint32) {
+	t, n, k := &s.source.Triangles[source], s.source.Normals(int(source)), uint8(0)
+	for k < 2 && s.vertexOf[s.ancestor(t[k])] != first {
+		k++
 	}
-	s.corners = t
-	return look{s.source.Class(int(source)), n, s.source.Faces[source]}
+	l.class, l.face = s.source.Class(int(source)), s.source.Faces[source]
+	for i := range t {
+		l.normals[i], l.ranks[i], k = n[k], s.family[t[k]].rank, following[k]
+	}
 }
 
+// nextSplit returns the level's last contraction into a source vertex that is not undone.
 func (s *script) nextSplit(q uint32) *collapse {
-	if i := s.latest[s.sourceVertex[q]]; i != none && i >= s.from {
+	if i := s.latest[q]; i != none && i >= s.from {
 		return &s.history.collapses[i]
 	}
 	return nil
@@ -125,43 +133,35 @@ func (s *script) undo(c *collapse) {
 	s.position[c.p], s.position[c.q] = c.pWas, c.qWas
 }
 
-// side returns 1 if corner k of t goes to p when c is undone.
-func (s *script) side(t, k uint32, c *collapse) uint32 {
-	family := s.family[c.p]
-	return entropy.Of(s.family[s.sourceCorners[t][k]][0]-family[0] < family[1])
-}
-
-// listBirths collects the triangles that c removed. One whose apex has vanished
-// waits for the reveal.
-func (s *script) listBirths(c *collapse) {
-	s.births = s.births[:0]
+// planSplit undoes the next contraction into the codec's vertex q. It returns that,
+// its symbol and the triangles that it removed. One whose apex has vanished waits
+// for the reveal.
+func (s *script) planSplit(q uint32, births []birth) (*collapse, uint32, []birth) {
+	c := s.nextSplit(s.sourceVertex[q])
+	s.undo(c)
 	for _, source := range s.history.lostBy(c) {
-		t := s.ancestorsOf(source)
-		for t[2] == c.p || t[2] == c.q {
-			t = shading.Triangle{t[1], t[2], t[0]}
+		a, b, apex := s.ancestorsOf(source)
+		for apex == c.p || apex == c.q {
+			a, b, apex = b, apex, a
 		}
-		if apex := s.vertexOf[t[2]]; apex != none {
-			s.births = append(s.births, birth{source, apex, entropy.Of(t[0] == c.q)})
+		if s.vertexOf[apex] != none {
+			births = append(births, birth{source: source, apex: s.vertexOf[apex], turn: entropy.Of(a == c.q)})
 		} else {
 			s.waiting = append(s.waiting, source)
 		}
 	}
+	symbol := splitAgain*entropy.Of(s.nextSplit(c.q) != nil) | splitChild*entropy.Of(s.nextSplit(c.p) != nil) |
+		uint32(min(len(births), 3))<<birthsShift | splitSN*entropy.Of(s.isSN(c.p)) | uint32(c.placement)<<placingShift
+	return c, symbol, births
 }
 
-func (s *script) ancestorsOf(source uint32) shading.Triangle {
-	t := &s.source.Triangles[source]
-	return shading.Triangle{s.ancestor(t[0]), s.ancestor(t[1]), s.ancestor(t[2])}
-}
-
-// takeBirth removes and returns a birth with the given apex, or any if that is none.
-func (s *script) takeBirth(apex uint32) birth {
-	for i, b := range s.births {
-		if apex == none || b.apex == apex {
-			s.births = slices.Delete(s.births, i, i+1)
-			return b
-		}
+// sides returns a bit for each corner, set if it goes to p when c is undone.
+func (s *script) sides(corners []uint32, c *collapse) (sides uint32) {
+	f := s.family[c.p]
+	for i, corner := range corners {
+		sides |= entropy.Of(s.ranks[corner>>2][corner&3]-f.rank < f.size) << i
 	}
-	return birth{triangle: none, apex: none}
+	return sides
 }
 
 // finishSplits undoes the level's contractions into vertices that vanished.
@@ -173,13 +173,15 @@ func (s *script) finishSplits() {
 		}
 	}
 	slices.Sort(s.waiting)
+	s.ancestors, s.seed = s.ancestors[:0], 0
 	for _, source := range s.waiting {
-		s.ancestors = append(s.ancestors, s.ancestorsOf(source))
+		a, b, c := s.ancestorsOf(source)
+		s.ancestors = append(s.ancestors, shading.Triangle{a, b, c})
 	}
-	s.edges, s.seed = topo.NewEdges(len(s.position), s.ancestors), 0
+	s.edges.Index(len(s.position), s.ancestors)
 }
 
-// nextSeed takes a waiting triangle, rotated to start at a known vertex if it has one.
+// nextSeed takes a waiting triangle, turned to start at a known vertex if it has one.
 func (s *script) nextSeed() (source uint32, corners shading.Triangle) {
 	for s.waiting[s.seed] == none {
 		s.seed++

@@ -1,11 +1,6 @@
 package pmesh
 
-import (
-	"math"
-
-	"citylod/internal/vec"
-	"citylod/shading"
-)
+import "citylod/shading"
 
 // Placement says where a contraction may put the vertex that it leaves.
 type Placement uint8
@@ -32,8 +27,9 @@ type Options struct {
 	// Shift makes optimal placement keep to multiples of 1 << Shift grid units,
 	// which saves bytes if the mesh's own positions do too.
 	Shift uint8
-// Loose says that normals and materials are provisional, and their borders not worth keeping.
-Loose bool
+	// Loose says that the normals and materials are provisional. Only the borders
+	// between roofs and walls are kept, and only edges are contracted.
+	Loose bool
 }
 
 // Simplifier contracts pairs of vertices, cheapest first, and records levels.
@@ -43,43 +39,40 @@ Loose bool
 // A Simplifier is not safe for concurrent use.
 type Simplifier struct {
 	history
-	source    *shading.Mesh
-	placement Placement
-	shift     uint32
-loose bool
-loss,plan,area float64
-	origin    vec.V // subtracted from positions, for precision
+	source  *shading.Mesh
+	options Options
 
+	positions []shading.Point
 	vertices  []vertex
-	quadrics  []quadric
 	triangles []triangle
-	facing    [][3]float32 // each triangle's unit normal in the source
-	hidden    []uint32     // still to be dropped
+	hidden    []uint32 // still to be dropped
 	size      counts
 	queue     queue
 	fan       fan
 }
 
+// vertex fills one cache line.
 type vertex struct {
-	at vec.V
+	quadric quadric
 	// witness is the source vertex, among those merged here, that lies farthest from the surface.
-	witness vec.V
-	error   float64 // of the quadric, here
-	first   uint32  // its list of corners, which may hold dead ones; a corner is triangle << 2 | k
-	valence uint32  // its live corners; 0 once it is gone
-	changed uint32  // the number of contractions when it last changed
-	into    uint32  // the vertex that it merged into, or none
-	seen    uint32  // scratch
+	witness shading.Point
+	// first starts its list of corners, which may hold dead ones; a corner is
+	// triangle << 2 | k. Once it has merged into another vertex, first names that.
+	first   uint32
+	valence uint32 // its live corners; 0 once it is gone
+	changed uint32 // the number of contractions when it last changed
+	merged  bool
 	pinned  bool
 }
 
 type triangle struct {
-	v      shading.Triangle
-	after  [3]uint32
-	weight float32 // 0 once it is gone
+	v     shading.Triangle
+	after [3]uint32
 	// patch is equal for triangles that look alike, so that moving the edge
 	// between them changes nothing.
-	patch uint32
+	patch  uint32
+	facing [3]int8 // its normal in the source
+	weight uint8   // in 255ths; 0 once it is gone
 }
 
 // Triangles returns the number of triangles left.
@@ -114,10 +107,7 @@ func (s *Simplifier) EndLevel() bool {
 // Surface returns the present mesh in the source's numbering, reusing the
 // buffers given. A triangle that is gone has three equal vertices.
 func (s *Simplifier) Surface(positions []shading.Point, triangles []shading.Triangle) ([]shading.Point, []shading.Triangle) {
-	positions = resized(positions, uint32(len(s.vertices)))
-	for v := range s.vertices {
-		positions[v] = s.onGrid(s.vertices[v].at)
-	}
+	positions = append(positions[:0], s.positions...)
 	triangles = resized(triangles, uint32(len(s.triangles)))
 	for i := range s.triangles {
 		if t := &s.triangles[i]; t.weight > 0 {
@@ -127,18 +117,6 @@ func (s *Simplifier) Surface(positions []shading.Point, triangles []shading.Tria
 		}
 	}
 	return positions, triangles
-}
-
-func (s *Simplifier) onGrid(p vec.V) shading.Point {
-	p = p.Add(s.origin)
-	return shading.Point{int32(p.X), int32(p.Y), int32(p.Z)}
-}
-
-// snap rounds a position to the lattice of optimal placement.
-func (s *Simplifier) snap(p vec.V) vec.V {
-	step := float64(int(1) << s.shift)
-	p = p.Scale(1 / step)
-	return vec.V{X: math.RoundToEven(p.X), Y: math.RoundToEven(p.Y), Z: math.RoundToEven(p.Z)}.Scale(step)
 }
 
 func (s *Simplifier) isSN(v uint32) bool { return int(v) < len(s.source.VertexNormals) }

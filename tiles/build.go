@@ -102,8 +102,8 @@ func (j *job) climb(ctx context.Context, n *node) (err error) {
 // finish encodes a tile.
 func (j *job) finish(r *reduction) (*built, error) {
 	if r.survey != nil {
-r.survey.Reshade(r.mesh, func(t int) bool { return r.merged && !r.sheet[t] })
-}
+		r.survey.Reshade(r.mesh, func(t int) bool { return r.merged && !r.sheet[t] })
+	}
 	chunks, err := r.simplifier.Encode()
 	if err != nil {
 		return nil, err

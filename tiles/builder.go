@@ -46,7 +46,7 @@ type Builder struct {
 	common    int32
 	parts     []part
 	records   [][]byte // encoded, in the order added
-	grounds []int32 // each feature's lowest height
+	grounds   []int32  // each feature's lowest height
 	triangles int
 	area      float64
 	bounds    box

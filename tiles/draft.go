@@ -58,12 +58,12 @@ type draft struct {
 	layer
 	pinned []bool
 	shift  uint8
-// tier is the height above the leaves.
-tier int
-// merged says that the buildings are blocks.
-merged bool
-// truth is set where face normals are to be fitted to what they cover.
-truth *sight.Truth
+	// tier is the height above the leaves.
+	tier int
+	// merged says that the buildings are blocks.
+	merged bool
+	// truth is set where face normals are to be fitted to what they cover.
+	truth *sight.Truth
 	// error is that of the finest level, and floor the least that a coarser one has.
 	error, floor float64
 	probes       deviation.Probes

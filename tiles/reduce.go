@@ -31,7 +31,7 @@ type reduction struct {
 	triangles  int       // at the last level
 	now        deviation.Surface
 	bounds     box
-survey *sight.Survey
+	survey     *sight.Survey
 }
 
 func newReduction(d *draft) *reduction {

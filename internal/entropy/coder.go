@@ -1,4 +1,5 @@
-// Package entropy is an adaptive binary range coder.
+// Package entropy codes a stream of raw bits and Huffman symbols. A stream has
+// several alphabets, each with a code made for that stream and stored at its start.
 //
 // One Coder type both writes and reads. Each method takes the value to write,
 // which reading ignores, and returns the value written or read. A format is
@@ -7,101 +8,107 @@ package entropy
 
 import (
 	"encoding/binary"
+	"errors"
 	"math/bits"
 )
 
-// Bit is the adaptive chance that a decision is 0, less one half, in 65,536ths.
-// The zero value is even odds.
-type Bit int16
+// Alphabet numbers one of a stream's codes.
+type Alphabet uint8
 
 const (
-	half = 1 << 15
-	// rate is the shift by which a Bit moves toward each outcome.
-	rate = 5
-	// slack is how far a reader may run past its input, which it takes as zeros.
-	slack = 8
+	// Alphabets is the number of codes in a stream, and Symbols the most in one.
+	Alphabets = 16
+	Symbols   = 128
+
+	maxLength = 9 // of a code word
+	// raw marks a token that is plain bits.
+	raw Alphabet = Alphabets
 )
 
-// Coder is the state of one stream. Its range always exceeds 32 bits.
+// Coder is the state of one stream. It keeps its buffers from stream to stream.
 type Coder struct {
-	span    uint64
-	value   uint64 // writing: the range's lower end; reading: the offset into it
-	data    []byte
-	at      int
 	writing bool
+	tokens  []token
+
+	data     []byte // followed by 8 zero bytes
+	position uint   // in bits, lowest bit of each byte first
+	masks    [Alphabets]uint16
+	tables   [Alphabets][1 << maxLength]entry
 }
 
-// NewWriter starts an empty stream.
-func NewWriter() Coder { return Coder{span: 1<<64 - 1, writing: true} }
-
-// NewReader starts reading a stream.
-func NewReader(data []byte) Coder {
-	c := Coder{span: 1<<64 - 1, data: data}
-	c.value = c.word()<<32 | c.word()
-	return c
+type token struct {
+	value    uint32
+	alphabet Alphabet
+	bits     uint8
 }
 
-// Finish ends a written stream and returns it.
-func (c *Coder) Finish() []byte {
-	c.add(1<<32 - 1)
-	return binary.BigEndian.AppendUint32(c.data, uint32(c.value>>32))
-}
+type entry struct{ symbol, length uint8 }
 
-// Overrun says that a reader has asked for more than was written.
-func (c *Coder) Overrun() bool { return c.at > len(c.data)+slack }
+// Write starts an empty stream.
+func (c *Coder) Write() { c.writing, c.tokens, c.position = true, c.tokens[:0], 0 }
 
-func (c *Coder) word() uint64 {
-	c.at += 4
-	if c.at > len(c.data) {
-		return 0
-	}
-	return uint64(binary.BigEndian.Uint32(c.data[c.at-4:]))
-}
-
-func (c *Coder) add(x uint64) {
-	var carry uint64
-	c.value, carry = bits.Add64(c.value, x, 0)
-	for i := len(c.data) - 1; carry != 0; i-- {
-		if c.data[i]++; c.data[i] != 0 {
-			break
+// Read starts reading a stream.
+func (c *Coder) Read(stream []byte) error {
+	c.writing, c.position = false, 0
+	c.data = append(append(c.data[:0], stream...), make([]byte, 8)...)
+	for a := range Alphabet(Alphabets) {
+		if !c.readCode(a) {
+			return errors.New("a Huffman code is not complete")
 		}
 	}
+	return nil
 }
 
-func (c *Coder) refill() {
-	c.span <<= 32
+// Overrun says that a reader has asked for more than there is. It got zeros.
+func (c *Coder) Overrun() bool { return !c.writing && c.position > 8*uint(len(c.data)-8) }
+
+// peek returns at least 57 bits.
+func (c *Coder) peek() uint64 {
+	return binary.LittleEndian.Uint64(c.data[min(c.position>>3, uint(len(c.data)-8)):]) >> (c.position & 7)
+}
+
+// Symbol codes a symbol, which is below [Symbols].
+func (c *Coder) Symbol(a Alphabet, symbol uint32) uint32 {
 	if c.writing {
-		c.data = binary.BigEndian.AppendUint32(c.data, uint32(c.value>>32))
-		c.value <<= 32
-	} else {
-		c.value = c.value<<32 | c.word()
+		c.tokens = append(c.tokens, token{symbol, a, 0})
+		return symbol
 	}
+	e := c.tables[a%Alphabets][uint16(c.peek())&c.masks[a%Alphabets]%(1<<maxLength)]
+	c.position += uint(e.length)
+	return uint32(e.symbol)
 }
 
-// Bit codes a decision, 0 or 1, and adapts its model.
-func (c *Coder) Bit(model *Bit, bit uint32) uint32 {
-	chance := int64(*model) + half
-	bound := (c.span >> 16) * uint64(chance)
-	var one uint64 // all ones for a 1: outcomes are too random to branch on
+// Raw codes the low n bits of v, up to 32.
+func (c *Coder) Raw(n, v uint32) uint32 {
+	mask := uint32(uint64(1)<<(n&63) - 1)
 	if c.writing {
-		one = -uint64(bit)
-		c.add(bound & one)
-	} else {
-		_, below := bits.Sub64(c.value, bound, 0)
-		one = below - 1
-		c.value -= bound & one
+		c.tokens = append(c.tokens, token{v & mask, raw, uint8(n)})
+		return v & mask
 	}
-	c.span = bound + (c.span-2*bound)&one
-	goal := int64((1<<16 - 1) ^ (1<<16-1-1<<rate)&one)
-	*model += Bit((goal - chance) >> rate)
-	if c.span < 1<<32 {
-		c.refill()
-	}
-	return uint32(one & 1)
+	v = uint32(c.peek()) & mask
+	c.position += uint(n)
+	return v
 }
 
-// Flag is [Coder.Bit] for a boolean.
-func (c *Coder) Flag(model *Bit, set bool) bool { return c.Bit(model, Of(set)) != 0 }
+// Uniform codes one of n equally likely values, for n from 1 to 2^31, in
+// truncated binary.
+func (c *Coder) Uniform(n, v uint32) uint32 {
+	width := uint32(bits.Len32(n)-1) & 31
+	short := 2<<width - n // values below it save a bit
+	if c.writing {
+		if v < 1<<width {
+			c.Raw(width+Of(v >= short), v)
+		} else {
+			c.Raw(width+1, v+short)
+		}
+		return v
+	}
+	word := uint32(c.peek())
+	v = word & (1<<width - 1)
+	long := Of(v >= short)
+	c.position += uint(width + long)
+	return v + (1<<width-short)&-(long&(word>>width))
+}
 
 // Of returns 1 for true and 0 for false.
 func Of(set bool) uint32 {
@@ -111,31 +118,44 @@ func Of(set bool) uint32 {
 	return 0
 }
 
-// Uniform codes one of n equally likely values, for n from 1 to 2^24.
-func (c *Coder) Uniform(n, v uint32) uint32 {
-	c.span /= uint64(n)
-	return c.part(n, v)
+// Mark names the next value written, for [Coder.Amend].
+func (c *Coder) Mark() uint32 { return uint32(len(c.tokens)) }
+
+// Amend sets more bits in a value already written.
+func (c *Coder) Amend(mark, set uint32) { c.tokens[mark].value |= set }
+
+// Finish ends a written stream and returns it.
+func (c *Coder) Finish() []byte {
+	var counts [Alphabets + 1][Symbols]uint32
+	for _, t := range c.tokens {
+		counts[t.alphabet][t.value%Symbols]++
+	}
+	w := bitWriter{data: make([]byte, 0, len(c.tokens))}
+	var codes [Alphabets][Symbols]word
+	for a := range codes {
+		codes[a] = w.putCode(&counts[a])
+	}
+	for _, t := range c.tokens {
+		if t.alphabet == raw {
+			w.put(t.bits, t.value)
+		} else {
+			code := codes[t.alphabet][t.value]
+			w.put(code.length, uint32(code.bits))
+		}
+	}
+	return binary.LittleEndian.AppendUint32(w.data, uint32(w.pending))[:len(w.data)+int(w.count+7)/8]
 }
 
-// Raw codes the low n bits of v, up to 32, with no model.
-func (c *Coder) Raw(n uint, v uint32) uint32 {
-	if n > 24 {
-		low := c.Raw(16, v)
-		return c.Raw(n-16, v>>16)<<16 | low
-	}
-	c.span >>= n
-	return c.part(1<<n, v&(1<<n-1))
+type bitWriter struct {
+	data    []byte
+	pending uint64
+	count   uint8
 }
 
-func (c *Coder) part(n, v uint32) uint32 {
-	if c.writing {
-		c.add(c.span * uint64(v))
-	} else {
-		v = uint32(min(c.value/c.span, uint64(n-1)))
-		c.value -= c.span * uint64(v)
+func (w *bitWriter) put(n uint8, v uint32) {
+	w.pending |= uint64(v) << w.count
+	if w.count += n; w.count >= 32 {
+		w.data = binary.LittleEndian.AppendUint32(w.data, uint32(w.pending))
+		w.pending, w.count = w.pending>>32, w.count-32
 	}
-	if c.span < 1<<32 {
-		c.refill()
-	}
-	return v
 }

@@ -21,8 +21,14 @@ type Edges struct {
 }
 
 // NewEdges indexes the edges of triangles.
-func NewEdges(vertices int, triangles [][3]uint32) Edges {
-	e := Edges{make([]uint32, vertices+2), make([]Edge, 3*len(triangles))}
+func NewEdges(vertices int, triangles [][3]uint32) (e Edges) {
+	e.Index(vertices, triangles)
+	return e
+}
+
+// Index replaces the contents of e, reusing its memory.
+func (e *Edges) Index(vertices int, triangles [][3]uint32) {
+	e.start, e.edges = Zeroed(e.start, vertices+2), Zeroed(e.edges, 3*len(triangles))
 	for _, t := range triangles {
 		e.start[t[0]+2]++
 		e.start[t[1]+2]++
@@ -39,14 +45,13 @@ func NewEdges(vertices int, triangles [][3]uint32) Edges {
 			*at++
 		}
 	}
-	return e
 }
 
 // From returns the edges that leave v, in the order of their corners.
-func (e Edges) From(v uint32) []Edge { return e.edges[e.start[v]:e.start[v+1]] }
+func (e *Edges) From(v uint32) []Edge { return e.edges[e.start[v]:e.start[v+1]] }
 
 // Between returns the first corner whose edge runs from a to b, or -1.
-func (e Edges) Between(a, b uint32) int32 {
+func (e *Edges) Between(a, b uint32) int32 {
 	for _, edge := range e.From(a) {
 		if edge.To == b {
 			return int32(edge.Corner)
