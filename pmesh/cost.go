@@ -12,11 +12,11 @@ import (
 // these multiples of the areas that it changes.
 var (
 	// repaintWeight is for area that passes from one patch to another.
-	repaintWeight = tune.F("AREA", 0.3)
+	repaintWeight = tune.F("AREA", 0.5)
 	// shrinkWeight is for surface that is lost, and planWeight for lost cover as seen
 	// from above. Gains are free: a gap is far more striking than a bulge.
-	shrinkWeight = tune.F("LOSS", 1.5)
-	planWeight   = tune.F("PLAN", 3)
+	shrinkWeight = tune.F("LOSS", 1.8)
+	planWeight   = tune.F("PLAN", 1.5)
 	// reshadeWeight is for smooth surface, times how far its normal turns.
 	reshadeWeight = tune.F("SN", 0.3)
 
@@ -25,7 +25,7 @@ var (
 	// movePrice is how much better optimal placement must be, in Mixed mode.
 	movePrice = tune.F("MIXED", 1.3)
 	// strayWeight scales the squared distance of a witness to a least cost.
-	strayWeight = tune.F("DEV", 1)
+	strayWeight = tune.F("DEV", 0.7)
 	tOptEst     = tune.F("OPTEST", 0.8)
 	tPrune      = tune.F("PRUNE", 1.5)
 )

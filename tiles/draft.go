@@ -15,7 +15,7 @@ type layer struct {
 }
 
 func (l *layer) surface() deviation.Surface {
-	return deviation.Surface{Positions: l.mesh.Positions, Triangles: l.mesh.Triangles, Weights: l.weight}
+	return deviation.Surface{Positions: l.mesh.Positions, Triangles: l.mesh.Triangles, Faces: l.mesh.Faces, Weights: l.weight}
 }
 
 // join returns the layers as one, not welded.
@@ -106,7 +106,6 @@ func (j *job) leaf(n *node) *draft {
 	d := &draft{layer: all.partitioned()}
 	d.weight, d.floor = buried.Visibility(buried.Scene{Mesh: d.mesh, Sheet: d.sheet, Metre: 1 / j.grid})
 	d.floor = max(d.floor, 0.5)
-	d.probes = deviation.NewProbes(d.surface())
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
 	return d
 }

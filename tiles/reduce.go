@@ -1,23 +1,17 @@
 package tiles
 
 import (
-	"math"
-
 	"citylod/internal/deviation"
 	"citylod/internal/sight"
-	"citylod/internal/tune"
 	"citylod/pmesh"
 	"citylod/shading"
 )
 
-var (
-	// levelShare is the share of a level's triangles that the next coarser one keeps at most.
-	levelShare = tune.F("SHARE", 0.78)
-)
-
 const (
-	// rungRatio is the growth of the allowed cost from one round to the next.
-	rungRatio = 1.1892071150027212
+	// levelShare is the share of a level's triangles that the next coarser one keeps.
+	levelShare = 0.7
+	// worthLevel is the most that a level may keep and still be worth its chunk.
+	worthLevel = 0.88
 	// topCost is more than any contraction costs.
 	topCost = 1 << 63
 )
@@ -32,13 +26,14 @@ type reduction struct {
 	now        deviation.Surface
 	bounds     box
 	survey     *sight.Survey
+	looked     int // the number of levels when the survey last looked
 }
 
 func newReduction(d *draft) *reduction {
 	r := &reduction{draft: d, errors: []float64{d.error}, triangles: len(d.mesh.Triangles), bounds: boxOf(d.mesh.Positions)}
 	r.simplifier = pmesh.NewSimplifier(d.mesh, d.options())
 	r.gauge = deviation.NewGauge(d.surface(), d.probes, d.reference, d.floor)
-	r.now.Weights = d.weight
+	r.now, r.gauge.ColourBlind = d.surface(), d.merged
 	r.now.Positions, r.now.Triangles = r.simplifier.Surface(nil, nil)
 	if d.merged {
 		r.errors[0] = r.gauge.Measure(r.now)
@@ -57,31 +52,51 @@ func (r *reduction) endLevel() {
 	r.triangles = r.simplifier.Triangles()
 	r.now.Positions, r.now.Triangles = r.simplifier.Surface(r.now.Positions, r.now.Triangles)
 	r.errors = append(r.errors, r.gauge.Measure(r.now))
-	r.look()
+	if len(r.errors)%2 == 1 {
+		r.look()
+	}
 	r.bounds.join(boxOf(r.now.Positions))
 }
 
 // reduce simplifies sibling tiles under one rising cost until they have target
 // triangles between them, or none can lose more. Each keeps at least floor.
 func reduce(group []*reduction, target, floor int) (left int) {
-	left = math.MaxInt
-	for cost := rungRatio; cost < topCost && left > target; cost *= rungRatio {
+	for _, r := range group {
+		left += r.triangles
+	}
+	// Triangle counts fall more slowly than costs rise, so these steps do not overshoot.
+	for cost := 1.25; cost < topCost && left > target; cost *= min(max(float64(left)/float64(target+1), 1.1), 4) {
+		nearBase := worthLevel*worthLevel*float64(left) < float64(target)
 		left = 0
 		for _, r := range group {
-			r.simplifier.Reduce(cost, floor)
+			r.advance(cost, floor, nearBase)
 			left += r.simplifier.Triangles()
-		}
-		// A level just short of the base is not worth its chunk.
-		for _, r := range group {
-			if 8*left > 9*target && float64(r.simplifier.Triangles()) <= levelShare*float64(r.triangles) {
-				r.endLevel()
-			}
 		}
 	}
 	for _, r := range group {
 		r.endLevel()
+		r.look()
 	}
 	return left
+}
+
+// advance contracts whatever is cheaper than cost, ending levels on the way unless
+// the base is near.
+func (r *reduction) advance(cost float64, floor int, nearBase bool) {
+	s := r.simplifier
+	before := s.Triangles()
+	for !nearBase {
+		next := int(levelShare * float64(r.triangles))
+		if s.Reduce(cost, max(next, floor)); s.Triangles() > next || r.triangles == 0 {
+			break
+		}
+		r.endLevel()
+	}
+	s.Reduce(cost, floor)
+	// What comes for free, and what comes before a steep rise in cost, is a level too.
+	if (cost < 2 || s.Triangles() == before) && !nearBase && float64(s.Triangles()) <= worthLevel*float64(r.triangles) {
+		r.endLevel()
+	}
 }
 
 // base returns the coarsest level.
@@ -115,8 +130,11 @@ func (l layer) moved(positions []shading.Point, triangles []shading.Triangle, ke
 	return out
 }
 
+// look adds the last level to the survey, once. The finest, the base and every
+// other level between are enough to choose normals by.
 func (r *reduction) look() {
-	if r.survey != nil {
+	if r.survey != nil && r.looked < len(r.errors) {
 		r.survey.Add(sight.Surface{Positions: r.now.Positions, Triangles: r.now.Triangles, Faces: r.mesh.Faces})
+		r.looked = len(r.errors)
 	}
 }

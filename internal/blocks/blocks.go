@@ -15,11 +15,11 @@ import (
 )
 
 var (
-	tSpread = tune.F("SPREAD", 1.03)
+	tSpread = tune.F("SPREAD", 1.0)
 	tStep   = tune.F("STEP", 0.7)
 	tReach  = tune.F("REACH", 0.45)
-tQuad=float32(tune.F("QUAD",2))
-tWalls=float32(tune.F("WALLS",0.15))
+	tQuad   = float32(tune.F("QUAD", 2))
+	tWalls  = float32(tune.F("WALLS", 0.15))
 	tHold   = tune.F("HOLD", 0.02)
 )
 
@@ -58,7 +58,11 @@ func Merge(s *Source, side float64) (m *shading.Mesh, shift uint8) {
 	first := vec.OfGrid(s.Mesh.Positions[0])
 	origin := vec.V{X: math.Floor(first.X/side) * side, Y: math.Floor(first.Y/side) * side, Z: first.Z}
 	b := &builder{raster: newRaster(s, origin, side), out: &shading.Mesh{}, lattice: float64(int(1) << shift)}
-	for _, i := range b.settle() {
+	built := b.settle()
+	b.out.Positions, b.posts = make([]shading.Point, 0, 3*len(built)), make([]post, 0, 2*len(built))
+	b.out.Triangles, b.out.Faces = make([]shading.Triangle, 0, 5*len(built)), make([]shading.Face, 0, 5*len(built))
+	b.out.FaceNormals = make([]shading.Normal, 0, 5*len(built))
+	for _, i := range built {
 		b.addCell(&b.cells[i])
 	}
 	return b.out, shift
@@ -110,10 +114,10 @@ func (b *builder) post(x, y int32) post {
 		}
 		p.level[k] = uint32(len(b.out.Positions) + levels - 1)
 		if cells[k] == nil {
-sums[levels-1] += ground
-} else {
-sums[levels-1] += cells[k].heightAt(k)
-}
+			sums[levels-1] += ground
+		} else {
+			sums[levels-1] += cells[k].heightAt(k)
+		}
 		counts[levels-1]++
 	}
 	at := b.place(x, y, p)

@@ -18,9 +18,9 @@ type cell struct {
 	tops       [fine * fine]float32 // heights above the raster's origin; -Inf where nothing stands
 	peak       float32              // the highest vertex
 	ground     float32
-	roof, wall int32 // the source triangles that lend their faces, or -1
+	roof, wall int32   // the source triangles that lend their faces, or -1
 	wallArea   float32 // of the triangle wall
-walls float32 // the visible area of all its walls
+	walls      float32 // the visible area of all its walls
 
 	cover, height float32
 	built         bool
@@ -61,6 +61,7 @@ func floor(x float64) int32 { return int32(math.Floor(x)) }
 func newRaster(s *Source, origin vec.V, side float64) *raster {
 	r := &raster{Source: s, origin: origin, side: side}
 	m := s.Mesh
+	r.cells, r.lines = make([]cell, 0, len(m.Triangles)/2), make([][4]line, 0, len(m.Triangles)/2)
 	local := make([]vec.V, len(m.Positions))
 	for v, p := range m.Positions {
 		local[v] = vec.OfGrid(p).Sub(origin).Scale(1 / side)

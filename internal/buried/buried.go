@@ -5,6 +5,7 @@ package buried
 
 import (
 	"math"
+"slices"
 
 	"citylod/internal/topo"
 	"citylod/internal/tune"
@@ -24,8 +25,8 @@ type Scene struct {
 }
 
 // Visibility returns a weight for each triangle: 0 if it is hidden, and up to 1
-// by how much of it shows and how often its side is seen. Faces that are less
-// than gap grid units apart count as touching.
+// by how much of it shows and how often its side is seen. A face that
+// shows by less than about gap grid units counts as hidden.
 func Visibility(scene Scene) (weights []float32, gap float64) {
 	m := scene.Mesh
 	if len(m.Triangles) == 0 {
@@ -49,7 +50,18 @@ type judge struct {
 	lowest  map[[2]int]float64 // by plot
 }
 
-type span struct{ low, high float64 }
+// span is a feature's range of heights, and the sum of its area vectors, which is
+// zero if it is closed.
+type span struct {
+	low, high float64
+	opening   vec.V
+}
+
+// slit is the share of the gap beyond which one could see in between two walls.
+const slit = 0.3
+
+// holeM2 is the area of the smallest hole that counts.
+const holeM2 = 0.25
 
 // plotM is the side of the squares in which the lowest point stands for the ground.
 const plotM = 16
@@ -63,18 +75,28 @@ func newJudge(scene Scene) *judge {
 		feature := m.Faces[from].Feature
 		own, known := j.heights[feature]
 		if !known {
-			own = span{math.Inf(1), math.Inf(-1)}
+			own = span{low: math.Inf(1), high: math.Inf(-1)}
 		}
 		for ; t < len(m.Triangles) && m.Faces[t].Feature == feature; t++ {
 			a, b, c := j.corners(t)
 			bottom, top := a.Min(b).Min(c), a.Max(b).Max(c)
-			own, lo, hi = span{min(own.low, bottom.Z), max(own.high, top.Z)}, lo.Min(bottom), hi.Max(top)
+			own = span{min(own.low, bottom.Z), max(own.high, top.Z), own.opening.Add(vec.Normal(a, b, c))}
+lo, hi = lo.Min(bottom), hi.Max(top)
 			if s, ok := newSlab(a, b, c, scene.Sheet[t]); ok && m.Faces[t].Material&shading.TwoSided == 0 {
+s.feature = feature
 				slabs = append(slabs, s)
 			}
 		}
 		j.heights[feature] = own
 	}
+	// One can see into a building with a hole in it, so it hides nothing.
+	feature, leaks := ^uint32(0), false
+	slabs = slices.DeleteFunc(slabs, func(s slab) bool {
+		if s.feature != feature {
+			feature, leaks = s.feature, j.heights[s.feature].opening.Len()/2 > holeM2*j.Metre*j.Metre
+		}
+		return leaks && !s.ground
+	})
 	previous, low := [2]int{math.MinInt}, 0.0
 	for _, p := range m.Positions {
 		at := vec.OfGrid(p).Sub(j.origin)
@@ -115,8 +137,8 @@ func (j *judge) weigh(t int) float64 {
 	}
 	centre := a.Add(b).Add(c).Scale(1.0 / 3)
 	// The odd step sideways keeps probes off the edges of regular models.
-	front := n.Scale(j.gap).Add(vec.V{X: 0.013, Y: 0.007})
-	middle := j.columns.through(centre.Add(front), j.gap/2)
+	front := n.Scale(slit*j.gap).Add(vec.V{X: 0.013, Y: 0.007})
+	middle := j.columns.through(centre.Add(front), slit*j.gap/2)
 	if n.Z < -0.95 && j.Mesh.Class(t) == shading.FN && j.isFloor(t, middle.ground) {
 		return 0
 	}
@@ -127,27 +149,40 @@ func (j *judge) weigh(t int) float64 {
 	if !middle.inside() {
 		shown = 0.55
 	}
-	// Each probe is drawn in from the outline, where it would graze the neighbour.
-	hidden := func(p vec.V) bool {
+	// The corners are drawn in from the outline, where they would graze the neighbour.
+	corners := [4]vec.V{a, b, c}
+	var columns [3]column
+	for k, p := range corners[:3] {
 		inward := centre.Sub(p)
-		return j.columns.through(p.Add(inward.Scale(min(2*j.gap/inward.Len(), 0.5))).Add(front), j.gap/2).inside()
-	}
-	corners := [4]vec.V{a, b, c, a}
-	for _, p := range corners[:3] {
-		if !hidden(p) {
+		corners[k] = p.Add(inward.Scale(min(2*j.gap/inward.Len(), 0.5))).Add(front)
+		if columns[k] = j.columns.through(corners[k], slit*j.gap/2); !columns[k].inside() {
 			shown += 0.15
 		}
 	}
+	corners[3] = corners[0]
 	for k := 0; k < 3 && shown == 0; k++ {
-		edge := corners[k+1].Sub(corners[k])
-		steps := math.Min(math.Ceil(math.Hypot(edge.X, edge.Y)/(2*j.Metre)), 16)
-		for i := 1.0; i < steps && shown == 0; i++ {
-			if !hidden(corners[k].Add(edge.Scale(i / steps))) {
-				shown = 0.15
-			}
+		if !j.sheltered(corners[k], corners[k+1], columns[k]) {
+			shown = 0.15
 		}
 	}
 	return weight * shown
+}
+
+// sheltered follows a line from roof to roof, and says whether it stays inside
+// solids all the way. first is the column through its start.
+func (j *judge) sheltered(from, to vec.V, first column) bool {
+	const maxRoofs = 64
+	d, slack := to.Sub(from), slit*j.gap/2
+	done, here := 0.0, first
+	for range maxRoofs {
+		if done += here.roof.shelters(from.Add(d.Scale(done)), d, slack) + j.gap/d.Len(); done >= 1 {
+			return true
+		}
+		if here = j.columns.through(from.Add(d.Scale(done)), slack); !here.inside() {
+			return false
+		}
+	}
+	return false
 }
 
 // isFloor says whether a triangle that faces down has no room under it. ground is

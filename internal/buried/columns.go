@@ -15,6 +15,7 @@ type slab struct {
 	ux, uy, vx, vy, zx, zy float64
 	facing                 int8 // 1 up, -1 down
 	ground                 bool
+feature uint32
 }
 
 // columns answers what lies straight above and below a point.
@@ -81,6 +82,7 @@ func (c *columns) hash(x, y int) int  { return (x + y*40503) & (len(c.start) - 3
 type column struct {
 	met          bool    // any part of a solid
 	above, below int     // crossings that leave a solid, less those that enter one, going away from the point
+	roof *slab // the highest that faces up, above the point
 	ground       float64 // the height of the highest terrain, or -Inf
 }
 
@@ -91,6 +93,7 @@ func (c column) inside() bool { return c.above > 0 && c.below > 0 }
 func (c *columns) through(p vec.V, slack float64) column {
 	x, y := float32(p.X), float32(p.Y)
 	cell, out, last := c.hash(c.cell(x), c.cell(y)), column{ground: math.Inf(-1)}, ^uint32(0)
+	highest := math.Inf(-1)
 	for _, i := range c.members[c.start[cell]:c.start[cell+1]] {
 		s := &c.slabs[i]
 		dx, dy := p.X-s.a.X, p.Y-s.a.Y
@@ -104,9 +107,26 @@ func (c *columns) through(p vec.V, slack float64) column {
 			out.ground = max(out.ground, z)
 		case z+float64(s.facing)*slack > p.Z:
 			out.met, out.above = true, out.above+int(s.facing)
+			if s.facing > 0 && z > highest {
+				out.roof, highest = s, z
+			}
 		default:
 			out.met, out.below = true, out.below-int(s.facing)
 		}
 	}
 	return out
+}
+
+// shelters returns for how many times d a point under s can move along d and still
+// be under it, give or take slack.
+func (s *slab) shelters(p, d vec.V, slack float64) float64 {
+	x, y := p.X-s.a.X, p.Y-s.a.Y
+	u, v, du, dv := s.ux*x+s.uy*y, s.vx*x+s.vy*y, s.ux*d.X+s.uy*d.Y, s.vx*d.X+s.vy*d.Y
+	room, steps := s.a.Z+s.zx*x+s.zy*y+slack-p.Z, math.Inf(1)
+	for _, limit := range [4][2]float64{{u, du}, {v, dv}, {1 - u - v, -du - dv}, {room, s.zx*d.X + s.zy*d.Y - d.Z}} {
+		if left, rate := limit[0], limit[1]; rate < 0 && left < -rate*steps {
+			steps = left / -rate
+		}
+	}
+	return steps
 }

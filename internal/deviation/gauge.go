@@ -26,34 +26,47 @@ type Reference struct {
 
 // Gauge measures the successive levels of one mesh. Lengths are in grid units.
 type Gauge struct {
+// ColourBlind measures shape alone, for a mesh whose materials are provisional.
+ColourBlind bool
+
 	probes         Probes
 	level, truth   *tree
 	referenceError float64
 	nearTruth      []uint32 // for each triangle of the mesh
 	error          float64
 	tail           []float64
-	areas          []float32
+
+	// The state last measured.
+	positions []shading.Point
+	triangles []shading.Triangle
+	areas     []float32
+	displaced []bool // by vertex, since the state before
+	changed   []bool // by triangle, likewise
+	moved     []bool // by triangle: it is not one of full detail
 }
 
 // NewGauge prepares to measure a mesh whose error is known to be at least floor.
-// With a nil reference, the mesh is full detail. The gauge takes over the probes.
+// With a nil reference, the mesh is full detail, and the gauge makes its own probes.
 func NewGauge(mesh Surface, probes Probes, reference *Reference, floor float64) *Gauge {
-	g := &Gauge{probes: probes, level: newTree(mesh), error: floor, nearTruth: make([]uint32, len(mesh.Triangles))}
-	if reference == nil {
-		g.truth = &tree{Surface: mesh, nodes: slices.Clone(g.level.nodes), order: slices.Clone(g.level.order), leafOf: g.level.leafOf}
-		for t := range g.nearTruth {
-			g.nearTruth[t] = uint32(t)
-		}
+	n := len(mesh.Triangles)
+	g := &Gauge{
+		probes: probes, level: newTree(mesh), error: floor, nearTruth: topo.Filled(nil, n, uint32(unknown)),
+		positions: slices.Clone(mesh.Positions), triangles: slices.Clone(mesh.Triangles), areas: make([]float32, n),
+		displaced: make([]bool, len(mesh.Positions)), changed: make([]bool, n), moved: topo.Filled(nil, n, reference != nil),
+	}
+	for t := range g.areas {
+		g.areas[t] = mesh.area(uint32(t))
+	}
+	if reference != nil {
+		g.truth, g.referenceError = newTree(reference.Surface), reference.Error
+		g.truth.refit(reference.Surface)
 		return g
 	}
-	g.truth, g.referenceError = newTree(reference.Surface), reference.Error
-	for i := range g.nearTruth {
-		g.nearTruth[i] = unknown
-	}
-	for _, list := range [][]Probe{probes.Even, probes.Extreme} {
-		for i := range list {
-			list[i].Near = unknown
-		}
+	g.probes = newProbes(mesh, g.areas)
+	g.truth = &tree{nodes: slices.Clone(g.level.nodes), order: slices.Clone(g.level.order), leafOf: g.level.leafOf}
+	g.truth.refit(mesh)
+	for t := range g.nearTruth {
+		g.nearTruth[t] = uint32(t)
 	}
 	return g
 }
@@ -62,41 +75,94 @@ func NewGauge(mesh Surface, probes Probes, reference *Reference, floor float64) 
 const unknown = math.MaxUint32
 
 // Measure returns the error of the mesh's next state, never less than the last.
+//
+// Only the tail of the distances matters, so a search stops as soon as it finds
+// any triangle within the error so far, and one that found a triangle which has
+// not changed since is not repeated.
 func (g *Gauge) Measure(now Surface) float64 {
+	g.noteChanges(now)
 	g.level.refit(now)
 	var last uint32
-	search := func(t *tree, p vec.V, hint *uint32, limit float64) float64 {
+	search := func(t *tree, p vec.V, hint *uint32, enough, limit float64) float64 {
 		if *hint == unknown {
 			*hint = last
 		}
-		d := t.nearest(p, hint, g.error*g.error, limit*limit)
+		d := t.nearest(p, hint, enough*enough, limit*limit)
 		last = *hint
 		return math.Sqrt(d)
 	}
-
-	g.startTail(len(g.probes.Even))
-	for i := range g.probes.Even {
-		p := &g.probes.Even[i]
-		g.record(search(g.level, vec.OfGrid(p.At), &p.Near, float64(p.Reach)), 0)
-	}
-	for i := range g.probes.Extreme {
-		p := &g.probes.Extreme[i]
-		if p.Near == unknown {
-			p.Near = last
+	forward := func(p *Probe, enough float64) float64 {
+		if p.near == unknown || float64(p.distance) > enough || g.changed[p.near] {
+			p.distance = float32(search(g.level, vec.OfGrid(p.at), &p.near, enough, float64(p.reach)))
 		}
-		d := g.level.nearest(vec.OfGrid(p.At), &p.Near, 4*g.error*g.error, float64(p.Reach*p.Reach))
-		last, g.error = p.Near, max(g.error, math.Sqrt(d)/2)
+		return float64(p.distance)
+	}
+
+	g.startTail(len(g.probes.even))
+	for i := range g.probes.even {
+		p := &g.probes.even[i]
+		g.record(max(forward(p, g.error), g.discoloured(p)), 0)
+	}
+	for i := range g.probes.extreme {
+		g.error = max(g.error, forward(&g.probes.extreme[i], 2*g.error)/2)
 	}
 
 	n := sampleCount(len(now.Triangles))
 	g.startTail(n)
 	last = 0
 	if len(g.truth.order) > 0 {
-		now.scatter(n, &g.areas, func(p vec.V, t uint32) {
-			g.record(search(g.truth, p, &g.nearTruth[t], math.Inf(1)), g.referenceError)
+		now.scatter(n, g.areas, func(p vec.V, t uint32) {
+			if g.moved[t] {
+				g.record(search(g.truth, p, &g.nearTruth[t], g.error, math.Inf(1)), g.referenceError)
+			}
 		})
 	}
 	return g.error
+}
+
+// noteChanges compares a state with the one before, and brings the areas up to date.
+func (g *Gauge) noteChanges(now Surface) {
+	for v := range now.Positions {
+		g.displaced[v] = now.Positions[v] != g.positions[v]
+	}
+	for i := range now.Triangles {
+		t := &now.Triangles[i]
+		g.changed[i] = *t != g.triangles[i] || t[0] != t[1] && (g.displaced[t[0]] || g.displaced[t[1]] || g.displaced[t[2]])
+		if g.changed[i] {
+			g.triangles[i], g.moved[i], g.areas[i] = *t, true, now.area(uint32(i))
+		}
+	}
+	copy(g.positions, now.Positions)
+}
+
+// discoloured returns how far it is from a probe to its own colour, scaled by the
+// contrast with the colour that has taken its place. It keeps a road or a window
+// from leaving a flat surface at no error.
+func (g *Gauge) discoloured(p *Probe) float64 {
+	if g.ColourBlind || len(g.level.order) == 0 || float64(p.patchReach) <= g.error || !g.level.has(p.near) {
+		return 0
+	}
+	scale := contrast(p.material, g.level.Faces[p.near].Material)
+	if scale*float64(p.patchReach) <= g.error {
+		return 0
+	}
+	hint, enough := p.near, g.error/scale
+	g.level.only = &p.material
+	d := g.level.nearest(vec.OfGrid(p.at), &hint, enough*enough, float64(p.patchReach*p.patchReach))
+	g.level.only = nil
+	return scale * math.Sqrt(d)
+}
+
+// contrast is 0 for colours that are alike, and at most one half.
+func contrast(a, b shading.Material) float64 {
+	const alike = 24
+	ar, ag, ab := a.RGB()
+	br, bg, bb := b.RGB()
+	d := max(max(ar, br)-min(ar, br), max(ag, bg)-min(ag, bg), max(ab, bb)-min(ab, bb))
+	if d <= alike {
+		return 0
+	}
+	return float64(d) / 255 / 2
 }
 
 func (g *Gauge) startTail(samples int) {
@@ -128,17 +194,17 @@ func (g *Gauge) Probes() Probes {
 	p := g.probes
 	perCell := 1 / max(2*g.error, 1)
 	var cells topo.Welder
-	cells.Reset(len(p.Extreme))
-	kept := make([]Probe, 0, len(p.Extreme)/2)
-	for _, probe := range p.Extreme {
-		c := vec.OfGrid(probe.At).Scale(perCell)
+	cells.Reset(len(p.extreme))
+	kept := make([]Probe, 0, len(p.extreme)/2)
+	for _, probe := range p.extreme {
+		c := vec.OfGrid(probe.at).Scale(perCell)
 		cell := shading.Point{int32(math.Floor(c.X)), int32(math.Floor(c.Y)), int32(math.Floor(c.Z))}
 		if i := cells.Index(cell); int(i) == len(kept) {
 			kept = append(kept, probe)
-		} else if probe.At[2] > kept[i].At[2] {
+		} else if probe.at[2] > kept[i].at[2] {
 			kept[i] = probe
 		}
 	}
-	p.Extreme = kept
+	p.extreme = kept
 	return p
 }

@@ -2,6 +2,7 @@ package deviation
 
 import (
 	"math"
+	"slices"
 
 	"citylod/internal/topo"
 	"citylod/internal/vec"
@@ -10,32 +11,39 @@ import (
 
 // Probe is a point of the visible full-detail surface.
 type Probe struct {
-	At shading.Point
-	// Reach is the radius of the connected piece that the point lies on. When
-	// the piece vanishes, it is missed by that much at most.
-	Reach float32
-	// Near is a triangle to start searching from.
-	Near uint32
+	at shading.Point
+	// reach is the radius of the connected piece that the point lies on. When the
+	// piece vanishes, it is missed by that much at most. patchReach is the same
+	// for the part of it that has the point's material.
+	reach, patchReach float32
+	material          shading.Material
+	// near is a triangle of the mesh last measured, and distance how far that was.
+	near     uint32
+	distance float32
 }
 
 // Probes stand for the visible full-detail surface of a region.
 type Probes struct {
-	// Even are spread by visible area, and Area is their total.
-	Even []Probe
-	Area float64
-	// Extreme are vertices, where the worst deviations lie.
-	Extreme []Probe
+	// even are spread by visible area, and area is their total.
+	even []Probe
+	area float64
+	// extreme are vertices, where the worst deviations lie.
+	extreme []Probe
 }
 
-// scatter calls visit for about n points, spread evenly over the weighted area of
-// s, which it returns. areas is scratch.
-func (s *Surface) scatter(n int, areas *[]float32, visit func(p vec.V, triangle uint32)) (total float64) {
-	*areas = topo.Zeroed(*areas, len(s.Triangles))
-	for t := range uint32(len(s.Triangles)) {
-		if s.has(t) {
-			(*areas)[t] = s.Weights[t] * float32(vec.Normal(s.corners(t)).Len()/2)
-			total += float64((*areas)[t])
-		}
+// area returns a triangle's area, weighted.
+func (s *Surface) area(t uint32) float32 {
+	if !s.has(t) {
+		return 0
+	}
+	return s.Weights[t] * float32(vec.Normal(s.corners(t)).Len()/2)
+}
+
+// scatter calls visit for about n points, spread evenly over the given areas of the
+// triangles, and returns their total.
+func (s *Surface) scatter(n int, areas []float32, visit func(p vec.V, triangle uint32)) (total float64) {
+	for _, area := range areas {
+		total += float64(area)
 	}
 	if total == 0 {
 		return 0
@@ -43,7 +51,7 @@ func (s *Surface) scatter(n int, areas *[]float32, visit func(p vec.V, triangle 
 	// u and v follow the R2 low-discrepancy sequence.
 	var u, v uint32
 	owed, perArea := 0.5, float64(n)/total
-	for t, area := range *areas {
+	for t, area := range areas {
 		for owed += float64(area) * perArea; owed >= 1; owed-- {
 			u, v = u+0xc13fa9a9, v+0x91e10da5
 			x, y := float64(u)/(1<<32), float64(v)/(1<<32)
@@ -57,31 +65,51 @@ func (s *Surface) scatter(n int, areas *[]float32, visit func(p vec.V, triangle 
 	return total
 }
 
-// NewProbes samples a full-detail surface.
-func NewProbes(s Surface) Probes {
-	pieces := topo.Pieces(len(s.Positions), s.Triangles)
+// radii returns a function that gives the radius of the set that a vertex is in.
+func (s *Surface) radii(sets topo.Sets) func(v uint32) float32 {
 	boxes := topo.Filled(nil, len(s.Positions), emptyBox)
 	for v := range s.Positions {
-		boxes[pieces.Find(uint32(v))].grow(&s.Positions[v], &s.Positions[v])
+		boxes[sets.Find(uint32(v))].grow(&s.Positions[v], &s.Positions[v])
 	}
-	reach := func(v uint32) float32 {
-		b := &boxes[pieces.Find(v)]
+	return func(v uint32) float32 {
+		b := &boxes[sets.Find(v)]
 		return float32(vec.OfGrid(b.hi).Sub(vec.OfGrid(b.lo)).Len() / 2)
 	}
+}
+
+// patchRadius estimates the radius of the patch of one material that triangle t is
+// in, from the run of like triangles around it: a polygon's triangles are adjacent.
+func (s *Surface) patchRadius(t uint32) float32 {
+	const around = 2
+	b := emptyBox
+	for i := max(t, around) - around; i <= t+around && int(i) < len(s.Triangles); i++ {
+		v, own := &s.Triangles[i], s.Triangles[t][:]
+		if s.Faces[i] == s.Faces[t] && (slices.Contains(own, v[0]) || slices.Contains(own, v[1])) {
+			for _, corner := range v {
+				b.grow(&s.Positions[corner], &s.Positions[corner])
+			}
+		}
+	}
+	return float32(vec.OfGrid(b.hi).Sub(vec.OfGrid(b.lo)).Len() / 2)
+}
+
+// newProbes samples a full-detail surface.
+func newProbes(s Surface, areas []float32) Probes {
+	reach := s.radii(topo.Pieces(len(s.Positions), s.Triangles))
 	n := sampleCount(len(s.Triangles))
-	p := Probes{Even: make([]Probe, 0, n+1), Extreme: make([]Probe, 0, len(s.Positions))}
-	p.Area = s.scatter(n, new([]float32), func(at vec.V, t uint32) {
+	p := Probes{even: make([]Probe, 0, n+1), extreme: make([]Probe, 0, len(s.Positions))}
+	p.area = s.scatter(n, areas, func(at vec.V, t uint32) {
 		point := shading.Point{int32(math.Round(at.X)), int32(math.Round(at.Y)), int32(math.Round(at.Z))}
-		p.Even = append(p.Even, Probe{point, reach(s.Triangles[t][0]), t})
+		p.even = append(p.even, Probe{at: point, reach: reach(s.Triangles[t][0]), patchReach: s.patchRadius(t), material: s.Faces[t].Material, near: t})
 	})
-	// A vertex counts if some face that has it is in plain view.
-	const plain = 0.5
+	// A vertex counts if a face that has it is mostly in view.
+	const mostly = 0.35
 	taken := make([]bool, len(s.Positions))
-	for t, triangle := range s.Triangles {
-		for _, v := range triangle {
-			if !taken[v] && s.Weights[t] > plain {
+	for t := range s.Triangles {
+		for _, v := range &s.Triangles[t] {
+			if !taken[v] && s.Weights[t] > mostly {
 				taken[v] = true
-				p.Extreme = append(p.Extreme, Probe{s.Positions[v], reach(v), uint32(t)})
+				p.extreme = append(p.extreme, Probe{at: s.Positions[v], reach: reach(v), near: uint32(t)})
 			}
 		}
 	}
@@ -89,23 +117,29 @@ func NewProbes(s Surface) Probes {
 }
 
 // sampleCount is enough samples to place the 99th percentile to a few percent.
-func sampleCount(triangles int) int { return max(triangles/6, 2500) }
+func sampleCount(triangles int) int { return max(triangles/8, 2000) }
 
 // Join merges the probes of neighbouring regions, thinned to suit a mesh of the
 // given size.
 func Join(parts []Probes, triangles int) (p Probes) {
+	var extremes int
 	for _, part := range parts {
-		p.Area += part.Area
+		p.area, extremes = p.area+part.area, extremes+len(part.extreme)
 	}
+	n := sampleCount(triangles)
+	p.even, p.extreme = make([]Probe, 0, n+len(parts)), make([]Probe, 0, extremes)
 	for _, part := range parts {
-		share := 2 * float64(sampleCount(triangles)) * part.Area / p.Area / float64(len(part.Even))
-		owed := 0.5
-		for _, probe := range part.Even {
+		owed, share := 0.5, float64(n)*part.area/p.area/float64(len(part.even))
+		for _, probe := range part.even {
+			probe.near = unknown
 			for owed += share; owed >= 1; owed-- {
-				p.Even = append(p.Even, probe)
+				p.even = append(p.even, probe)
 			}
 		}
-		p.Extreme = append(p.Extreme, part.Extreme...)
+		for _, probe := range part.extreme {
+			probe.near = unknown
+			p.extreme = append(p.extreme, probe)
+		}
 	}
 	return p
 }

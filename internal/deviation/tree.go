@@ -14,6 +14,7 @@ import (
 type Surface struct {
 	Positions []shading.Point
 	Triangles []shading.Triangle
+	Faces     []shading.Face
 	Weights   []float32
 }
 
@@ -27,8 +28,8 @@ func (s *Surface) corners(t uint32) (a, b, c vec.V) {
 }
 
 func (s *Surface) distanceSquared(p vec.V, t uint32) float64 {
-	a, b, c := s.corners(t)
-	return vec.DistanceSquared(p, a, b, c)
+	v, at := &s.Triangles[t], s.Positions
+	return vec.DistanceSquared(p, vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]]))
 }
 
 type box struct{ lo, hi shading.Point }
@@ -56,13 +57,15 @@ type node struct {
 }
 
 // tree is a bounding volume hierarchy. It is built once, and refitted as its
-// triangles move and vanish.
+// triangles move and vanish. It has no boxes until the first refit.
 type tree struct {
 	Surface
 	nodes  []node
 	order  []uint32
 	leafOf []uint32 // by triangle
 	stack  []uint32
+	// only, if set, limits searches to triangles of about that colour.
+	only *shading.Material
 }
 
 func newTree(s Surface) *tree {
@@ -84,7 +87,6 @@ func newTree(s Surface) *tree {
 	keys = sortByHighWord(keys)
 	t.order, t.nodes = make([]uint32, len(keys)), make([]node, 0, len(keys)*3/4+1)
 	t.divide(keys, 0, 0)
-	t.refit(s)
 	return t
 }
 
@@ -166,7 +168,7 @@ func (t *tree) nearest(p vec.V, hint *uint32, enough, limit float64) float64 {
 		return limit
 	}
 	start := *hint
-	if t.has(start) {
+	if t.only == nil && t.has(start) {
 		if d := t.distanceSquared(p, start); d <= enough {
 			return d
 		} else if d < limit {
@@ -192,7 +194,7 @@ func (t *tree) nearest(p vec.V, hint *uint32, enough, limit float64) float64 {
 				continue
 			}
 			for _, triangle := range t.order[n.from : n.from+n.count] {
-				if triangle == start {
+				if triangle == start || t.only != nil && contrast(*t.only, t.Faces[triangle].Material) > 0 {
 					continue
 				}
 				if d := t.distanceSquared(p, triangle); d < limit {

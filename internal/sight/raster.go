@@ -83,20 +83,27 @@ func (v *view) draw(s Surface) *picture {
 		}
 		scale := 1 / area
 		ux, uy, vx, vy := (c.y-a.y)*scale, (a.x-c.x)*scale, (a.y-b.y)*scale, (b.x-a.x)*scale
+		zu, zw := b.z-a.z, c.z-a.z
 		for y := y0; y <= y1; y++ {
 			dx, dy := float32(x0)-a.x, float32(y)-a.y
 			u, w := ux*dx+uy*dy, vx*dx+vy*dy
-			for at := y*v.width + x0; at <= y*v.width+x1; at, u, w = at+1, u+ux, w+vx {
-				if int32(math.Float32bits(u)|math.Float32bits(w)|math.Float32bits(1-u-w)) < 0 {
-					continue
-				}
-				px, depth := &p.pixels[at], a.z+u*(b.z-a.z)+w*(c.z-a.z)
+			// Pixels inside are listed first, without a branch that could not be predicted.
+			first, count := 0, 0
+			for k, u, w := 0, u, w; k <= x1-x0; k, u, w = k+1, u+ux, w+vx {
+				inside := int(^(math.Float32bits(u) | math.Float32bits(w) | math.Float32bits(1-u-w)) >> 31)
+				count += inside
+				first += (count - 1) >> 63 & 1
+			}
+			at := y*v.width + x0 + first
+			depth, slope := a.z+u*zu+w*zw, ux*zu+vx*zw
+			for k := range count {
+				px, z := &p.pixels[at+k], depth+slope*float32(first+k)
 				if px.triangle == 0 {
-					p.touched = append(p.touched, uint32(at))
-				} else if px.depth >= depth {
+					p.touched = append(p.touched, uint32(at+k))
+				} else if px.depth >= z {
 					continue
 				}
-				*px = pixel{uint32(i) + 1, depth}
+				*px = pixel{uint32(i) + 1, z}
 			}
 		}
 	}

@@ -5,6 +5,7 @@ package sight
 
 import (
 	"math"
+	"slices"
 
 	"citylod/internal/tune"
 	"citylod/internal/vec"
@@ -12,7 +13,7 @@ import (
 )
 
 var (
-	tViews  = int(tune.F("VIEWS", 8))
+	tViews  = int(tune.F("VIEWS", 6))
 	tPixels = tune.F("PIXELS", 1.5)
 	tMedoid = tune.F("MEDOID", 1)
 )
@@ -22,6 +23,21 @@ type Surface struct {
 	Positions []shading.Point
 	Triangles []shading.Triangle
 	Faces     []shading.Face
+}
+
+// compacted returns s without the triangles that are gone, and the number that each had.
+func (s Surface) compacted(numbers *[]uint32) Surface {
+	*numbers = (*numbers)[:0]
+	for t := range s.Triangles {
+		if v := &s.Triangles[t]; v[0] != v[1] {
+			*numbers = append(*numbers, uint32(t))
+		}
+	}
+	out := Surface{s.Positions, make([]shading.Triangle, len(*numbers)), make([]shading.Face, len(*numbers))}
+	for i, t := range *numbers {
+		out.Triangles[i], out.Faces[i] = s.Triangles[t], s.Faces[t]
+	}
+	return out
 }
 
 // Truth is a mesh as seen from several directions.
@@ -80,6 +96,7 @@ func NewTruth(m *shading.Mesh, triangles int) *Truth {
 type Survey struct {
 	truth     *Truth
 	sightings []sighting
+	numbers   []uint32 // scratch
 	// Pixels that only the truth covers, and that only the mesh does.
 	lost, gained int
 }
@@ -89,11 +106,13 @@ func (t *Truth) NewSurvey() *Survey { return &Survey{truth: t} }
 
 // Add looks at one level.
 func (s *Survey) Add(level Surface) {
+	level = level.compacted(&s.numbers)
 	for i, seen := range s.truth.seen {
+		s.sightings = slices.Grow(s.sightings, len(seen)*(len(s.truth.seen)-i))
 		p, before := s.truth.views[i].draw(level), len(s.sightings)
 		for _, px := range seen {
 			if t := p.pixels[px.where].triangle; t != 0 {
-				s.sightings = append(s.sightings, sighting{t - 1, px.triangle})
+				s.sightings = append(s.sightings, sighting{s.numbers[t-1], px.triangle})
 			}
 		}
 		both := len(s.sightings) - before
@@ -109,7 +128,7 @@ func (s *Survey) typical(n int) (chosen []int32, median []unit, distance float64
 	// Weiszfeld's iteration finds the geometric median, which ignores a minority.
 	median = make([]unit, n)
 	sums := make([]unit, n)
-	for round := range 3 {
+	for round := range int(tune.F("ROUNDS", 2)) {
 		for _, seen := range s.sightings {
 			normal, sum, weight := s.truth.normals[seen.triangle], &sums[seen.where], float32(1)
 			if round > 0 {

@@ -13,4 +13,5 @@ func F(name string, def float64) float64 {
 	}
 	return def
 }
+
 var N [4]int
