@@ -1,14 +1,13 @@
 package pmesh
 
 import (
-	"citylod/internal/tune"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
 // tolerance lets a contraction cost a little more than its turn in the queue,
 // which saves pricing it again.
-var tolerance = tune.F("SLACK", 1.3)
+const tolerance = 1.3
 
 // try makes a contraction if it is about as cheap as the queue took it to be, and
 // otherwise puts it back. A pair is not repriced when its vertices merge with

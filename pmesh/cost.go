@@ -3,31 +3,31 @@ package pmesh
 import (
 	"math"
 
-	"citylod/internal/tune"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
 // A contraction's cost is the root of the error that it adds to the quadrics, plus
 // these multiples of the areas that it changes.
-var (
+const (
 	// repaintWeight is for area that passes from one patch to another.
-	repaintWeight = tune.F("AREA", 0.5)
+	repaintWeight = 0.5
 	// shrinkWeight is for surface that is lost, and planWeight for lost cover as seen
-	// from above. Gains are free: a gap is far more striking than a bulge.
-	shrinkWeight = tune.F("LOSS", 1.8)
-	planWeight   = tune.F("PLAN", 1.5)
+	// from above. Gains are free: a gap is far more striking than a bulge. Smooth
+	// surfaces, which shrink a little with every contraction, are exempt.
+	shrinkWeight = 1.8
+	planWeight   = 1.5
 	// reshadeWeight is for smooth surface, times how far its normal turns.
-	reshadeWeight = tune.F("SN", 0.3)
+	reshadeWeight = 0.6
 
 	// fullToQuadric is the usual ratio of a full cost to its first term.
-	fullToQuadric = tune.F("EST", 3)
+	fullToQuadric = 2.4
 	// movePrice is how much better optimal placement must be, in Mixed mode.
-	movePrice = tune.F("MIXED", 1.3)
+	movePrice = 1.3
 	// strayWeight scales the squared distance of a witness to a least cost.
-	strayWeight = tune.F("DEV", 0.7)
-	tOptEst     = tune.F("OPTEST", 0.8)
-	tPrune      = tune.F("PRUNE", 1.5)
+	strayWeight = 0.7
+	// usualExcess is how much more than its first term a cost is, at least, nearly always.
+	usualExcess = 1.5
 )
 
 // choice is a place for the merged vertex, as an offset from the first of the pair.
@@ -53,7 +53,7 @@ func (s *Simplifier) estimate(a, b uint32) float64 {
 	if va.pinned || !vb.pinned && atA < atB {
 		atB = atA
 	}
-	return fullToQuadric * tOptEst * math.Sqrt(atB)
+	return fullToQuadric * math.Sqrt(atB)
 }
 
 // choose prices the collected pair in full. The answer is exact if it is below limit.
@@ -64,7 +64,7 @@ func (s *Simplifier) choose(a, b uint32, limit float64) choice {
 		return best
 	}
 	consider := func(to vec.V, quadric, surcharge float64, moving []blade) {
-		if quadric*surcharge*tPrune >= best.cost {
+		if quadric*surcharge*usualExcess >= best.cost {
 			return
 		}
 		if cost := (quadric + f.repainted(to, moving) + s.reshaded(a, b, to)) * surcharge; cost < best.cost {
@@ -137,15 +137,20 @@ func (f *fan) repainted(to vec.V, moving []blade) float64 {
 		}
 		now := b.edge.Cross(to.Sub(b.from))
 		facing := vec.V{X: float64(b.facing[0]), Y: float64(b.facing[1]), Z: float64(b.facing[2])}
-		if (now.Dot(b.was) <= 0 || now.Dot(facing) <= 0) && b.was.Dot(facing) > 0 {
+		before, after := b.was.Len(), now.Len()
+		// A triangle with no area in the source has no side; it may only shrink.
+		if (now.Dot(b.was) <= 0 || now.Dot(facing) <= 0) && (after > before || b.was.Dot(facing) > 0) {
 			return math.Inf(1)
 		}
-		shrink += b.weight * (b.was.Len() - now.Len())
+		shrink += b.weight * (before - after)
 		change[b.patch] = change[b.patch].Add(b.was.Sub(now).Scale(b.weight))
 	}
 	var repaint, plan float64
 	for _, c := range change {
 		repaint, plan = repaint+c.Len(), plan+c.Z
+	}
+	if f.smooth {
+		shrink, plan = 0, 0
 	}
 	positive := func(x float64) float64 { return (x + math.Abs(x)) / 2 }
 	return (repaintWeight*repaint + shrinkWeight*positive(shrink) + planWeight*positive(plan)) / 2

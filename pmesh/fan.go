@@ -16,6 +16,7 @@ type fan struct {
 	b      vec.V
 	blades []blade // those that outlive the contraction: a's, then b's
 	ofA    int
+	smooth bool    // either vertex is SN
 	dying  []dying // those that have both vertices
 	// removed counts the dying triangles and the duplicates, and lostArea is theirs, weighted.
 	removed  int
@@ -47,6 +48,7 @@ func (s *Simplifier) collect(a, b uint32) {
 	f, origin := &s.fan, s.at(a)
 	f.b, f.blades, f.dying = s.at(b).Sub(origin), f.blades[:0], f.dying[:0]
 	f.patches, f.removed, f.lostArea = 0, 0, 0
+	f.smooth = s.isSN(a) || s.isSN(b)
 	var centre vec.V
 	var rims uint64 // a filter of the rims of a's blades
 	for v, other := a, b; ; v, other, centre = b, a, f.b {
@@ -76,7 +78,7 @@ func (s *Simplifier) collect(a, b uint32) {
 			n.from, n.edge, n.was, n.weight = from, edge, was, weight
 			if bit := uint64(1) << ((next*7 + previous) & 63); v == a {
 				rims |= bit
-			} else if rims&bit != 0 && s.duplicates(n) {
+			} else if rims&bit != 0 && !s.options.Loose && s.duplicates(n) {
 				n.duplicate = true
 				f.discount(patch, was.Scale(weight))
 			}

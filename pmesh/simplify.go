@@ -28,7 +28,8 @@ type Options struct {
 	// which saves bytes if the mesh's own positions do too.
 	Shift uint8
 	// Loose says that the normals and materials are provisional. Only the borders
-	// between roofs and walls are kept, and only edges are contracted.
+	// between roofs and walls are kept, only edges are contracted, and no duplicate is
+	// dropped, so that a closed surface stays closed.
 	Loose bool
 }
 

@@ -8,7 +8,6 @@ import (
 	"runtime"
 
 	"citylod/internal/topo"
-	"citylod/internal/tune"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -63,7 +62,7 @@ func NewBuilder(o Options) *Builder {
 		b.step, b.common = 0.001, 10
 	}
 	if o.TileTriangles <= 0 {
-		b.options.TileTriangles = int(tune.F("LEAF", 20_000))
+		b.options.TileTriangles = 20_000
 	}
 	if o.Workers <= 0 {
 		b.options.Workers = runtime.GOMAXPROCS(0)

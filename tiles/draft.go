@@ -4,54 +4,13 @@ import (
 	"citylod/internal/buried"
 	"citylod/internal/deviation"
 	"citylod/internal/sight"
+	"citylod/pmesh"
 	"citylod/shading"
 )
 
-// layer is a mesh and what the builder knows of each of its triangles.
-type layer struct {
-	mesh   *shading.Mesh
-	weight []float32 // visibility
-	sheet  []bool
-}
-
-func (l *layer) surface() deviation.Surface {
-	return deviation.Surface{Positions: l.mesh.Positions, Triangles: l.mesh.Triangles, Faces: l.mesh.Faces, Weights: l.weight}
-}
-
-// join returns the layers as one, not welded.
-func join(layers ...layer) layer {
-	var vertices, triangles int
-	for _, l := range layers {
-		vertices, triangles = vertices+len(l.mesh.Positions), triangles+len(l.mesh.Triangles)
-	}
-	all := newLayer(vertices, triangles)
-	for _, l := range layers {
-		all.mesh.Append(l.mesh)
-		all.weight, all.sheet = append(all.weight, l.weight...), append(all.sheet, l.sheet...)
-	}
-	return all
-}
-
-// newLayer returns an empty layer with room for a mesh of NSN triangles.
-func newLayer(vertices, triangles int) layer {
-	return layer{
-		mesh: &shading.Mesh{
-			Positions: make([]shading.Point, 0, vertices), Triangles: make([]shading.Triangle, 0, triangles),
-			Faces: make([]shading.Face, 0, triangles), CornerNormals: make([][3]shading.Normal, 0, triangles),
-		},
-		weight: make([]float32, 0, triangles), sheet: make([]bool, 0, triangles),
-	}
-}
-
-// partitioned returns the layer welded and sorted into sections.
-func (l layer) partitioned() layer {
-	mesh, from := shading.Partition(l.mesh)
-	out := layer{mesh, make([]float32, len(from)), make([]bool, len(from))}
-	for t, source := range from {
-		out.weight[t], out.sheet[t] = l.weight[source], l.sheet[source]
-	}
-	return out
-}
+// distantTier is the height above the leaves from which tiles, at a sixteenth of the
+// triangles or less, are judged by how they look from the air.
+const distantTier = 2
 
 // draft is a tile's finest level, ready to be simplified. Lengths are in grid units.
 type draft struct {
@@ -69,6 +28,14 @@ type draft struct {
 	probes       deviation.Probes
 	reference    *deviation.Reference // nil at full detail
 	children     []*built
+}
+
+func (d *draft) options() pmesh.Options {
+	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, Loose: d.merged}
+	if d.merged {
+		o.Placement = pmesh.Optimal
+	}
+	return o
 }
 
 // leaf drafts a tile of full detail.
@@ -104,8 +71,9 @@ func (j *job) leaf(n *node) *draft {
 	}
 	all.weight = all.weight[:triangles]
 	d := &draft{layer: all.partitioned()}
-	d.weight, d.floor = buried.Visibility(buried.Scene{Mesh: d.mesh, Sheet: d.sheet, Metre: 1 / j.grid})
-	d.floor = max(d.floor, 0.5)
+	visibility := buried.Examine(buried.Scene{Mesh: d.mesh, Sheet: d.sheet, Metre: 1 / j.grid})
+	d.weight, d.floor = visibility.Weights, max(visibility.Gap, 0.5)
+	d.probes = deviation.NewProbes(d.surface(), visibility.Shows)
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
 	return d
 }
@@ -129,13 +97,14 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 	d.layer, d.floor = join(bases...).partitioned(), d.error
 	detail := join(finest...)
 	d.reference = &deviation.Reference{Surface: detail.surface(), Error: referenceError}
-	if d.tier >= tFit {
-		d.truth = sight.NewTruth(detail.mesh, len(d.mesh.Triangles))
-	}
-	if d.tier >= tTier {
-		j.tryBlocks(d, detail)
-	}
 	d.probes = deviation.Join(probes, len(d.mesh.Triangles))
+	if d.tier >= distantTier {
+		var shown []bool
+		d.truth, shown = sight.NewTruth(detail.mesh, len(d.mesh.Triangles), d.probes.Points())
+		if j.tryBlocks(d, detail); d.merged {
+			d.probes.Keep(shown)
+		}
+	}
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
 	return d, nil
 }

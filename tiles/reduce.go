@@ -4,7 +4,6 @@ import (
 	"citylod/internal/deviation"
 	"citylod/internal/sight"
 	"citylod/pmesh"
-	"citylod/shading"
 )
 
 const (
@@ -102,32 +101,6 @@ func (r *reduction) advance(cost float64, floor int, nearBase bool) {
 // base returns the coarsest level.
 func (r *reduction) base() layer {
 	return r.moved(r.now.Positions, r.now.Triangles, func(int) bool { return true })
-}
-
-// moved returns the chosen triangles of a later state of l, as [pmesh.Simplifier.Surface] gives it.
-func (l layer) moved(positions []shading.Point, triangles []shading.Triangle, keep func(t int) bool) layer {
-	n := 0
-	for t, v := range triangles {
-		if v[0] != v[1] && keep(t) {
-			n++
-		}
-	}
-	out := newLayer(0, n)
-	out.mesh.Positions = positions
-	for t, v := range triangles {
-		if v[0] == v[1] || !keep(t) {
-			continue
-		}
-		normals := l.mesh.Normals(t)
-		if l.mesh.Class(t) == shading.SN {
-			shared := l.mesh.VertexNormals
-			normals = [3]shading.Normal{shared[v[0]], shared[v[1]], shared[v[2]]}
-		}
-		out.mesh.Triangles, out.mesh.CornerNormals = append(out.mesh.Triangles, v), append(out.mesh.CornerNormals, normals)
-		out.mesh.Faces = append(out.mesh.Faces, l.mesh.Faces[t])
-		out.weight, out.sheet = append(out.weight, l.weight[t]), append(out.sheet, l.sheet[t])
-	}
-	return out
 }
 
 // look adds the last level to the survey, once. The finest, the base and every

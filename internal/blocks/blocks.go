@@ -9,18 +9,17 @@ import (
 	"math"
 	"math/bits"
 
-	"citylod/internal/tune"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
-var (
-	tSpread = tune.F("SPREAD", 1.0)
-	tStep   = tune.F("STEP", 0.7)
-	tReach  = tune.F("REACH", 0.45)
-	tQuad   = float32(tune.F("QUAD", 2))
-	tWalls  = float32(tune.F("WALLS", 0.15))
-	tHold   = tune.F("HOLD", 0.02)
+// Lengths are in cells.
+const (
+	// step is the least difference in height that makes a wall, rather than a slope.
+	step = 0.7
+	// reach is how far a corner may move onto a real wall, and hold how strongly it stays.
+	reach = 0.45
+	hold  = 0.02
 )
 
 // Source is what to merge.
@@ -109,7 +108,7 @@ func (b *builder) post(x, y int32) post {
 	var sums, counts [4]float32
 	levels := 0
 	for i, k := range order {
-		if i == 0 || height(k) > height(order[i-1])+float32(tStep) {
+		if i == 0 || height(k) > height(order[i-1])+step {
 			levels++
 		}
 		p.level[k] = uint32(len(b.out.Positions) + levels - 1)
@@ -159,10 +158,10 @@ func (b *builder) place(x, y int32, p post) vec.V {
 			sum = line{sum.xx + l.xx, sum.xy + l.xy, sum.yy + l.yy, sum.x + l.x, sum.y + l.y}
 		}
 	}
-	hold := float32(tHold)*(sum.xx+sum.yy) + 0.02
-	xx, yy := sum.xx+hold, sum.yy+hold
+	spring := hold * (sum.xx + sum.yy + 1)
+	xx, yy := sum.xx+spring, sum.yy+spring
 	det := xx*yy - sum.xy*sum.xy
-	clamp := func(d float32) float64 { return min(max(float64(d), -tReach), tReach) }
+	clamp := func(d float32) float64 { return min(max(float64(d), -reach), reach) }
 	return at.Add(vec.V{X: clamp((yy*sum.x - sum.xy*sum.y) / det), Y: clamp((xx*sum.y - sum.xy*sum.x) / det)})
 }
 

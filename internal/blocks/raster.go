@@ -1,9 +1,7 @@
 package blocks
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -149,97 +147,4 @@ func (r *raster) addWall(t int32, a, b, c, n vec.V, ground float32) {
 			cell.wall, cell.wallArea = t, float32(weight)
 		}
 	}
-}
-
-// settle decides which cells are built on, and how high. In each square of 4×4
-// cells the best covered ones are built until they make up the area that is
-// really covered, so that scattered houses add up to blocks instead of vanishing.
-func (r *raster) settle() (built []int32) {
-	order := make([]int32, 0, len(r.cells))
-	for i := range r.cells {
-		c := &r.cells[i]
-		var sum float32
-		for _, z := range c.tops {
-			if z > nothing {
-				c.cover, sum = c.cover+1.0/fine/fine, sum+z/fine/fine
-			}
-		}
-		if c.height = c.peak; c.cover > 0 {
-			c.height = sum / c.cover
-		}
-		if c.height > c.ground {
-			order = append(order, int32(i))
-		}
-	}
-	square := func(i int32) int64 {
-		x, y := int64(r.cells[i].x>>2), int64(r.cells[i].y>>2)
-		return y<<32 + x*(1-y&1*2) // back and forth, so that what is owed stays near
-	}
-	slices.SortFunc(order, func(a, b int32) int {
-		if c := cmp.Compare(square(a), square(b)); c != 0 {
-			return c
-		}
-		return cmp.Or(cmp.Compare(r.cells[b].cover, r.cells[a].cover), cmp.Compare(a, b))
-	})
-	var owed float32
-	for from, to := 0, 0; from < len(order); from = to {
-		for ; to < len(order) && square(order[to]) == square(order[from]); to++ {
-			owed += r.cells[order[to]].bulk()
-		}
-		for _, i := range order[from:to] {
-			c := &r.cells[i]
-			if c.built = owed >= 0.5 && c.cover > 0 || c.cover > 0.7; c.built {
-				owed--
-			}
-		}
-		owed = min(max(owed, -1), 1)
-	}
-	for _, i := range order {
-		r.raiseTower(&r.cells[i])
-		if r.cells[i].built {
-			built = append(built, i)
-		}
-	}
-	return built
-}
-
-// raiseTower builds a cell to its peak if that stands well above all around it.
-func (r *raster) raiseTower(c *cell) {
-	const prominence = 1.5 // cells
-	around := c.ground
-	for k := range int32(9) {
-		if n := r.built(c.x+k%3-1, c.y+k/3-1); n != nil {
-			around = max(around, n.height)
-		}
-	}
-	if c.peak > around+prominence {
-		c.built, c.height = true, c.peak
-	}
-}
-
-// built returns the cell at x, y if it is built on.
-func (r *raster) built(x, y int32) *cell {
-	if i, found := r.table.find(x, y); found && r.cells[i].built {
-		return &r.cells[i]
-	}
-	return nil
-}
-
-// heightAt returns the height of the roof in the quarter of c at its corner k.
-func (c *cell) heightAt(k int) float32 {
-	sum, n := c.height, float32(1)
-	for i := range int32(4) {
-		z := c.tops[(2*cornerAt[k][1]+i/2)*fine+2*cornerAt[k][0]+i%2]
-		if d := z - c.height; max(d, -d) < float32(tStep) {
-			sum, n = sum+tQuad*z, n+tQuad
-		}
-	}
-	return sum / n
-}
-
-// bulk is the share of a cell that its buildings seem to cover. From an angle,
-// walls hide ground too, and a block has fewer walls than the houses it stands for.
-func (c *cell) bulk() float32 {
-	blockWalls := 1.5 * c.cover * (c.height - c.ground)
-	return c.cover*float32(tSpread) + min(tWalls*max(c.walls-blockWalls, 0), c.cover*(1-c.cover))
 }

@@ -5,15 +5,22 @@ package buried
 
 import (
 	"math"
-"slices"
+	"slices"
 
 	"citylod/internal/topo"
-	"citylod/internal/tune"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
-var tWall = tune.F("WALL", 0.7)
+// Exposure is how often a side is seen, by the upward part of its unit normal.
+// Cities are mostly seen from above.
+func Exposure(z float64) float64 {
+	const wall, underside = 0.7, 0.2
+	if z < 0 {
+		return wall + (wall-underside)*z
+	}
+	return wall + (1-wall)*z
+}
 
 // Scene is a welded mesh and what is known of its parts.
 type Scene struct {
@@ -24,21 +31,43 @@ type Scene struct {
 	Metre float64
 }
 
-// Visibility returns a weight for each triangle: 0 if it is hidden, and up to 1
-// by how much of it shows and how often its side is seen. A face that
-// shows by less than about gap grid units counts as hidden.
-func Visibility(scene Scene) (weights []float32, gap float64) {
-	m := scene.Mesh
-	if len(m.Triangles) == 0 {
-		return nil, 0
-	}
-	j := newJudge(scene)
-	weights = make([]float32, len(m.Triangles))
+// Visibility says what can be seen of a scene.
+type Visibility struct {
+	// Weights has, for each triangle, 0 if it is hidden, and up to 1 by how much of
+	// it shows and how often its side is seen.
+	Weights []float32
+	// Gap is about how far a hidden face may in fact show, in grid units.
+	Gap   float64
+	judge *judge
+}
+
+// Examine finds what can be seen of a scene that is not empty.
+func Examine(scene Scene) Visibility {
+	m, j := scene.Mesh, newJudge(scene)
+	v := Visibility{make([]float32, len(m.Triangles)), j.gap, j}
 	for t := range m.Triangles {
-		weights[t] = float32(j.weigh(t))
+		v.Weights[t] = float32(j.weigh(t))
 	}
-	hideDuplicates(m, weights)
-	return weights, j.gap
+	hideDuplicates(m, v.Weights)
+	return v
+}
+
+// Shows says whether a point of a triangle that is not hidden can be seen.
+func (v Visibility) Shows(t uint32, p vec.V) bool {
+	j := v.judge
+	if !j.partial[t] {
+		return true
+	}
+	a, b, c := j.corners(int(t))
+	return !j.columns.through(j.probe(p.Sub(j.origin), a.Add(b).Add(c).Scale(1.0/3), vec.Normal(a, b, c).Unit()), slit*j.gap/2).inside()
+}
+
+// probe returns the point that stands for p on a triangle with the given centre and
+// normal: just in front, and drawn in from the outline, where it would graze the
+// neighbour. The odd step sideways keeps it off the edges of regular models.
+func (j *judge) probe(p, centre, n vec.V) vec.V {
+	inward := centre.Sub(p)
+	return p.Add(inward.Scale(2 * j.gap / (inward.Len() + 4*j.gap))).Add(n.Scale(slit * j.gap)).Add(vec.V{X: 0.013, Y: 0.007})
 }
 
 type judge struct {
@@ -46,6 +75,7 @@ type judge struct {
 	origin  vec.V
 	gap     float64
 	columns *columns
+	partial []bool             // by triangle: some of it is hidden
 	heights map[uint32]span    // by feature
 	lowest  map[[2]int]float64 // by plot
 }
@@ -69,6 +99,7 @@ const plotM = 16
 func newJudge(scene Scene) *judge {
 	m := scene.Mesh
 	j := &judge{Scene: scene, origin: vec.OfGrid(m.Positions[0]), heights: map[uint32]span{}, lowest: map[[2]int]float64{}}
+	j.partial = make([]bool, len(m.Triangles))
 	slabs := make([]slab, 0, len(m.Triangles)*2/3)
 	var lo, hi vec.V
 	for from, t := 0, 0; from < len(m.Triangles); from = t {
@@ -81,9 +112,9 @@ func newJudge(scene Scene) *judge {
 			a, b, c := j.corners(t)
 			bottom, top := a.Min(b).Min(c), a.Max(b).Max(c)
 			own = span{min(own.low, bottom.Z), max(own.high, top.Z), own.opening.Add(vec.Normal(a, b, c))}
-lo, hi = lo.Min(bottom), hi.Max(top)
+			lo, hi = lo.Min(bottom), hi.Max(top)
 			if s, ok := newSlab(a, b, c, scene.Sheet[t]); ok && m.Faces[t].Material&shading.TwoSided == 0 {
-s.feature = feature
+				s.feature = feature
 				slabs = append(slabs, s)
 			}
 		}
@@ -127,18 +158,12 @@ func (j *judge) weigh(t int) float64 {
 	}
 	a, b, c := j.corners(t)
 	n := vec.Normal(a, b, c).Unit()
-	// Cities are mostly seen from above.
-	weight := tWall + (1-tWall)*n.Z
-	if n.Z < 0 {
-		weight = tWall + (tWall-0.2)*n.Z
-	}
+	weight := Exposure(n.Z)
 	if j.Sheet[t] {
 		return weight
 	}
 	centre := a.Add(b).Add(c).Scale(1.0 / 3)
-	// The odd step sideways keeps probes off the edges of regular models.
-	front := n.Scale(slit*j.gap).Add(vec.V{X: 0.013, Y: 0.007})
-	middle := j.columns.through(centre.Add(front), slit*j.gap/2)
+	middle := j.columns.through(j.probe(centre, centre, n), slit*j.gap/2)
 	if n.Z < -0.95 && j.Mesh.Class(t) == shading.FN && j.isFloor(t, middle.ground) {
 		return 0
 	}
@@ -149,12 +174,10 @@ func (j *judge) weigh(t int) float64 {
 	if !middle.inside() {
 		shown = 0.55
 	}
-	// The corners are drawn in from the outline, where they would graze the neighbour.
 	corners := [4]vec.V{a, b, c}
 	var columns [3]column
 	for k, p := range corners[:3] {
-		inward := centre.Sub(p)
-		corners[k] = p.Add(inward.Scale(min(2*j.gap/inward.Len(), 0.5))).Add(front)
+		corners[k] = j.probe(p, centre, n)
 		if columns[k] = j.columns.through(corners[k], slit*j.gap/2); !columns[k].inside() {
 			shown += 0.15
 		}
@@ -165,6 +188,7 @@ func (j *judge) weigh(t int) float64 {
 			shown = 0.15
 		}
 	}
+	j.partial[t] = shown < 0.99
 	return weight * shown
 }
 

@@ -15,7 +15,7 @@ type slab struct {
 	ux, uy, vx, vy, zx, zy float64
 	facing                 int8 // 1 up, -1 down
 	ground                 bool
-feature uint32
+	feature                uint32
 }
 
 // columns answers what lies straight above and below a point.
@@ -82,7 +82,7 @@ func (c *columns) hash(x, y int) int  { return (x + y*40503) & (len(c.start) - 3
 type column struct {
 	met          bool    // any part of a solid
 	above, below int     // crossings that leave a solid, less those that enter one, going away from the point
-	roof *slab // the highest that faces up, above the point
+	roof         *slab   // the highest that faces up, above the point
 	ground       float64 // the height of the highest terrain, or -Inf
 }
 

@@ -14,8 +14,11 @@ import (
 	"citylod/shading"
 )
 
-// tailShare is a little under 1%, which leaves room for the noise of sampling.
-const tailShare = 0.008
+// Both limits are a little strict, to leave room for what sampling misses.
+const (
+	tailShare = 0.008
+	worst     = 1.9
+)
 
 // Reference is the finest surface at hand for a region, and its own error. For a
 // tile of full detail, and for its parent, that is full detail itself.
@@ -26,8 +29,8 @@ type Reference struct {
 
 // Gauge measures the successive levels of one mesh. Lengths are in grid units.
 type Gauge struct {
-// ColourBlind measures shape alone, for a mesh whose materials are provisional.
-ColourBlind bool
+	// ColourBlind measures shape alone, for a mesh whose materials are provisional.
+	ColourBlind bool
 
 	probes         Probes
 	level, truth   *tree
@@ -46,23 +49,19 @@ ColourBlind bool
 }
 
 // NewGauge prepares to measure a mesh whose error is known to be at least floor.
-// With a nil reference, the mesh is full detail, and the gauge makes its own probes.
+// With a nil reference, the mesh is full detail. The gauge takes over the probes.
 func NewGauge(mesh Surface, probes Probes, reference *Reference, floor float64) *Gauge {
 	n := len(mesh.Triangles)
 	g := &Gauge{
 		probes: probes, level: newTree(mesh), error: floor, nearTruth: topo.Filled(nil, n, uint32(unknown)),
-		positions: slices.Clone(mesh.Positions), triangles: slices.Clone(mesh.Triangles), areas: make([]float32, n),
+		positions: slices.Clone(mesh.Positions), triangles: slices.Clone(mesh.Triangles), areas: mesh.areas(),
 		displaced: make([]bool, len(mesh.Positions)), changed: make([]bool, n), moved: topo.Filled(nil, n, reference != nil),
-	}
-	for t := range g.areas {
-		g.areas[t] = mesh.area(uint32(t))
 	}
 	if reference != nil {
 		g.truth, g.referenceError = newTree(reference.Surface), reference.Error
 		g.truth.refit(reference.Surface)
 		return g
 	}
-	g.probes = newProbes(mesh, g.areas)
 	g.truth = &tree{nodes: slices.Clone(g.level.nodes), order: slices.Clone(g.level.order), leafOf: g.level.leafOf}
 	g.truth.refit(mesh)
 	for t := range g.nearTruth {
@@ -104,7 +103,7 @@ func (g *Gauge) Measure(now Surface) float64 {
 		g.record(max(forward(p, g.error), g.discoloured(p)), 0)
 	}
 	for i := range g.probes.extreme {
-		g.error = max(g.error, forward(&g.probes.extreme[i], 2*g.error)/2)
+		g.error = max(g.error, forward(&g.probes.extreme[i], worst*g.error)/worst)
 	}
 
 	n := sampleCount(len(now.Triangles))
@@ -116,8 +115,24 @@ func (g *Gauge) Measure(now Surface) float64 {
 				g.record(search(g.truth, p, &g.nearTruth[t], g.error, math.Inf(1)), g.referenceError)
 			}
 		})
+		g.checkSpans(now, search)
 	}
 	return g.error
+}
+
+// checkSpans looks at the middles of long triangles that have changed, where a
+// bridge over a street or a courtyard is farthest from everything.
+func (g *Gauge) checkSpans(now Surface, search func(t *tree, p vec.V, hint *uint32, enough, limit float64) float64) {
+	for t := range uint32(len(now.Triangles)) {
+		if !g.changed[t] || float64(g.areas[t]) < 4*g.error*g.error {
+			continue
+		}
+		a, b, c := now.corners(t)
+		for _, p := range [4]vec.V{a.Add(b).Add(c).Scale(2.0 / 3), a.Add(b), b.Add(c), c.Add(a)} {
+			d := search(g.truth, p.Scale(0.5), &g.nearTruth[t], worst*g.error-g.referenceError, math.Inf(1))
+			g.error = max(g.error, (d+g.referenceError)/worst)
+		}
+	}
 }
 
 // noteChanges compares a state with the one before, and brings the areas up to date.
@@ -177,7 +192,7 @@ func (g *Gauge) record(d, slack float64) {
 	if d <= g.error {
 		return
 	}
-	g.error = max(g.error, (d+slack)/2)
+	g.error = max(g.error, (d+slack)/worst)
 	d = math.Hypot(d, slack/2)
 	if len(g.tail) == cap(g.tail) {
 		g.tail = slices.Delete(g.tail, 0, 1)

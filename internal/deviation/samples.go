@@ -93,21 +93,31 @@ func (s *Surface) patchRadius(t uint32) float32 {
 	return float32(vec.OfGrid(b.hi).Sub(vec.OfGrid(b.lo)).Len() / 2)
 }
 
-// newProbes samples a full-detail surface.
-func newProbes(s Surface, areas []float32) Probes {
+// areas returns every triangle's area, weighted.
+func (s *Surface) areas() []float32 {
+	areas := make([]float32, len(s.Triangles))
+	for t := range areas {
+		areas[t] = s.area(uint32(t))
+	}
+	return areas
+}
+
+// NewProbes samples a full-detail surface, where shows says that it can be seen.
+func NewProbes(s Surface, shows func(t uint32, p vec.V) bool) Probes {
 	reach := s.radii(topo.Pieces(len(s.Positions), s.Triangles))
 	n := sampleCount(len(s.Triangles))
 	p := Probes{even: make([]Probe, 0, n+1), extreme: make([]Probe, 0, len(s.Positions))}
-	p.area = s.scatter(n, areas, func(at vec.V, t uint32) {
+	p.area = s.scatter(n, s.areas(), func(at vec.V, t uint32) {
+		if !shows(t, at) {
+			return
+		}
 		point := shading.Point{int32(math.Round(at.X)), int32(math.Round(at.Y)), int32(math.Round(at.Z))}
 		p.even = append(p.even, Probe{at: point, reach: reach(s.Triangles[t][0]), patchReach: s.patchRadius(t), material: s.Faces[t].Material, near: t})
 	})
-	// A vertex counts if a face that has it is mostly in view.
-	const mostly = 0.35
 	taken := make([]bool, len(s.Positions))
 	for t := range s.Triangles {
 		for _, v := range &s.Triangles[t] {
-			if !taken[v] && s.Weights[t] > mostly {
+			if !taken[v] && s.Weights[t] > 0 && shows(uint32(t), vec.OfGrid(s.Positions[v])) {
 				taken[v] = true
 				p.extreme = append(p.extreme, Probe{at: s.Positions[v], reach: reach(v), near: uint32(t)})
 			}
@@ -142,4 +152,23 @@ func Join(parts []Probes, triangles int) (p Probes) {
 		}
 	}
 	return p
+}
+
+// Points returns where the probes are.
+func (p *Probes) Points() []shading.Point {
+	points := make([]shading.Point, 0, len(p.even)+len(p.extreme))
+	for _, list := range [2][]Probe{p.even, p.extreme} {
+		for i := range list {
+			points = append(points, list[i].at)
+		}
+	}
+	return points
+}
+
+// Keep drops the probes that are not marked, in the order of [Probes.Points].
+func (p *Probes) Keep(marked []bool) {
+	next := -1
+	unmarked := func(Probe) bool { next++; return !marked[next] }
+	p.even = slices.DeleteFunc(p.even, unmarked)
+	p.extreme = slices.DeleteFunc(p.extreme, unmarked)
 }

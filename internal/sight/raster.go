@@ -12,6 +12,7 @@ import (
 type view struct {
 	right, up, toward, offset vec.V
 	width, height             int
+	pixel                     float64
 }
 
 // maxSide bounds a picture's width and height.
@@ -25,6 +26,7 @@ func newView(lo, hi vec.V, azimuth, elevation, pixel float64) view {
 	size, centre := hi.Sub(lo), lo.Add(hi).Scale(0.5)
 	span := func(d vec.V) float64 { return math.Abs(d.X)*size.X + math.Abs(d.Y)*size.Y + math.Abs(d.Z)*size.Z }
 	pixel = max(pixel, span(v.right)/maxSide, span(v.up)/maxSide)
+	v.pixel = pixel
 	v.width, v.height = int(span(v.right)/pixel)+8, int(span(v.up)/pixel)+8
 	v.right, v.up = v.right.Scale(1/pixel), v.up.Scale(1/pixel)
 	v.offset = vec.V{X: float64(v.width)/2 - v.right.Dot(centre), Y: float64(v.height)/2 - v.up.Dot(centre), Z: -v.toward.Dot(centre)}
@@ -55,6 +57,26 @@ func (p *picture) release() {
 	pictures.Put(p)
 }
 
+func (v *view) project(at shading.Point) point {
+	w := vec.OfGrid(at)
+	return point{float32(v.right.Dot(w) + v.offset.X), float32(v.up.Dot(w) + v.offset.Y), float32(v.toward.Dot(w) + v.offset.Z)}
+}
+
+// shows says whether one of the four pixels around a point has nothing well in front of it.
+func (v *view) shows(p *picture, at shading.Point) bool {
+	q := v.project(at)
+	x, y := int(q.x), int(q.y)
+	if x < 0 || y < 0 || x+1 >= v.width || y+1 >= v.height {
+		return true
+	}
+	for _, step := range [4]int{0, 1, v.width, v.width + 1} {
+		if px := p.pixels[y*v.width+x+step]; px.triangle == 0 || px.depth < q.z+float32(v.pixel) {
+			return true
+		}
+	}
+	return false
+}
+
 // draw renders the front faces of a surface. Pixel centres are at whole coordinates.
 func (v *view) draw(s Surface) *picture {
 	p := pictures.Get().(*picture)
@@ -63,8 +85,7 @@ func (v *view) draw(s Surface) *picture {
 	}
 	p.projected = p.projected[:0]
 	for _, at := range s.Positions {
-		w := vec.OfGrid(at)
-		p.projected = append(p.projected, point{float32(v.right.Dot(w) + v.offset.X), float32(v.up.Dot(w) + v.offset.Y), float32(v.toward.Dot(w) + v.offset.Z)})
+		p.projected = append(p.projected, v.project(at))
 	}
 	for i := range s.Triangles {
 		t := &s.Triangles[i]

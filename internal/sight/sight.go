@@ -7,15 +7,15 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/tune"
+	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
-var (
-	tViews  = int(tune.F("VIEWS", 6))
-	tPixels = tune.F("PIXELS", 1.5)
-	tMedoid = tune.F("MEDOID", 1)
+const (
+	directions = 6
+	// pixelsPerTriangle sets the size of the pictures.
+	pixelsPerTriangle = 1.5
 )
 
 // Surface is a set of triangles. One with three equal vertices is not part of it.
@@ -60,11 +60,12 @@ func (a unit) distance(b unit) float32 {
 	return float32(math.Sqrt(float64(x*x + y*y + z*z)))
 }
 
-// NewTruth looks at m closely enough to judge meshes of the given size.
-func NewTruth(m *shading.Mesh, triangles int) *Truth {
-	t := &Truth{mesh: m, normals: make([]unit, len(m.Triangles))}
+// NewTruth looks at m closely enough to judge meshes of the given size. It also
+// says, of each of some points near m, whether any of the views sees it.
+func NewTruth(m *shading.Mesh, triangles int, points []shading.Point) (t *Truth, shown []bool) {
+	t, shown = &Truth{mesh: m, normals: make([]unit, len(m.Triangles))}, make([]bool, len(points))
 	if len(m.Triangles) == 0 {
-		return t
+		return t, topo.Filled(shown, len(points), true)
 	}
 	lo := vec.OfGrid(m.Positions[0])
 	hi, area := lo, 0.0
@@ -76,19 +77,22 @@ func NewTruth(m *shading.Mesh, triangles int) *Truth {
 		t.normals[i] = unitOf(vec.Of(m.Normals(i)[0].Vector()))
 	}
 	// About a quarter of a surface's area shows from any one side.
-	pixel := math.Sqrt(area / 4 / (tPixels * float64(max(triangles, 2000))))
-	for i := range tViews {
+	pixel := math.Sqrt(area / 4 / (pixelsPerTriangle * float64(max(triangles, 2000))))
+	for i := range directions {
 		const goldenAngle, lowest, highest = 2.399963, 0.25, 1.0
-		v := newView(lo, hi, 1+goldenAngle*float64(i), lowest+(highest-lowest)*(float64(i)+0.5)/float64(tViews), pixel)
+		v := newView(lo, hi, 1+goldenAngle*float64(i), lowest+(highest-lowest)*(float64(i)+0.5)/directions, pixel)
 		p := v.draw(Surface{m.Positions, m.Triangles, m.Faces})
 		seen := make([]sighting, len(p.touched))
 		for k, at := range p.touched {
 			seen[k] = sighting{at, p.pixels[at].triangle - 1}
 		}
+		for k, at := range points {
+			shown[k] = shown[k] || v.shows(p, at)
+		}
 		p.release()
 		t.views, t.seen = append(t.views, v), append(t.seen, seen)
 	}
-	return t
+	return t, shown
 }
 
 // Survey gathers what is seen in the place of each triangle of one mesh, over any
@@ -124,11 +128,12 @@ func (s *Survey) Add(level Surface) {
 // typical returns, for each of n triangles, the triangle of the truth whose normal
 // is most typical of those seen in its place, or -1. It also returns the summed
 // distance of all sightings from their typical normals.
-func (s *Survey) typical(n int) (chosen []int32, median []unit, distance float64) {
-	// Weiszfeld's iteration finds the geometric median, which ignores a minority.
-	median = make([]unit, n)
+func (s *Survey) typical(n int) (chosen []int32, distance float64) {
+	// One step of Weiszfeld's iteration takes the mean toward the geometric median,
+	// which ignores a minority.
+	median := make([]unit, n)
 	sums := make([]unit, n)
-	for round := range int(tune.F("ROUNDS", 2)) {
+	for round := range 2 {
 		for _, seen := range s.sightings {
 			normal, sum, weight := s.truth.normals[seen.triangle], &sums[seen.where], float32(1)
 			if round > 0 {
@@ -151,7 +156,7 @@ func (s *Survey) typical(n int) (chosen []int32, median []unit, distance float64
 			chosen[seen.where], nearest[seen.where] = int32(seen.triangle), d
 		}
 	}
-	return chosen, median, distance
+	return chosen, distance
 }
 
 // Score says how unlike the truth a mesh looks.
@@ -165,7 +170,7 @@ type Score struct {
 
 // Score rates the levels seen of a mesh of n triangles, as they are once reshaded.
 func (s *Survey) Score(n int) Score {
-	_, _, distance := s.typical(n)
+	_, distance := s.typical(n)
 	pixels := float64(len(s.sightings) + s.lost + s.gained + 1)
 	return Score{(distance + float64(s.lost+s.gained)) / pixels, float64(s.lost) / pixels}
 }
@@ -174,7 +179,7 @@ func (s *Survey) Score(n int) Score {
 // those seen in its place. Where merged[t] is set, the triangle takes that
 // surface's feature and material too, unless one is a wall and the other is not.
 func (s *Survey) Reshade(m *shading.Mesh, merged func(t int) bool) {
-	chosen, median, _ := s.typical(len(m.Triangles))
+	chosen, _ := s.typical(len(m.Triangles))
 	from, to := m.Section(shading.FN)
 	for t := from; t < to; t++ {
 		if chosen[t] < 0 {
@@ -186,8 +191,5 @@ func (s *Survey) Reshade(m *shading.Mesh, merged func(t int) bool) {
 			m.Faces[t].Material &^= shading.TwoSided
 		}
 		*normal = s.truth.mesh.Normals(int(chosen[t]))[0]
-		if tMedoid == 0 {
-			*normal = shading.NormalOf(float64(median[t].x), float64(median[t].y), float64(median[t].z))
-		}
 	}
 }

@@ -1,0 +1,78 @@
+package tiles
+
+import (
+	"citylod/internal/deviation"
+	"citylod/shading"
+)
+
+// layer is a mesh and what the builder knows of each of its triangles.
+type layer struct {
+	mesh   *shading.Mesh
+	weight []float32 // visibility
+	sheet  []bool
+}
+
+func (l *layer) surface() deviation.Surface {
+	return deviation.Surface{Positions: l.mesh.Positions, Triangles: l.mesh.Triangles, Faces: l.mesh.Faces, Weights: l.weight}
+}
+
+// join returns the layers as one, not welded.
+func join(layers ...layer) layer {
+	var vertices, triangles int
+	for _, l := range layers {
+		vertices, triangles = vertices+len(l.mesh.Positions), triangles+len(l.mesh.Triangles)
+	}
+	all := newLayer(vertices, triangles)
+	for _, l := range layers {
+		all.mesh.Append(l.mesh)
+		all.weight, all.sheet = append(all.weight, l.weight...), append(all.sheet, l.sheet...)
+	}
+	return all
+}
+
+// newLayer returns an empty layer with room for a mesh of NSN triangles.
+func newLayer(vertices, triangles int) layer {
+	return layer{
+		mesh: &shading.Mesh{
+			Positions: make([]shading.Point, 0, vertices), Triangles: make([]shading.Triangle, 0, triangles),
+			Faces: make([]shading.Face, 0, triangles), CornerNormals: make([][3]shading.Normal, 0, triangles),
+		},
+		weight: make([]float32, 0, triangles), sheet: make([]bool, 0, triangles),
+	}
+}
+
+// partitioned returns the layer welded and sorted into sections.
+func (l layer) partitioned() layer {
+	mesh, from := shading.Partition(l.mesh)
+	out := layer{mesh, make([]float32, len(from)), make([]bool, len(from))}
+	for t, source := range from {
+		out.weight[t], out.sheet[t] = l.weight[source], l.sheet[source]
+	}
+	return out
+}
+
+// moved returns the chosen triangles of a later state of l, as [pmesh.Simplifier.Surface] gives it.
+func (l layer) moved(positions []shading.Point, triangles []shading.Triangle, keep func(t int) bool) layer {
+	n := 0
+	for t, v := range triangles {
+		if v[0] != v[1] && keep(t) {
+			n++
+		}
+	}
+	out := newLayer(0, n)
+	out.mesh.Positions = positions
+	for t, v := range triangles {
+		if v[0] == v[1] || !keep(t) {
+			continue
+		}
+		normals := l.mesh.Normals(t)
+		if l.mesh.Class(t) == shading.SN {
+			shared := l.mesh.VertexNormals
+			normals = [3]shading.Normal{shared[v[0]], shared[v[1]], shared[v[2]]}
+		}
+		out.mesh.Triangles, out.mesh.CornerNormals = append(out.mesh.Triangles, v), append(out.mesh.CornerNormals, normals)
+		out.mesh.Faces = append(out.mesh.Faces, l.mesh.Faces[t])
+		out.weight, out.sheet = append(out.weight, l.weight[t]), append(out.sheet, l.sheet[t])
+	}
+	return out
+}
