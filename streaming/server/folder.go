@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"citylod/tiles"
 )
 
 const (
@@ -149,6 +151,21 @@ func (f *folder) names() []string {
 		return nil
 	})
 	return names
+}
+
+// checkOnly refuses a single file that is not a whole archive. A folder may
+// hold one that is still being copied.
+func (f *folder) checkOnly() error {
+	if f.root != nil {
+		return nil
+	}
+	a, err := f.acquire(f.only)
+	if err != nil {
+		return err
+	}
+	defer a.release()
+	_, err = tiles.Open(a.file, a.info.Size())
+	return err
 }
 
 func (f *folder) check() error {

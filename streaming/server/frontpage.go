@@ -59,9 +59,7 @@ func (s *Server) describe(name string) city {
 	}
 	defer a.release()
 	c.Size = humanize.Bytes(uint64(a.info.Size()))
-	first := make([]byte, tiles.FirstRead)
-	n, _ := a.file.ReadAt(first, 0) // a short read is either the whole file or fails to parse
-	head, err := tiles.ParseHead(first[:n])
+	head, err := tiles.Open(a.file, a.info.Size())
 	if err != nil {
 		c.Problem = "The file is not a valid archive: " + err.Error()
 		return c

@@ -56,6 +56,9 @@ func New(path string, o Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := f.checkOnly(); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), f.close())
+	}
 	if o.Logger == nil {
 		o.Logger = slog.New(slog.DiscardHandler)
 	}

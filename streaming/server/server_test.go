@@ -3,6 +3,7 @@ package server
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -123,9 +124,12 @@ func TestOnlyArchivesInTheFolderAreReachable(t *testing.T) {
 	if got := strings.Join(s.Names(), ","); got != "a.clod,latest.clod,nl/den haag.clod" || get(s, "/nl/den%20haag.clod").Body.String() != digits {
 		t.Errorf("serves %s", got)
 	}
-	single := open(t, filepath.Join(dir, "a.clod"), Options{})
-	if get(single, "/a.clod").Code != http.StatusOK || get(single, "/latest.clod").Code != http.StatusNotFound {
+	single := open(t, writeCity(t, filepath.Join(dir, "one.clod"), tiles.Metadata{}), Options{})
+	if get(single, "/one.clod").Code != http.StatusOK || get(single, "/a.clod").Code != http.StatusNotFound {
 		t.Error("a server for one archive must serve that one and no other")
+	}
+	if _, err := New(filepath.Join(dir, "notes.txt"), Options{}); !errors.Is(err, tiles.ErrNotArchive) {
+		t.Errorf("a file that is no archive: got %v", err)
 	}
 }
 
@@ -185,18 +189,22 @@ func TestHealthAndMetrics(t *testing.T) {
 	}
 }
 
-func TestFrontPageListsCitiesAsText(t *testing.T) {
-	s, dir := openDigits(t, Options{})
+func writeCity(t *testing.T, path string, meta tiles.Metadata) string {
 	b := tiles.NewBuilder(tiles.Options{})
 	for f := range (datasets.City{Buildings: 3, Seed: 1}).Features() {
 		if err := b.Add(f); err != nil {
 			t.Fatal(err)
 		}
 	}
-	meta := tiles.Metadata{Title: "<b>Old</b> town", CRS: "EPSG:7415", Attribution: "© Survey & Co"}
-	if _, err := b.WriteFile(t.Context(), filepath.Join(dir, "town & $port.clod"), meta); err != nil {
+	if _, err := b.WriteFile(t.Context(), path, meta); err != nil {
 		t.Fatal(err)
 	}
+	return path
+}
+
+func TestFrontPageListsCitiesAsText(t *testing.T) {
+	s, dir := openDigits(t, Options{})
+	writeCity(t, filepath.Join(dir, "town & $port.clod"), tiles.Metadata{Title: "<b>Old</b> town", CRS: "EPSG:7415", Attribution: "© Survey & Co"})
 	page := get(s, "http://maps.example/").Body.String()
 	for _, want := range []string{
 		"&lt;b&gt;Old&lt;/b&gt; town", "EPSG:7415", "© Survey &amp; Co", " m × ", " kB", "not a valid archive",
