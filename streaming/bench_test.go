@@ -19,9 +19,8 @@ func (c *testCity) tour(heightM, metresPerSecond, seconds float64) Camera {
 	centre, radius := c.extent()
 	size := 0.4 * radius
 	at := func(travelled float64) vec.V {
-		// The curve's speed averages about 1.
-		angle := travelled / size
-		return vec.V{X: centre.X + size*math.Sin(angle), Y: centre.Y + size*math.Sin(1.1*angle+0.3*math.Sin(angle/3)), Z: c.archive.Bounds[0][2] + heightM}
+		angle := travelled / size / 1.27 // the curve's mean speed
+		return vec.V{X: centre.X + size*math.Sin(angle), Y: centre.Y + size*math.Sin(math.Phi*angle), Z: c.archive.Bounds[0][2] + heightM}
 	}
 	eye := at(metresPerSecond * seconds)
 	ahead := at(metresPerSecond*seconds + 1).Sub(eye).Unit()
