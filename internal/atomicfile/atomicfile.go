@@ -2,14 +2,14 @@
 package atomicfile
 
 import (
+	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-
-	"github.com/google/renameio/v2"
 )
 
 // Write calls fill with a temporary file, which becomes path only if fill
@@ -19,19 +19,28 @@ func Write(path string, fill func(io.Writer) error) error {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		target = resolved
 	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	old, err := os.Stat(path)
+	if err == nil && !old.Mode().IsRegular() {
 		return writeThrough(path, fill)
 	}
-	pending, err := renameio.NewPendingFile(target, renameio.WithTempDir(filepath.Dir(target)),
-		renameio.WithPermissions(0o666), renameio.WithExistingPermissions())
+	// Unlike os.CreateTemp, this leaves the permissions to the umask.
+	temporary := filepath.Join(filepath.Dir(target), ".citylod-"+rand.Text())
+	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return cannotWrite(path, err)
 	}
-	defer pending.Cleanup() //nolint:errcheck // a leftover temporary file matters less than the error that led to it
-	if err := fill(named{pending, path}); err != nil {
+	defer os.Remove(temporary) // gone already, after a success
+	defer f.Close()
+	if old != nil {
+		_ = f.Chmod(old.Mode().Perm()) // some file systems have no permissions to keep
+	}
+	if err := fill(named{f, path}); err != nil {
 		return err
 	}
-	return cannotWrite(path, pending.CloseAtomicallyReplace())
+	if err := cmp.Or(f.Sync(), f.Close()); err != nil {
+		return cannotWrite(path, err)
+	}
+	return cannotWrite(path, os.Rename(temporary, target))
 }
 
 // WriteBytes is [Write] for contents that are already in memory.
