@@ -1,4 +1,4 @@
-//go:build cgo
+//go:build cgo && unix
 
 package importer_test
 
@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"syscall"
 	"testing"
 
 	"github.com/klauspost/compress/gzip"
@@ -94,7 +95,15 @@ func BenchmarkCityGML(b *testing.B) {
 	benchmarkRead(b, files{"city.gml": content}.write(b))
 }
 
+func cpuSeconds() float64 {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it fails only for wrong arguments
+	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
+}
+
 func benchmarkRead(b *testing.B, input string) {
+	before := cpuSeconds()
+	defer func() { b.ReportMetric((cpuSeconds()-before)/float64(b.N), "CPU-s/op") }()
 	for b.Loop() {
 		if _, err := importer.Read(b.Context(), []string{input}, importer.Options{}, discard); err != nil {
 			b.Fatal(err)
