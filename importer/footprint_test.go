@@ -86,6 +86,12 @@ func TestBuildingParts(t *testing.T) {
 	equal(t, "a small part does not", readWith(t, local, collection(whole, tower)).ids(), "whole tower")
 }
 
+func TestMultiPolygons(t *testing.T) {
+	c := readWith(t, local, `{"properties":{"height":2},"geometry":{"type":"MultiPolygon","coordinates":
+[[[[0,0],[4,0],[0,3],[0,0]]],[[[10,0],[20,0],[20,10],[10,10]],[[12,2],[14,2],[14,4],[12,4]]]]}}`)
+	near(t, "volume", c.volume(), 2*(6+96), 1e-9)
+}
+
 func TestGeoJSONLayouts(t *testing.T) {
 	a, b := footprint(`"id":"a","height":1`, plot), footprint(`"id":"b","height":2`, plot)
 	label := `{"type":"Feature","properties":[],"geometry":{"type":"Point","coordinates":[1,2]}}`

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/geojson"
 
 	"citylod/importer/internal/jsonscan"
@@ -17,6 +18,7 @@ type featureParser struct {
 	idField    string
 	tags       tags
 	attributes jsonscan.Attributes
+	ring       orb.Ring
 }
 
 // parse returns an outline whose tags are valid until the next call.
@@ -58,6 +60,10 @@ func (p *featureParser) parse(text []byte) (*outline, error) {
 	if s.Err != nil || geometry == nil || string(geometry) == "null" {
 		return b, s.Err
 	}
+	if polygon := p.plainPolygon(geometry); polygon != nil {
+		b.shape = polygons(polygon)
+		return b, nil
+	}
 	lowest, err := checkGeometry(&jsonscan.Scanner{Data: geometry})
 	if err != nil {
 		return b, err
@@ -70,6 +76,36 @@ func (p *featureParser) parse(text []byte) (*outline, error) {
 		b.z = lowest
 	}
 	return b, nil
+}
+
+// plainPolygon reads a well-formed Polygon in two dimensions, as nearly every
+// footprint is, several times faster than orb. It returns nil for anything else.
+func (p *featureParser) plainPolygon(geometry []byte) (polygon orb.Polygon) {
+	s, plain := jsonscan.Scanner{Data: geometry}, false
+	for key := range s.Members {
+		switch string(key) {
+		case "type":
+			plain = string(s.Bytes()) == "Polygon"
+		case "coordinates":
+			for range s.Elements {
+				p.ring = p.ring[:0]
+				for range s.Elements {
+					var position orb.Point
+					if len(s.Floats(position[:0])) != len(position) {
+						return nil
+					}
+					p.ring = append(p.ring, position)
+				}
+				polygon = append(polygon, p.ring.Clone())
+			}
+		default:
+			s.Skip()
+		}
+	}
+	if !plain || s.Err != nil {
+		return nil
+	}
+	return polygon
 }
 
 var errPosition = errors.New("its geometry has a null or an incomplete position")
