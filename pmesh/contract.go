@@ -78,6 +78,7 @@ func (s *Simplifier) contract(a, b uint32, chosen *choice) {
 	vq.valence, vp.valence, vp.first, vp.merged = vq.valence+vp.valence, 0, q, true
 	s.size.vertices[s.section(p)]--
 	for _, d := range s.fan.dying {
+		s.cover -= s.coverOf(d.triangle, d.was)
 		s.triangles[d.triangle].v = shading.Triangle{q, q, d.apex}
 		s.remove(d.triangle)
 		s.lost = append(s.lost, d.triangle)
@@ -90,14 +91,16 @@ func (s *Simplifier) contract(a, b uint32, chosen *choice) {
 		blade := &s.fan.blades[i]
 		t, k := &s.triangles[blade.corner>>2], blade.corner&3
 		t.v[k] = q
+		s.cover -= s.coverOf(blade.corner>>2, blade.was)
 		if blade.duplicate {
 			s.remove(blade.corner >> 2)
 			s.dropped = append(s.dropped, blade.corner>>2)
 		} else {
 			t.after[k], vq.first = vq.first, blade.corner
+			s.cover += s.coverOf(blade.corner>>2, blade.edge.Cross(chosen.to.Sub(blade.from)))
 		}
 	}
 	vq.quadric.add(&vp.quadric)
 	s.positions[q], vq.witness, vq.pinned = to, chosen.witness, vq.pinned || vp.pinned
-	vq.changed = uint32(len(s.collapses))
+	vq.changed, vq.grounded = uint32(len(s.collapses)), vq.grounded || vp.grounded
 }

@@ -44,13 +44,18 @@ func least(a, b float64) float64 {
 	return b
 }
 
+func positive(x float64) float64 { return (x + math.Abs(x)) / 2 }
+
 func root(x float64) float64 { return math.Sqrt(math.Abs(x)) }
+
+// mayJoin says whether v may leave its place when it merges with other.
+func (v *vertex) mayJoin(other *vertex) bool { return !v.pinned && (other.grounded || !v.grounded) }
 
 // estimate guesses a pair's cost from its quadrics alone.
 func (s *Simplifier) estimate(a, b uint32) float64 {
 	va, vb, d := &s.vertices[a], &s.vertices[b], s.at(b).Sub(s.at(a))
 	atA, atB := math.Abs(vb.quadric.at(d.Scale(-1))), math.Abs(va.quadric.at(d))
-	if va.pinned || !vb.pinned && atA < atB {
+	if aMoves, bMoves := va.mayJoin(vb), vb.mayJoin(va); !aMoves || bMoves && atA < atB {
 		atB = atA
 	}
 	return fullToQuadric * math.Sqrt(atB)
@@ -72,21 +77,26 @@ func (s *Simplifier) choose(a, b uint32, limit float64) choice {
 		}
 	}
 	atA, atB := root(vb.quadric.at(f.b.Scale(-1))), root(va.quadric.at(f.b))
-	if !va.pinned && atB < atA {
+	aMoves, bMoves := va.mayJoin(vb), vb.mayJoin(va)
+	if aMoves && atB < atA {
 		consider(f.b, atB, 1, f.blades[:f.ofA])
 	}
-	if !vb.pinned {
+	if bMoves {
 		consider(vec.V{}, atA, 1, f.blades[f.ofA:])
 	}
-	if !va.pinned && atB >= atA {
+	if aMoves && atB >= atA {
 		consider(f.b, atB, 1, f.blades[:f.ofA])
 	}
-	if s.options.Placement != Subset && !va.pinned && !vb.pinned && best.cost > limit/4 {
+	if s.options.Placement != Subset && aMoves && bMoves && best.cost > limit/4 {
 		surcharge := 1.0
 		if s.options.Placement == Mixed {
 			surcharge = movePrice
 		}
-		if to, ok := s.snap(a, optimum(&va.quadric, &vb.quadric, f.b)); ok && to != (vec.V{}) && to != f.b {
+		to := optimum(&va.quadric, &vb.quadric, f.b)
+		if va.grounded {
+			to.Z = min(max(to.Z, min(0, f.b.Z)), max(0, f.b.Z))
+		}
+		if to, ok := s.snap(a, to); ok && to != (vec.V{}) && to != f.b {
 			consider(to, root(va.quadric.at(to)+vb.quadric.at(to.Sub(f.b))), surcharge, f.blades)
 		}
 	}
@@ -152,7 +162,6 @@ func (f *fan) repainted(to vec.V, moving []blade) float64 {
 	if f.smooth {
 		shrink, plan = 0, 0
 	}
-	positive := func(x float64) float64 { return (x + math.Abs(x)) / 2 }
 	return (repaintWeight*repaint + shrinkWeight*positive(shrink) + planWeight*positive(plan)) / 2
 }
 

@@ -41,7 +41,10 @@ type blade struct {
 	weight    float64
 }
 
-type dying struct{ triangle, apex uint32 }
+type dying struct {
+	triangle, apex uint32
+	was            vec.V
+}
 
 // collect fills s.fan, and unlinks dead corners on the way.
 func (s *Simplifier) collect(a, b uint32) {
@@ -69,7 +72,7 @@ func (s *Simplifier) collect(a, b uint32) {
 			edge := s.at(previous).Sub(origin).Sub(from)
 			was, weight, patch := edge.Cross(centre.Sub(from)), float64(t.weight)*(1.0/math.MaxUint8), f.patchFor(t.patch)
 			if dies {
-				f.dying = append(f.dying, dying{corner >> 2, next ^ previous ^ other})
+				f.dying = append(f.dying, dying{corner >> 2, next ^ previous ^ other, was})
 				f.discount(patch, was.Scale(weight))
 				continue
 			}

@@ -61,6 +61,7 @@ func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	}
 	s.EndLevel()
 	s.queueEdges(visible, number)
+	s.leastCover = s.cover * 5 / 6
 	return s
 }
 
@@ -74,6 +75,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 	for _, id := range number {
 		t := &s.triangles[id]
 		n := vec.Normal(s.at(t.v[0]), s.at(t.v[1]), s.at(t.v[2]))
+		s.cover += s.coverOf(id, n)
 		area, weight := n.Len()/2, float64(t.weight)/math.MaxUint8
 		n = n.Scale(0.5 / (area + 1e-9))
 		t.facing = [3]int8{int8(127 * n.X), int8(127 * n.Y), int8(127 * n.Z)}
@@ -94,6 +96,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 			hold := borderWeight * along.Dot(along) * weight
 			if twin < 0 {
 				open[a], open[b] = true, true
+				s.vertices[a].grounded, s.vertices[b].grounded = s.options.Loose, s.options.Loose
 			} else {
 				hold = least(hold, area) / 4
 			}
@@ -105,7 +108,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 	for _, p := range pairs {
 		s.queue.push(candidate{p[0], p[1], 0}, s.estimate(p[0], p[1]))
 	}
-	if len(visible) > 0 && !s.options.Loose {
+	if len(visible) > 0 && !s.options.EdgesOnly {
 		typicalSide := math.Sqrt(2 * math.Exp2(float64(logArea)/float64(len(visible))/(1<<bucketBits)))
 		s.queueNeighbours(edges, topo.Pieces(len(s.vertices), visible), open, pairReach*typicalSide)
 	}

@@ -12,10 +12,17 @@ type candidate struct {
 // queue sorts candidates into buckets of about equal cost, eight to an octave,
 // first in and first out. A cost below the present bucket joins that bucket.
 type queue struct {
-	buckets [octaves << bucketBits][]candidate
-	spare   [][]candidate
+	buckets [octaves << bucketBits]struct{ first, last *block }
+	spare   *block
 	present int
-	taken   int
+	taken   int // from the present bucket's first block
+}
+
+// block is a run of a bucket's candidates.
+type block struct {
+	next       *block
+	count      int
+	candidates [41]candidate
 }
 
 const (
@@ -37,23 +44,48 @@ func (q *queue) ceiling() float64 {
 
 func (q *queue) push(c candidate, cost float64) {
 	bucket := &q.buckets[max(bucketOf(cost), q.present)]
-	if top := len(q.spare) - 1; *bucket == nil && top >= 0 {
-		*bucket, q.spare = q.spare[top], q.spare[:top]
+	if bucket.last == nil || bucket.last.count == len(bucket.last.candidates) {
+		b := q.newBlock()
+		if bucket.last == nil {
+			bucket.first = b
+		} else {
+			bucket.last.next = b
+		}
+		bucket.last = b
 	}
-	*bucket = append(*bucket, c)
+	bucket.last.candidates[bucket.last.count] = c
+	bucket.last.count++
 }
 
-// pop returns the next candidate in a bucket below end.
-func (q *queue) pop(end int) (candidate, bool) {
-	for ; q.present < end; q.present, q.taken = q.present+1, 0 {
-		bucket := &q.buckets[q.present]
-		if q.taken < len(*bucket) {
-			q.taken++
-			return (*bucket)[q.taken-1], true
-		}
-		if *bucket != nil {
-			q.spare, *bucket = append(q.spare, (*bucket)[:0]), nil
+func (q *queue) newBlock() *block {
+	if q.spare == nil {
+		batch := make([]block, 64)
+		for i := range batch {
+			batch[i].next, q.spare = q.spare, &batch[i]
 		}
 	}
-	return candidate{}, false
+	b := q.spare
+	q.spare, b.next, b.count = b.next, nil, 0
+	return b
+}
+
+// next returns some of the cheapest candidates, from a bucket below end. They stay
+// queued until q.taken passes them.
+func (q *queue) next(end int) []candidate {
+	for q.present < end {
+		bucket := &q.buckets[q.present]
+		b := bucket.first
+		if b == nil {
+			q.present++
+			continue
+		}
+		if q.taken < b.count {
+			return b.candidates[q.taken:b.count]
+		}
+		if bucket.first = b.next; b.next == nil {
+			bucket.last = nil
+		}
+		q.spare, b.next, q.taken = b, q.spare, 0
+	}
+	return nil
 }

@@ -1,6 +1,11 @@
 package pmesh
 
-import "citylod/shading"
+import (
+	"math"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
 
 // Placement says where a contraction may put the vertex that it leaves.
 type Placement uint8
@@ -27,8 +32,13 @@ type Options struct {
 	// Shift makes optimal placement keep to multiples of 1 << Shift grid units,
 	// which saves bytes if the mesh's own positions do too.
 	Shift uint8
+	// Buildings marks triangles whose joint cover of the ground is to be kept: see
+	// [Simplifier.Thinned]. It may be nil.
+	Buildings []bool
+	// EdgesOnly leaves out non-edge pairs, which pay only once pieces have few triangles left.
+	EdgesOnly bool
 	// Loose says that the normals and materials are provisional. Only the borders
-	// between roofs and walls are kept, only edges are contracted, and no duplicate is
+	// between roofs and walls are kept, and no duplicate is
 	// dropped, so that a closed surface stays closed.
 	Loose bool
 }
@@ -48,8 +58,11 @@ type Simplifier struct {
 	triangles []triangle
 	hidden    []uint32 // still to be dropped
 	size      counts
-	queue     queue
-	fan       fan
+	// cover is the area that the buildings hide from the air, and leastCover is too little.
+	cover, leastCover float64
+	queue             queue
+	fan               fan
+	warmed            uint32 // keeps the reads of warm from being optimised away
 }
 
 // vertex fills one cache line.
@@ -64,6 +77,8 @@ type vertex struct {
 	changed uint32 // the number of contractions when it last changed
 	merged  bool
 	pinned  bool
+	// grounded marks the open edge of a loose mesh, which stays on the ground.
+	grounded bool
 }
 
 type triangle struct {
@@ -79,20 +94,54 @@ type triangle struct {
 // Triangles returns the number of triangles left.
 func (s *Simplifier) Triangles() int { return int(s.size.triangleTotal()) }
 
-// Reduce contracts pairs that cost less than maxCost until none is left or at
-// most minTriangles remain. The first call drops the hidden triangles.
+// Reduce contracts pairs that cost less than maxCost until none is left, at most
+// minTriangles remain, or the buildings have thinned out. The first call drops the hidden triangles.
 func (s *Simplifier) Reduce(maxCost float64, minTriangles int) {
 	for _, t := range s.hidden {
 		s.remove(t)
 	}
 	s.dropped, s.hidden = append(s.dropped, s.hidden...), nil
-	for end := bucketOf(maxCost); s.Triangles() > minTriangles; {
-		c, ok := s.queue.pop(end)
-		if !ok {
+	for end := bucketOf(maxCost); s.Triangles() > minTriangles && !s.Thinned(); {
+		batch := s.queue.next(end)
+		if batch == nil {
 			return
 		}
-		s.try(c)
+		s.warm(batch)
+		for i := 0; i < len(batch) && s.Triangles() > minTriangles && !s.Thinned(); i++ {
+			s.queue.taken++
+			s.try(batch[i])
+		}
 	}
+}
+
+// warm reads what a batch of candidates will need first. These reads do not wait
+// for one another, so their cache misses overlap.
+func (s *Simplifier) warm(batch []candidate) {
+	var sum uint32
+	last := uint32(len(s.triangles) - 1)
+	for _, c := range batch {
+		for _, v := range [2]uint32{c.a, c.b} {
+			corner := s.vertices[v].first
+			corner = s.triangles[min(corner>>2, last)].after[min(corner&3, 2)]
+			corner = s.triangles[min(corner>>2, last)].after[min(corner&3, 2)]
+			sum += s.triangles[min(corner>>2, last)].patch + uint32(s.positions[v][0])
+		}
+	}
+	s.warmed = sum
+}
+
+// Thinned says that [Options.Buildings] have lost a sixth of their cover, because
+// whole walls and houses are vanishing. The simplifier goes no further.
+func (s *Simplifier) Thinned() bool { return s.cover < s.leastCover }
+
+// coverOf returns what triangle t adds to s.cover when it has the area vector n.
+func (s *Simplifier) coverOf(t uint32, n vec.V) float64 {
+	if s.options.Buildings == nil || !s.options.Buildings[t] {
+		return 0
+	}
+	// A wall hides about this much ground, on average over the directions of view.
+	const wall = 0.3
+	return float64(s.triangles[t].weight) * (positive(n.Z) + wall*math.Sqrt(n.X*n.X+n.Y*n.Y))
 }
 
 // EndLevel makes the present state a level, and says whether it is a new one.

@@ -9,6 +9,8 @@ import (
 )
 
 const (
+	// quarter is the share of its children's triangles that a parent has.
+	quarter = 0.25
 	// rootTriangles is the most that the root's finest level should have. Above
 	// the tile that holds the whole city, single parents are stacked until it does.
 	rootTriangles = 4000
@@ -48,11 +50,17 @@ func (j *job) build(ctx context.Context) (*built, error) {
 		return nil, err
 	}
 	r := j.start(j.root)
-	for r.triangles > max(min(rootTriangles, j.leafTriangles), baseTriangles) {
+	for range maxDepth / 2 {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if before := r.triangles; reduce([]*reduction{r}, before/4, leastTriangles) > before/2 {
+		before, share := r.triangles, quarter
+		small := before <= max(min(rootTriangles, j.leafTriangles), baseTriangles)
+		if small {
+			share = min(baseTriangles/float64(before+1), quarter*quarter)
+		}
+		stalled := reduce([]*reduction{r}, share, leastTriangles)
+		if stalled || r.triangles <= baseTriangles || small && !r.simplifier.Thinned() {
 			break
 		}
 		j.nodes++
@@ -60,9 +68,10 @@ func (j *job) build(ctx context.Context) (*built, error) {
 		if err != nil {
 			return nil, err
 		}
-		r = newReduction(d)
+		if r = newReduction(d); 10*r.triangles > 9*before {
+			break // blocks did not help
+		}
 	}
-	reduce([]*reduction{r}, min(baseTriangles, r.triangles/16), leastTriangles)
 	return j.finish(r)
 }
 
@@ -79,12 +88,10 @@ func (j *job) start(n *node) *reduction {
 func (j *job) climb(ctx context.Context, n *node) (err error) {
 	for ctx.Err() == nil {
 		var group []*reduction
-		var before int
 		for _, child := range n.children {
-			r := j.start(child)
-			group, before = append(group, r), before+r.triangles
+			group = append(group, j.start(child))
 		}
-		if left := reduce(group, before/4, 0); left > before*2/3 {
+		if reduce(group, quarter, 0) {
 			j.mu.Lock()
 			j.stalled += len(group)
 			j.mu.Unlock()

@@ -31,7 +31,11 @@ type draft struct {
 }
 
 func (d *draft) options() pmesh.Options {
-	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, Loose: d.merged}
+	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, EdgesOnly: d.merged || d.tier == 0, Loose: d.merged}
+	o.Buildings = make([]bool, len(d.sheet))
+	for t, sheet := range d.sheet {
+		o.Buildings[t] = !sheet
+	}
 	if d.merged {
 		o.Placement = pmesh.Optimal
 	}
@@ -84,6 +88,7 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 	var bases, finest []layer
 	var probes []deviation.Probes
 	var referenceError float64
+	thinned := false
 	for _, r := range children {
 		tile, err := j.finish(r)
 		if err != nil {
@@ -91,6 +96,7 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 		}
 		d.children, bases, finest = append(d.children, tile), append(bases, r.base()), append(finest, r.layer)
 		d.tier, d.merged = r.tier+1, d.merged || r.merged
+		thinned = thinned || r.simplifier.Thinned()
 		probes = append(probes, r.gauge.Probes())
 		d.error, referenceError = max(d.error, r.errors[len(r.errors)-1]), max(referenceError, r.errors[0])
 	}
@@ -98,10 +104,10 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 	detail := join(finest...)
 	d.reference = &deviation.Reference{Surface: detail.surface(), Error: referenceError}
 	d.probes = deviation.Join(probes, len(d.mesh.Triangles))
-	if d.tier >= distantTier {
+	if d.tier >= distantTier || thinned {
 		var shown []bool
 		d.truth, shown = sight.NewTruth(detail.mesh, len(d.mesh.Triangles), d.probes.Points())
-		if j.tryBlocks(d, detail); d.merged {
+		if j.tryBlocks(d, detail, thinned); d.merged {
 			d.probes.Keep(shown)
 		}
 	}

@@ -76,3 +76,13 @@ func (l layer) moved(positions []shading.Point, triangles []shading.Triangle, ke
 	}
 	return out
 }
+
+// solids counts the triangles that are not sheets.
+func (l layer) solids() (n int) {
+	for _, sheet := range l.sheet {
+		if !sheet {
+			n++
+		}
+	}
+	return n
+}

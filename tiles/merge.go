@@ -20,47 +20,54 @@ const (
 	leastSide = 4
 )
 
-// tryBlocks replaces the buildings in a parent's draft by merged blocks with as
-// many triangles, if the children have blocks already or if blocks would last
-// better as the tile is simplified. detail is the children's finest levels.
-func (j *job) tryBlocks(d *draft, detail layer) {
-	solid := 0
-	for _, sheet := range d.sheet {
-		if !sheet {
-			solid++
-		}
+// tryBlocks replaces the buildings in a parent's draft by merged blocks: if a child
+// stopped short because it thinned out, if the children have blocks already, or if
+// blocks would last better as the tile is simplified. detail is the children's
+// finest levels.
+func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
+	target := d.solids()
+	if thinned {
+		target = min(target, detail.solids()/4)
 	}
-	if solid == 0 {
+	if target == 0 {
 		return
 	}
-	side := cellSide(detail, cellTriangles*float64(solid))
+	side := cellSide(detail, cellTriangles*float64(target))
 	if side < leastSide {
 		return
 	}
-	merged, shift := j.merge(detail, side, solid)
-	if len(merged.mesh.Triangles) == 0 {
+	merged, shift := j.merge(detail, side, target)
+	// Blocks that stand apart thin out as houses do. Larger cells make fewer.
+	for try := 0; try < 4 && 3*len(merged.sheet) > 4*target; try++ {
+		side *= 1.2 * math.Sqrt(float64(len(merged.sheet))/float64(target))
+		merged, shift = j.merge(detail, side, target)
+	}
+	if len(merged.sheet) == 0 {
 		return
 	}
 	sheets := d.moved(d.mesh.Positions, d.mesh.Triangles, func(t int) bool { return d.sheet[t] })
 	rival := *d
 	rival.layer, rival.shift, rival.merged = join(merged, sheets).partitioned(), shift, true
-	if d.merged || rival.rehearse() < d.rehearse() {
+	if thinned || d.merged || rival.rehearse() < d.rehearse() {
 		*d = rival
 	}
 }
 
 // rehearse returns how badly the draft would look toward the tile's base.
 func (d *draft) rehearse() float64 {
-	s := pmesh.NewSimplifier(d.mesh, d.options())
+	o := d.options()
+	o.Buildings = nil
+	s := pmesh.NewSimplifier(d.mesh, o)
 	s.Reduce(topCost, len(d.mesh.Triangles)/3)
 	positions, triangles := s.Surface(nil, nil)
-	survey := d.truth.NewSurvey()
+	survey := d.truth.NewSurvey(1)
 	survey.Add(sight.Surface{Positions: positions, Triangles: triangles, Faces: d.mesh.Faces})
 	score := survey.Score(len(triangles))
 	return score.Difference + gapPenalty*score.Gaps
 }
 
-// merge returns the buildings of detail as blocks of at most the given number of triangles.
+// merge returns the buildings of detail as blocks of the given number of triangles,
+// or of more if they thin out first.
 func (j *job) merge(detail layer, side float64, triangles int) (layer, uint8) {
 	skip := make([]bool, len(detail.sheet))
 	for t := range skip {

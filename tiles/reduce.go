@@ -11,6 +11,8 @@ const (
 	levelShare = 0.7
 	// worthLevel is the most that a level may keep and still be worth its chunk.
 	worthLevel = 0.88
+	// freeCost is too little to see, on any grid.
+	freeCost = 1.25
 	// topCost is more than any contraction costs.
 	topCost = 1 << 63
 )
@@ -38,7 +40,7 @@ func newReduction(d *draft) *reduction {
 		r.errors[0] = r.gauge.Measure(r.now)
 	}
 	if d.truth != nil {
-		r.survey = d.truth.NewSurvey()
+		r.survey = d.truth.NewSurvey(4)
 	}
 	r.look()
 	return r
@@ -57,26 +59,42 @@ func (r *reduction) endLevel() {
 	r.bounds.join(boxOf(r.now.Positions))
 }
 
-// reduce simplifies sibling tiles under one rising cost until they have target
-// triangles between them, or none can lose more. Each keeps at least floor.
-func reduce(group []*reduction, target, floor int) (left int) {
-	for _, r := range group {
-		left += r.triangles
-	}
-	// Triangle counts fall more slowly than costs rise, so these steps do not overshoot.
-	for cost := 1.25; cost < topCost && left > target; cost *= min(max(float64(left)/float64(target+1), 1.1), 4) {
-		nearBase := worthLevel*worthLevel*float64(left) < float64(target)
-		left = 0
+// reduce simplifies sibling tiles under one rising cost until they have about a
+// share of their triangles between them, or none can lose more. Each keeps at
+// least floor. It says whether they stalled well short of that.
+func reduce(group []*reduction, share float64, floor int) (stalled bool) {
+	// excess is how many times too many triangles there are. A tile that has thinned
+	// out is left to its parent's blocks, and must not drive its siblings further.
+	excess := func() float64 {
+		var left, before int
 		for _, r := range group {
-			r.advance(cost, floor, nearBase)
-			left += r.simplifier.Triangles()
+			if !r.simplifier.Thinned() {
+				left, before = left+r.simplifier.Triangles(), before+len(r.mesh.Triangles)
+			}
+		}
+		return float64(left) / (share*float64(before) + 1)
+	}
+	// Triangle counts usually fall more slowly than costs rise. Where many things are
+	// alike they all go at one cost, so each round has a limit too.
+	for cost, over := freeCost, excess(); cost < topCost && over > 1; {
+		limited := false
+		for _, r := range group {
+			least := floor
+			if cost > freeCost {
+				least = max(floor, int(0.9*float64(r.simplifier.Triangles())/over))
+			}
+			r.advance(cost, least, cost > freeCost && worthLevel*worthLevel*over < 1)
+			limited = limited || least > floor && r.simplifier.Triangles() <= least
+		}
+		if over = excess(); !limited {
+			cost *= min(max(over, 1.1), 4)
 		}
 	}
 	for _, r := range group {
 		r.endLevel()
 		r.look()
 	}
-	return left
+	return excess()*share > 2.0/3
 }
 
 // advance contracts whatever is cheaper than cost, ending levels on the way unless
@@ -93,7 +111,7 @@ func (r *reduction) advance(cost float64, floor int, nearBase bool) {
 	}
 	s.Reduce(cost, floor)
 	// What comes for free, and what comes before a steep rise in cost, is a level too.
-	if (cost < 2 || s.Triangles() == before) && !nearBase && float64(s.Triangles()) <= worthLevel*float64(r.triangles) {
+	if (cost == freeCost || s.Triangles() == before || s.Thinned()) && !nearBase && float64(s.Triangles()) <= worthLevel*float64(r.triangles) {
 		r.endLevel()
 	}
 }

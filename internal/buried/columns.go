@@ -9,13 +9,13 @@ import (
 
 // slab is a triangle that is not upright, as seen from above.
 type slab struct {
-	x0, y0, x1, y1 float32
-	a              vec.V
-	// The barycentric coordinates and height of a point are linear in its offset from a.
-	ux, uy, vx, vy, zx, zy float64
+	x, y, z float32 // of its first corner
+	// The barycentric coordinates and height of a point are linear in its offset from there.
+	ux, uy, vx, vy, zx, zy float32
 	facing                 int8 // 1 up, -1 down
 	ground                 bool
 	feature                uint32
+	x0, y0, x1, y1         float32
 }
 
 // columns answers what lies straight above and below a point.
@@ -34,8 +34,9 @@ func newSlab(a, b, c vec.V, ground bool) (slab, bool) {
 	}
 	lo, hi := a.Min(b).Min(c), a.Max(b).Max(c)
 	s := slab{
-		x0: float32(lo.X), y0: float32(lo.Y), x1: float32(hi.X), y1: float32(hi.Y), a: a,
-		ux: f.Y / n.Z, uy: -f.X / n.Z, vx: -e.Y / n.Z, vy: e.X / n.Z, zx: -n.X / n.Z, zy: -n.Y / n.Z,
+		x0: float32(lo.X), y0: float32(lo.Y), x1: float32(hi.X), y1: float32(hi.Y),
+		x: float32(a.X), y: float32(a.Y), z: float32(a.Z), zx: float32(-n.X / n.Z), zy: float32(-n.Y / n.Z),
+		ux: float32(f.Y / n.Z), uy: float32(-f.X / n.Z), vx: float32(-e.Y / n.Z), vy: float32(e.X / n.Z),
 		facing: 1, ground: ground,
 	}
 	if n.Z < 0 {
@@ -51,8 +52,8 @@ func newColumns(slabs []slab) *columns {
 		area, sides = area+w*h, sides+w+h
 	}
 	n := float64(len(slabs) + 1)
-	c := &columns{slabs: slabs, perCell: 1 / max(math.Sqrt(area/n), sides/n/4, 1)}
-	c.start = make([]uint32, 2<<bits.Len(uint(len(slabs)))+2)
+	c := &columns{slabs: slabs, perCell: 1 / max(0.7*math.Sqrt(area/n), sides/n/4, 1)}
+	c.start = make([]uint32, 4<<bits.Len(uint(len(slabs)))+2)
 	each := func(visit func(cell int, slab uint32)) {
 		for i := range slabs {
 			s := &slabs[i]
@@ -96,13 +97,13 @@ func (c *columns) through(p vec.V, slack float64) column {
 	highest := math.Inf(-1)
 	for _, i := range c.members[c.start[cell]:c.start[cell+1]] {
 		s := &c.slabs[i]
-		dx, dy := p.X-s.a.X, p.Y-s.a.Y
+		dx, dy := x-s.x, y-s.y
 		u, v := s.ux*dx+s.uy*dy, s.vx*dx+s.vy*dy
-		if int64(math.Float64bits(u)|math.Float64bits(v)|math.Float64bits(1-u-v)) < 0 || i == last {
+		if int32(math.Float32bits(u)|math.Float32bits(v)|math.Float32bits(1-u-v)) < 0 || i == last {
 			continue
 		}
 		last = i
-		switch z := s.a.Z + s.zx*dx + s.zy*dy; {
+		switch z := float64(s.z + s.zx*dx + s.zy*dy); {
 		case s.ground:
 			out.ground = max(out.ground, z)
 		case z+float64(s.facing)*slack > p.Z:
@@ -117,16 +118,16 @@ func (c *columns) through(p vec.V, slack float64) column {
 	return out
 }
 
-// shelters returns for how many times d a point under s can move along d and still
+// shelters returns for how many times d, up to 2, a point under s can move along d and still
 // be under it, give or take slack.
 func (s *slab) shelters(p, d vec.V, slack float64) float64 {
-	x, y := p.X-s.a.X, p.Y-s.a.Y
-	u, v, du, dv := s.ux*x+s.uy*y, s.vx*x+s.vy*y, s.ux*d.X+s.uy*d.Y, s.vx*d.X+s.vy*d.Y
-	room, steps := s.a.Z+s.zx*x+s.zy*y+slack-p.Z, math.Inf(1)
-	for _, limit := range [4][2]float64{{u, du}, {v, dv}, {1 - u - v, -du - dv}, {room, s.zx*d.X + s.zy*d.Y - d.Z}} {
+	x, y, dx, dy := float32(p.X)-s.x, float32(p.Y)-s.y, float32(d.X), float32(d.Y)
+	u, v, du, dv := s.ux*x+s.uy*y, s.vx*x+s.vy*y, s.ux*dx+s.uy*dy, s.vx*dx+s.vy*dy
+	room, steps := s.z+s.zx*x+s.zy*y+float32(slack-p.Z), float32(2)
+	for _, limit := range [4][2]float32{{u, du}, {v, dv}, {1 - u - v, -du - dv}, {room, s.zx*dx + s.zy*dy - float32(d.Z)}} {
 		if left, rate := limit[0], limit[1]; rate < 0 && left < -rate*steps {
 			steps = left / -rate
 		}
 	}
-	return steps
+	return float64(steps)
 }

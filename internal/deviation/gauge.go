@@ -35,6 +35,7 @@ type Gauge struct {
 	probes         Probes
 	level, truth   *tree
 	referenceError float64
+	coarse         bool     // the mesh is not full detail
 	nearTruth      []uint32 // for each triangle of the mesh
 	error          float64
 	tail           []float64
@@ -58,7 +59,7 @@ func NewGauge(mesh Surface, probes Probes, reference *Reference, floor float64) 
 		displaced: make([]bool, len(mesh.Positions)), changed: make([]bool, n), moved: topo.Filled(nil, n, reference != nil),
 	}
 	if reference != nil {
-		g.truth, g.referenceError = newTree(reference.Surface), reference.Error
+		g.truth, g.referenceError, g.coarse = newTree(reference.Surface), reference.Error, true
 		g.truth.refit(reference.Surface)
 		return g
 	}
@@ -115,7 +116,9 @@ func (g *Gauge) Measure(now Surface) float64 {
 				g.record(search(g.truth, p, &g.nearTruth[t], g.error, math.Inf(1)), g.referenceError)
 			}
 		})
-		g.checkSpans(now, search)
+		if g.coarse {
+			g.checkSpans(now, search)
+		}
 	}
 	return g.error
 }
@@ -124,7 +127,7 @@ func (g *Gauge) Measure(now Surface) float64 {
 // bridge over a street or a courtyard is farthest from everything.
 func (g *Gauge) checkSpans(now Surface, search func(t *tree, p vec.V, hint *uint32, enough, limit float64) float64) {
 	for t := range uint32(len(now.Triangles)) {
-		if !g.changed[t] || float64(g.areas[t]) < 4*g.error*g.error {
+		if !g.changed[t] || float64(g.areas[t]) < 8*g.error*g.error {
 			continue
 		}
 		a, b, c := now.corners(t)

@@ -12,8 +12,8 @@ import (
 // Probe is a point of the visible full-detail surface.
 type Probe struct {
 	at shading.Point
-	// reach is the radius of the connected piece that the point lies on. When the
-	// piece vanishes, it is missed by that much at most. patchReach is the same
+	// reach is the radius, or the height, of the connected piece that the point lies
+	// on. When the piece vanishes, it is missed by that much at most. patchReach is the same
 	// for the part of it that has the point's material.
 	reach, patchReach float32
 	material          shading.Material
@@ -65,7 +65,8 @@ func (s *Surface) scatter(n int, areas []float32, visit func(p vec.V, triangle u
 	return total
 }
 
-// radii returns a function that gives the radius of the set that a vertex is in.
+// radii returns a function that gives the radius of the set that a vertex is in, or
+// its height if that is more.
 func (s *Surface) radii(sets topo.Sets) func(v uint32) float32 {
 	boxes := topo.Filled(nil, len(s.Positions), emptyBox)
 	for v := range s.Positions {
@@ -73,7 +74,8 @@ func (s *Surface) radii(sets topo.Sets) func(v uint32) float32 {
 	}
 	return func(v uint32) float32 {
 		b := &boxes[sets.Find(v)]
-		return float32(vec.OfGrid(b.hi).Sub(vec.OfGrid(b.lo)).Len() / 2)
+		size := vec.OfGrid(b.hi).Sub(vec.OfGrid(b.lo))
+		return float32(max(size.Len()/2, size.Z))
 	}
 }
 

@@ -5,7 +5,6 @@ package sight
 
 import (
 	"math"
-	"slices"
 
 	"citylod/internal/topo"
 	"citylod/internal/vec"
@@ -105,14 +104,19 @@ type Survey struct {
 	lost, gained int
 }
 
-// NewSurvey returns an empty survey.
-func (t *Truth) NewSurvey() *Survey { return &Survey{truth: t} }
+// NewSurvey returns an empty survey with room for so many levels.
+func (t *Truth) NewSurvey(levels int) *Survey {
+	n := 0
+	for _, seen := range t.seen {
+		n += len(seen)
+	}
+	return &Survey{truth: t, sightings: make([]sighting, 0, levels*n)}
+}
 
 // Add looks at one level.
 func (s *Survey) Add(level Surface) {
 	level = level.compacted(&s.numbers)
 	for i, seen := range s.truth.seen {
-		s.sightings = slices.Grow(s.sightings, len(seen)*(len(s.truth.seen)-i))
 		p, before := s.truth.views[i].draw(level), len(s.sightings)
 		for _, px := range seen {
 			if t := p.pixels[px.where].triangle; t != 0 {
@@ -177,7 +181,7 @@ func (s *Survey) Score(n int) Score {
 
 // Reshade gives each FN triangle of m the normal of the surface most typical of
 // those seen in its place. Where merged[t] is set, the triangle takes that
-// surface's feature and material too, unless one is a wall and the other is not.
+// surface's material too, unless one is a wall and the other is not.
 func (s *Survey) Reshade(m *shading.Mesh, merged func(t int) bool) {
 	chosen, _ := s.typical(len(m.Triangles))
 	from, to := m.Section(shading.FN)
@@ -187,8 +191,7 @@ func (s *Survey) Reshade(m *shading.Mesh, merged func(t int) bool) {
 		}
 		normal := &m.FaceNormals[t-from]
 		if isWall := func(z float64) bool { return math.Abs(z) < 0.3 }; merged(t) && isWall(normal.Vector()[2]) == isWall(float64(s.truth.normals[chosen[t]].z)) {
-			m.Faces[t] = s.truth.mesh.Faces[chosen[t]]
-			m.Faces[t].Material &^= shading.TwoSided
+			m.Faces[t].Material = s.truth.mesh.Faces[chosen[t]].Material &^ shading.TwoSided
 		}
 		*normal = s.truth.mesh.Normals(int(chosen[t]))[0]
 	}

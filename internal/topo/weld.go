@@ -4,7 +4,10 @@
 // directed edge from its vertex to the triangle's next one.
 package topo
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Welder numbers distinct grid points in order of first appearance.
 type Welder struct {
@@ -14,7 +17,7 @@ type Welder struct {
 
 // Reset empties the welder and makes room for n points, which must be enough.
 func (w *Welder) Reset(n int) {
-	w.Points = w.Points[:0]
+	w.Points = slices.Grow(w.Points[:0], n)
 	w.slots = Zeroed(w.slots, 2<<bits.Len(uint(n)))
 }
 

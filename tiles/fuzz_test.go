@@ -1,0 +1,86 @@
+package tiles
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+	"testing"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/shading"
+)
+
+// The fuzz targets recompute checksums, so that mutations reach the parsers.
+
+func sampleArchive(f *testing.F) ([]byte, *Archive) {
+	b := NewBuilder(Options{TileTriangles: 2})
+	for i := range 9 {
+		x := float64(5 * i)
+		err := b.Add(&Feature{
+			Record:    Record{ID: "a", Attributes: []byte(`{"b":1}`)},
+			Positions: [][3]float64{{x, 0, 0}, {x + 3, 0, 0}, {x, 0, 3}},
+			Triangles: []shading.Triangle{{0, 1, 2}}, Materials: make([]shading.Material, 1),
+		})
+		if err != nil {
+			f.Fatal(err)
+		}
+	}
+	var out bytes.Buffer
+	if _, err := b.Write(f.Context(), &out, Metadata{}); err != nil {
+		f.Fatal(err)
+	}
+	a, err := Open(bytes.NewReader(out.Bytes()), int64(out.Len()))
+	if err != nil {
+		f.Fatal(err)
+	}
+	return out.Bytes(), a
+}
+
+func chunkOf(data []byte) Chunk { return Chunk{1 << 20, uint32(len(data)), xxhash.Sum64(data)} }
+
+func FuzzOpen(f *testing.F) {
+	data, _ := sampleArchive(f)
+	f.Add(data)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if data = slices.Clone(data); len(data) >= preambleSize {
+			size := min(max(int(binary.LittleEndian.Uint32(data[12:])), preambleSize), len(data))
+			binary.LittleEndian.PutUint64(data[16:], xxhash.Sum64(data[preambleSize:size]))
+		}
+		a, err := Open(bytes.NewReader(data), int64(len(data)))
+		if err != nil {
+			return
+		}
+		verified := a.Verify(t.Context())
+		if _, err := a.Cut(t.Context(), Detail{}, func(*shading.Mesh) error { return nil }); verified == nil && err != nil {
+			t.Errorf("a verified archive cannot be read: %v", err)
+		}
+	})
+}
+
+func FuzzParsePage(f *testing.F) {
+	_, a := sampleArchive(f)
+	var page fields
+	page.putTiles([]*Tile{a.Root})
+	f.Add(page.data)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		tiles, _ := ParsePage(chunkOf(data), data)
+		for _, tile := range tiles {
+			if len(tile.Levels) == 0 || tile.Levels[0].Offset < 0 || !tile.holds(tile.Max) {
+				t.Errorf("accepted %+v", tile)
+			}
+		}
+	})
+}
+
+func FuzzParseRecords(f *testing.F) {
+	var page fields
+	page.putRecord(&Record{ID: "a", Type: "Building", Attributes: []byte(`{"b":1}`)})
+	f.Add(page.data)
+	f.Fuzz(func(t *testing.T, plain []byte) {
+		data := compressor().EncodeAll(plain, nil)
+		if records, _ := parseRecords(chunkOf(data), data); len(records) > min(pageRecords, len(plain)/4) {
+			t.Errorf("%d records came from %d bytes", len(records), len(plain))
+		}
+	})
+}
