@@ -140,7 +140,11 @@ func (s *Simplifier) coverOf(t uint32, n vec.V) float64 {
 		return 0
 	}
 	// A wall hides about this much ground, on average over the directions of view.
+	// Those of a loose mesh cannot vanish by themselves, and must not make up for roofs.
 	const wall = 0.3
+	if s.options.Loose {
+		return n.Z
+	}
 	return float64(s.triangles[t].weight) * (positive(n.Z) + wall*math.Sqrt(n.X*n.X+n.Y*n.Y))
 }
 

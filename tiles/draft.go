@@ -21,6 +21,8 @@ type draft struct {
 	tier int
 	// merged says that the buildings are blocks.
 	merged bool
+	// builtUp is the area that the buildings ought to cover, whatever simplifying has lost of it.
+	builtUp float64
 	// truth is set where face normals are to be fitted to what they cover.
 	truth *sight.Truth
 	// error is that of the finest level, and floor the least that a coarser one has.
@@ -77,6 +79,7 @@ func (j *job) leaf(n *node) *draft {
 	d := &draft{layer: all.partitioned()}
 	visibility := buried.Examine(buried.Scene{Mesh: d.mesh, Sheet: d.sheet, Metre: 1 / j.grid})
 	d.weight, d.floor = visibility.Weights, max(visibility.Gap, 0.5)
+	d.builtUp = d.plan()
 	d.probes = deviation.NewProbes(d.surface(), visibility.Shows)
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
 	return d
@@ -96,6 +99,7 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 		}
 		d.children, bases, finest = append(d.children, tile), append(bases, r.base()), append(finest, r.layer)
 		d.tier, d.merged = r.tier+1, d.merged || r.merged
+		d.builtUp += r.builtUp
 		thinned = thinned || r.simplifier.Thinned()
 		probes = append(probes, r.gauge.Probes())
 		d.error, referenceError = max(d.error, r.errors[len(r.errors)-1]), max(referenceError, r.errors[0])

@@ -2,6 +2,7 @@ package tiles
 
 import (
 	"citylod/internal/deviation"
+	"citylod/internal/vec"
 	"citylod/shading"
 )
 
@@ -85,4 +86,15 @@ func (l layer) solids() (n int) {
 		}
 	}
 	return n
+}
+
+// plan returns the area of the visible roofs of the solids, seen from above.
+func (l layer) plan() (area float64) {
+	at := l.mesh.Positions
+	for t, v := range l.mesh.Triangles {
+		if !l.sheet[t] && l.weight[t] > 0 {
+			area += max(vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]])).Z, 0) / 2
+		}
+	}
+	return area
 }

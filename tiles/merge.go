@@ -32,24 +32,28 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 	if target == 0 {
 		return
 	}
-	side := cellSide(detail, cellTriangles*float64(target))
+	// A cell has two triangles in its roof, and about as many in walls.
+	plan := detail.plan()
+	side := math.Sqrt(4 * plan / (cellTriangles * float64(target)))
 	if side < leastSide {
 		return
 	}
-	merged, shift := j.merge(detail, side, target)
+	spread := min(max(d.builtUp/plan, 1), 1.5)
+	rival := j.merge(detail, side, spread, target)
 	// Blocks that stand apart thin out as houses do. Larger cells make fewer.
-	for try := 0; try < 4 && 3*len(merged.sheet) > 4*target; try++ {
-		side *= 1.2 * math.Sqrt(float64(len(merged.sheet))/float64(target))
-		merged, shift = j.merge(detail, side, target)
+	for try := 0; try < 4 && 2*len(rival.sheet) > 3*target; try++ {
+		side *= 1.2 * math.Sqrt(float64(len(rival.sheet))/float64(target))
+		rival = j.merge(detail, side, spread, target)
 	}
-	if len(merged.sheet) == 0 {
+	if len(rival.sheet) == 0 {
 		return
 	}
+	if thinned && d.tier < 2 {
+	}
 	sheets := d.moved(d.mesh.Positions, d.mesh.Triangles, func(t int) bool { return d.sheet[t] })
-	rival := *d
-	rival.layer, rival.shift, rival.merged = join(merged, sheets).partitioned(), shift, true
+	rival.layer, rival.truth = join(rival.layer, sheets).partitioned(), d.truth
 	if thinned || d.merged || rival.rehearse() < d.rehearse() {
-		*d = rival
+		d.layer, d.shift, d.builtUp, d.merged = rival.layer, rival.shift, rival.builtUp, true
 	}
 }
 
@@ -68,12 +72,12 @@ func (d *draft) rehearse() float64 {
 
 // merge returns the buildings of detail as blocks of the given number of triangles,
 // or of more if they thin out first.
-func (j *job) merge(detail layer, side float64, triangles int) (layer, uint8) {
+func (j *job) merge(detail layer, side, spread float64, triangles int) *draft {
 	skip := make([]bool, len(detail.sheet))
 	for t := range skip {
 		skip[t] = detail.sheet[t] || detail.weight[t] == 0
 	}
-	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Skip: skip, Ground: j.groundOf}, side)
+	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Skip: skip, Spread: spread, Ground: j.groundOf}, side)
 	raw := draft{layer: layer{cells, exposures(cells), make([]bool, len(cells.Triangles))}, shift: shift, merged: true}
 	s := pmesh.NewSimplifier(cells, raw.options())
 	s.Reduce(topCost, triangles)
@@ -85,20 +89,7 @@ func (j *job) merge(detail layer, side float64, triangles int) (layer, uint8) {
 		merged.mesh.CornerNormals[t] = [3]shading.Normal{normal, normal, normal}
 	}
 	merged.weight = exposures(merged.mesh)
-	return merged, shift
-}
-
-// cellSide returns the side at which blocks have about the given number of triangles.
-func cellSide(detail layer, triangles float64) float64 {
-	var plan float64
-	at := detail.mesh.Positions
-	for t, v := range detail.mesh.Triangles {
-		if !detail.sheet[t] && detail.weight[t] > 0 {
-			plan += max(vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]])).Z, 0) / 2
-		}
-	}
-	// A cell has two triangles in its roof, and about as many in walls.
-	return math.Sqrt(4 * plan / triangles)
+	return &draft{layer: merged, shift: shift, merged: true, builtUp: raw.plan()}
 }
 
 func exposures(m *shading.Mesh) []float32 {

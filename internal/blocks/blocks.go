@@ -28,6 +28,8 @@ type Source struct {
 	// Weights is each triangle's visibility, and Skip marks those to leave out.
 	Weights []float32
 	Skip    []bool
+	// Spread scales the area that is built on, to make up for what Mesh has lost.
+	Spread float64
 	// Ground returns the height that a feature stands on.
 	Ground func(feature uint32) int32
 }

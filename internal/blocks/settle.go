@@ -38,7 +38,7 @@ func (r *raster) settle() []int32 {
 	var owed float32
 	for from, to := 0, 0; from < len(order); from = to {
 		for ; to < len(order) && square(order[to]) == square(order[from]); to++ {
-			owed += r.cells[order[to]].bulk()
+			owed += r.cells[order[to]].bulk() * float32(r.Spread)
 		}
 		for _, i := range order[from:to] {
 			c := &r.cells[i]
