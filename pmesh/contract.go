@@ -1,6 +1,7 @@
 package pmesh
 
 import (
+	"citylod/internal/entropy"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -91,13 +92,15 @@ func (s *Simplifier) contract(a, b uint32, chosen *choice) {
 		blade := &s.fan.blades[i]
 		t, k := &s.triangles[blade.corner>>2], blade.corner&3
 		t.v[k] = q
-		s.cover -= s.coverOf(blade.corner>>2, blade.was)
 		if blade.duplicate {
+			s.cover -= s.coverOf(blade.corner>>2, blade.was)
 			s.remove(blade.corner >> 2)
 			s.dropped = append(s.dropped, blade.corner>>2)
 		} else {
 			t.after[k], vq.first = vq.first, blade.corner
-			s.cover += s.coverOf(blade.corner>>2, blade.edge.Cross(chosen.to.Sub(blade.from)))
+			if from := [2]vec.V{{}, s.fan.b}[entropy.Of(i >= s.fan.ofA)]; from != chosen.to {
+				s.cover += s.coverOf(blade.corner>>2, blade.edge.Cross(chosen.to.Sub(blade.from))) - s.coverOf(blade.corner>>2, blade.was)
+			}
 		}
 	}
 	vq.quadric.add(&vp.quadric)

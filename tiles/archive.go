@@ -52,31 +52,26 @@ func (a *Archive) readRange(offset, size int64) ([]byte, error) {
 	return data, nil
 }
 
-// decode reads a tile's levels up to and including last, in one read. If each is
-// not nil it is called as each level is reached.
-func (a *Archive) decode(t *Tile, last int, each func(*pmesh.Mesh) error) (*pmesh.Mesh, error) {
+// decode reads a tile's levels up to and including last, in one read.
+func (a *Archive) decode(t *Tile, last int) (*pmesh.Mesh, error) {
 	start, end := t.Levels[0].Offset, t.Levels[last]
 	data, err := a.readRange(start, end.Offset+int64(end.Size)-start)
 	if err != nil {
 		return nil, err
 	}
-	mesh := &pmesh.Mesh{}
-	for _, l := range t.Levels[:last+1] {
-		chunk := data[l.Offset-start:][:l.Size]
-		if err := l.Verify(chunk); err != nil {
+	chunks := make([][]byte, last+1)
+	for i, l := range t.Levels[:last+1] {
+		chunks[i] = data[l.Offset-start:][:l.Size]
+		if err := l.Verify(chunks[i]); err != nil {
 			return nil, err
 		}
-		if err := mesh.Append(chunk); err != nil {
-			return nil, fmt.Errorf("%w: at offset %d: %w", ErrCorrupt, l.Offset, err)
-		}
-		if mesh.Triangles() != int(l.Triangles) || mesh.Vertices() != int(l.Vertices) || mesh.Bytes() > int(l.DecodedBytes) {
-			return nil, fmt.Errorf("%w: the mesh at offset %d is not the size that the index gives", ErrCorrupt, l.Offset)
-		}
-		if each != nil {
-			if err := each(mesh); err != nil {
-				return nil, fmt.Errorf("%w: the mesh at offset %d: %w", ErrCorrupt, l.Offset, err)
-			}
-		}
+	}
+	mesh := &pmesh.Mesh{}
+	if err := mesh.Append(chunks...); err != nil {
+		return nil, fmt.Errorf("%w: at offset %d: %w", ErrCorrupt, start, err)
+	}
+	if mesh.Bytes() > int(end.DecodedBytes) {
+		return nil, fmt.Errorf("%w: the mesh at offset %d takes more memory than the index gives", ErrCorrupt, start)
 	}
 	return mesh, nil
 }

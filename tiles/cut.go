@@ -48,11 +48,11 @@ func (a *Archive) Cut(ctx context.Context, d Detail, visit func(*shading.Mesh) e
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		mesh, err := a.decode(c.tile, c.level+min(c.extra, 1), nil)
+		mesh, err := a.decode(c.tile, c.level+min(c.extra, 1))
 		if err != nil {
 			return 0, err
 		}
-		for mesh.Triangles() > int(c.at().Triangles)+c.extra {
+		for mesh.Triangles() > int(c.at().Triangles)+c.extra && mesh.Step() > 0 {
 			mesh.SetStep(mesh.Step() - 1)
 		}
 		mesh.Snapshot(&out)

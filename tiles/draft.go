@@ -21,7 +21,7 @@ type draft struct {
 	tier int
 	// merged says that the buildings are blocks.
 	merged bool
-	// builtUp is the area that the buildings ought to cover, whatever simplifying has lost of it.
+	// builtUp is the oblique cover of the buildings at full detail.
 	builtUp float64
 	// truth is set where face normals are to be fitted to what they cover.
 	truth *sight.Truth
@@ -79,7 +79,7 @@ func (j *job) leaf(n *node) *draft {
 	d := &draft{layer: all.partitioned()}
 	visibility := buried.Examine(buried.Scene{Mesh: d.mesh, Sheet: d.sheet, Metre: 1 / j.grid})
 	d.weight, d.floor = visibility.Weights, max(visibility.Gap, 0.5)
-	d.builtUp = d.plan()
+	_, d.builtUp = d.cover()
 	d.probes = deviation.NewProbes(d.surface(), visibility.Shows)
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
 	return d

@@ -1,6 +1,8 @@
 package tiles
 
 import (
+	"math"
+
 	"citylod/internal/deviation"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -88,13 +90,16 @@ func (l layer) solids() (n int) {
 	return n
 }
 
-// plan returns the area of the visible roofs of the solids, seen from above.
-func (l layer) plan() (area float64) {
+// cover returns the area of ground that the solids hide: from straight above, and
+// from the air at a usual angle, when walls hide some too.
+func (l layer) cover() (plan, oblique float64) {
+	const wall = 0.55
 	at := l.mesh.Positions
 	for t, v := range l.mesh.Triangles {
 		if !l.sheet[t] && l.weight[t] > 0 {
-			area += max(vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]])).Z, 0) / 2
+			n := vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]])).Scale(0.5)
+			plan, oblique = plan+max(n.Z, 0), oblique+wall*float64(l.weight[t])*math.Sqrt(n.X*n.X+n.Y*n.Y)
 		}
 	}
-	return area
+	return plan, plan + oblique
 }

@@ -33,12 +33,16 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 		return
 	}
 	// A cell has two triangles in its roof, and about as many in walls.
-	plan := detail.plan()
+	plan, cover := detail.cover()
 	side := math.Sqrt(4 * plan / (cellTriangles * float64(target)))
 	if side < leastSide {
 		return
 	}
-	spread := min(max(d.builtUp/plan, 1), 1.5)
+	spread := 1.0
+	if d.merged {
+		// Simplifying will lose some of the cover again.
+		spread = min(max(1.12*d.builtUp/cover, 1), 1.6)
+	}
 	rival := j.merge(detail, side, spread, target)
 	// Blocks that stand apart thin out as houses do. Larger cells make fewer.
 	for try := 0; try < 4 && 2*len(rival.sheet) > 3*target; try++ {
@@ -53,7 +57,7 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 	sheets := d.moved(d.mesh.Positions, d.mesh.Triangles, func(t int) bool { return d.sheet[t] })
 	rival.layer, rival.truth = join(rival.layer, sheets).partitioned(), d.truth
 	if thinned || d.merged || rival.rehearse() < d.rehearse() {
-		d.layer, d.shift, d.builtUp, d.merged = rival.layer, rival.shift, rival.builtUp, true
+		d.layer, d.shift, d.merged = rival.layer, rival.shift, true
 	}
 }
 
@@ -89,7 +93,7 @@ func (j *job) merge(detail layer, side, spread float64, triangles int) *draft {
 		merged.mesh.CornerNormals[t] = [3]shading.Normal{normal, normal, normal}
 	}
 	merged.weight = exposures(merged.mesh)
-	return &draft{layer: merged, shift: shift, merged: true, builtUp: raw.plan()}
+	return &draft{layer: merged, shift: shift, merged: true}
 }
 
 func exposures(m *shading.Mesh) []float32 {

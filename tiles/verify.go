@@ -2,13 +2,12 @@ package tiles
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
-	"citylod/pmesh"
 	"citylod/shading"
 )
 
@@ -49,22 +48,28 @@ func (t *Tile) holds(p shading.Point) bool {
 }
 
 func (a *Archive) verifyTile(t *Tile) error {
+	mesh, err := a.decode(t, len(t.Levels)-1)
+	if err != nil {
+		return err
+	}
 	var now shading.Mesh
-	_, err := a.decode(t, len(t.Levels)-1, func(m *pmesh.Mesh) error {
-		m.Snapshot(&now)
-		for _, p := range now.Positions {
-			if !t.holds(p) {
-				return errors.New("a vertex lies outside its tile")
-			}
+	for i, l := range slices.Backward(t.Levels) {
+		mesh.SetStep(mesh.LevelStep(i))
+		mesh.Snapshot(&now)
+		var fault string
+		switch {
+		case len(now.Triangles) != int(l.Triangles) || len(now.Positions) != int(l.Vertices):
+			fault = "is not the size that the index gives"
+		case slices.ContainsFunc(now.Positions, func(p shading.Point) bool { return !t.holds(p) }):
+			fault = "has a vertex outside its tile"
+		case slices.ContainsFunc(now.Faces, func(f shading.Face) bool { return int64(f.Feature) >= int64(a.Features) }):
+			fault = "names a feature that the archive lacks"
+		default:
+			continue
 		}
-		for _, f := range now.Faces {
-			if int64(f.Feature) >= int64(a.Features) {
-				return fmt.Errorf("it names feature %d of %d", f.Feature, a.Features)
-			}
-		}
-		return nil
-	})
-	return err
+		return fmt.Errorf("%w: the mesh at offset %d %s", ErrCorrupt, l.Offset, fault)
+	}
+	return nil
 }
 
 func (a *Archive) verifyRecords(ctx context.Context) error {
