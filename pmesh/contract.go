@@ -6,10 +6,6 @@ import (
 	"citylod/shading"
 )
 
-// tolerance lets a contraction cost a little more than its turn in the queue,
-// which saves pricing it again.
-const tolerance = 1.3
-
 // try makes a contraction if it is about as cheap as the queue took it to be, and
 // otherwise puts it back. A pair is not repriced when its vertices merge with
 // others, only when its turn comes.
@@ -19,7 +15,7 @@ func (s *Simplifier) try(c candidate) {
 	if c.a == c.b || a.valence == 0 || b.valence == 0 || a.pinned && b.pinned {
 		return
 	}
-	limit, stale := tolerance*s.queue.ceiling(), max(a.changed, b.changed) > c.priced
+	limit, stale := s.tolerance*s.queue.ceiling(), max(a.changed, b.changed) > c.priced
 	c.priced = uint32(len(s.collapses))
 	if stale {
 		if cost := s.estimate(c.a, c.b); cost >= limit {

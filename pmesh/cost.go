@@ -20,8 +20,6 @@ const (
 	// reshadeWeight is for smooth surface, times how far its normal turns.
 	reshadeWeight = 0.6
 
-	// fullToQuadric is the usual ratio of a full cost to its first term.
-	fullToQuadric = 2.4
 	// movePrice is how much better optimal placement must be, in Mixed mode.
 	movePrice = 1.3
 	// strayWeight scales the squared distance of a witness to a least cost.
@@ -58,7 +56,7 @@ func (s *Simplifier) estimate(a, b uint32) float64 {
 	if aMoves, bMoves := va.mayJoin(vb), vb.mayJoin(va); !aMoves || bMoves && atA < atB {
 		atB = atA
 	}
-	return fullToQuadric * math.Sqrt(atB)
+	return s.fullToQuadric * math.Sqrt(atB)
 }
 
 // choose prices the collected pair in full. The answer is exact if it is below limit.

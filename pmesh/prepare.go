@@ -25,6 +25,10 @@ func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 		source: m, options: o, positions: slices.Clone(m.Positions),
 		vertices: make([]vertex, len(m.Positions)), triangles: make([]triangle, len(m.Triangles)),
 	}
+	s.tolerance, s.fullToQuadric = 1.3, 2.4
+	if o.Hasty {
+		s.tolerance, s.fullToQuadric = 1.9, 3.2
+	}
 	s.collapses, s.lost = make([]collapse, 0, len(m.Positions)*3/4), make([]uint32, 0, len(m.Triangles)*3/4)
 	for i, p := range m.Positions {
 		v := &s.vertices[i]

@@ -35,6 +35,9 @@ type Options struct {
 	// Buildings marks triangles whose joint cover of the ground is to be kept: see
 	// [Simplifier.Thinned]. It may be nil.
 	Buildings []bool
+	// Hasty keeps less strictly to the order of cost. That is faster, and does little
+	// harm while there is detail to spare.
+	Hasty bool
 	// EdgesOnly leaves out non-edge pairs, which pay only once pieces have few triangles left.
 	EdgesOnly bool
 	// Loose says that the normals and materials are provisional. Only the borders
@@ -52,6 +55,9 @@ type Simplifier struct {
 	history
 	source  *shading.Mesh
 	options Options
+	// tolerance lets a contraction cost a little more than its turn in the queue, which
+	// saves pricing it again. fullToQuadric is the usual ratio of a full cost to its first term.
+	tolerance, fullToQuadric float64
 
 	positions []shading.Point
 	vertices  []vertex
@@ -62,7 +68,6 @@ type Simplifier struct {
 	cover, leastCover float64
 	queue             queue
 	fan               fan
-	warmed            uint32 // keeps the reads of warm from being optimised away
 }
 
 // vertex fills one cache line.
@@ -106,28 +111,11 @@ func (s *Simplifier) Reduce(maxCost float64, minTriangles int) {
 		if batch == nil {
 			return
 		}
-		s.warm(batch)
 		for i := 0; i < len(batch) && s.Triangles() > minTriangles && !s.Thinned(); i++ {
 			s.queue.taken++
 			s.try(batch[i])
 		}
 	}
-}
-
-// warm reads what a batch of candidates will need first. These reads do not wait
-// for one another, so their cache misses overlap.
-func (s *Simplifier) warm(batch []candidate) {
-	var sum uint32
-	last := uint32(len(s.triangles) - 1)
-	for _, c := range batch {
-		for _, v := range [2]uint32{c.a, c.b} {
-			corner := s.vertices[v].first
-			corner = s.triangles[min(corner>>2, last)].after[min(corner&3, 2)]
-			corner = s.triangles[min(corner>>2, last)].after[min(corner&3, 2)]
-			sum += s.triangles[min(corner>>2, last)].patch + uint32(s.positions[v][0])
-		}
-	}
-	s.warmed = sum
 }
 
 // Thinned says that [Options.Buildings] have lost a sixth of their cover, because

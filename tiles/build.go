@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -24,6 +25,8 @@ type job struct {
 	*Builder
 	*plan
 	grid float64
+
+	climbing atomic.Int32 // workers
 
 	mu            sync.Mutex
 	done, stalled int
@@ -59,7 +62,7 @@ func (j *job) build(ctx context.Context) (*built, error) {
 		if small {
 			share = min(baseTriangles/float64(before+1), quarter*quarter)
 		}
-		stalled := reduce([]*reduction{r}, share, leastTriangles)
+		stalled := j.reduce([]*reduction{r}, share, leastTriangles)
 		if stalled || r.triangles <= baseTriangles || small && !r.simplifier.Thinned() {
 			break
 		}
@@ -75,6 +78,18 @@ func (j *job) build(ctx context.Context) (*built, error) {
 	return j.finish(r)
 }
 
+// each calls do for 0 to n-1: side by side if workers are idle, as they are near the root.
+func (j *job) each(n int, do func(i int)) {
+	var group errgroup.Group
+	group.SetLimit(max(j.options.Workers-int(j.climbing.Load()), 0))
+	for i := range n {
+		if i == n-1 || !group.TryGo(func() error { do(i); return nil }) {
+			do(i)
+		}
+	}
+	_ = group.Wait() // nothing fails
+}
+
 func (j *job) start(n *node) *reduction {
 	d := n.draft
 	if n.draft = nil; d == nil {
@@ -86,12 +101,12 @@ func (j *job) start(n *node) *reduction {
 // climb finishes the children of n and drafts n, then does the same for each
 // ancestor that has nothing else to wait for.
 func (j *job) climb(ctx context.Context, n *node) (err error) {
+	j.climbing.Add(1)
+	defer j.climbing.Add(-1)
 	for ctx.Err() == nil {
-		var group []*reduction
-		for _, child := range n.children {
-			group = append(group, j.start(child))
-		}
-		if reduce(group, quarter, 0) {
+		group := make([]*reduction, len(n.children))
+		j.each(len(group), func(i int) { group[i] = j.start(n.children[i]) })
+		if j.reduce(group, quarter, 0) {
 			j.mu.Lock()
 			j.stalled += len(group)
 			j.mu.Unlock()

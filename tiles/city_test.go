@@ -91,7 +91,7 @@ func TestBlocksAreClosedAndNameRealFeatures(t *testing.T) {
 	}
 	for i, f := range m.Faces {
 		c := corners(a, m, i)
-		if at, real := home[f.Feature]; !real || vec.DistanceSquared(at, c[0], c[1], c[2]) > math.Pow(30+4*errorM, 2) {
+		if at, real := home[f.Feature]; !real || math.Sqrt(vec.DistanceSquared(at, c[0], c[1], c[2])) > 30+4*errorM {
 			t.Fatalf("the face at %v names feature %d, which is at %v", c, f.Feature, at)
 		}
 	}

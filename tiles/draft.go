@@ -1,6 +1,8 @@
 package tiles
 
 import (
+	"errors"
+
 	"citylod/internal/buried"
 	"citylod/internal/deviation"
 	"citylod/internal/sight"
@@ -40,6 +42,8 @@ func (d *draft) options() pmesh.Options {
 	}
 	if d.merged {
 		o.Placement = pmesh.Optimal
+	} else if d.tier == 0 {
+		o.Placement, o.Hasty = pmesh.Subset, true
 	}
 	return o
 }
@@ -50,7 +54,7 @@ func (j *job) leaf(n *node) *draft {
 	for _, it := range n.items {
 		vertices, triangles = vertices+len(j.parts[it.index].positions), triangles+int(it.weight)
 	}
-	all := newLayer(vertices, triangles)
+	all := newLayer(vertices, triangles, false)
 	m := all.mesh
 	// Parts that lack normals come first, so that one pass finds all their creases.
 	for _, hasNormals := range []bool{false, true} {
@@ -87,25 +91,26 @@ func (j *job) leaf(n *node) *draft {
 
 // parent drafts the tile that stands in for tiles that have been reduced.
 func (j *job) parent(n *node, children []*reduction) (*draft, error) {
-	d := &draft{}
+	d := &draft{children: make([]*built, len(children))}
+	errs := make([]error, len(children))
+	j.each(len(children), func(i int) { d.children[i], errs[i] = j.finish(children[i]) })
+	if err := errors.Join(errs...); err != nil {
+		return nil, err
+	}
 	var bases, finest []layer
 	var probes []deviation.Probes
 	var referenceError float64
 	thinned := false
 	for _, r := range children {
-		tile, err := j.finish(r)
-		if err != nil {
-			return nil, err
-		}
-		d.children, bases, finest = append(d.children, tile), append(bases, r.base()), append(finest, r.layer)
-		d.tier, d.merged = r.tier+1, d.merged || r.merged
-		d.builtUp += r.builtUp
-		thinned = thinned || r.simplifier.Thinned()
+		bases, finest = append(bases, r.base()), append(finest, r.layer)
+		d.tier, d.builtUp = r.tier+1, d.builtUp+r.builtUp
+		d.merged, thinned = d.merged || r.merged, thinned || r.simplifier.Thinned()
 		probes = append(probes, r.gauge.Probes())
 		d.error, referenceError = max(d.error, r.errors[len(r.errors)-1]), max(referenceError, r.errors[0])
 	}
-	d.layer, d.floor = join(bases...).partitioned(), d.error
-	detail := join(finest...)
+	d.layer, d.floor = join(true, bases...).partitioned(), d.error
+	// Below the distant tiers only the shape of the children is needed.
+	detail := join(d.tier >= distantTier || thinned, finest...)
 	d.reference = &deviation.Reference{Surface: detail.surface(), Error: referenceError}
 	d.probes = deviation.Join(probes, len(d.mesh.Triangles))
 	if d.tier >= distantTier || thinned {

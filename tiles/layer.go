@@ -19,29 +19,39 @@ func (l *layer) surface() deviation.Surface {
 	return deviation.Surface{Positions: l.mesh.Positions, Triangles: l.mesh.Triangles, Faces: l.mesh.Faces, Weights: l.weight}
 }
 
-// join returns the layers as one, not welded.
-func join(layers ...layer) layer {
+// join returns the layers as one, not welded. Unless shaded, it has no normals.
+func join(shaded bool, layers ...layer) layer {
 	var vertices, triangles int
 	for _, l := range layers {
 		vertices, triangles = vertices+len(l.mesh.Positions), triangles+len(l.mesh.Triangles)
 	}
-	all := newLayer(vertices, triangles)
+	all := newLayer(vertices, triangles, shaded)
 	for _, l := range layers {
-		all.mesh.Append(l.mesh)
+		m := l.mesh
 		all.weight, all.sheet = append(all.weight, l.weight...), append(all.sheet, l.sheet...)
+		if shaded {
+			all.mesh.Append(m)
+			continue
+		}
+		base := uint32(len(all.mesh.Positions))
+		all.mesh.Positions, all.mesh.Faces = append(all.mesh.Positions, m.Positions...), append(all.mesh.Faces, m.Faces...)
+		for _, t := range m.Triangles {
+			all.mesh.Triangles = append(all.mesh.Triangles, shading.Triangle{base + t[0], base + t[1], base + t[2]})
+		}
 	}
 	return all
 }
 
-// newLayer returns an empty layer with room for a mesh of NSN triangles.
-func newLayer(vertices, triangles int) layer {
-	return layer{
-		mesh: &shading.Mesh{
-			Positions: make([]shading.Point, 0, vertices), Triangles: make([]shading.Triangle, 0, triangles),
-			Faces: make([]shading.Face, 0, triangles), CornerNormals: make([][3]shading.Normal, 0, triangles),
-		},
-		weight: make([]float32, 0, triangles), sheet: make([]bool, 0, triangles),
+// newLayer returns an empty layer with room for triangles, and if shaded for their corners' normals.
+func newLayer(vertices, triangles int, shaded bool) layer {
+	m := &shading.Mesh{
+		Positions: make([]shading.Point, 0, vertices), Triangles: make([]shading.Triangle, 0, triangles),
+		Faces: make([]shading.Face, 0, triangles),
 	}
+	if shaded {
+		m.CornerNormals = make([][3]shading.Normal, 0, triangles)
+	}
+	return layer{m, make([]float32, 0, triangles), make([]bool, 0, triangles)}
 }
 
 // partitioned returns the layer welded and sorted into sections.
@@ -62,7 +72,7 @@ func (l layer) moved(positions []shading.Point, triangles []shading.Triangle, ke
 			n++
 		}
 	}
-	out := newLayer(0, n)
+	out := newLayer(0, n, true)
 	out.mesh.Positions = positions
 	for t, v := range triangles {
 		if v[0] == v[1] || !keep(t) {

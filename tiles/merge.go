@@ -52,10 +52,8 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 	if len(rival.sheet) == 0 {
 		return
 	}
-	if thinned && d.tier < 2 {
-	}
 	sheets := d.moved(d.mesh.Positions, d.mesh.Triangles, func(t int) bool { return d.sheet[t] })
-	rival.layer, rival.truth = join(rival.layer, sheets).partitioned(), d.truth
+	rival.layer, rival.truth = join(true, rival.layer, sheets).partitioned(), d.truth
 	if thinned || d.merged || rival.rehearse() < d.rehearse() {
 		d.layer, d.shift, d.merged = rival.layer, rival.shift, true
 	}

@@ -1,6 +1,8 @@
 package tiles
 
 import (
+	"sync/atomic"
+
 	"citylod/internal/deviation"
 	"citylod/internal/sight"
 	"citylod/pmesh"
@@ -62,7 +64,7 @@ func (r *reduction) endLevel() {
 // reduce simplifies sibling tiles under one rising cost until they have about a
 // share of their triangles between them, or none can lose more. Each keeps at
 // least floor. It says whether they stalled well short of that.
-func reduce(group []*reduction, share float64, floor int) (stalled bool) {
+func (j *job) reduce(group []*reduction, share float64, floor int) (stalled bool) {
 	// excess is how many times too many triangles there are. A tile that has thinned
 	// out is left to its parent's blocks, and must not drive its siblings further.
 	excess := func() float64 {
@@ -77,23 +79,25 @@ func reduce(group []*reduction, share float64, floor int) (stalled bool) {
 	// Triangle counts usually fall more slowly than costs rise. Where many things are
 	// alike they all go at one cost, so each round has a limit too.
 	for cost, over := freeCost, excess(); cost < topCost && over > 1; {
-		limited := false
-		for _, r := range group {
-			least := floor
+		var limited atomic.Bool
+		j.each(len(group), func(i int) {
+			r, least := group[i], floor
 			if cost > freeCost {
 				least = max(floor, int(0.9*float64(r.simplifier.Triangles())/over))
 			}
 			r.advance(cost, least, cost > freeCost && worthLevel*worthLevel*over < 1)
-			limited = limited || least > floor && r.simplifier.Triangles() <= least
-		}
-		if over = excess(); !limited {
+			if least > floor && r.simplifier.Triangles() <= least {
+				limited.Store(true)
+			}
+		})
+		if over = excess(); !limited.Load() {
 			cost *= min(max(over, 1.1), 4)
 		}
 	}
-	for _, r := range group {
-		r.endLevel()
-		r.look()
-	}
+	j.each(len(group), func(i int) {
+		group[i].endLevel()
+		group[i].look()
+	})
 	return excess()*share > 2.0/3
 }
 

@@ -107,7 +107,8 @@ func (g *Gauge) Measure(now Surface) float64 {
 		g.error = max(g.error, forward(&g.probes.extreme[i], worst*g.error)/worst)
 	}
 
-	n := sampleCount(len(now.Triangles))
+	// This direction is seldom the worse one, so it gets fewer samples.
+	n := sampleCount(len(now.Triangles)) / 2
 	g.startTail(n)
 	last = 0
 	if len(g.truth.order) > 0 {
