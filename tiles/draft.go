@@ -36,6 +36,7 @@ type draft struct {
 
 func (d *draft) options() pmesh.Options {
 	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, EdgesOnly: d.merged || d.tier == 0, Loose: d.merged}
+	o.Hasty = d.tier == 0
 	o.Buildings = make([]bool, len(d.sheet))
 	for t, sheet := range d.sheet {
 		o.Buildings[t] = !sheet
@@ -43,7 +44,7 @@ func (d *draft) options() pmesh.Options {
 	if d.merged {
 		o.Placement = pmesh.Optimal
 	} else if d.tier == 0 {
-		o.Placement, o.Hasty = pmesh.Subset, true
+		o.Placement = pmesh.Subset
 	}
 	return o
 }

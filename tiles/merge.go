@@ -62,7 +62,7 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 // rehearse returns how badly the draft would look toward the tile's base.
 func (d *draft) rehearse() float64 {
 	o := d.options()
-	o.Buildings = nil
+	o.Buildings, o.Hasty = nil, true
 	s := pmesh.NewSimplifier(d.mesh, o)
 	s.Reduce(topCost, len(d.mesh.Triangles)/3)
 	positions, triangles := s.Surface(nil, nil)
@@ -81,7 +81,9 @@ func (j *job) merge(detail layer, side, spread float64, triangles int) *draft {
 	}
 	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Skip: skip, Spread: spread, Ground: j.groundOf}, side)
 	raw := draft{layer: layer{cells, exposures(cells), make([]bool, len(cells.Triangles))}, shift: shift, merged: true}
-	s := pmesh.NewSimplifier(cells, raw.options())
+	o := raw.options()
+	o.Hasty = true
+	s := pmesh.NewSimplifier(cells, o)
 	s.Reduce(topCost, triangles)
 	at, left := s.Surface(nil, nil)
 	merged := raw.moved(at, left, func(int) bool { return true })

@@ -41,6 +41,9 @@ func newImportCommand() *cobra.Command {
 			}
 			if flags.memory > 0 {
 				defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(flags.memory)))
+			} else if os.Getenv("GOGC") == "" {
+				// A build makes much short-lived garbage; this trades a fifth more memory for time.
+				defer debug.SetGCPercent(debug.SetGCPercent(160))
 			}
 			progress := importProgress{out: cmd.ErrOrStderr()}
 			options.Stdin, options.Progress = cmd.InOrStdin(), progress.show

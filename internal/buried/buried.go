@@ -240,6 +240,9 @@ func hideDuplicates(m *shading.Mesh, weights []float32) {
 	twoSided := func(t uint32) bool { return m.Faces[t].Material&shading.TwoSided != 0 }
 	for i, v := range m.Triangles {
 		t := uint32(i)
+		if weights[t] == 0 {
+			continue
+		}
 		for _, e := range edges.From(v[0]) {
 			other := e.Corner / 3
 			if other >= t {

@@ -105,16 +105,21 @@ func (v *view) draw(s Surface) *picture {
 		scale := 1 / area
 		ux, uy, vx, vy := (c.y-a.y)*scale, (a.x-c.x)*scale, (a.y-b.y)*scale, (b.x-a.x)*scale
 		zu, zw := b.z-a.z, c.z-a.z
+		const tiny = 1e-20
+		perU, perW, perRest := 1/(ux+tiny), 1/(vx+tiny), 1/(-ux-vx+tiny)
 		for y := y0; y <= y1; y++ {
 			dx, dy := float32(x0)-a.x, float32(y)-a.y
 			u, w := ux*dx+uy*dy, vx*dx+vy*dy
-			// Pixels inside are listed first, without a branch that could not be predicted.
-			first, count := 0, 0
-			for k, u, w := 0, u, w; k <= x1-x0; k, u, w = k+1, u+ux, w+vx {
-				inside := int(^(math.Float32bits(u) | math.Float32bits(w) | math.Float32bits(1-u-w)) >> 31)
-				count += inside
-				first += (count - 1) >> 63 & 1
+			// Along the row each barycentric coordinate is zero at one place.
+			from, to := float32(0), float32(x1-x0)
+			from, to = narrow(from, to, u, perU)
+			from, to = narrow(from, to, w, perW)
+			from, to = narrow(from, to, 1-u-w, perRest)
+			if !(from <= to) {
+				continue
 			}
+			first := int(from + 0.9999)
+			count := int(to) - first + 1
 			at := y*v.width + x0 + first
 			depth, slope := a.z+u*zu+w*zw, ux*zu+vx*zw
 			for k := range count {
@@ -129,4 +134,16 @@ func (v *view) draw(s Surface) *picture {
 		}
 	}
 	return p
+}
+
+// narrow cuts a span to where a value is not negative. The value is given at 0, and
+// rises by 1 over the distance per.
+func narrow(from, to, value, per float32) (float32, float32) {
+	switch zero := -value * per; {
+	case per > 0 && zero > from:
+		return zero, to
+	case per < 0 && zero < to:
+		return from, zero
+	}
+	return from, to
 }
