@@ -23,8 +23,8 @@ type draft struct {
 	tier int
 	// merged says that the buildings are blocks.
 	merged bool
-	// builtUp is the oblique cover of the buildings at full detail.
-	builtUp float64
+	// fullPlan and fullCover are the cover of the buildings at full detail.
+	fullPlan, fullCover float64
 	// truth is set where face normals are to be fitted to what they cover.
 	truth *sight.Truth
 	// error is that of the finest level, and floor the least that a coarser one has.
@@ -84,7 +84,7 @@ func (j *job) leaf(n *node) *draft {
 	d := &draft{layer: all.partitioned()}
 	visibility := buried.Examine(buried.Scene{Mesh: d.mesh, Sheet: d.sheet, Metre: 1 / j.grid})
 	d.weight, d.floor = visibility.Weights, max(visibility.Gap, 0.5)
-	_, d.builtUp = d.cover()
+	d.fullPlan, d.fullCover = d.cover()
 	d.probes = deviation.NewProbes(d.surface(), visibility.Shows)
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
 	return d
@@ -104,7 +104,7 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 	thinned := false
 	for _, r := range children {
 		bases, finest = append(bases, r.base()), append(finest, r.layer)
-		d.tier, d.builtUp = r.tier+1, d.builtUp+r.builtUp
+		d.tier, d.fullPlan, d.fullCover = r.tier+1, d.fullPlan+r.fullPlan, d.fullCover+r.fullCover
 		d.merged, thinned = d.merged || r.merged, thinned || r.simplifier.Thinned()
 		probes = append(probes, r.gauge.Probes())
 		d.error, referenceError = max(d.error, r.errors[len(r.errors)-1]), max(referenceError, r.errors[0])

@@ -40,8 +40,10 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 	}
 	spread := 1.0
 	if d.merged {
-		// Simplifying will lose some of the cover again.
-		spread = min(max(1.12*d.builtUp/cover, 1), 1.6)
+		// Simplifying will lose some of the cover again. From straight above, though,
+		// the blocks must not seem far larger than the houses.
+		const margin, mostPlan = 1.12, 1.6
+		spread = min(max(margin*d.fullCover/cover, 1), mostPlan*d.fullPlan/plan)
 	}
 	rival := j.merge(detail, side, spread, target)
 	// Blocks that stand apart thin out as houses do. Larger cells make fewer.

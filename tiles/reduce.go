@@ -67,8 +67,9 @@ func (r *reduction) endLevel() {
 func (j *job) reduce(group []*reduction, share float64, floor int) (stalled bool) {
 	// excess is how many times too many triangles there are. A tile that has thinned
 	// out is left to its parent's blocks, and must not drive its siblings further.
+	var left, before int
 	excess := func() float64 {
-		var left, before int
+		left, before = 0, 0
 		for _, r := range group {
 			if !r.simplifier.Thinned() {
 				left, before = left+r.simplifier.Triangles(), before+len(r.mesh.Triangles)
@@ -98,7 +99,7 @@ func (j *job) reduce(group []*reduction, share float64, floor int) (stalled bool
 		group[i].endLevel()
 		group[i].look()
 	})
-	return excess()*share > 2.0/3
+	return 3*left > 2*before
 }
 
 // advance contracts whatever is cheaper than cost, ending levels on the way unless
