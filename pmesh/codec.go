@@ -60,6 +60,7 @@ type codec struct {
 	last      uint32               // the triangle last added
 	lastPoint shading.Point
 
+	moving [32]uint32
 	stack  []uint32
 	births []birth
 	gates  []gate

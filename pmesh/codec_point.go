@@ -37,8 +37,8 @@ func (c *codec) single(n uint32, x int32) int32 {
 	return unzigzag(c.Raw(max(n, 1)-1, zigzag(x)) | uint32(uint64(1)<<n>>1))
 }
 
-// point codes want, predicted from an origin, from another point and from c.near.
-func (c *codec) point(origin, other, want *shading.Point) (got shading.Point) {
+// point codes want into got, predicted from an origin, from another point and from c.near.
+func (c *codec) point(got, origin, other, want *shading.Point) {
 	var plan, height, planChoice, heightChoice uint32
 	dx, dy, dz := want[0]-origin[0], want[1]-origin[1], want[2]-origin[2]
 	if c.script != nil {
@@ -60,21 +60,22 @@ func (c *codec) point(origin, other, want *shading.Point) (got shading.Point) {
 		}
 	}
 
+	var x, y, z int32 // got may be one of the points that it is predicted from
 	if plan = c.Symbol(planCode+c.phase, plan); plan < coarseBits {
 		from := c.lender(plan, planChoice, origin, other)
-		got[0], got[1] = from[0], from[1]
+		x, y = from[0], from[1]
 	} else {
 		n, shift := c.offsetBits(plan)
 		dx, dy = c.pair(n, dx>>shift, dy>>shift)
-		got[0], got[1] = origin[0]+dx<<shift, origin[1]+dy<<shift
+		x, y = origin[0]+dx<<shift, origin[1]+dy<<shift
 	}
 	if height = c.Symbol(heightCode+2*c.phase+entropy.Alphabet(min(plan, 1)), height); height < coarseBits {
-		got[2] = c.lender(height, heightChoice, origin, other)[2]
+		z = c.lender(height, heightChoice, origin, other)[2]
 	} else {
 		n, shift := c.offsetBits(height)
-		got[2] = origin[2] + c.single(n, dz>>shift)<<shift
+		z = origin[2] + c.single(n, dz>>shift)<<shift
 	}
-	return got
+	got[0], got[1], got[2] = x, y, z
 }
 
 func (c *codec) offsetName(x, y int32) uint32 {

@@ -1,6 +1,8 @@
 package pmesh
 
 import (
+	"slices"
+
 	"citylod/internal/entropy"
 	"citylod/shading"
 )
@@ -50,12 +52,12 @@ func (c *codec) reveal() {
 		if behind {
 			c.gates = append(c.gates, gate{b, a, none, mark, 1})
 		}
-		c.grow(gate{a: a, b: b, guide: guide}, source, corners[2])
+		c.grow(a, b, guide, source, corners[2])
 		if behind {
 			c.gates[0].guide = c.last
 		}
 		for len(c.gates) > 0 && c.err == nil {
-			g := c.gates[len(c.gates)-1]
+			g := &c.gates[len(c.gates)-1]
 			c.gates = c.gates[:len(c.gates)-1]
 			if c.script != nil {
 				if source, corners[2] = c.script.takeBehind(g.a, g.b); source == none {
@@ -63,25 +65,31 @@ func (c *codec) reveal() {
 				}
 				c.Amend(g.mark, g.flag)
 			}
-			c.grow(g, source, corners[2])
+			c.grow(g.a, g.b, g.guide, source, corners[2])
 		}
 	}
 }
 
 // grow codes the triangle on a gate, and stacks the gates across its other edges.
-func (c *codec) grow(g gate, source, sourceApex uint32) {
+func (c *codec) grow(a, b, guide, source, sourceApex uint32) {
 	mark := c.Mark()
-	symbol := c.Symbol(gateCode, c.vertexName(g.a, g.b, sourceApex)<<2)
-	apex := c.vertex(symbol>>2, g.a, g.b, sourceApex)
-	t := c.newTriangle(g.a, g.b, apex, source, g.guide)
+	symbol := c.Symbol(gateCode, c.vertexName(a, b, sourceApex)<<2)
+	apex := c.vertex(symbol>>2, a, b, sourceApex)
+	t := c.newTriangle(a, b, apex, source, guide)
 	if c.script != nil {
 		symbol = 3
 	}
 	top := len(c.gates)
-	c.gates = append(c.gates, gate{g.a, apex, t, mark, 1}, gate{})
+	gates := slices.Grow(c.gates, 2)[:top+2]
+	gates[top].set(a, apex, t, mark, 1)
 	top += int(symbol & 1)
-	c.gates[top] = gate{apex, g.b, t, mark, 2}
-	c.gates = c.gates[:top+int(symbol>>1&1)]
+	gates[top].set(apex, b, t, mark, 2)
+	c.gates = gates[:top+int(symbol>>1&1)]
+}
+
+// set writes the fields one by one, as they will be read.
+func (g *gate) set(a, b, guide, mark, flag uint32) {
+	g.a, g.b, g.guide, g.mark, g.flag = a, b, guide, mark, flag
 }
 
 // vertexName returns the cheapest name for a source vertex, beside a and b.
@@ -144,7 +152,8 @@ func (c *codec) vertex(name, a, b, source uint32) uint32 {
 	if a != none {
 		from, other = &c.mesh.Positions[b], &c.mesh.Positions[a]
 	}
-	c.lastPoint = c.point(from, other, want)
-	c.mesh.Positions[v] = c.lastPoint
+	at := &c.mesh.Positions[v]
+	c.point(at, from, other, want)
+	c.lastPoint[0], c.lastPoint[1], c.lastPoint[2] = at[0], at[1], at[2]
 	return v
 }

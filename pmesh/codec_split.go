@@ -82,15 +82,16 @@ func (c *codec) splitVertex(q uint32) (p, symbol uint32) {
 	was := at[q]
 	at[p] = was
 	if how != swapped {
-		at[p] = c.point(&was, &at[other], &undone.pWas)
+		c.point(&at[p], &was, &at[other], &undone.pWas)
 	}
 	if how != stays {
-		at[q] = c.point(&at[p], &at[other], &undone.qWas)
+		c.point(&at[q], &at[p], &at[other], &undone.qWas)
 	}
 	if how == moved {
 		l.moves = append(l.moves, difference(at[q], was))
 	}
-	for _, b := range c.births {
+	for i := range c.births {
+		b := &c.births[i]
 		swap := (p ^ q) & -b.turn
 		if t := c.newTriangle(p^swap, q^swap, b.apex, b.source, b.guide); t != none {
 			l.lost[c.classOf(t)][len(l.splits)-1]++
@@ -119,21 +120,24 @@ func (c *codec) divide(p, q uint32, undone *collapse) (changed uint32) {
 			sides = c.script.sides(group, undone)
 		}
 		sides = c.Raw(uint32(len(group)), sides)
-		var moving [33]uint32
-		var n uint32
+		moving, n, classes := &c.moving, uint32(0), uint32(0)
 		for _, corner := range group {
 			t, k, side := corner>>2, corner&3, sides&1
+			class := c.classOf(t)
 			*tails[side], tails[side] = corner, &after[t][k]
 			triangles[t][k] = q ^ (p^q)&-side
-			moving[n&31] = corner
-			n, sides = n+side, sides>>1
+			moving[n&31] = (3*(t-c.start.triangles[class])+k)<<2 | class
+			n, sides, classes = n+side, sides>>1, classes|side<<class
 		}
-		for _, corner := range moving[:n] {
-			class := c.classOf(corner >> 2)
-			if class == uint32(shading.SN) && p >= c.start.vertices[1] {
-				c.err = errors.New("an SN triangle is given an NSN vertex")
-			}
-			c.level.corners = append(c.level.corners, (3*(corner>>2-c.start.triangles[class])+corner&3)<<2|class)
+		if classes&(1<<shading.SN) != 0 && p >= c.start.vertices[1] {
+			c.err = errors.New("an SN triangle is given an NSN vertex")
+		}
+		// A copy of fixed size has no branch to mispredict.
+		if have := c.level.corners; n <= 8 && cap(have)-len(have) >= 8 {
+			*(*[8]uint32)(have[len(have) : len(have)+8]) = [8]uint32(moving[:8])
+			c.level.corners = c.level.corners[:len(have)+int(n)]
+		} else {
+			c.level.corners = append(have, moving[:n]...)
 		}
 		changed += n
 	}

@@ -88,7 +88,8 @@ func (c *codec) newTriangle(a, b, apex, source, guide uint32) uint32 {
 
 	t := c.start.triangles[class] + i
 	c.mesh.Faces[t] = c.face(faceName, want.face, guide, normal)
-	c.mesh.Triangles[t] = shading.Triangle{a, b, apex}
+	v := &c.mesh.Triangles[t]
+	v[0], v[1], v[2] = a, b, apex
 	c.link(t)
 	c.active.triangles[class]++
 	if c.last = t; c.level.arrivals != nil {

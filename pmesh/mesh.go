@@ -18,8 +18,8 @@ type counts struct {
 	triangles [3]uint32 // by shading.Class
 }
 
-func (c counts) vertexTotal() uint32   { return c.vertices[0] + c.vertices[1] }
-func (c counts) triangleTotal() uint32 { return c.triangles[0] + c.triangles[1] + c.triangles[2] }
+func (c *counts) vertexTotal() uint32   { return c.vertices[0] + c.vertices[1] }
+func (c *counts) triangleTotal() uint32 { return c.triangles[0] + c.triangles[1] + c.triangles[2] }
 
 func (c counts) plus(d counts) counts {
 	return counts{
