@@ -35,16 +35,15 @@ type draft struct {
 }
 
 func (d *draft) options() pmesh.Options {
-	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, EdgesOnly: d.merged || d.tier == 0, Loose: d.merged}
-	o.Hasty = d.tier == 0
-	o.Buildings = make([]bool, len(d.sheet))
+	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, Buildings: make([]bool, len(d.sheet))}
 	for t, sheet := range d.sheet {
 		o.Buildings[t] = !sheet
 	}
-	if d.merged {
-		o.Placement = pmesh.Optimal
-	} else if d.tier == 0 {
-		o.Placement = pmesh.Subset
+	switch {
+	case d.merged:
+		o.Placement, o.EdgesOnly, o.Loose = pmesh.Optimal, true, true
+	case d.tier == 0:
+		o.Placement, o.EdgesOnly, o.Hasty = pmesh.Subset, true, true
 	}
 	return o
 }
@@ -111,10 +110,11 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 	}
 	d.layer, d.floor = join(true, bases...).partitioned(), d.error
 	// Below the distant tiers only the shape of the children is needed.
-	detail := join(d.tier >= distantTier || thinned, finest...)
+	distant := d.tier >= distantTier || thinned
+	detail := join(distant, finest...)
 	d.reference = &deviation.Reference{Surface: detail.surface(), Error: referenceError}
 	d.probes = deviation.Join(probes, len(d.mesh.Triangles))
-	if d.tier >= distantTier || thinned {
+	if distant {
 		var shown []bool
 		d.truth, shown = sight.NewTruth(detail.mesh, len(d.mesh.Triangles), d.probes.Points())
 		if j.tryBlocks(d, detail, thinned); d.merged {

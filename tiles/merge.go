@@ -64,30 +64,28 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 // rehearse returns how badly the draft would look toward the tile's base.
 func (d *draft) rehearse() float64 {
 	o := d.options()
-	o.Buildings, o.Hasty = nil, true
-	s := pmesh.NewSimplifier(d.mesh, o)
-	s.Reduce(topCost, len(d.mesh.Triangles)/3)
-	positions, triangles := s.Surface(nil, nil)
+	o.Buildings = nil
+	positions, triangles := roughly(d.mesh, o, len(d.mesh.Triangles)/3)
 	survey := d.truth.NewSurvey(1)
 	survey.Add(sight.Surface{Positions: positions, Triangles: triangles, Faces: d.mesh.Faces})
 	score := survey.Score(len(triangles))
 	return score.Difference + gapPenalty*score.Gaps
 }
 
+// roughly simplifies m in haste, with no levels, and returns its surface.
+func roughly(m *shading.Mesh, o pmesh.Options, triangles int) ([]shading.Point, []shading.Triangle) {
+	o.Hasty = true
+	s := pmesh.NewSimplifier(m, o)
+	s.Reduce(topCost, triangles)
+	return s.Surface(nil, nil)
+}
+
 // merge returns the buildings of detail as blocks of the given number of triangles,
 // or of more if they thin out first.
 func (j *job) merge(detail layer, side, spread float64, triangles int) *draft {
-	skip := make([]bool, len(detail.sheet))
-	for t := range skip {
-		skip[t] = detail.sheet[t] || detail.weight[t] == 0
-	}
-	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Skip: skip, Spread: spread, Ground: j.groundOf}, side)
+	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Sheet: detail.sheet, Spread: spread, Ground: j.groundOf}, side)
 	raw := draft{layer: layer{cells, exposures(cells), make([]bool, len(cells.Triangles))}, shift: shift, merged: true}
-	o := raw.options()
-	o.Hasty = true
-	s := pmesh.NewSimplifier(cells, o)
-	s.Reduce(topCost, triangles)
-	at, left := s.Surface(nil, nil)
+	at, left := roughly(cells, raw.options(), triangles)
 	merged := raw.moved(at, left, func(int) bool { return true })
 	for t, v := range merged.mesh.Triangles {
 		d := vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]]))

@@ -25,9 +25,10 @@ const (
 // Source is what to merge.
 type Source struct {
 	Mesh *shading.Mesh
-	// Weights is each triangle's visibility, and Skip marks those to leave out.
+	// Weights is each triangle's visibility. Hidden triangles are left out, as are
+	// those that Sheet marks as terrain or the like.
 	Weights []float32
-	Skip    []bool
+	Sheet   []bool
 	// Spread scales the area that is built on, to make up for what Mesh has lost.
 	Spread float64
 	// Ground returns the height that a feature stands on.

@@ -65,7 +65,7 @@ func newRaster(s *Source, origin vec.V, side float64) *raster {
 		local[v] = vec.OfGrid(p).Sub(origin).Scale(1 / side)
 	}
 	for t, v := range m.Triangles {
-		if s.Skip[t] {
+		if s.Sheet[t] || s.Weights[t] == 0 {
 			continue
 		}
 		a, b, c := local[v[0]], local[v[1]], local[v[2]]
