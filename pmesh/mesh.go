@@ -147,7 +147,10 @@ func (m *Mesh) total() counts {
 }
 
 // Snapshot copies the active mesh into dst, reusing its buffers.
-func (m *Mesh) Snapshot(dst *shading.Mesh) { m.copyTo(dst, m.active) }
+func (m *Mesh) Snapshot(dst *shading.Mesh) {
+	m.copyTo(dst, m.active)
+	dst.Arrays, dst.Texture = nil, nil
+}
 
 // Truncate keeps the given number of levels and frees the finer ones.
 func (m *Mesh) Truncate(levels int) {

@@ -41,6 +41,10 @@ type Mesh struct {
 	VertexNormals []Normal
 	FaceNormals   []Normal
 	CornerNormals [][3]Normal
+
+	// Arrays and Texture are optional. [Partition] and [Mesh.Append] leave them out.
+	Arrays  []Array
+	Texture *Texture
 }
 
 // Section returns the half-open range of the triangles of one class.
@@ -77,8 +81,15 @@ func (m *Mesh) Normals(t int) [3]Normal {
 
 // Bytes returns the size of the mesh's elements in memory.
 func (m *Mesh) Bytes() int {
-	return 12*len(m.Positions) + 12*len(m.Triangles) + 8*len(m.Faces) +
+	n := 12*len(m.Positions) + 12*len(m.Triangles) + 8*len(m.Faces) +
 		4*len(m.VertexNormals) + 4*len(m.FaceNormals) + 12*len(m.CornerNormals)
+	for _, a := range m.Arrays {
+		n += 4 * len(a.Values)
+	}
+	if m.Texture != nil {
+		n += m.Texture.Bytes()
+	}
+	return n
 }
 
 // Append adds the vertices and triangles of other to m, whose triangles must

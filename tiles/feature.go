@@ -26,4 +26,34 @@ type Feature struct {
 	// Normals has one entry for each triangle, or none: then they come from
 	// crease detection.
 	Normals [][3]shading.Normal
+
+	// Arrays belong to positions, corners or triangles. Those of features are in
+	// the record's attributes.
+	Arrays []shading.Array
+
+	// Paints are the textures in use. If there are any, PaintOf and UVs have an entry
+	// for each triangle: its paint's number or [shading.Plain], and its corners' places in
+	// the image. A painted triangle's material gives its flags, and its colour if
+	// the image proves unreadable.
+	Paints  []Paint
+	PaintOf []int32
+	UVs     [][3]shading.UV
 }
+
+// Paint is an image, and how it is applied.
+type Paint struct {
+	Image *Image
+	Wrap  [2]Wrap // across and down
+	// Tint, unless it is 0, is an sRGB colour that multiplies the image's.
+	Tint shading.Material
+}
+
+// Wrap says what an image shows beyond its edge.
+type Wrap uint8
+
+// The ways to wrap.
+const (
+	Repeat Wrap = iota
+	Clamp
+	Mirror
+)
