@@ -1,3 +1,5 @@
+// Package crs brings coordinates from any reference system into one flat frame:
+// metres east, north and up.
 package crs
 
 import (
@@ -5,10 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 	"citylod/internal/vec"
 )
+
+// unstated is the vertical datum of a system that names none.
+const unstated = "an unstated datum"
 
 // Frame is the archive's frame: the system of the first object that has one, or
 // a transverse Mercator centred on that object if its system is not flat and
@@ -19,7 +26,7 @@ type Frame struct {
 	Order       model.Order
 	Unit, ZUnit float64 // metres
 
-	system  *system
+	system  *proj.System
 	centred bool
 	name    string
 	datum   string
@@ -38,7 +45,7 @@ func (f *Frame) Name() string { return f.name }
 // Check reports whether a name is that of a known system.
 func Check(name string) (err error) {
 	if name = Canonical(name); name != Local {
-		_, err = lookUp(name)
+		_, err = proj.LookUp(name)
 	}
 	return err
 }
@@ -63,19 +70,19 @@ func (f *Frame) Placement(sample *model.Object) (*Placement, error) {
 		}
 		return p, nil
 	}
-	s, err := lookUp(name)
+	s, err := proj.LookUp(name)
 	if err != nil {
 		return nil, err
 	}
-	p.scale, p.source = vec.V{X: s.east, Y: s.north, Z: s.up}, s
-	if s.kind != geographic {
-		p.setUnits(f.Unit, f.ZUnit, s.datum == "")
+	p.scale, p.source = vec.V{X: s.East, Y: s.North, Z: s.Up}, s
+	if s.Kind != proj.Geographic {
+		p.setUnits(f.Unit, f.ZUnit, s.Datum == "")
 	} else {
 		p.setUnits(0, f.ZUnit, false)
 	}
 	p.Note = name + ": Earth-centred"
-	if s.kind == geocentric {
-		p.source, err = lookUp(WGS84)
+	if s.Kind == proj.Geocentric {
+		p.source, err = proj.LookUp(WGS84)
 		p.geocentric = true
 	} else if err = f.order(p, sample); p.swap {
 		p.Note = name + ": north, east, up in " + p.units()
@@ -98,7 +105,7 @@ func (f *Frame) choose(sample *model.Object, p *Placement) string {
 		// One --crs may serve a mix of inputs without breaking the GeoJSON among them.
 		chosen := Canonical(f.CRS)
 		if chosen != Local && declared != Local && likeDegrees(sample.Points) {
-			if s, err := lookUp(chosen); err == nil && s.kind == projected {
+			if s, err := proj.LookUp(chosen); err == nil && s.Kind == proj.Projected {
 				return declared
 			}
 		}
@@ -119,7 +126,7 @@ func likeDegrees(points []vec.V) bool {
 }
 
 // join settles the frame if it is not yet, and connects p to it.
-func (f *Frame) join(p *Placement, s *system, sample *model.Object) (err error) {
+func (f *Frame) join(p *Placement, s *proj.System, sample *model.Object) (err error) {
 	if f.system == nil {
 		if err := f.settle(p, s, sample); err != nil {
 			return err
@@ -129,25 +136,25 @@ func (f *Frame) join(p *Placement, s *system, sample *model.Object) (err error) 
 		}
 	}
 	// Heights that name no datum may share any other's, but are hardly ever ellipsoidal.
-	if datum := cmp.Or(s.datum, unstated); f.datum == "" || f.datum == unstated && datum != ellipsoid {
+	if datum := cmp.Or(s.Datum, unstated); f.datum == "" || f.datum == unstated && datum != proj.Ellipsoid {
 		f.datum = datum
-	} else if datum != f.datum && (datum != unstated || f.datum == ellipsoid) {
+	} else if datum != f.datum && (datum != unstated || f.datum == proj.Ellipsoid) {
 		p.Findings = append(p.Findings, Finding{model.VerticalDatums, datum + " against " + f.datum})
 	}
-	if p.source.identity != f.system.identity {
+	if p.source.Identity != f.system.Identity {
 		p.Note += ", projected into the archive's frame"
 		p.centred = f.centred
-		p.projection, err = projectionOf(p.source, f.system)
+		p.projection, err = proj.Between(p.source, f.system)
 	}
 	return err
 }
 
-func (f *Frame) settle(p *Placement, s *system, sample *model.Object) (err error) {
-	if s.kind == projected && !s.distorted {
-		f.system, f.name = s, s.name
+func (f *Frame) settle(p *Placement, s *proj.System, sample *model.Object) (err error) {
+	if s.Kind == proj.Projected && !s.Distorted {
+		f.system, f.name = s, s.Name
 		return nil
 	}
-	lon, lat, err := p.source.lonLat(p.plain(middle(sample)))
+	lon, lat, err := p.source.LonLat(p.plain(middle(sample)))
 	switch {
 	case err != nil:
 		return err
@@ -155,7 +162,10 @@ func (f *Frame) settle(p *Placement, s *system, sample *model.Object) (err error
 		return ErrNowhere
 	}
 	f.name, f.centred = Centred(math.Round(lon*100)/100, math.Round(lat*100)/100), true
-	f.system, err = lookUp(f.name)
+	if s.Datum == proj.Ellipsoid { // a third axis tells an export that no geoid is to be added
+		f.name = strings.Replace(f.name, "+units=m", "+units=m +vunits=m", 1)
+	}
+	f.system, err = proj.LookUp(f.name)
 	return err
 }
 
@@ -175,38 +185,18 @@ func middle(o *model.Object) vec.V {
 	return c
 }
 
-// lonLat returns the place of a point given in metres or degrees east and north.
-func (s *system) lonLat(p vec.V) (lon, lat float64, err error) {
-	points := []vec.V{p}
-	if s.kind == projected {
-		var to *projection
-		if to, err = s.toDegrees(); err == nil {
-			err = to.apply(points)
-		}
-	}
-	return points[0].X, points[0].Y, err
-}
-
-func (s *system) toDegrees() (*projection, error) {
-	wgs84, err := lookUp(WGS84)
-	if err != nil {
-		return nil, err
-	}
-	return projectionOf(s, wgs84)
-}
-
 // Degrees returns a goroutine-safe function from the frame to longitude and latitude.
 func (f *Frame) Degrees() (func(vec.V) vec.V, error) {
 	if f.system == nil {
 		return nil, errors.New("the input has no coordinate system, so an area in degrees means nothing; use --crs or --bbox")
 	}
-	to, err := f.system.toDegrees()
+	to, err := f.system.ToDegrees()
 	if err != nil {
 		return nil, err
 	}
 	return func(p vec.V) vec.V {
 		points := []vec.V{p}
-		if to.apply(points) != nil {
+		if to.Apply(points) != nil {
 			return vec.V{X: math.NaN()}
 		}
 		return points[0]

@@ -3,6 +3,8 @@ package crs
 import (
 	"regexp"
 	"strings"
+
+	"citylod/internal/proj"
 )
 
 // Local is the name of coordinates that have no place on the Earth.
@@ -10,7 +12,7 @@ const Local = "local"
 
 // Names of the systems that formats imply.
 const (
-	WGS84        = "EPSG:4326"
+	WGS84        = proj.WGS84
 	EarthCentred = "EPSG:4978"
 )
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 	"citylod/internal/vec"
 )
 
@@ -20,36 +21,36 @@ func (f *Frame) order(p *Placement, sample *model.Object) error {
 	switch space.Order {
 	case model.Authority:
 		// The short spelling of this one code has always meant longitude first.
-		p.swap = s.northFirst && space.CRS != "" && !strings.EqualFold(space.CRS, WGS84)
+		p.swap = s.NorthFirst && space.CRS != "" && !strings.EqualFold(space.CRS, WGS84)
 	case model.Unspecified:
-		p.swap = s.northFirst && volume(sample) < 0
+		p.swap = s.NorthFirst && volume(sample) < 0
 	case model.EastFirst, model.NorthFirst:
 		p.swap = space.Order == model.NorthFirst
 	}
-	if space.Fixed || !s.northFirst && s.kind == projected {
+	if space.Fixed || !s.NorthFirst && s.Kind == proj.Projected {
 		return nil
 	}
 	var fits [2]bool
 	for i := range fits {
-		lon, lat, err := s.lonLat(p.plain(middle(sample)))
+		lon, lat, err := s.LonLat(p.plain(middle(sample)))
 		if err != nil {
 			return err
 		}
-		fits[i], p.swap = s.area.holds(lon, lat), !p.swap
+		fits[i], p.swap = s.Holds(lon, lat), !p.swap
 	}
 	if !fits[0] && fits[1] {
 		if p.swap = !p.swap; space.Order != model.Unspecified {
-			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.name})
+			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.Name})
 		}
 	}
 	// Grids whose origin lies in their area fit both ways, and are written both ways.
-	if v := volume(sample); s.kind == projected && fits[0] == fits[1] && space.Order == model.Authority && v != 0 {
+	if v := volume(sample); s.Kind == proj.Projected && fits[0] == fits[1] && space.Order == model.Authority && v != 0 {
 		if p.swap = v < 0; !p.swap {
-			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.name})
+			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.Name})
 		}
 	}
-	if s.kind == geographic && !fits[0] && !fits[1] && max(math.Abs(middle(sample).X), math.Abs(middle(sample).Y)) > 360 {
-		return fmt.Errorf("%w: %.7g is not degrees of %s; name their system with --crs", ErrNowhere, middle(sample).X, s.name)
+	if s.Kind == proj.Geographic && !fits[0] && !fits[1] && max(math.Abs(middle(sample).X), math.Abs(middle(sample).Y)) > 360 {
+		return fmt.Errorf("%w: %.7g is not degrees of %s; name their system with --crs", ErrNowhere, middle(sample).X, s.Name)
 	}
 	return nil
 }

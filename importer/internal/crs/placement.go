@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 	"citylod/internal/vec"
 )
 
@@ -14,11 +15,11 @@ type Placement struct {
 	Note     string
 	Findings []Finding
 
-	source     *system // of what plain returns; nil if local
+	source     *proj.System // of what plain returns; nil if local
 	swap       bool
 	scale      vec.V
 	geocentric bool
-	projection *projection // nil if source is the frame's system
+	projection *proj.Projection // nil if source is the frame's system
 	centred    bool
 }
 
@@ -36,7 +37,7 @@ func (p *Placement) setUnits(across, up float64, upFollows bool) {
 
 func (p *Placement) units() string {
 	across, up := model.UnitName(math.Abs(p.scale.X)), model.UnitName(math.Abs(p.scale.Z))
-	if p.source != nil && p.source.kind == geographic {
+	if p.source != nil && p.source.Kind == proj.Geographic {
 		across = "degrees"
 	}
 	if across == up {
@@ -48,7 +49,7 @@ func (p *Placement) units() string {
 // plain returns a point as metres or degrees east and north, and metres up.
 func (p *Placement) plain(v vec.V) vec.V {
 	if p.geocentric {
-		return geodetic(v)
+		return proj.Geodetic(v)
 	}
 	if p.swap {
 		v.X, v.Y = v.Y, v.X
@@ -63,7 +64,7 @@ func (p *Placement) points(points []vec.V) error {
 	if p.projection == nil {
 		return nil
 	}
-	return p.projection.apply(points)
+	return p.projection.Apply(points)
 }
 
 // Apply moves an object, which has at least one point, and reports whether it
@@ -75,7 +76,7 @@ func (p *Placement) Apply(o *model.Object) (far bool, err error) {
 	}
 	o.Precision = 0
 	var offsets []vec.V
-	if p.source != nil && p.source.kind == geographic && !p.geocentric {
+	if p.source != nil && p.source.Kind == proj.Geographic && !p.geocentric {
 		o.Normals = o.Normals[:0] // directions in degrees mean nothing
 		offsets = detach(o)
 	}
@@ -111,19 +112,4 @@ func detach(o *model.Object) (offsets []vec.V) {
 		}
 	}
 	return offsets
-}
-
-// geodetic converts Earth-centred coordinates to WGS 84 longitude, latitude and
-// height, by Bowring's formula, which is exact to a micrometre near the ground.
-func geodetic(v vec.V) vec.V {
-	const (
-		a  = 6378137.0
-		b  = a * (1 - 1/298.257223563)
-		e2 = 1 - b*b/(a*a)
-	)
-	r := math.Hypot(v.X, v.Y)
-	sinU, cosU := math.Sincos(math.Atan2(v.Z*a, r*b))
-	lat := math.Atan2(v.Z+(a*a-b*b)/b*sinU*sinU*sinU, r-e2*a*cosU*cosU*cosU)
-	sin, cos := math.Sincos(lat)
-	return vec.V{X: math.Atan2(v.Y, v.X) * 180 / math.Pi, Y: lat * 180 / math.Pi, Z: r*cos + v.Z*sin - a*math.Sqrt(1-e2*sin*sin)}
 }

@@ -1,6 +1,6 @@
 //go:build !cgo
 
-package crs
+package proj
 
 import (
 	"errors"
@@ -16,8 +16,10 @@ func describe(name string) ([]byte, error) {
 	return nil, fmt.Errorf("the coordinate system %q %w", name, errNoPROJ)
 }
 
-type projection struct{}
+// Projection converts horizontal coordinates between two systems.
+type Projection struct{}
 
-func newProjection(_, _ *system) (*projection, error) { return nil, errNoPROJ }
+func newProjection(_, _ *System) (*Projection, error) { return nil, errNoPROJ }
 
-func (*projection) apply([]vec.V) error { return errNoPROJ }
+// Apply fails, for there is no PROJ.
+func (*Projection) Apply([]vec.V) error { return errNoPROJ }

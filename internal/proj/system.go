@@ -1,6 +1,6 @@
-// Package crs brings coordinates from any reference system into one flat frame:
-// metres east, north and up. PROJ supplies the definitions and does the projecting.
-package crs
+// Package proj knows coordinate reference systems, and converts between them.
+// PROJ supplies the definitions and does the projecting.
+package proj
 
 import (
 	"encoding/json"
@@ -11,32 +11,35 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 )
 
-type kind uint8
+// Kind says what a system's coordinates are.
+type Kind uint8
 
+// The kinds.
 const (
-	projected kind = iota
-	geographic
-	geocentric
+	Projected Kind = iota
+	Geographic
+	Geocentric
 )
 
-// Vertical datums that have no name of their own.
-const (
-	ellipsoid = "the ellipsoid"
-	unstated  = "an unstated datum"
-)
+// Ellipsoid is the vertical datum of a system with three axes.
+const Ellipsoid = "the ellipsoid"
 
-// system is what we need to know of a coordinate reference system.
-type system struct {
-	name       string
-	kind       kind
+// WGS84 names longitude and latitude.
+const WGS84 = "EPSG:4326"
+
+// System is what we need to know of a coordinate reference system. It is immutable.
+type System struct {
+	Name       string
+	Kind       Kind
+	Identity   string // equal for systems whose horizontal parts are
+	Distorted  bool   // its metres are not metres on the ground
+	NorthFirst bool
+	East       float64 // metres or degrees for one unit eastward; negative if the axis points west
+	North      float64
+	Up         float64
+	Datum      string // of its heights, or empty if it has none
+
 	horizontal string // the definition of its horizontal part, for PROJ
-	identity   string // equal for systems whose horizontal parts are
-	distorted  bool   // its metres are not metres on the ground
-	northFirst bool
-	east       float64 // metres or degrees for one unit eastward; negative if the axis points west
-	north      float64
-	up         float64
-	datum      string // of its heights, or empty if it has none
 	area       *area
 }
 
@@ -47,12 +50,13 @@ type area struct {
 	East  float64 `json:"east_longitude"`
 }
 
-// holds reports whether a place is in the area or near it.
-func (a *area) holds(lon, lat float64) bool {
+// Holds reports whether a place is in the area for which the system is meant, or near it.
+func (s *System) Holds(lon, lat float64) bool {
 	const marginDeg = 0.5
 	if !(math.Abs(lat) <= 90 && math.Abs(lon) <= 360) {
 		return false
 	}
+	a := s.area
 	if a == nil {
 		return true
 	}
@@ -104,22 +108,24 @@ func (a axis) factor(angular bool) float64 {
 
 // PROJ takes tens of milliseconds to make either of these.
 var (
-	systems, _     = lru.New[string, *system](256) // it fails only for a size below 1
-	projections, _ = lru.New[[2]*system, *projection](16)
+	systems, _     = lru.New[string, *System](256) // it fails only for a size below 1
+	projections, _ = lru.New[[2]*System, *Projection](16)
 )
 
-func projectionOf(from, to *system) (*projection, error) {
-	if p, ok := projections.Get([2]*system{from, to}); ok {
+// Between returns the projection from one system to another.
+func Between(from, to *System) (*Projection, error) {
+	if p, ok := projections.Get([2]*System{from, to}); ok {
 		return p, nil
 	}
 	p, err := newProjection(from, to)
 	if err == nil {
-		projections.Add([2]*system{from, to}, p)
+		projections.Add([2]*System{from, to}, p)
 	}
 	return p, err
 }
 
-func lookUp(name string) (*system, error) {
+// LookUp returns the system that PROJ knows by a name.
+func LookUp(name string) (*System, error) {
 	if s, ok := systems.Get(name); ok {
 		return s, nil
 	}
@@ -127,20 +133,20 @@ func lookUp(name string) (*system, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &system{name: name}
+	s := &System{Name: name}
 	if err := s.read(text); err != nil || s.horizontal == "" {
 		return nil, fmt.Errorf("the coordinate system %q has no horizontal axes that can be used; name another with --crs", name)
 	}
-	if s.up == 0 { // heights are then customarily in the unit of the map
-		if s.up = 1; s.kind == projected {
-			s.up = math.Abs(s.east)
+	if s.Up == 0 { // heights are then customarily in the unit of the map
+		if s.Up = 1; s.Kind == Projected {
+			s.Up = math.Abs(s.East)
 		}
 	}
 	systems.Add(name, s)
 	return s, nil
 }
 
-func (s *system) read(text []byte) error {
+func (s *System) read(text []byte) error {
 	var d definition
 	if err := json.Unmarshal(text, &d); err != nil {
 		return err
@@ -162,8 +168,8 @@ func (s *system) read(text []byte) error {
 		}
 		s.horizontal = string(text)
 	case d.Type == "VerticalCRS" && len(axes) == 1:
-		if s.up, s.datum = axes[0].factor(false), d.Datum.Name; s.datum == "" {
-			s.datum = d.Name
+		if s.Up, s.Datum = axes[0].factor(false), d.Datum.Name; s.Datum == "" {
+			s.Datum = d.Name
 		}
 	case d.Type != "EngineeringCRS" && len(axes) >= 2:
 		s.readHorizontal(d, string(text))
@@ -171,43 +177,43 @@ func (s *system) read(text []byte) error {
 	return nil
 }
 
-func (s *system) readHorizontal(d definition, text string) {
+func (s *System) readHorizontal(d definition, text string) {
 	axes := d.Axes.Axis
-	if s.horizontal, s.identity = text, d.Name; d.Name == "unknown" {
-		s.identity = text
+	if s.horizontal, s.Identity = text, d.Name; d.Name == "unknown" {
+		s.Identity = text
 	}
 	switch {
 	case d.Axes.Subtype == "ellipsoidal":
-		s.kind = geographic
+		s.Kind = Geographic
 	case axes[0].Direction == "geocentricX":
-		s.kind = geocentric
+		s.Kind = Geocentric
 	}
 	method := d.Conversion.Method.Name
-	s.distorted = strings.HasPrefix(method, "Mercator") || strings.Contains(method, "Pseudo Mercator") ||
+	s.Distorted = strings.HasPrefix(method, "Mercator") || strings.Contains(method, "Pseudo Mercator") ||
 		strings.Contains(method, "Equidistant Cylindrical")
-	s.northFirst = (axes[0].Direction == "north" || axes[0].Direction == "south") && !strings.EqualFold(axes[0].Name, "easting")
+	s.NorthFirst = (axes[0].Direction == "north" || axes[0].Direction == "south") && !strings.EqualFold(axes[0].Name, "easting")
 	east, north := axes[0], axes[1]
-	if s.northFirst {
+	if s.NorthFirst {
 		east, north = north, east
 	}
-	s.east, s.north = east.factor(s.kind == geographic), north.factor(s.kind == geographic)
+	s.East, s.North = east.factor(s.Kind == Geographic), north.factor(s.Kind == Geographic)
 	if len(axes) > 2 {
-		s.up, s.datum = axes[2].factor(false), ellipsoid
+		s.Up, s.Datum = axes[2].factor(false), Ellipsoid
 	}
 }
 
 // native turns metres or degrees east and north into the system's own axes.
-func (s *system) native(east, north float64) (a, b float64) {
-	if s.northFirst {
-		return north / s.north, east / s.east
+func (s *System) native(east, north float64) (a, b float64) {
+	if s.NorthFirst {
+		return north / s.North, east / s.East
 	}
-	return east / s.east, north / s.north
+	return east / s.East, north / s.North
 }
 
 // plain is the inverse of native.
-func (s *system) plain(a, b float64) (east, north float64) {
-	if s.northFirst {
+func (s *System) plain(a, b float64) (east, north float64) {
+	if s.NorthFirst {
 		a, b = b, a
 	}
-	return a * s.east, b * s.north
+	return a * s.East, b * s.North
 }

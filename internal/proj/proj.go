@@ -1,6 +1,6 @@
 //go:build cgo
 
-package crs
+package proj
 
 // #cgo pkg-config: proj
 // #include <stdlib.h>
@@ -43,9 +43,9 @@ func describe(name string) ([]byte, error) {
 	return []byte(C.GoString(C.proj_as_projjson(context, system, nil))), nil
 }
 
-// projection converts horizontal coordinates between two systems. It is goroutine safe.
-type projection struct {
-	from, to *system
+// Projection converts horizontal coordinates between two systems. It is goroutine safe.
+type Projection struct {
+	from, to *System
 	mu       sync.Mutex
 	idle     *[]operation
 }
@@ -61,17 +61,17 @@ func (o operation) destroy() {
 	C.proj_context_destroy(o.context)
 }
 
-func newProjection(from, to *system) (*projection, error) {
-	p := &projection{from: from, to: to, idle: new([]operation)}
+func newProjection(from, to *System) (*Projection, error) {
+	p := &Projection{from: from, to: to, idle: new([]operation)}
 	runtime.AddCleanup(p, func(idle *[]operation) {
 		for _, o := range *idle {
 			o.destroy()
 		}
 	}, p.idle)
-	return p, p.apply(nil)
+	return p, p.Apply(nil)
 }
 
-func (p *projection) take() (operation, error) {
+func (p *Projection) take() (operation, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if n := len(*p.idle) - 1; n >= 0 {
@@ -85,14 +85,14 @@ func (p *projection) take() (operation, error) {
 	o := operation{context: newContext()}
 	if o.pj = C.proj_create_crs_to_crs(o.context, from, to, nil); o.pj == nil {
 		o.destroy()
-		return o, fmt.Errorf("PROJ has no way from %q to %q; import them apart", p.from.name, p.to.name)
+		return o, fmt.Errorf("PROJ has no way from %q to %q; import them apart", p.from.Name, p.to.Name)
 	}
 	return o, nil
 }
 
-// apply converts X and Y, which are metres or degrees east and north. Points
+// Apply converts X and Y, which are metres or degrees east and north. Points
 // that have no image become infinite.
-func (p *projection) apply(points []vec.V) error {
+func (p *Projection) Apply(points []vec.V) error {
 	o, err := p.take()
 	if err != nil {
 		return err
