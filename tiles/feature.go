@@ -38,6 +38,11 @@ type Feature struct {
 	Paints  []Paint
 	PaintOf []int32
 	UVs     [][3]shading.UV
+
+	// Continues says that the next feature is another piece of this one, which is
+	// too large to hold at once. The first piece's record counts. Pieces join where
+	// their positions are equal, and are best compact.
+	Continues bool
 }
 
 // Paint is an image, and how it is applied.
