@@ -19,6 +19,10 @@ import (
 type City struct {
 	Buildings int    // the exact number of features of type Building
 	Seed      uint64 // the same seed and size give the same city
+	// TextureBytes, if above zero, gives the city about that much decoded texture,
+	// at four bytes a texel. Each building and each block's ground has a picture of
+	// its own, and some finishes tile. Windows are then painted, not modelled.
+	TextureBytes int64
 }
 
 // Features yields the city a block at a time, from south to north: buildings,
@@ -26,26 +30,41 @@ type City struct {
 // Memory grows only with the number of blocks, by a few dozen bytes for each.
 func (c City) Features() iter.Seq[*tiles.Feature] {
 	return func(yield func(*tiles.Feature) bool) {
-		if c.Buildings <= 0 {
-			return
-		}
-		z := newZoning(c)
-		quota, lo, hi := z.settle(c.Buildings)
-		var m model
-		for j := lo.j; j <= hi.j; j++ {
-			for i := lo.i; i <= hi.i; i++ {
-				b := z.block(cell{i, j})
-				count, urban := quota[b.cell]
-				b.lots = b.lots[:count]
-				if !urban && b.zone != river {
-					b.zone = farmland
-				}
-				if !z.model(&m, b, !urban, yield) {
-					return
-				}
+		for f, pictures := range c.dressed() {
+			for _, p := range pictures {
+				image, _ := tiles.NewImage(p.file) // we have just encoded it
+				f.Paints = append(f.Paints, tiles.Paint{Image: image, Wrap: [2]tiles.Wrap{p.wrap, p.wrap}})
+			}
+			if !yield(f) {
+				return
 			}
 		}
 	}
+}
+
+// build calls yield with a model of each feature in turn, until it returns false.
+// It reports whether it came to the end.
+func (c City) build(yield func(*model) bool) bool {
+	if c.Buildings <= 0 {
+		return true
+	}
+	z := newZoning(c)
+	quota, lo, hi := z.settle(c.Buildings)
+	m := model{textured: c.TextureBytes > 0, seed: c.Seed}
+	for j := lo.j; j <= hi.j; j++ {
+		for i := lo.i; i <= hi.i; i++ {
+			b := z.block(cell{i, j})
+			count, urban := quota[b.cell]
+			b.lots = b.lots[:count]
+			if !urban && b.zone != river {
+				b.zone = farmland
+			}
+			if !z.model(&m, b, !urban, yield) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // settle fills cells from the centre outward. It returns the number of buildings
@@ -78,11 +97,11 @@ func (z zoning) settle(buildings int) (quota map[cell]int, lo, hi cell) {
 }
 
 // model yields a block's features, and reports whether to go on.
-func (l land) model(m *model, b block, rural bool, yield func(*tiles.Feature) bool) bool {
+func (l land) model(m *model, b block, rural bool, yield func(*model) bool) bool {
 	emit := func(name, kind string, build func()) bool {
 		m.start(fmt.Sprintf("%s_%d_%d", name, b.i, b.j), kind)
 		build()
-		return len(m.feature.Triangles) == 0 || yield(m.feature)
+		return len(m.feature.Triangles) == 0 || yield(m)
 	}
 	more := emit("ground", "TINRelief", func() { l.ground(m, b, rural) }) &&
 		emit("trees", "PlantCover", func() { l.plant(m, b) })

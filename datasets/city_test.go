@@ -19,7 +19,7 @@ func TestCityHasExactlyItsBuildings(t *testing.T) {
 	for _, want := range []int{0, 1, 2, 37, 1500} {
 		for seed := range uint64(3) {
 			got, ids := 0, map[string]bool{}
-			for f := range (City{want, seed}).Features() {
+			for f := range (City{Buildings: want, Seed: seed}).Features() {
 				if ids[f.ID] {
 					t.Fatalf("id %s occurs twice", f.ID)
 				}
@@ -45,12 +45,12 @@ func written(t *testing.T, c City) []byte {
 }
 
 func TestSeedDecidesTheCity(t *testing.T) {
-	first := written(t, City{100, 7})
-	if !bytes.Equal(first, written(t, City{100, 7})) {
+	first := written(t, City{Buildings: 100, Seed: 7})
+	if !bytes.Equal(first, written(t, City{Buildings: 100, Seed: 7})) {
 		t.Error("one seed gave two cities")
 	}
 	_, body, _ := bytes.Cut(first, []byte("\n"))
-	if bytes.HasSuffix(written(t, City{100, 8}), body) {
+	if bytes.HasSuffix(written(t, City{Buildings: 100, Seed: 8}), body) {
 		t.Error("two seeds gave one city")
 	}
 }
@@ -77,7 +77,7 @@ func openEdges(features ...*tiles.Feature) map[[2][3]float64]int {
 
 func TestSolidsAreClosedAndFaceOutward(t *testing.T) {
 	roofs := map[string]bool{}
-	for f := range (City{4000, 1}).Features() {
+	for f := range (City{Buildings: 4000, Seed: 1}).Features() {
 		if f.Type == "TINRelief" || f.Type == "WaterBody" {
 			continue
 		}
@@ -112,7 +112,7 @@ func TestSolidsAreClosedAndFaceOutward(t *testing.T) {
 
 func TestTerrainHasOneOutlineAndNoCracks(t *testing.T) {
 	var ground []*tiles.Feature
-	for f := range (City{600, 2}).Features() {
+	for f := range (City{Buildings: 600, Seed: 2}).Features() {
 		if f.Type == "TINRelief" || f.Type == "WaterBody" {
 			ground = append(ground, f)
 		}
@@ -133,7 +133,7 @@ func TestTerrainHasOneOutlineAndNoCracks(t *testing.T) {
 }
 
 func TestCityJSONSeqHoldsTheSameTriangles(t *testing.T) {
-	city := City{60, 3}
+	city := City{Buildings: 60, Seed: 3}
 	lines := bytes.Split(bytes.TrimSpace(written(t, city)), []byte("\n"))
 	features := slices.Collect(city.Features())
 	if len(lines) != len(features)+1 || !json.Valid(lines[0]) {

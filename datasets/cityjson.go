@@ -3,26 +3,38 @@ package datasets
 import (
 	"bufio"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 
+	"citylod/internal/atomicfile"
 	"citylod/internal/vec"
+	"citylod/shading"
 	"citylod/tiles"
 )
 
-// Written counts what [City.WriteCityJSONSeq] wrote.
+// Written counts what was written of a city.
 type Written struct {
-	Buildings int `json:"buildings"`
-	Features  int `json:"features"`
-	Triangles int `json:"triangles"`
+	Buildings    int   `json:"buildings"`
+	Features     int   `json:"features"`
+	Triangles    int   `json:"triangles"`
+	Images       int   `json:"images"`
+	TextureBytes int64 `json:"texture_bytes"` // decoded
 }
 
 // WriteCityJSONSeq writes the city as CityJSONSeq 2.0, a feature a line, with
-// the triangles of [City.Features] and their colours as materials.
+// the triangles of [City.Features] and their colours as materials. It ignores
+// TextureBytes, for images need a folder: see [City.WriteFile].
 func (c City) WriteCityJSONSeq(ctx context.Context, w io.Writer) (Written, error) {
+	c.TextureBytes = 0
+	return c.write(ctx, w, "", nil)
+}
+
+// write puts any images in a folder, which the sequence refers to by its name.
+func (c City) write(ctx context.Context, w io.Writer, folder string, images *atomicfile.Folder) (Written, error) {
 	out := bufio.NewWriterSize(w, 1<<18)
 	fmt.Fprintf(out, `{"type":"CityJSON","version":"2.0","transform":{"scale":[%[1]v,%[1]v,%[1]v],"translate":[0,0,0]},`+
 		`"metadata":{"title":"Generated city (%d buildings, seed %d)"},"CityObjects":{},"vertices":[]}`+"\n",
@@ -31,11 +43,21 @@ func (c City) WriteCityJSONSeq(ctx context.Context, w io.Writer) (Written, error
 		total Written
 		line  []byte
 	)
-	for f := range c.Features() {
+	for f, pictures := range c.dressed() {
 		if err := ctx.Err(); err != nil {
 			return total, err
 		}
-		line = appendFeature(line[:0], f)
+		for _, p := range pictures {
+			if p.repeat {
+				continue
+			}
+			if err := images.Put(p.name, p.file); err != nil {
+				return total, err
+			}
+			total.Images++
+			total.TextureBytes += int64(p.bytes)
+		}
+		line = appendFeature(line[:0], f, folder, pictures)
 		if _, err := out.Write(line); err != nil {
 			return total, err
 		}
@@ -48,7 +70,7 @@ func (c City) WriteCityJSONSeq(ctx context.Context, w io.Writer) (Written, error
 	return total, out.Flush()
 }
 
-func appendFeature(b []byte, f *tiles.Feature) []byte {
+func appendFeature(b []byte, f *tiles.Feature, folder string, pictures []picture) []byte {
 	b = fmt.Appendf(b, `{"type":"CityJSONFeature","id":%[1]q,"CityObjects":{%[1]q:{"type":%q,`, f.ID, f.Type)
 	if len(f.Attributes) > 0 {
 		b = fmt.Appendf(b, `"attributes":%s,`, f.Attributes)
@@ -67,6 +89,11 @@ func appendFeature(b []byte, f *tiles.Feature) []byte {
 		b = append(appendInts(b, len(f.Triangles), func(t int) int { return surface(f, t) }), '}')
 	}
 
+	var uvs []shading.UV
+	if len(pictures) > 0 {
+		b, uvs = appendTextureValues(b, f)
+	}
+
 	palette := slices.Compact(slices.Sorted(slices.Values(f.Materials)))
 	b = append(b, `,"material":{"colour":{"values":`...)
 	b = appendInts(b, len(f.Materials), func(t int) int { return slices.Index(palette, f.Materials[t]) })
@@ -76,12 +103,49 @@ func appendFeature(b []byte, f *tiles.Feature) []byte {
 		return fmt.Appendf(b, `{"name":"%02x%02x%02x","diffuseColor":[%.4f,%.4f,%.4f]}`,
 			red, green, blue, float64(red)/255, float64(green)/255, float64(blue)/255)
 	})
+	if len(pictures) > 0 {
+		b = appendTextures(b, folder, pictures, uvs)
+	}
 
 	b = append(b, `},"vertices":`...)
 	b = appendList(b, len(f.Positions), func(b []byte, v int) []byte {
 		return appendInts(b, 3, func(k int) int { return int(math.Round(f.Positions[v][k] * perMetre)) })
 	})
 	return append(b, "}\n"...)
+}
+
+// appendTextureValues appends a geometry's texture member, and returns the places that it refers to.
+func appendTextureValues(b []byte, f *tiles.Feature) (_ []byte, uvs []shading.UV) {
+	known := map[shading.UV]int{}
+	b = appendList(append(b, `,"texture":{"picture":{"values":`...), len(f.Triangles), func(b []byte, t int) []byte {
+		if f.PaintOf[t] == shading.Plain {
+			return append(b, "[[null]]"...)
+		}
+		ring := [4]int{int(f.PaintOf[t])}
+		for k, uv := range f.UVs[t] {
+			if _, ok := known[uv]; !ok {
+				known[uv], uvs = len(uvs), append(uvs, uv)
+			}
+			ring[k+1] = known[uv]
+		}
+		return append(appendInts(append(b, '['), len(ring), func(k int) int { return ring[k] }), ']')
+	})
+	return append(b, "}}"...), uvs
+}
+
+// appendTextures appends the members of an appearance that describe textures.
+func appendTextures(b []byte, folder string, pictures []picture, uvs []shading.UV) []byte {
+	b = appendList(append(b, `,"default-theme-texture":"picture","textures":`...), len(pictures), func(b []byte, i int) []byte {
+		path, _ := json.Marshal(folder + "/" + pictures[i].name) // a string cannot fail
+		wrap := "clamp"
+		if pictures[i].wrap == tiles.Repeat {
+			wrap = "wrap"
+		}
+		return fmt.Appendf(b, `{"type":"JPG","image":%s,"wrapMode":%q}`, path, wrap)
+	})
+	return appendList(append(b, `,"vertices-texture":`...), len(uvs), func(b []byte, i int) []byte {
+		return fmt.Appendf(b, "[%.5f,%.5f]", uvs[i][0], 1-uvs[i][1]) // CityJSON counts upward
+	})
 }
 
 // surface returns the place of a triangle's type in the list of semantic surfaces.

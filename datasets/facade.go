@@ -1,12 +1,17 @@
 package datasets
 
-import "citylod/internal/vec"
+import (
+	"slices"
+
+	"citylod/internal/vec"
+)
 
 // storeyHeight is that of a dwelling, in metres.
 const storeyHeight = 3.1
 
 // storeys extends a shape by walls from its top ring to the given number of
 // storeys above floor. The listed sides get windows, about bay metres apart.
+// In a textured city every side gets painted ones instead.
 func (s *solid) storeys(paint material, floor float64, count int, bay float64, glazed ...int) *solid {
 	next := s.raised(floor + float64(count)*storeyHeight + 0.4)
 	var heights []float64
@@ -15,12 +20,15 @@ func (s *solid) storeys(paint material, floor float64, count int, bay float64, g
 		heights = append(heights, z+1, z+2.6)
 	}
 	for k := range next {
-		if len(glazed) > 0 && glazed[0] == k {
-			glazed = glazed[1:]
+		street := slices.Contains(glazed, k)
+		if street && !s.textured {
 			after := (k + 1) % len(next)
 			s.facade(paint, [4]vec.V{s.top[k], s.top[after], next[after], next[k]}, heights, bay)
-		} else {
-			s.side(paint, next, k)
+			continue
+		}
+		s.side(paint, next, k)
+		if s.textured {
+			s.polygons[len(s.polygons)-1].front = front{floor, count, street, !street && k%2 == 1}
 		}
 	}
 	s.top = next

@@ -45,7 +45,13 @@ func (l land) ground(m *model, b block, rural bool) {
 				fill = asphalt
 			}
 			m.face(fill, l.at(xs[i], ys[j]), l.at(xs[i+1], ys[j]), l.at(xs[i+1], ys[j+1]), l.at(xs[i], ys[j+1]))
+			if m.textured {
+				m.polygons[len(m.polygons)-1].plan = rect{xs[i], ys[j], xs[i+1], ys[j+1]}
+			}
 		}
+	}
+	if !rural && b.zone != river {
+		m.kerb = l.kerb(b.cell)
 	}
 }
 

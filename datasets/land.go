@@ -29,6 +29,12 @@ func (r rect) centre() (x, y float64) { return (r.x0 + r.x1) / 2, (r.y0 + r.y1) 
 
 func (r rect) inset(d float64) rect { return rect{r.x0 + d, r.y0 + d, r.x1 - d, r.y1 - d} }
 
+func (r rect) transposed() rect { return rect{r.y0, r.x0, r.y1, r.x1} }
+
+func (r rect) union(s rect) rect {
+	return rect{min(r.x0, s.x0), min(r.y0, s.y0), max(r.x1, s.x1), max(r.y1, s.y1)}
+}
+
 // centred returns a rectangle around the origin.
 func centred(width, depth float64) rect { return rect{-width / 2, -depth / 2, width / 2, depth / 2} }
 

@@ -48,6 +48,12 @@ func (f frame) ellipse(centre vec.V, rx, ry float64, facets int) ring {
 type model struct {
 	feature *tiles.Feature
 	index   map[[3]float64]uint32
+
+	// What the pictures of a textured city are planned from.
+	textured bool
+	seed     uint64
+	polygons []polygon
+	kerb     rect // of ground with streets
 }
 
 // start begins a new feature.
@@ -57,6 +63,7 @@ func (m *model) start(id, kind string) {
 		m.index = map[[3]float64]uint32{}
 	}
 	clear(m.index)
+	m.polygons, m.kerb = m.polygons[:0], rect{}
 }
 
 func (m *model) vertex(p vec.V) uint32 {
@@ -76,6 +83,7 @@ func (m *model) vertex(p vec.V) uint32 {
 // face adds a fan around the first point, less the triangles whose corners
 // coincide. So a ring may shrink to a ridge or to an apex.
 func (m *model) face(paint material, points ...vec.V) {
+	first := len(m.feature.Triangles)
 	a, b := m.vertex(points[0]), m.vertex(points[1])
 	for _, p := range points[2:] {
 		c := m.vertex(p)
@@ -84,5 +92,8 @@ func (m *model) face(paint material, points ...vec.V) {
 			m.feature.Materials = append(m.feature.Materials, paint)
 		}
 		b = c
+	}
+	if m.textured && len(m.feature.Triangles) > first {
+		m.polygons = append(m.polygons, polygon{from: first, to: len(m.feature.Triangles)})
 	}
 }

@@ -20,6 +20,7 @@ const (
 	forLots
 	forGround
 	forTrees
+	forPaint
 )
 
 // hash mixes a seed, a purpose and a place, with SplitMix64's finaliser.

@@ -1,15 +1,12 @@
 package main
 
 import (
-	"compress/gzip"
 	"fmt"
-	"io"
-	"strings"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"citylod/datasets"
-	"citylod/internal/atomicfile"
 )
 
 // maxBuildings is far beyond any real city, and keeps the street plan in memory.
@@ -24,40 +21,35 @@ func newGenerateCommand() *cobra.Command {
 		asJSON bool
 	)
 	cmd := &cobra.Command{
-		Use:     "generate -o OUT.city.jsonl --buildings N",
-		Short:   "Write a made-up city of any size as CityJSONSeq",
-		Example: "  citylod generate -o town.city.jsonl --buildings 5000 --seed 7",
-		Args:    cobra.NoArgs,
+		Use:   "generate -o OUT.city.jsonl --buildings N [--textures SIZE]",
+		Short: "Write a made-up city of any size as CityJSONSeq",
+		Example: "  citylod generate -o town.city.jsonl --buildings 5000 --seed 7\n" +
+			"  citylod generate -o town.city.jsonl --buildings 500 --textures 256MiB",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if city.Buildings < 1 || city.Buildings > maxBuildings {
 				return usageErrorf("--buildings must be from 1 to %d, not %d", maxBuildings, city.Buildings)
 			}
-			var total datasets.Written
-			err := atomicfile.Write(output, func(w io.Writer) (err error) {
-				if !strings.HasSuffix(output, ".gz") {
-					total, err = city.WriteCityJSONSeq(cmd.Context(), w)
-					return err
-				}
-				packed := gzip.NewWriter(w)
-				if total, err = city.WriteCityJSONSeq(cmd.Context(), packed); err != nil {
-					return err
-				}
-				return packed.Close()
-			})
+			total, err := city.WriteFile(cmd.Context(), output)
 			if err != nil {
 				return err
 			}
 			if asJSON {
 				return printJSON(cmd.OutOrStdout(), total)
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "%s: %s buildings, %s features, %s triangles\n", output,
+			fmt.Fprintf(cmd.OutOrStdout(), "%s: %s buildings, %s features, %s triangles", output,
 				comma(total.Buildings), comma(total.Features), comma(total.Triangles))
+			if total.Images > 0 {
+				fmt.Fprintf(cmd.OutOrStdout(), ", %s images of %s decoded", comma(total.Images), humanize.IBytes(uint64(total.TextureBytes)))
+			}
+			fmt.Fprintln(cmd.OutOrStdout())
 			return nil
 		},
 	}
 	outputFlag(cmd, &output, "the file to write; gzipped if its name ends in .gz")
 	cmd.Flags().IntVar(&city.Buildings, "buildings", demoBuildings, "the number of buildings")
 	cmd.Flags().Uint64Var(&city.Seed, "seed", 1, "the same seed and size give the same city")
+	cmd.Flags().Var((*byteSize)(&city.TextureBytes), "textures", "paint the city with about `SIZE` of decoded texture, as JPEG files in OUT.textures")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts as JSON")
 	return cmd
 }

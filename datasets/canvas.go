@@ -1,0 +1,70 @@
+package datasets
+
+import (
+	"image"
+	"math"
+)
+
+// ink is a colour whose channels run from 0 to 255.
+type ink struct{ r, g, b float32 }
+
+func inkOf(m material) ink {
+	r, g, b := m.RGB()
+	return ink{float32(r), float32(g), float32(b)}
+}
+
+func (k ink) times(s float32) ink { return ink{k.r * s, k.g * s, k.b * s} }
+
+func (k ink) toward(other ink, t float32) ink {
+	return ink{k.r + (other.r-k.r)*t, k.g + (other.g-k.g)*t, k.b + (other.b-k.b)*t}
+}
+
+func (k ink) put(texel []uint8) {
+	_ = texel[3]
+	texel[0], texel[1], texel[2], texel[3] = uint8(min(int32(k.r), 255)), uint8(min(int32(k.g), 255)), uint8(min(int32(k.b), 255)), 255
+}
+
+// canvas draws on part of an image in metres, with y upward.
+type canvas struct {
+	image  *image.RGBA
+	clip   image.Rectangle
+	x, y   float64 // where the origin is, in texels
+	sx, sy float64 // texels a metre
+}
+
+// everywhere covers a canvas.
+var everywhere = rect{-1e6, -1e6, 1e6, 1e6}
+
+// texels returns r in texels, and those of the canvas that it touches.
+func (c canvas) texels(r rect) (rect, image.Rectangle) {
+	t := rect{c.x + r.x0*c.sx, c.y - r.y1*c.sy, c.x + r.x1*c.sx, c.y - r.y0*c.sy}
+	touched := image.Rectangle{image.Pt(int(t.x0), int(t.y0)), image.Pt(int(math.Ceil(t.x1)), int(math.Ceil(t.y1)))}
+	return t, touched.Intersect(c.clip)
+}
+
+// overlap returns how much of texel i lies between two places.
+func overlap(i int, from, to float64) float32 {
+	switch at := float64(i); {
+	case at >= from && at+1 <= to:
+		return 1
+	default:
+		return float32(max(0, min(at+1, to)-max(at, from)))
+	}
+}
+
+// blend covers a rectangle, with smooth edges, in a colour that changes from top to bottom.
+func (c canvas) blend(r rect, top, bottom ink, opacity float32) {
+	t, touched := c.texels(r)
+	for y := touched.Min.Y; y < touched.Max.Y; y++ {
+		k := top.toward(bottom, float32(min(max((float64(y)+0.5-t.y0)/t.depth(), 0), 1)))
+		cover := opacity * overlap(y, t.y0, t.y1)
+		row := c.image.Pix[c.image.PixOffset(touched.Min.X, y):]
+		for x := touched.Min.X; x < touched.Max.X; x, row = x+1, row[4:] {
+			ink{float32(row[0]), float32(row[1]), float32(row[2])}.toward(k, cover*overlap(x, t.x0, t.x1)).put(row)
+		}
+	}
+}
+
+func (c canvas) fill(r rect, k ink) { c.blend(r, k, k, 1) }
+
+func (c canvas) shade(r rect, opacity float32) { c.blend(r, ink{}, ink{}, opacity) }

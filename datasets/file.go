@@ -1,0 +1,39 @@
+package datasets
+
+import (
+	"compress/gzip"
+	"context"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"citylod/internal/atomicfile"
+)
+
+// WriteFile writes the city as a CityJSONSeq file, gzipped if its name ends in .gz.
+// The images of town.city.jsonl go in the folder town.textures beside it. All of
+// it appears whole or not at all.
+func (c City) WriteFile(ctx context.Context, path string) (total Written, err error) {
+	stem := filepath.Base(path)
+	for _, suffix := range []string{".gz", ".jsonl", ".city"} {
+		stem = strings.TrimSuffix(stem, suffix)
+	}
+	folder := stem + ".textures"
+	fill := func(w io.Writer, images *atomicfile.Folder) error {
+		if !strings.HasSuffix(path, ".gz") {
+			total, err = c.write(ctx, w, folder, images)
+			return err
+		}
+		packed := gzip.NewWriter(w)
+		if total, err = c.write(ctx, packed, folder, images); err != nil {
+			return err
+		}
+		return packed.Close()
+	}
+	if c.TextureBytes <= 0 { // the output may then be a pipe
+		err = atomicfile.Write(path, func(w io.Writer) error { return fill(w, nil) })
+	} else {
+		err = atomicfile.WriteWithFolder(path, folder, fill)
+	}
+	return total, err
+}

@@ -1,0 +1,121 @@
+package datasets
+
+import (
+	"bytes"
+	"encoding/json"
+	"image"
+	"image/jpeg"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"citylod/shading"
+	"citylod/tiles"
+)
+
+func TestTexturesHaveTheSizeAskedFor(t *testing.T) {
+	for _, city := range []City{{Buildings: 20, Seed: 1, TextureBytes: 16 << 20}, {Buildings: 300, Seed: 2, TextureBytes: 24 << 20}} {
+		dir := t.TempDir()
+		total, err := city.WriteFile(t.Context(), filepath.Join(dir, "town.city.jsonl"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		names, _ := filepath.Glob(filepath.Join(dir, "town.textures", "*.jpg"))
+		decoded, distinct := int64(0), map[string]bool{}
+		for _, name := range names {
+			file, _ := os.ReadFile(name)
+			config, err := jpeg.DecodeConfig(bytes.NewReader(file))
+			if err != nil {
+				t.Fatal(err)
+			}
+			decoded += int64(4 * config.Width * config.Height)
+			distinct[string(file)] = true
+		}
+		if decoded != total.TextureBytes || math.Abs(float64(decoded)/float64(city.TextureBytes)-1) > 0.05 {
+			t.Errorf("%+v has %d bytes of texture, and reports %d", city, decoded, total.TextureBytes)
+		}
+		if len(distinct) != total.Images || total.Images < city.Buildings {
+			t.Errorf("%+v has %d distinct images, and reports %d", city, len(distinct), total.Images)
+		}
+	}
+}
+
+// The file must say what Features says, and a picture must show its triangle's colour somewhere.
+func TestTexturedFileHoldsTheSamePaints(t *testing.T) {
+	city, dir := City{Buildings: 30, Seed: 3, TextureBytes: 12 << 20}, t.TempDir()
+	path := filepath.Join(dir, `a "town".city.jsonl`)
+	if _, err := city.WriteFile(t.Context(), path); err != nil {
+		t.Fatal(err)
+	}
+	text, _ := os.ReadFile(path)
+	lines, features := bytes.Split(text, []byte("\n"))[1:], slices.Collect(city.Features())
+	painted, alike, tiling := 0, 0, 0
+	for i, f := range features {
+		var line struct {
+			CityObjects map[string]struct {
+				Geometry []struct {
+					Texture map[string]struct{ Values [][1][]*int }
+				}
+			}
+			Appearance struct {
+				Textures []struct{ Image, WrapMode string }
+				UVs      [][2]float32 `json:"vertices-texture"`
+			}
+		}
+		if err := json.Unmarshal(lines[i], &line); err != nil || len(line.Appearance.Textures) != len(f.Paints) {
+			t.Fatalf("%s has %d of %d paints (%v)", f.ID, len(line.Appearance.Textures), len(f.Paints), err)
+		}
+		var images []image.Image
+		for n, texture := range line.Appearance.Textures {
+			file, _ := os.ReadFile(filepath.Join(dir, texture.Image))
+			decoded, err := jpeg.Decode(bytes.NewReader(file))
+			if images = append(images, decoded); err != nil || (texture.WrapMode == "wrap") != (f.Paints[n].Wrap[0] == tiles.Repeat) {
+				t.Fatalf("%s: %+v: %v", f.ID, texture, err)
+			}
+		}
+		for n, paint := range f.PaintOf {
+			ring := line.CityObjects[f.ID].Geometry[0].Texture["picture"].Values[n][0]
+			if (ring[0] == nil) != (paint == shading.Plain) || ring[0] != nil && *ring[0] != int(paint) {
+				t.Fatalf("%s: triangle %d has another paint", f.ID, n)
+			}
+			var u, v float64
+			for k, index := range ring[1:] {
+				got, want := line.Appearance.UVs[*index], f.UVs[n][k]
+				if math.Hypot(float64(got[0]-want[0]), float64(1-got[1]-want[1])) > 1e-4 {
+					t.Fatalf("%s: triangle %d has %v for %v", f.ID, n, got, want)
+				}
+				u, v = u+float64(want[0])/3, v+float64(want[1])/3
+			}
+			if paint == shading.Plain {
+				continue
+			}
+			if painted++; u > 1 || v < 0 {
+				tiling++
+			}
+			size := images[paint].Bounds().Size()
+			r, g, b, _ := images[paint].At(int((u-math.Floor(u))*float64(size.X)), int((v-math.Floor(v))*float64(size.Y))).RGBA()
+			if want := inkOf(f.Materials[n]); math.Abs(float64(r>>8)-float64(want.r))+
+				math.Abs(float64(g>>8)-float64(want.g))+math.Abs(float64(b>>8)-float64(want.b)) < 60 {
+				alike++
+			}
+		}
+	}
+	if tiling == 0 || alike < painted*8/10 {
+		t.Errorf("of %d painted triangles, %d tile and %d show their colour", painted, tiling, alike)
+	}
+}
+
+func BenchmarkTextures(b *testing.B) {
+	city := City{Buildings: 300, TextureBytes: 128 << 20}
+	b.SetBytes(city.TextureBytes)
+	for b.Loop() {
+		for _, pictures := range city.dressed() {
+			for _, p := range pictures {
+				_, _ = io.Discard.Write(p.file)
+			}
+		}
+	}
+}
