@@ -28,10 +28,13 @@ type Builder struct {
 	places  [][facings]uint8
 	headers []uint32
 	lists   []uint32
+	// For a mesh with a texture or arrays: the meshlets' triangles, and where each meshlet's begin.
+	placed, firsts []uint32
 }
 
 // Build returns the meshlets of m. Morph is nil, or gives each vertex a second
-// position to be blended with the first. The result shares no memory with either.
+// position to be blended with the first. The result shares no memory with either,
+// except for the image of m's texture, which must not change afterwards.
 func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
 	b.limits = b.usable()
 	out := &Mesh{Triangles: len(m.Triangles), MaxVertices: b.limits.MaxVertices, MaxTriangles: b.limits.MaxTriangles}
@@ -39,7 +42,7 @@ func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
 		return out
 	}
 	b.src, b.morph, b.out = m, morph, out
-	b.headers, b.lists = b.headers[:0], b.lists[:0]
+	b.headers, b.lists, b.placed, b.firsts = b.headers[:0], b.lists[:0], b.placed[:0], b.firsts[:0]
 	b.places = resized(b.places, len(m.Positions))
 	for len(b.open) < facings {
 		b.open = append(b.open, openMeshlet{facing: facing(len(b.open))})
@@ -116,9 +119,12 @@ func (b *Builder) assemble() {
 		h[13] += uint32(listsAt)
 		h[14] += uint32(listsAt)
 	}
-	words := make([]uint32, 0, out.MorphAt+stride*len(b.src.Positions))
+	words := make([]uint32, 0, out.MorphAt+stride*len(b.src.Positions)+b.dressWords())
 	words = append(append(words, b.headers...), b.lists...)
 	out.Words = out.appendPositions(out.appendPositions(words, b.src.Positions), b.morph)
+	if dressed(b.src) {
+		out.Words = b.appendDress(out.Words)
+	}
 }
 
 // resized returns s with length n. What it gains by growing is zero.

@@ -30,6 +30,7 @@ type openMeshlet struct {
 	// normals. Like Builder.places, it counts from one.
 	earlier [VertexLimit]uint8
 	planes  [TriangleLimit]plane
+	sources [TriangleLimit]uint32 // the triangles' numbers in the mesh
 	indices [3*TriangleLimit + 1]uint16
 	faces   [TriangleLimit]face
 	// faceByHash remembers where a face may be. A collision costs only a repeat.
@@ -61,10 +62,13 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 		return false
 	}
 	corners := &b.src.Triangles[t]
-	f := face{interpolated, b.src.Faces[t]}
+	f := face{sharedNormals, b.src.Faces[t]}
 	var normals [3]shading.Normal
 	if b.group.smooth() {
 		normals = b.src.Normals(int(t))
+		if int(t) >= b.firstFlat {
+			f.normal = cornerNormals
+		}
 	} else {
 		f.normal = b.src.FaceNormals[int(t)-b.firstFlat]
 	}
@@ -92,6 +96,7 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 	}
 	indices[0] |= uint16(o.faceNumber(f)) << 8
 	o.planes[o.triangleCount] = plane{float32(n.X), float32(n.Y), float32(n.Z), corners[0]}
+	o.sources[o.triangleCount] = t
 	o.triangleCount++
 	return true
 }
@@ -141,6 +146,10 @@ func (b *Builder) close(o *openMeshlet) {
 		lists = append(lists, uint32(f.normal), uint32(f.Material), f.Feature)
 	}
 	b.lists = lists
+	if dressed(b.src) {
+		b.firsts = append(b.firsts, uint32(len(b.placed)))
+		b.placed = append(b.placed, o.sources[:o.triangleCount]...)
+	}
 
 	m, base, bits := b.bound(o), b.out.Min, math.Float32bits
 	b.headers = append(b.headers,

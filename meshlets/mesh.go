@@ -3,6 +3,7 @@
 package meshlets
 
 import (
+	"image"
 	"math"
 
 	"citylod/shading"
@@ -25,6 +26,11 @@ import (
 // list, and the high byte of the first is the number of its face. A face is a
 // normal, a material and a feature. A position is its distance from Min in three
 // 21-bit fields of two words, or in three words where Wide is set.
+//
+// A mesh with a texture or arrays goes on with the number of each meshlet's first
+// triangle, then a paint for each triangle, then the arrays. A paint is the three
+// corners' places in their chart, in texels, then the chart's left | top<<16 and
+// its width | height<<16 | repeat<<31. A plain triangle's paint is zero.
 type Mesh struct {
 	Words     []uint32
 	Min, Max  shading.Point // hold the morph positions too
@@ -37,6 +43,10 @@ type Mesh struct {
 	Wide        bool
 	MorphReach  float32 // the largest Reach of any meshlet
 
+	FirstsAt, PaintsAt int
+	Atlas              *image.RGBA // the texture's own image, or nil
+	Arrays             []Array
+
 	MaxVertices, MaxTriangles int // the limits that it was built for
 }
 
@@ -47,11 +57,13 @@ const (
 	packedMask  = 1<<packedBits - 1
 	smoothFlag  = 1 << 16
 
-	// interpolated is the normal of a face that has none of its own.
-	interpolated shading.Normal = 0x80008000
+	// These stand for the normal of an SN and of an NSN face, which have none of their own.
+	sharedNormals shading.Normal = 0x80008000
+	cornerNormals shading.Normal = 0x80008001
 )
 
 // Bytes returns the size of the mesh in memory, which is also its size on a GPU.
+// It leaves out the atlas, which meshes may share; see [AtlasBytes].
 func (m *Mesh) Bytes() int { return 4 * len(m.Words) }
 
 // Meshlet describes one meshlet. Lengths are in grid units.

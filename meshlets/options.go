@@ -58,12 +58,12 @@ func (o Options) usable() Options {
 }
 
 // MaxBytes bounds [Mesh.Bytes] for any mesh of the given size, with morph
-// positions. Cities take about a third of it.
+// positions. Cities take about a third of it. For a texture and arrays, add [ExtraBytes].
 func (o Options) MaxBytes(vertices, triangles int) int {
 	o = o.usable()
 	// Only the last meshlet of a facing, or of a group without facings, is
 	// closed with room for three more vertices.
 	meshlets := triangles/min(o.MaxTriangles, o.MaxVertices/3) + min(triangles, facings+3)
 	const perVertex, perTriangle = 2 * 12, 3*8 + 6 + 4*faceWords
-	return vertices*perVertex + triangles*perTriangle + meshlets*(4*headerWords+2)
+	return vertices*perVertex + triangles*perTriangle + meshlets*(4*headerWords+6)
 }

@@ -1,6 +1,9 @@
 // Normals on the octahedral map of package shading.
 const float NORMAL_STEPS = 255.0;
-const uint INTERPOLATED = 0x80008000u; // a face that takes its corners' normals
+// These stand for the normal of an SN and of an NSN face, which take their corners' normals.
+const uint SHARED_NORMALS = 0x80008000u, CORNER_NORMALS = 0x80008001u;
+
+bool interpolated(uint bits) { return (bits | 1u) == CORNER_NORMALS; }
 
 vec3 decodeNormal(uint bits) {
   vec2 uv = vec2(int(bits << 16) >> 16, int(bits) >> 16);

@@ -24,7 +24,7 @@ void main() {
     uint threshold = dither(uvec2(gl_FragCoord.xy));
     if (threshold < (face.w & 0xffu) || threshold >= face.w >> 8) discard;
   }
-  vec3 normal = face.x == INTERPOLATED ? cornerNormal * inversesqrt(dot(cornerNormal, cornerNormal) + 1e-20) : decodeNormal(face.x);
+  vec3 normal = interpolated(face.x) ? cornerNormal * inversesqrt(dot(cornerNormal, cornerNormal) + 1e-20) : decodeNormal(face.x);
   uvec3 bits = uvec3((gl_FrontFacing ? normal : -normal) * 511.0 + 511.5);
   surface = uvec2(face.y & 0xffffffu | face.z * 0x9e3779b1u & 0xff000000u, bits.x | bits.y << 10 | bits.z << 20);
 }
