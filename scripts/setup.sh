@@ -41,7 +41,7 @@ demo)
 	;;
 test)
 	packages+=(mesa-vulkan-drivers vulkan-validationlayers glslang-tools spirv-tools libmeshoptimizer-dev
-		xvfb xauth xdotool wrk shellcheck)
+		xvfb xauth xdotool xclip fonts-dejavu-core wrk shellcheck)
 	need nginx nginx
 	need python3 python3
 	command -v google-chrome >/dev/null || command -v chromium-browser >/dev/null || need chromium chromium

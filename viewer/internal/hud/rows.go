@@ -1,0 +1,135 @@
+package hud
+
+import (
+	"image"
+	"image/color"
+	"math"
+)
+
+// A block is a row that has been measured. Paint is given its place, at the panel's full width.
+type block struct {
+	width, height int
+	paint         func(dst *image.RGBA, r image.Rectangle)
+}
+
+func (s *Screen) px(points float64) int { return max(int(math.Round(points*s.scale)), 1) }
+
+func (s *Screen) style(face typeface, size float64, colour color.RGBA, lines int) style {
+	return style{face, s.px(size), s.px(size * 1.45), colour, lines}
+}
+
+func (s *Screen) label(r *Row, width int) paragraph {
+	if r.Kind == Key {
+		return s.text.set(r.Label, s.style(regular, 12, bright, 1), width)
+	}
+	return s.text.set(r.Label, s.style(regular, 13, dim, 3), width)
+}
+
+// blocks measures rows for a panel that is at most width wide inside.
+func (s *Screen) blocks(rows []Row, width int) []block {
+	labels, column := make([]paragraph, len(rows)), 0
+	for i := range rows {
+		if r := &rows[i]; r.Kind == Pair || r.Kind == Key {
+			labels[i] = s.label(r, width*45/100)
+			column = max(column, labels[i].width+s.px(map[Kind]float64{Pair: 14, Key: 26}[r.Kind]))
+		}
+	}
+	blocks := make([]block, len(rows))
+	for i := range rows {
+		switch r := &rows[i]; r.Kind {
+		case Line:
+			blocks[i] = s.plain(r.Text, s.style(regular, 13, bright, 4), width)
+		case Heading:
+			blocks[i] = s.plain(r.Text, s.style(bold, 14, bright, 2), width)
+		case Note:
+			blocks[i] = s.plain(r.Text, s.style(regular, 12, dim, 3), width)
+		case Code:
+			blocks[i] = s.plain(r.Text, s.style(mono, 12, bright, 3), width)
+		case Pair, Key:
+			blocks[i] = s.pair(r, labels[i], column, width)
+		case Swatch, Status:
+			blocks[i] = s.swatch(r, width)
+		case Ramp:
+			blocks[i] = s.ramp(r, width)
+		case Input:
+			blocks[i] = s.input(r, width)
+		case Rule:
+			blocks[i] = block{0, s.px(13), func(dst *image.RGBA, at image.Rectangle) {
+				y := (at.Min.Y + at.Max.Y) / 2
+				rounded(dst, image.Rect(at.Min.X, y, at.Max.X, y+s.px(1)), 1, 0, image.NewUniform(color.NRGBA{255, 255, 255, 50}))
+			}}
+		}
+	}
+	return blocks
+}
+
+func (s *Screen) plain(text string, st style, width int) block {
+	p := s.text.set(text, st, width)
+	return block{p.width, p.height, func(dst *image.RGBA, at image.Rectangle) { s.text.draw(dst, p, at.Min) }}
+}
+
+func (s *Screen) pair(r *Row, label paragraph, column, width int) block {
+	value := s.text.set(r.Text, s.style(regular, 13, bright, 4), width-column)
+	height := max(label.height, value.height)
+	if r.Kind == Key {
+		height += s.px(3)
+	}
+	return block{column + value.width, height, func(dst *image.RGBA, at image.Rectangle) {
+		s.text.draw(dst, value, at.Min.Add(image.Pt(column, 0)))
+		if r.Kind == Key {
+			top := image.Rect(0, 0, label.width+s.px(12), value.leading).Add(at.Min)
+			rounded(dst, top, s.px(4), 0, image.NewUniform(hairline))
+			at.Min = at.Min.Add(image.Pt(s.px(6), (value.leading-label.leading)/2))
+		}
+		s.text.draw(dst, label, at.Min)
+	}}
+}
+
+func (s *Screen) swatch(r *Row, width int) block {
+	side, radius := s.px(12), s.px(3)
+	if r.Kind == Status {
+		side, radius = 2*s.px(4), s.px(4)
+	}
+	indent, label := side+s.px(8), s.label(r, width/3)
+	if r.Label != "" {
+		width -= label.width + s.px(14)
+	}
+	text := s.text.set(r.Text, s.style(regular, 13, bright, 1), width-indent)
+	return block{indent + text.width + label.width + min(label.width, s.px(14)), text.height, func(dst *image.RGBA, at image.Rectangle) {
+		rounded(dst, image.Rect(0, 0, side, side).Add(at.Min).Add(image.Pt(0, (text.height-side+1)/2)), radius, 0, image.NewUniform(r.Colours[0]))
+		s.text.draw(dst, text, at.Min.Add(image.Pt(indent, 0)))
+		s.text.draw(dst, label, image.Pt(at.Max.X-label.width, at.Min.Y))
+	}}
+}
+
+func (s *Screen) ramp(r *Row, width int) block {
+	top, bottom, st := s.px(5), s.px(18), s.style(regular, 12, bright, 1)
+	ticks := make([]paragraph, len(r.Ticks))
+	for i, tick := range r.Ticks {
+		ticks[i] = s.text.set(tick, st, width/len(ticks))
+	}
+	return block{width, bottom + s.px(3) + st.leading, func(dst *image.RGBA, at image.Rectangle) {
+		bar := image.Rect(at.Min.X, at.Min.Y+top, at.Max.X, at.Min.Y+bottom)
+		rounded(dst, bar, s.px(3), 0, gradient(bar, r.Colours))
+		for i, tick := range ticks {
+			x := bar.Min.X + bar.Dx()*i/max(len(ticks)-1, 1) - tick.width/2
+			s.text.draw(dst, tick, image.Pt(min(max(x, bar.Min.X), bar.Max.X-tick.width), bar.Max.Y+s.px(3)))
+		}
+	}}
+}
+
+// input shows the end of a text that is too long, since that is where the caret is.
+func (s *Screen) input(r *Row, width int) block {
+	st, runes := s.style(regular, 15, bright, 1), []rune(r.Text)
+	runes = runes[max(len(runes)-mostRunes/4, 0):]
+	text := s.text.set(string(runes), st, math.MaxInt16)
+	caret := min(text.width, width-s.px(3))
+	shift := caret - text.width
+	if r.Text == "" {
+		text, shift = s.text.set(r.Label, s.style(regular, 15, dim, 1), width), s.px(5)
+	}
+	return block{width, text.height + s.px(2), func(dst *image.RGBA, at image.Rectangle) {
+		s.text.draw(dst.SubImage(at).(*image.RGBA), text, at.Min.Add(image.Pt(shift, 0)))
+		rounded(dst, image.Rect(caret+s.px(1), s.px(2), caret+s.px(3), text.height-s.px(1)).Add(at.Min), 1, 0, image.NewUniform(Focused))
+	}}
+}
