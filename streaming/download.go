@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"citylod/internal/table"
 	"citylod/tiles"
 )
 
@@ -72,8 +74,22 @@ func (c *copier) listAll() error {
 	if err != nil {
 		return err
 	}
-	records, err := head.RecordChunks(c.readIndex)
-	c.chunks = append(c.chunks, records...)
+	return errors.Join(c.note(c.archive.table.ColumnChunks(c.readTable, nil)), c.note(c.archive.table.IndexChunks(c.readTable)))
+}
+
+// readTable is readIndex for the feature table.
+func (c *copier) readTable(chunks []table.Chunk) (all [][]byte, err error) {
+	all = make([][]byte, len(chunks))
+	for i := 0; i < len(chunks) && err == nil; i++ {
+		all[i], err = c.readIndex(tiles.Chunk(chunks[i]))
+	}
+	return all, err
+}
+
+func (c *copier) note(chunks []table.Chunk, err error) error {
+	for _, chunk := range chunks {
+		c.chunks = append(c.chunks, tiles.Chunk(chunk))
+	}
 	return err
 }
 

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"citylod/internal/table"
 	"citylod/tiles"
 )
 
@@ -52,6 +53,7 @@ type engine struct {
 // archive is one version of the source.
 type archive struct {
 	head  *tiles.Head
+	table *table.Table
 	root  *node
 	bytes int64 // of the nodes that came with the head
 	first []byte

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"citylod/internal/table"
 	"citylod/streaming/internal/diskcache"
 	"citylod/streaming/internal/remote"
 	"citylod/tiles"
@@ -139,6 +140,7 @@ func (l *loader) loadHead(ctx context.Context, r *request) (a *archive, err erro
 	if a.size >= 0 && a.size < a.head.Bytes {
 		return nil, remote.Lasting(fmt.Errorf("the archive is truncated: it has %d of its %d bytes; copy or import it again", a.size, a.head.Bytes))
 	}
+	a.table = table.New(table.Chunk(a.head.Table), a.head.FeatureNumbers)
 	a.root, a.bytes = newNodes(a.head.Root, 0, &l.sizes)
 	return a, nil
 }

@@ -121,12 +121,7 @@ func (c *copier) listRecords(leaves []*tiles.Tile) error {
 			features[f.Feature] = true
 		}
 	}
-	for _, feature := range slices.Sorted(maps.Keys(features)) {
-		if _, err := c.archive.head.Record(c.readIndex, feature); err != nil {
-			return err
-		}
-	}
-	return nil
+	return c.note(c.archive.table.RecordChunks(c.readTable, slices.Collect(maps.Keys(features))))
 }
 
 // save adds the chunks noted to the offline copy, neighbours in one request.

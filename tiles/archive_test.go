@@ -58,7 +58,7 @@ func TestFullDetailIsLossless(t *testing.T) {
 	ids := make([]string, a.Features)
 	for i := range ids {
 		record, err := a.Record(a.Read, uint32(i))
-		if was := records[record.ID]; err != nil || record.Type != was.Type || !bytes.Equal(record.Attributes, was.Attributes) {
+		if was := records[record.ID]; err != nil || record.Type != was.Type || !sameAttributes(record, was) {
 			t.Fatalf("record %d is %+v, not %+v (%v)", i, record, was, err)
 		}
 		ids[i] = record.ID

@@ -1,12 +1,13 @@
 package tiles
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 
+	"citylod/internal/table"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -45,8 +46,8 @@ type Builder struct {
 	// common divides every coordinate so far, and 10.
 	common    int32
 	parts     []part
-	records   [][]byte // encoded, in the order added
-	grounds   []int32  // each feature's lowest height
+	records   []table.Entry // in the order added
+	grounds   []int32       // each feature's lowest height
 	triangles int
 	area      float64
 	bounds    box
@@ -97,10 +98,11 @@ func (b *Builder) Add(f *Feature) error {
 			b.common = gcd(gcd(gcd(c, p[0]), p[1]), p[2])
 		}
 	}
-	var record fields
-	record.putRecord(&f.Record)
+	lo, hi := b.origin.Add(vec.OfGrid(bounds.lo).Scale(b.step)), b.origin.Add(vec.OfGrid(bounds.hi).Scale(b.step))
+	record := table.Entry{Record: table.Record(f.Record), Box: table.Box{Min: [2]float64{lo.X, lo.Y}, Max: [2]float64{hi.X, hi.Y}}}
+	record.Attributes = slices.Clone(record.Attributes)
 	whole.feature = uint32(len(b.records))
-	b.records, b.parts = append(b.records, record.data), b.divide(b.parts, whole)
+	b.records, b.parts = append(b.records, record), b.divide(b.parts, whole)
 	b.triangles, b.area = b.triangles+len(whole.triangles), b.area+area*b.step*b.step
 	return nil
 }
@@ -113,14 +115,11 @@ func gcd(a, b int32) int32 {
 }
 
 func (f *Feature) check() error {
-	const maxRecord = maxChunk / pageRecords / 2
-	switch n := len(f.Triangles); {
-	case len(f.Materials) != n || len(f.Normals) != n && len(f.Normals) != 0:
+	if n := len(f.Triangles); len(f.Materials) != n || len(f.Normals) != n && len(f.Normals) != 0 {
 		return fmt.Errorf("it has %d triangles, %d materials and %d normals", n, len(f.Materials), len(f.Normals))
-	case len(f.ID)+len(f.Type)+len(f.Parent)+len(f.Attributes) > maxRecord:
-		return fmt.Errorf("its id and attributes exceed %d KiB; shorten them", maxRecord>>10)
-	case len(f.Attributes) > 0 && !json.Valid(f.Attributes):
-		return errors.New("its attributes are not valid JSON")
+	}
+	if err := table.Check(table.Record(f.Record)); err != nil {
+		return err
 	}
 	for i, t := range f.Triangles {
 		if int(max(t[0], t[1], t[2])) >= len(f.Positions) {

@@ -72,15 +72,3 @@ func FuzzParsePage(f *testing.F) {
 		}
 	})
 }
-
-func FuzzParseRecords(f *testing.F) {
-	var page fields
-	page.putRecord(&Record{ID: "a", Type: "Building", Attributes: []byte(`{"b":1}`)})
-	f.Add(page.data)
-	f.Fuzz(func(t *testing.T, plain []byte) {
-		data := compressor().EncodeAll(plain, nil)
-		if records, _ := parseRecords(chunkOf(data), data); len(records) > min(pageRecords, len(plain)/4) {
-			t.Errorf("%d records came from %d bytes", len(records), len(plain))
-		}
-	})
-}

@@ -8,6 +8,8 @@ import (
 	"math"
 
 	"github.com/cespare/xxhash/v2"
+
+	"citylod/internal/table"
 )
 
 const (
@@ -29,7 +31,13 @@ type Head struct {
 	Info
 	Root *Tile
 
-	directories []Chunk // of the record pages
+	// Table is the chunk through which the records and the catalogue of arrays are found.
+	Table Chunk
+	// FeatureNumbers is one more than the highest number that a feature has had.
+	// It exceeds Features once an update has removed some.
+	FeatureNumbers int
+
+	table *table.Table
 }
 
 // ParseHead verifies and decodes an archive's first [FirstRead] bytes, or the
@@ -53,20 +61,19 @@ func ParseHead(first []byte) (*Head, error) {
 	}
 	h := &Head{}
 	err := json.Unmarshal(r.bytes(), &h.Info)
-	h.directories = r.chunks()
+	h.Table, h.FeatureNumbers = r.chunkAt(r.offset()), int(r.unsigned(math.MaxUint32))
 	roots := r.tiles(0)
 	if err != nil || r.bad || len(roots) != 1 || !h.plausible() {
 		return nil, fmt.Errorf("%w: its head is malformed", ErrCorrupt)
 	}
-	h.Root = roots[0]
+	h.Root, h.table = roots[0], h.newTable().Caching()
 	h.seal(size, sum)
 	return h, nil
 }
 
 func (h *Head) plausible() bool {
-	return h.Grid > 0 && h.Bytes >= 0 && h.Bytes < 1<<60 && h.Features >= 0 && h.Features <= math.MaxUint32 &&
-		h.Tiles > 0 && int64(h.Tiles) <= h.Bytes/minTileBytes+1 &&
-		len(h.directories) == (h.Features+directoryRecords-1)/directoryRecords
+	return h.Grid > 0 && h.Bytes >= 0 && h.Bytes < 1<<60 && h.Features >= 0 && h.Features <= h.FeatureNumbers &&
+		h.Tiles > 0 && int64(h.Tiles) <= h.Bytes/minTileBytes+1 && int64(h.FeatureNumbers/table.PageRows) <= h.Bytes
 }
 
 // seal completes the Info with what depends on the head itself. As stored, its
@@ -85,7 +92,9 @@ func (h *Head) marshal() ([]byte, error) {
 	}
 	var body fields
 	body.putBytes(info)
-	body.putChunks(h.directories)
+	body.putOffset(h.Table.Offset)
+	body.putChunk(h.Table)
+	body.putUnsigned(uint64(h.FeatureNumbers))
 	body.putTiles([]*Tile{h.Root})
 	size, sum := preambleSize+len(body.data), xxhash.Sum64(body.data)
 	if size > FirstRead {

@@ -1,17 +1,17 @@
 package tiles
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/cespare/xxhash/v2"
 
+	"citylod/internal/table"
 	"citylod/shading"
 )
 
 // ErrCorrupt is wrapped by every error that damaged archive bytes cause.
-var ErrCorrupt = errors.New("the archive is damaged")
+var ErrCorrupt = table.ErrCorrupt
 
 // maxChunk bounds a chunk, stored or decoded.
 const maxChunk = 256 << 20

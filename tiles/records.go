@@ -1,111 +1,72 @@
 package tiles
 
 import (
-	"encoding/json"
+	"context"
 	"fmt"
-	"sync"
 
-	"github.com/klauspost/compress/zstd"
+	"citylod/internal/table"
 )
 
-// Records lie in compressed pages, which directories list, which the head lists.
-const (
-	pageRecords      = 256
-	directoryPages   = 512
-	directoryRecords = pageRecords * directoryPages
-)
+// ErrNoFeature is wrapped by the error for a number or an id that no feature has.
+var ErrNoFeature = table.ErrNoFeature
 
-// Neither constructor fails with these options.
-var (
-	compressor = sync.OnceValue(func() *zstd.Encoder {
-		e, _ := zstd.NewWriter(nil, zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<20))
-		return e
-	})
-	decompressor = sync.OnceValue(func() *zstd.Decoder {
-		d, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxChunk))
-		return d
-	})
-)
-
-func (w *fields) putRecord(r *Record) {
-	w.putBytes([]byte(r.ID))
-	w.putBytes([]byte(r.Type))
-	w.putBytes([]byte(r.Parent))
-	w.putBytes(r.Attributes)
+// batch adapts a reader of single chunks to the feature table.
+func batch(read func(Chunk) ([]byte, error)) table.Read {
+	return func(chunks []table.Chunk) (all [][]byte, err error) {
+		all = make([][]byte, len(chunks))
+		for i, c := range chunks {
+			if all[i], err = read(Chunk(c)); err == nil {
+				err = Chunk(c).Verify(all[i])
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+		return all, nil
+	}
 }
 
-func parseRecords(c Chunk, data []byte) ([]Record, error) {
-	if err := c.Verify(data); err != nil {
+// setTable enters a feature table that was written at the given offset.
+func (h *Head) setTable(w table.Written, offset int64) {
+	h.Table, h.FeatureNumbers, h.Features = Chunk(w.Root), w.Numbers, w.Features
+	h.Table.Offset += offset
+}
+
+func (h *Head) newTable() *table.Table { return table.New(table.Chunk(h.Table), h.FeatureNumbers) }
+
+// Record looks a feature up by its number. Its attributes are sorted by name.
+func (h *Head) Record(read func(Chunk) ([]byte, error), feature uint32) (Record, error) {
+	records, err := h.Records(read, []uint32{feature})
+	if err != nil {
+		return Record{}, err
+	}
+	return records[0], nil
+}
+
+// Records looks many features up, in any order. Neighbours in the city are
+// stored together, and the head remembers the last few thousand that it read.
+func (h *Head) Records(read func(Chunk) ([]byte, error), features []uint32) ([]Record, error) {
+	found, err := h.table.Records(batch(read), features)
+	if err != nil {
 		return nil, err
 	}
-	plain, err := decompressor().DecodeAll(data, nil)
-	r := fields{data: plain, bad: err != nil}
-	var records []Record
-	for len(r.data) > 0 && !r.bad {
-		record := Record{ID: string(r.bytes()), Type: string(r.bytes()), Parent: string(r.bytes())}
-		if attributes := r.bytes(); len(attributes) > 0 {
-			record.Attributes, r.bad = attributes, r.bad || !json.Valid(attributes)
-		}
-		records = append(records, record)
-		r.bad = r.bad || len(records) > pageRecords
-	}
-	if r.bad {
-		return nil, fmt.Errorf("%w: the records at offset %d are malformed", ErrCorrupt, c.Offset)
+	records := make([]Record, len(found))
+	for i, r := range found {
+		records[i] = Record(r)
 	}
 	return records, nil
 }
 
-// directory returns the record pages that the i-th directory lists.
-func (h *Head) directory(read func(Chunk) ([]byte, error), i int) ([]Chunk, error) {
-	c := h.directories[i]
-	data, err := read(c)
-	if err == nil {
-		err = c.Verify(data)
-	}
-	if err != nil {
-		return nil, err
-	}
-	r := fields{data: data, base: c.Offset}
-	pages := r.chunks()
-	if r.bad || len(pages) != (min(h.Features-i*directoryRecords, directoryRecords)+pageRecords-1)/pageRecords {
-		return nil, fmt.Errorf("%w: the record directory at offset %d is malformed", ErrCorrupt, c.Offset)
-	}
-	return pages, nil
+// Find returns, for each of the ids that the archive knows, the numbers of the
+// features that have it as their own or as their parent's.
+func (h *Head) Find(read func(Chunk) ([]byte, error), ids ...string) (map[string][]uint32, error) {
+	return h.table.Find(batch(read), ids)
 }
 
-// Record looks a feature up by its number, with two small reads.
-func (h *Head) Record(read func(Chunk) ([]byte, error), feature uint32) (Record, error) {
-	if int64(feature) >= int64(h.Features) {
-		return Record{}, fmt.Errorf("there is no feature %d; the archive has %d", feature, h.Features)
+func (a *Archive) verifyRecords(ctx context.Context) error {
+	features, err := a.newTable().Verify(ctx, batch(a.Read))
+	if err == nil && features != a.Features {
+		err = fmt.Errorf("%w: it has %d records, but its head counts %d features", ErrCorrupt, features, a.Features)
 	}
-	pages, err := h.directory(read, int(feature/directoryRecords))
-	if err != nil {
-		return Record{}, err
-	}
-	page := pages[feature%directoryRecords/pageRecords]
-	data, err := read(page)
-	if err != nil {
-		return Record{}, err
-	}
-	records, err := parseRecords(page, data)
-	if err != nil {
-		return Record{}, err
-	}
-	if int(feature%pageRecords) >= len(records) {
-		return Record{}, fmt.Errorf("%w: the records at offset %d lack feature %d", ErrCorrupt, page.Offset, feature)
-	}
-	return records[feature%pageRecords], nil
-}
-
-// RecordChunks lists every chunk that [Head.Record] may read.
-func (h *Head) RecordChunks(read func(Chunk) ([]byte, error)) ([]Chunk, error) {
-	var all []Chunk
-	for i, c := range h.directories {
-		pages, err := h.directory(read, i)
-		if err != nil {
-			return nil, err
-		}
-		all = append(append(all, pages...), c)
-	}
-	return all, nil
+	return err
 }

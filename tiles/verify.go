@@ -62,39 +62,12 @@ func (a *Archive) verifyTile(t *Tile) error {
 			fault = "is not the size that the index gives"
 		case slices.ContainsFunc(now.Positions, func(p shading.Point) bool { return !t.holds(p) }):
 			fault = "has a vertex outside its tile"
-		case slices.ContainsFunc(now.Faces, func(f shading.Face) bool { return int64(f.Feature) >= int64(a.Features) }):
+		case slices.ContainsFunc(now.Faces, func(f shading.Face) bool { return int64(f.Feature) >= int64(a.FeatureNumbers) }):
 			fault = "names a feature that the archive lacks"
 		default:
 			continue
 		}
 		return fmt.Errorf("%w: the mesh at offset %d %s", ErrCorrupt, l.Offset, fault)
-	}
-	return nil
-}
-
-func (a *Archive) verifyRecords(ctx context.Context) error {
-	left := a.Features
-	for i := range a.directories {
-		pages, err := a.directory(a.Read, i)
-		if err != nil {
-			return err
-		}
-		for _, page := range pages {
-			data, err := a.Read(page)
-			if err != nil {
-				return err
-			}
-			records, err := parseRecords(page, data)
-			if err != nil {
-				return err
-			}
-			if len(records) != min(left, pageRecords) {
-				return fmt.Errorf("%w: the records at offset %d are too few or too many", ErrCorrupt, page.Offset)
-			}
-			if left -= len(records); ctx.Err() != nil {
-				return ctx.Err()
-			}
-		}
 	}
 	return nil
 }

@@ -2,16 +2,17 @@ package tiles
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
-	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
 	"citylod/internal/atomicfile"
+	"citylod/internal/table"
 	"citylod/internal/vec"
 )
 
@@ -50,7 +51,9 @@ func (b *Builder) Write(ctx context.Context, w io.Writer, meta Metadata) (Info, 
 	generations := body.placeTiles(root)
 	body.placePages(generations)
 	head.GeometryBytes = body.size
-	head.directories = body.placeRecords(b.records, j.order)
+	if err := body.placeTable(head, b.records, j.order); err != nil {
+		return Info{}, err
+	}
 	head.Bytes = body.size
 	first, err := head.marshal()
 	if err != nil {
@@ -135,21 +138,16 @@ func (b *body) placePages(generations [][]*Tile) {
 	}
 }
 
-// placeRecords writes the records in the given order, and returns their directories.
-func (b *body) placeRecords(records [][]byte, order []uint32) (directories []Chunk) {
-	var plain []byte
-	for inDirectory := range slices.Chunk(order, directoryRecords) {
-		var pages []Chunk
-		for inPage := range slices.Chunk(inDirectory, pageRecords) {
-			plain = plain[:0]
-			for _, i := range inPage {
-				plain = append(plain, records[i]...)
-			}
-			pages = append(pages, b.place(slices.Clone(compressor().EncodeAll(plain, nil))))
+// placeTable writes the records in the given order.
+func (b *body) placeTable(head *Head, records []table.Entry, order []uint32) error {
+	var out bytes.Buffer
+	w := table.NewWriter(&out)
+	for _, i := range order {
+		if err := w.Add(records[i]); err != nil {
+			return err
 		}
-		directory := fields{base: b.size}
-		directory.putChunks(pages)
-		directories = append(directories, b.place(directory.data))
 	}
-	return directories
+	written, err := w.Close(nil)
+	head.setTable(written, b.place(out.Bytes()).Offset)
+	return err
 }

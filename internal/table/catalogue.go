@@ -1,0 +1,147 @@
+package table
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"citylod/shading"
+)
+
+// Array is an entry of the catalogue. tiles.ArrayInfo explains its fields.
+type Array struct {
+	Name        string              `json:"name"`
+	Association shading.Association `json:"association"`
+	Key         Key                 `json:"column,omitempty"` // of a feature array
+	Kind        Kind                `json:"kind"`
+	Components  int                 `json:"components"`
+	Count       int                 `json:"count,omitempty"`
+	Min         []float64           `json:"min,omitempty"`
+	Max         []float64           `json:"max,omitempty"`
+	Low         []float64           `json:"low,omitempty"`
+	High        []float64           `json:"high,omitempty"`
+	Categories  []Category          `json:"categories,omitempty"`
+	Others      int                 `json:"others,omitempty"`
+}
+
+// Category is a value that occurs often.
+type Category struct {
+	Name  string  `json:"name"`
+	Value float32 `json:"value"`
+	Count int     `json:"count"`
+}
+
+func (a *Array) plausible() bool {
+	n := a.Components
+	return a.Association <= shading.PerFeature && (a.Association == shading.PerFeature) == (a.Key != "") &&
+		n >= 1 && n <= shading.MaxComponents && len(a.Min) == n && len(a.Max) == n && len(a.Low) == n && len(a.High) == n &&
+		(a.Kind == Number || n == 1 && (a.Kind == Boolean || a.Kind == Date || a.Kind == Text))
+}
+
+// Arrays returns the catalogue, which the caller must not change.
+func (t *Table) Arrays(read Read) ([]Array, error) {
+	r, err := t.open(read)
+	if err != nil {
+		return nil, err
+	}
+	return r.arrays, nil
+}
+
+// MeshArrays returns the part of it that was given to [Writer.Close].
+func (t *Table) MeshArrays(read Read) ([]Array, error) {
+	arrays, err := t.Arrays(read)
+	return slices.DeleteFunc(slices.Clone(arrays), func(a Array) bool { return a.Association == shading.PerFeature }), err
+}
+
+// catalogue lists the meshes' arrays, the type, and the attributes by name.
+func (w *Writer) catalogue(meshArrays []Array) (arrays []Array, err error) {
+	taken := map[string]bool{}
+	for _, a := range meshArrays {
+		a.Kind, a.Min, a.Max = Number, finite(a.Min), finite(a.Max)
+		if a.Low == nil {
+			a.Low, a.High = a.Min, a.Max
+		}
+		if !a.plausible() {
+			return nil, fmt.Errorf("the summary of array %q does not fit its %d components", a.Name, a.Components)
+		}
+		arrays, taken[a.Name] = append(arrays, a), true
+	}
+	if s := w.surveys[TypeKey]; s != nil && !taken[string(TypeKey)] {
+		if a, ok := s.array(TypeKey); ok {
+			a.Name = string(TypeKey)
+			arrays = append(arrays, a)
+		}
+	}
+	taken[string(IDKey)], taken[string(TypeKey)], taken[string(ParentKey)] = true, true, true
+	for _, k := range slices.Sorted(maps.Keys(w.surveys)) {
+		name, attribute := k.attribute()
+		if a, ok := w.surveys[k].array(k); ok && attribute {
+			for a.Name = name; taken[a.Name]; {
+				a.Name = "attributes." + a.Name
+			}
+			arrays, taken[a.Name] = append(arrays, a), true
+		}
+	}
+	return arrays, nil
+}
+
+// finite replaces the bounds of a component without values, which JSON cannot hold.
+func finite(bounds []float64) []float64 {
+	bounds = slices.Clone(bounds)
+	for i, x := range bounds {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			bounds[i] = 0
+		}
+	}
+	return bounds
+}
+
+// Encode sets out, which has the array's components, to a value.
+func (a *Array) Encode(v *Value, out []float32) {
+	for k := range out {
+		out[k] = float32(math.NaN())
+		if v.Kind == a.Kind && v.Components == a.Components {
+			out[k] = float32(v.Numbers[k])
+		}
+	}
+	if a.Kind == Text && v.Kind != "" && !v.Nested {
+		out[0] = float32(len(a.Categories))
+		if i := slices.IndexFunc(a.Categories, func(c Category) bool { return c.Name == v.Text }); i >= 0 {
+			out[0] = a.Categories[i].Value
+		}
+	}
+}
+
+// Cells are one column's values in one page.
+type Cells struct {
+	Values []Value // distinct; the first is none
+	// Of gives, for each row, its place in Values.
+	Of []uint16
+}
+
+// Scan visits all features' values of some columns, a page at a time. It reads no other column,
+// unless a page has too many attributes to give each its own.
+func (t *Table) Scan(read Read, keys []Key, visit func(first int, columns []Cells)) error {
+	if len(keys) == 0 {
+		return nil
+	}
+	columns := make([]Cells, len(keys))
+	return t.scan(read, t.allPages(), keys, func(n int, p *page, _ map[Key][]byte) error {
+		rows := min(PageRows, t.numbers-n*PageRows)
+		for i, k := range keys {
+			cells := Cells{append(columns[i].Values[:0], Value{}), make([]uint16, PageRows)}
+			if c := p.columns[k]; c != nil {
+				for _, stored := range c.values {
+					cells.Values = append(cells.Values, k.value(stored))
+				}
+				for j, row := range c.rows {
+					cells.Of[row] = c.codes[j] + 1
+				}
+			}
+			columns[i] = Cells{cells.Values, cells.Of[:rows]}
+		}
+		visit(n*PageRows, columns)
+		return nil
+	})
+}

@@ -1,0 +1,220 @@
+package table
+
+import (
+	"maps"
+	"math/bits"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+)
+
+// The id index is a Golomb-coded set for each segment. An entry is the first
+// bits of an id's hash, then the page in which it is an id or a parent. A
+// lookup reads one bucket of each segment, and then the ids of the pages named.
+const (
+	// spareBits make an entry match a wrong id once in 4 to 8 times.
+	spareBits = 2
+	// bucketBits are those of the hash that a bucket spans: 4,096 to 8,192 entries.
+	bucketBits = 13 + spareBits
+	// entryPageBits is the room for the page in an entry that is not yet coded.
+	entryPageBits = 9
+)
+
+// segment lists the buckets, which lie just before it.
+type segment struct {
+	hashBits, pageBits int
+	buckets            []Chunk
+}
+
+// entry returns a hash and a page as a bucket, and a number in that.
+func (s *segment) entry(hash uint64, page int) (bucket int, number uint64) {
+	hash >>= 64 - s.hashBits
+	return int(hash >> bucketBits), hash&(1<<bucketBits-1)<<s.pageBits | uint64(page)
+}
+
+// index notes the ids of the page that is about to be added.
+func (w *Writer) index(p *page) {
+	for _, k := range []Key{IDKey, ParentKey} {
+		if c := p.columns[k]; c != nil {
+			for _, id := range c.values {
+				w.ids = append(w.ids, xxhash.Sum64String(id)>>entryPageBits<<entryPageBits|uint64(w.pages%segmentPages))
+			}
+		}
+	}
+}
+
+func (w *Writer) writeSegment() {
+	s := segment{hashBits: bits.Len(uint(len(w.ids))) + spareBits, pageBits: bits.Len(uint((w.pages - 1) % segmentPages))}
+	span := bucketBits + s.pageBits
+	for i, id := range w.ids {
+		bucket, number := s.entry(id, int(id%segmentPages))
+		w.ids[i] = uint64(bucket)<<span | number
+	}
+	slices.Sort(w.ids)
+	entries, low := slices.Compact(w.ids), s.pageBits+spareBits
+	var out encoder
+	out.unsigned(uint64(s.hashBits))
+	out.unsigned(uint64(s.pageBits))
+	// A lookup in a single page needs no index.
+	for bucket := uint64(0); s.pageBits > 0 && bucket < 1<<max(s.hashBits-bucketBits, 0); bucket++ {
+		n, _ := slices.BinarySearch(entries, (bucket+1)<<span)
+		var count encoder
+		count.unsigned(uint64(n))
+		coded, last := bitWriter{data: count}, bucket<<span
+		for _, entry := range entries[:n] {
+			for range (entry - last) >> low {
+				coded.put(1, 1)
+			}
+			coded.put((entry-last)<<1, 1+low)
+			last = entry
+		}
+		out.extent(w.place(coded.data))
+		entries = entries[n:]
+	}
+	w.root.segments, w.ids = append(w.root.segments, w.place(out)), w.ids[:0]
+}
+
+func parseSegment(c Chunk, data []byte) (*segment, error) {
+	in := newDecoder(data)
+	s := &segment{hashBits: in.number(32), pageBits: in.number(entryPageBits)}
+	var size int64
+	for s.pageBits > 0 && len(s.buckets) < 1<<max(s.hashBits-bucketBits, 0) && in.ok() {
+		bucket := in.extent()
+		bucket.Offset, size = size, size+int64(bucket.Size)
+		s.buckets = append(s.buckets, bucket)
+	}
+	if !in.done() || size > c.Offset {
+		return nil, c.malformed("index of ids")
+	}
+	for i := range s.buckets {
+		s.buckets[i].Offset += c.Offset - size
+	}
+	return s, nil
+}
+
+// numbers decodes a bucket. They ascend.
+func (s *segment) numbers(c Chunk, data []byte) ([]uint64, error) {
+	in := newDecoder(data)
+	numbers := make([]uint64, in.number(min(2*segmentRows, 8*len(data))))
+	coded, low, last := bitReader{data: in.data}, s.pageBits+spareBits, uint64(0)
+	for i := range numbers {
+		for coded.get(1) == 1 {
+			last += 1 << low
+		}
+		last += coded.get(low)
+		numbers[i] = last
+	}
+	if !in.ok() || coded.overrun() {
+		return nil, c.malformed("index of ids")
+	}
+	return numbers, nil
+}
+
+func (t *Table) readSegments(read Read) ([]*segment, error) {
+	r, err := t.open(read)
+	if err != nil {
+		return nil, err
+	}
+	data, err := read(r.segments)
+	segments := make([]*segment, len(data))
+	for i := 0; i < len(data) && err == nil; i++ {
+		segments[i], err = parseSegment(r.segments[i], data[i])
+	}
+	return segments, err
+}
+
+// IndexChunks lists the buckets of the id index. Those that lead to them it reads.
+func (t *Table) IndexChunks(read Read) (chunks []Chunk, err error) {
+	segments, err := t.readSegments(read)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range segments {
+		chunks = append(chunks, s.buckets...)
+	}
+	return chunks, nil
+}
+
+// candidates returns, in order, the pages that may hold any of the ids.
+func (t *Table) candidates(read Read, ids []string) ([]int, error) {
+	segments, err := t.readSegments(read)
+	if err != nil {
+		return nil, err
+	}
+	type query struct {
+		segment int
+		numbers []uint64 // with page 0
+	}
+	var chunks []Chunk
+	queries, pages := map[Chunk]*query{}, map[int]bool{}
+	for i, s := range segments {
+		if s.pageBits == 0 {
+			pages[i*segmentPages] = true
+			continue
+		}
+		for _, id := range ids {
+			bucket, number := s.entry(xxhash.Sum64String(id), 0)
+			c := s.buckets[bucket]
+			if queries[c] == nil {
+				queries[c], chunks = &query{segment: i}, append(chunks, c)
+			}
+			queries[c].numbers = append(queries[c].numbers, number)
+		}
+	}
+	data, err := read(chunks)
+	if err != nil {
+		return nil, err
+	}
+	for i, c := range chunks {
+		q := queries[c]
+		s := segments[q.segment]
+		numbers, err := s.numbers(c, data[i])
+		if err != nil {
+			return nil, err
+		}
+		for _, first := range q.numbers {
+			for at, _ := slices.BinarySearch(numbers, first); at < len(numbers) && numbers[at]-first < 1<<s.pageBits; at++ {
+				page := q.segment*segmentPages + int(numbers[at]-first)
+				if pages[page] = true; page*PageRows >= t.numbers {
+					return nil, c.malformed("index of ids")
+				}
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(pages)), nil
+}
+
+// Find returns, for each id that occurs, the features that have it as their own
+// or as their parent's, in order.
+func (t *Table) Find(read Read, ids []string) (map[string][]uint32, error) {
+	pages, err := t.candidates(read, ids)
+	if err != nil {
+		return nil, err
+	}
+	found := map[string][]uint32{}
+	for _, id := range ids {
+		found[id] = nil
+	}
+	keys := []Key{IDKey, ParentKey}
+	err = t.scan(read, pages, keys, func(n int, p *page, _ map[Key][]byte) error {
+		for _, k := range keys {
+			for i, c := 0, p.columns[k]; c != nil && i < len(c.rows); i++ {
+				id := c.values[c.codes[i]]
+				if features, wanted := found[id]; wanted {
+					found[id] = append(features, uint32(n*PageRows+int(c.rows[i])))
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for id, features := range found {
+		slices.Sort(features)
+		if found[id] = slices.Compact(features); features == nil {
+			delete(found, id)
+		}
+	}
+	return found, nil
+}

@@ -1,0 +1,136 @@
+// Package table stores the records of an archive's features by column, so that
+// one attribute can be read alone. Beside them it keeps a catalogue of the
+// arrays, an index of the ids, and roughly where each feature lies.
+// docs/format.md describes the bytes.
+package table
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"sync/atomic"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/hashicorp/golang-lru/v2"
+)
+
+// Features lie in pages, pages in directories, and directories in segments of
+// the id index.
+const (
+	PageRows       = 4096
+	directoryPages = 32
+	directoryRows  = PageRows * directoryPages
+	segmentPages   = 16 * directoryPages
+	segmentRows    = PageRows * segmentPages
+)
+
+// maxChunk bounds a chunk, stored or decoded.
+const maxChunk = 256 << 20
+
+var (
+	// ErrCorrupt is wrapped by every error that damaged bytes cause.
+	ErrCorrupt = errors.New("the archive is damaged")
+	// ErrNoFeature is wrapped by the error for a number that no feature has.
+	ErrNoFeature = errors.New("no such feature")
+)
+
+// Chunk is a range of an archive.
+type Chunk struct {
+	Offset int64
+	Size   uint32
+	Sum    uint64 // the XXH64 of its bytes
+}
+
+func chunkOf(offset int64, data []byte) Chunk {
+	return Chunk{offset, uint32(len(data)), xxhash.Sum64(data)}
+}
+
+func (c Chunk) malformed(what string) error {
+	return fmt.Errorf("%w: the %s at offset %d is malformed", ErrCorrupt, what, c.Offset)
+}
+
+// Read returns the verified bytes of some chunks, in the order given.
+type Read func([]Chunk) ([][]byte, error)
+
+// Table reads a feature table. It is goroutine safe.
+type Table struct {
+	chunk   Chunk
+	numbers int
+	root    atomic.Pointer[root]
+
+	// The caches are nil unless [Table.Caching] made them.
+	directories *lru.Cache[int, *directory]
+	pages       *lru.Cache[int, *page]
+}
+
+// New returns the table whose root is the given chunk, and which has so many
+// feature numbers. It reads nothing yet.
+func New(root Chunk, numbers int) *Table { return &Table{chunk: root, numbers: numbers} }
+
+// Caching makes a new table remember the pages that it used last, and returns it.
+func (t *Table) Caching() *Table {
+	t.directories, _ = lru.New[int, *directory](8) // fails only for a size below 1
+	t.pages, _ = lru.New[int, *page](8)
+	return t
+}
+
+// Numbers returns how many feature numbers there are, holes included.
+func (t *Table) Numbers() int { return t.numbers }
+
+// root is the chunk from which all others are found.
+type root struct {
+	directories []Chunk
+	segments    []Chunk
+	arrays      []Array
+}
+
+func ceilDiv(n, by int) int { return (n + by - 1) / by }
+
+func (t *Table) open(read Read) (*root, error) {
+	if r := t.root.Load(); r != nil {
+		return r, nil
+	}
+	data, err := read([]Chunk{t.chunk})
+	if err != nil {
+		return nil, err
+	}
+	in := newDecoder(data[0])
+	r := &root{directories: in.chunksBefore(t.chunk), segments: in.chunksBefore(t.chunk)}
+	err = json.Unmarshal(in.stream(), &r.arrays)
+	ok := err == nil && in.done() &&
+		len(r.directories) == ceilDiv(t.numbers, directoryRows) && len(r.segments) == ceilDiv(t.numbers, segmentRows)
+	for i := 0; i < len(r.arrays) && ok; i++ {
+		ok = r.arrays[i].plausible()
+	}
+	if !ok {
+		return nil, t.chunk.malformed("feature table")
+	}
+	t.root.Store(r)
+	return r, nil
+}
+
+// marshal encodes a root that is to lie at the given offset.
+func (r *root) marshal(offset int64) ([]byte, error) {
+	catalogue, err := json.Marshal(r.arrays)
+	var out encoder
+	for _, list := range [][]Chunk{r.directories, r.segments} {
+		out.unsigned(uint64(len(list)))
+		for _, c := range list {
+			out.unsigned(uint64(offset - c.Offset))
+			out.extent(c)
+		}
+	}
+	out.stream(catalogue)
+	return out, err
+}
+
+func (in *decoder) chunksBefore(holder Chunk) []Chunk {
+	list := make([]Chunk, in.unsigned(uint64(min(len(in.data)/10, math.MaxInt32))))
+	for i := range list {
+		offset := holder.Offset - int64(in.unsigned(uint64(max(holder.Offset, 0))))
+		list[i] = in.extent()
+		list[i].Offset = offset
+	}
+	return list
+}

@@ -1,0 +1,172 @@
+package table
+
+import (
+	"math/bits"
+	"strconv"
+)
+
+// template is a value's text without its longest number. Ids, measurements and
+// dates share few templates, and their numbers code far better than their digits.
+type template struct {
+	prefix, suffix string
+	digits         int // at least so many are written; 0 if there is no number
+	decimals       int // of them, after a point
+}
+
+const maxDigits = 18
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+func split(value string) (t template, number int64) {
+	var from, to int
+	for i := 0; i < len(value); i++ {
+		start, decimals := i, 0
+		for i < len(value) && isDigit(value[i]) {
+			i++
+		}
+		if i == start {
+			continue
+		}
+		for rest := value[i:]; decimals+1 < len(rest) && rest[0] == '.' && isDigit(rest[decimals+1]); {
+			decimals++
+		}
+		if decimals > 0 && i-start+decimals <= maxDigits {
+			i += 1 + decimals
+		} else {
+			start, decimals = max(start, i-maxDigits), 0
+		}
+		if i-start >= to-from {
+			from, to, t.decimals = start, i, decimals
+		}
+	}
+	if from == to {
+		return template{prefix: value}, 0
+	}
+	t.prefix, t.suffix, t.digits = value[:from], value[to:], t.decimals+1
+	if value[from] == '0' {
+		t.digits = to - from - min(t.decimals, 1)
+	}
+	for _, c := range []byte(value[from:to]) {
+		if c != '.' {
+			number = 10*number + int64(c-'0')
+		}
+	}
+	return t, number
+}
+
+func (t *template) append(text []byte, number int64) []byte {
+	text = append(text, t.prefix...)
+	if t.digits > 0 {
+		var buffer [20]byte
+		digits := strconv.AppendUint(buffer[:0], uint64(number), 10)
+		for range t.digits - len(digits) {
+			text = append(text, '0')
+		}
+		if text = append(text, digits...); t.decimals > 0 {
+			point := len(text) - t.decimals
+			text = append(text[:point+1], text[point:]...)
+			text[point] = '.'
+		}
+	}
+	return append(text, t.suffix...)
+}
+
+// values appends a column's distinct values.
+func (out *encoder) values(values []string) {
+	var templates []template
+	var uses encoder
+	var last []int64        // for each template
+	var numbers [2][]uint64 // as they are, and as differences
+	var lengths [2]int
+	index := map[template]int{}
+	for _, value := range values {
+		t, number := split(value)
+		i, known := index[t]
+		if known {
+			uses.unsigned(uint64(i + 1))
+		} else {
+			uses.unsigned(0)
+			i = len(templates)
+			index[t], templates, last = i, append(templates, t), append(last, 0)
+		}
+		if t.digits > 0 {
+			for k, v := range [2]uint64{uint64(number), zigzag(number - last[i])} {
+				numbers[k], lengths[k] = append(numbers[k], v), lengths[k]+bits.Len64(v)
+			}
+			last[i] = number
+		}
+	}
+	if 2*len(templates) > len(values) {
+		templates, uses, numbers = templates[:0], make(encoder, len(values)), [2][]uint64{}
+		for _, value := range values {
+			templates = append(templates, template{prefix: value})
+		}
+	}
+
+	var shapes, text, classes encoder
+	for _, t := range templates {
+		shapes.unsigned(uint64(len(t.prefix)))
+		if shapes.unsigned(uint64(t.digits)); t.digits > 0 {
+			shapes.unsigned(uint64(t.decimals))
+			shapes.unsigned(uint64(len(t.suffix)))
+		}
+		text = append(append(text, t.prefix...), t.suffix...)
+	}
+	differences := 0
+	if lengths[1] < lengths[0] {
+		differences = 1
+	}
+	var low bitWriter
+	for _, v := range numbers[differences] {
+		n := bits.Len64(v)
+		classes = append(classes, byte(n))
+		low.put(v, n-1)
+	}
+	out.unsigned(uint64(differences))
+	for _, stream := range [][]byte{uses, shapes, text, classes, low.data} {
+		out.stream(stream)
+	}
+}
+
+func (in *decoder) values(n int) []string {
+	differences := in.number(1) == 1
+	uses, shapes, text, classes := in.inner(), in.inner(), in.inner(), in.inner()
+	low := bitReader{data: in.stream()}
+	var templates []template
+	var last []int64
+	var all []byte
+	ends := make([]int, n)
+	for v := range ends {
+		i := uses.number(len(templates)) - 1
+		if i < 0 {
+			t := template{prefix: string(text.take(shapes.number(maxChunk))), digits: shapes.number(maxDigits)}
+			if t.digits > 0 {
+				t.decimals = shapes.number(t.digits - 1)
+				t.suffix = string(text.take(shapes.number(maxChunk)))
+			}
+			i, templates, last = len(templates), append(templates, t), append(last, 0)
+		}
+		t := &templates[i]
+		if t.digits > 0 {
+			var number uint64
+			if class := classes.number(62); class > 0 {
+				number = 1<<(class-1) | low.get(class-1)
+			}
+			if differences {
+				last[i] += unzigzag(number)
+			} else {
+				last[i] = int64(number)
+			}
+		}
+		if !in.require(last[i] >= 0 && !low.overrun()) || !in.spend(len(t.prefix)+len(t.suffix)+valueCost) {
+			return nil
+		}
+		all = t.append(all, last[i])
+		ends[v] = len(all)
+	}
+	values, joined, from := make([]string, n), string(all), 0
+	for v, to := range ends {
+		values[v], from = joined[from:to], to
+	}
+	return values
+}

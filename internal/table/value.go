@@ -1,0 +1,109 @@
+package table
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"citylod/shading"
+)
+
+// Kind is the way in which values become numbers.
+type Kind string
+
+// The kinds of arrays and of values.
+const (
+	Number  Kind = "number"
+	Boolean Kind = "boolean" // 0 or 1
+	Date    Kind = "date"    // in years and their fractions
+	Text    Kind = "text"    // the number of a category
+)
+
+// Value is an attribute's value, interpreted. The zero value is none, which
+// null and "" are too.
+type Value struct {
+	Kind Kind
+	// Components counts the Numbers. It is 0 for text, and for what is nested.
+	Components int
+	Numbers    [shading.MaxComponents]float64
+	// Text is a string's content, or anything else as JSON.
+	Text   string
+	Nested bool // an object, or a list that is not 1 to 4 numbers
+}
+
+func (k Key) value(stored string) Value {
+	if _, attribute := k.attribute(); !attribute {
+		return Value{Kind: Text, Text: stored}
+	}
+	switch {
+	case stored == "" || stored == "null":
+		return Value{}
+	case stored[0] == '"':
+		return ParseText(unquote(stored))
+	case stored[0] != '[' && stored[0] != '{':
+		return ParseText(stored)
+	}
+	v := Value{Kind: Number, Text: stored}
+	for part := range strings.SplitSeq(strings.TrimSuffix(stored[1:], "]"), ",") {
+		x, ok := parseNumber(trim(part))
+		if !ok || v.Components == len(v.Numbers) {
+			return Value{Kind: Text, Text: stored, Nested: true}
+		}
+		v.Numbers[v.Components] = x
+		v.Components++
+	}
+	return v
+}
+
+// ParseText interprets text, which may spell a number, a truth value or a date.
+func ParseText(text string) Value {
+	v := Value{Components: 1, Text: text}
+	var ok bool
+	text = trim(text)
+	if v.Numbers[0], ok = parseNumber(text); ok {
+		v.Kind = Number
+	} else if v.Numbers[0], ok = parseDate(text); ok {
+		v.Kind = Date
+	} else if strings.EqualFold(text, "true") {
+		v.Kind, v.Numbers[0] = Boolean, 1
+	} else if strings.EqualFold(text, "false") {
+		v.Kind = Boolean
+	} else if text != "" {
+		v.Kind, v.Components = Text, 0
+	} else {
+		return Value{}
+	}
+	return v
+}
+
+// parseNumber reads a decimal number. Digits with a leading zero are a code, and not one.
+func parseNumber(text string) (float64, bool) {
+	if text == "" || len(text) > 1 && text[0] == '0' && isDigit(text[1]) {
+		return 0, false
+	}
+	for _, c := range []byte(text) {
+		if !isDigit(c) && c != '.' && c != '-' && c != '+' && c != 'e' && c != 'E' {
+			return 0, false
+		}
+	}
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.Abs(x) > math.MaxFloat32 {
+		return 0, false
+	}
+	return x, true
+}
+
+// parseDate reads an ISO 8601 date. It ignores a time or a zone after it.
+func parseDate(text string) (years float64, ok bool) {
+	const n = len(time.DateOnly)
+	if len(text) < n || text[4] != '-' || len(text) > n && !strings.ContainsRune("T Z+-", rune(text[n])) {
+		return 0, false
+	}
+	day, err := time.Parse(time.DateOnly, text[:n])
+	if err != nil {
+		return 0, false
+	}
+	days := time.Date(day.Year(), time.December, 31, 0, 0, 0, 0, time.UTC).YearDay()
+	return float64(day.Year()) + float64(day.YearDay()-1)/float64(days), true
+}

@@ -1,0 +1,69 @@
+package tiles
+
+import (
+	"slices"
+
+	"citylod/shading"
+)
+
+// ArrayKind says how an attribute's values become an array's numbers.
+type ArrayKind string
+
+// The kinds. Vertex, corner and face arrays are all of kind Number.
+const (
+	Number  ArrayKind = "number"  // also text that spells one, and lists of up to four
+	Boolean ArrayKind = "boolean" // 0 or 1
+	Date    ArrayKind = "date"    // in years and their fractions
+	Text    ArrayKind = "text"    // the Value of a category
+)
+
+// ArrayInfo describes a named array of an archive.
+type ArrayInfo struct {
+	// Name is an attribute's own, unless that is "id", "type", "parent" or another
+	// array's: then "attributes." comes before it. The array "type" is the object's.
+	Name        string              `json:"name"`
+	Association shading.Association `json:"-"`
+	Kind        ArrayKind           `json:"kind"`
+	Components  int                 `json:"components"`
+	// Count is how many features have a value, in a feature array.
+	Count int `json:"count,omitempty"`
+
+	// Min and Max bound each component. Low and High suit a colour ramp: of a
+	// feature array they leave out the outer 2%, and stand-ins such as the year 9999.
+	Min  []float64 `json:"min"`
+	Max  []float64 `json:"max"`
+	Low  []float64 `json:"low"`
+	High []float64 `json:"high"`
+
+	// Categories are the 64 commonest texts, or all the numbers if there are 16 at most.
+	Categories []Category `json:"categories,omitempty"`
+	// Others counts the features with any other text. Their value is len(Categories).
+	Others int `json:"others,omitempty"`
+}
+
+// Category is a value that many features share.
+type Category struct {
+	Name  string  `json:"name"`
+	Value float32 `json:"value"` // in the array
+	// Count may be too low where an attribute has over a thousand distinct texts.
+	Count int `json:"count"`
+}
+
+// Arrays lists every named array of the archive, with one small read.
+func (h *Head) Arrays(read func(Chunk) ([]byte, error)) ([]ArrayInfo, error) {
+	arrays, err := h.table.Arrays(batch(read))
+	if err != nil {
+		return nil, err
+	}
+	list := make([]ArrayInfo, len(arrays))
+	for i, a := range arrays {
+		list[i] = ArrayInfo{
+			Name: a.Name, Association: a.Association, Kind: ArrayKind(a.Kind), Components: a.Components, Count: a.Count, Others: a.Others,
+			Min: slices.Clone(a.Min), Max: slices.Clone(a.Max), Low: slices.Clone(a.Low), High: slices.Clone(a.High),
+		}
+		for _, c := range a.Categories {
+			list[i].Categories = append(list[i].Categories, Category(c))
+		}
+	}
+	return list, nil
+}
