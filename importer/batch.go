@@ -1,6 +1,8 @@
 package importer
 
 import (
+	"slices"
+
 	"citylod/importer/internal/model"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -34,14 +36,26 @@ type batch struct {
 	triangles []shading.Triangle
 	materials []shading.Material
 	normals   [][3]shading.Normal
+	paintOf   []int32
+	uvs       [][3]shading.UV
 }
 
 type result struct {
 	tiles.Feature
 	from   *origin
 	lod    string
+	paints []model.Paint // until their images are loaded, PaintOf counts in these
 	lo, hi vec.V
 	hash   uint64 // of its id and geometry
+}
+
+// clone returns a copy that outlives the batch.
+func (r *result) clone() result {
+	c := *r
+	c.Positions, c.Triangles = slices.Clone(r.Positions), slices.Clone(r.Triangles)
+	c.Materials, c.Normals = slices.Clone(r.Materials), slices.Clone(r.Normals)
+	c.PaintOf, c.UVs = slices.Clone(r.PaintOf), slices.Clone(r.UVs)
+	return c
 }
 
 type warning struct {
@@ -61,6 +75,7 @@ func (b *batch) reset(from *origin, job model.Job, turn <-chan struct{}) {
 		from: from, job: job, turn: turn, ready: make(chan struct{}), collected: make(chan struct{}),
 		features: b.features[:0], warnings: b.warnings[:0], omitted: b.omitted[:0],
 		positions: b.positions[:0], triangles: b.triangles[:0], materials: b.materials[:0], normals: b.normals[:0],
+		paintOf: b.paintOf[:0], uvs: b.uvs[:0],
 	}
 }
 
@@ -70,6 +85,7 @@ func (b *batch) keep(r result) {
 	r.Triangles = extend(&b.triangles, r.Triangles)
 	r.Materials = extend(&b.materials, r.Materials)
 	r.Normals = extend(&b.normals, r.Normals)
+	r.PaintOf, r.UVs = extend(&b.paintOf, r.PaintOf), extend(&b.uvs, r.UVs)
 	b.features = append(b.features, r)
 }
 

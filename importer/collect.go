@@ -25,6 +25,8 @@ type collector struct {
 	keepFar bool
 	visit   func(*tiles.Feature) error
 
+	pictures *pictures
+
 	hashes  map[uint64]struct{}
 	credits []string
 	regions map[cell]*region
@@ -102,15 +104,15 @@ func (c *collector) admit(r *result) error {
 		return c.warn(model.DuplicateObject, 1, r.from, r.ID)
 	}
 	c.hashes[r.hash] = struct{}{}
+	if err := c.paint(r); err != nil {
+		return err
+	}
 	home := c.regionOf(r.lo.Add(r.hi).Scale(0.5))
 	if home.proven || c.keepFar {
 		return c.pass(r)
 	}
 	if len(home.held)+1 < provenBy && len(r.Triangles) < 10_000 {
-		held := *r
-		held.Positions, held.Triangles = slices.Clone(r.Positions), slices.Clone(r.Triangles)
-		held.Materials, held.Normals = slices.Clone(r.Materials), slices.Clone(r.Normals)
-		home.held = append(home.held, held)
+		home.held = append(home.held, r.clone())
 		return nil
 	}
 	if err := c.release(home); err != nil {

@@ -30,7 +30,8 @@ func tryInputs(t testing.TB, o importer.Options, inputs ...string) (c city, err 
 	c.Report, err = importer.Read(t.Context(), inputs, o, func(f *tiles.Feature) error {
 		c.features = append(c.features, tiles.Feature{
 			Record: f.Record, Positions: slices.Clone(f.Positions), Triangles: slices.Clone(f.Triangles),
-			Materials: slices.Clone(f.Materials), Normals: slices.Clone(f.Normals),
+			Materials: slices.Clone(f.Materials), Normals: slices.Clone(f.Normals), Arrays: f.Arrays,
+			Paints: slices.Clone(f.Paints), PaintOf: slices.Clone(f.PaintOf), UVs: slices.Clone(f.UVs), Continues: f.Continues,
 		})
 		return nil
 	})

@@ -41,6 +41,11 @@ type Options struct {
 	// Area, if set, keeps the objects whose middle lies inside it.
 	Area *Area
 
+	// NoTextures gives every surface a plain colour, and opens no image.
+	NoTextures bool
+	// Theme is the appearance to take from CityGML and CityJSON. Empty means each object's default.
+	Theme string
+
 	Footprints Footprints
 
 	// KeepFar keeps the few objects that lie far from the rest of their file, instead of skipping them as outliers.
@@ -51,6 +56,14 @@ type Options struct {
 	Stdin io.Reader
 	// Workers is the number of goroutines. Zero means one for each core. It never changes the result.
 	Workers int
+	// Memory, unless it is zero, is the limit for the whole import. Reading uses
+	// about half, and keeps the rest of a large file in TempDir. It never changes the result.
+	Memory int64
+	// TempDir is a folder for temporary files. Empty means the system's.
+	TempDir string
+	// Watch, if set, is called with each path on disk that is read, listed or looked
+	// for in vain, from one goroutine at a time. A path may come more than once.
+	Watch func(path string) `json:"-"`
 	// Progress, if set, is called now and then, from one goroutine at a time.
 	// The stage is "reading", which counts bytes, or "building".
 	Progress func(stage string, done, total int64)
@@ -92,6 +105,9 @@ type Footprints struct {
 func (o Options) Validate() error {
 	if _, err := o.lod(); err != nil {
 		return err
+	}
+	if o.Memory < 0 {
+		return errors.New("a memory limit cannot be negative")
 	}
 	if _, ok := axisOrders[o.AxisOrder]; !ok {
 		return fmt.Errorf("the axis order %q is neither east-north nor north-east", o.AxisOrder)

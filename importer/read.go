@@ -6,6 +6,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -52,6 +53,7 @@ type run struct {
 	files   source.Set
 	readers readers
 	placer  placer
+	memory  memory
 	collector
 
 	work, results chan *batch
@@ -69,13 +71,17 @@ func newRun(o Options, visit func(*tiles.Feature) error) *run {
 	close(r.latest)
 	r.readers = readers{footprints: footprint.Options(o.Footprints), up: upaxis.Chooser{Forced: o.Up}}
 	r.placer.init(o)
+	r.memory.init(o)
+	r.files.TempDir, r.files.Watch = o.TempDir, o.Watch
 	r.collector = newCollector(o, visit)
+	r.pictures = newPictures(r.memory.imageBytes)
 	return r
 }
 
 func (r *run) read(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var wg sync.WaitGroup
+	defer r.memory.stop()
 	defer wg.Wait()
 	defer cancel()
 	var walkErr error
@@ -126,6 +132,7 @@ type formatCounts struct {
 func (r *run) walk(ctx context.Context) (formatCounts, error) {
 	counts := formatCounts{read: map[string]int{}}
 	lod, _ := r.lod()
+	r.files.Retire = r.retire
 	err := r.files.Walk(ctx, func(f *source.File) error {
 		format, err := detect(f)
 		if err != nil || format == nil {
@@ -137,9 +144,12 @@ func (r *run) walk(ctx context.Context) (formatCounts, error) {
 		}
 		counts.read[format.name]++
 		origin := &origin{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name)}
-		return format.read(&r.readers, &model.Input{
+		err = format.read(&r.readers, &model.Input{
 			File: f, Context: ctx, LoD: lod, Go: func(job model.Job) error { return r.start(ctx, origin, job) },
+			Appearance: model.Appearance{NoTextures: r.NoTextures, Theme: r.Theme},
+			Store:      r.memory.store, Retire: r.retire, Reserve: func(bytes int64) func() { return r.memory.reserve(ctx, bytes) },
 		})
+		return cmp.Or(r.memory.store.Err(), err)
 	})
 	return counts, err
 }

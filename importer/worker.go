@@ -33,6 +33,7 @@ func (w *worker) do(b *batch) {
 		if err := b.job(w); b.err == nil {
 			b.err = err
 		}
+		b.err = cmp.Or(w.run.memory.store.Err(), b.err)
 	}
 	b.job = nil
 }
@@ -114,7 +115,7 @@ func (w *worker) Emit(o *model.Object) {
 	}
 	if len(w.feature.Triangles) > 0 {
 		w.feature.Record = o.Record
-		w.batch.keep(measure(result{Feature: w.feature, from: w.batch.from, lod: o.LoD}))
+		w.batch.keep(measure(result{Feature: w.feature, from: w.batch.from, lod: o.LoD, paints: o.Paints}))
 	}
 }
 

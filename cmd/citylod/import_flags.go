@@ -40,6 +40,9 @@ func (f *importFlags) register(cmd *cobra.Command) {
 	s.Func("bbox-degrees", "the same for `W,S,E,N` in longitude and latitude", f.area(true))
 	cmd.MarkFlagsMutuallyExclusive("bbox", "bbox-degrees")
 
+	s.BoolVar(&f.NoTextures, "no-textures", false, "give every surface a plain colour, and open no image")
+	s.StringVar(&f.Theme, "theme", "", "take the appearance `NAME` from CityGML and CityJSON (default: each object's own)")
+
 	s.StringVar(&f.CRS, "crs", "", "the inputs' `CRS`, such as EPSG:28992 or local, in place of what they declare")
 	s.StringVar(&f.AxisOrder, "axis-order", "", "the `ORDER` of coordinates: east-north or north-east")
 	s.Func("unit", "the `UNIT` of coordinates: m, ft, us-ft, in, cm, mm, km, or a number of metres", unitFlag(&f.UnitM))

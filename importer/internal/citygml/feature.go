@@ -25,12 +25,18 @@ type parser struct {
 	line     int
 	unnamed  int
 	ids      map[string]xmlscan.Element // filled at the first link
-	own      colours
+	own      ownEntries
 	used     map[*xmlscan.Node]use
 	scope    int
 	numbers  []float64
 	object   *model.Object
 	followed int // links, against endless fans of them
+	rings    []xmlscan.Element
+	latest   model.Paint
+
+	// These last for a chunk.
+	borrowed      map[string]xmlscan.Element
+	georeferences map[string]*georeference
 }
 
 // feature is a city object and what it inherits.
@@ -54,8 +60,9 @@ type shape struct {
 
 func (p *parser) chunk(data []byte, line int) error {
 	if p.ids == nil {
-		p.ids, p.own, p.used = map[string]xmlscan.Element{}, colours{}, map[*xmlscan.Node]use{}
+		p.ids, p.used = map[string]xmlscan.Element{}, map[*xmlscan.Node]use{}
 	}
+	p.borrowed, p.georeferences = map[string]xmlscan.Element{}, map[string]*georeference{}
 	s := xmlscan.Scanner{Data: data}
 	p.line, p.unnamed = line, 0
 	for counted := 0; ; {
@@ -73,9 +80,9 @@ func (p *parser) chunk(data []byte, line int) error {
 			p.sink.Describe(string(p.member.Text()), "")
 		default:
 			clear(p.ids)
-			clear(p.own)
 			clear(p.used)
-			p.own.add(p.member)
+			p.own.reset()
+			collector{p.appearance, p.own.add}.collect(p.member, nil)
 			for e := range p.member.Children {
 				p.feature(e, &feature{crs: p.crs})
 			}
@@ -239,7 +246,7 @@ func (p *parser) follow(property xmlscan.Element) xmlscan.Element {
 	}
 	target := p.ids[string(fragment(href))]
 	if target == nil {
-		target = p.elements[string(fragment(href))]
+		target = p.borrow(fragment(href))
 	}
 	if target == nil || p.followed > maxLinks {
 		p.sink.Warn(model.BadLink, string(href))

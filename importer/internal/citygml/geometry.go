@@ -13,12 +13,14 @@ import (
 
 // style is what a geometry hands down to its parts.
 type style struct {
-	look      model.Look
-	reversed  bool
-	flat      bool // positions have two coordinates
-	instanced bool
-	depth     int
-	scope     int // one for each feature and each instance of a template
+	look          model.Look
+	texture       *entry
+	frontColoured bool
+	reversed      bool
+	flat          bool // positions have two coordinates
+	instanced     bool
+	depth         int
+	scope         int // one for each feature and each instance of a template
 }
 
 // use records where an element with an id has been drawn.
@@ -60,17 +62,18 @@ func (p *parser) walk(e xmlscan.Element, s style) error {
 		return p.parts(e, s)
 	}
 	// A neighbour may use a shared wall too, but from the other side.
-	switch before, ok := p.used[&e[0]]; {
+	self := p.identity(e, id)
+	switch before, ok := p.used[self]; {
 	case before.open:
 		p.sink.Warn(model.BadLink, "#"+string(id)+" contains itself")
 		return nil
 	case ok && (before.scope == s.scope || before.reversed == s.reversed && !s.instanced):
 		return nil
 	}
-	s.look = p.own.apply(id, p.colours.apply(id, s.look))
-	p.used[&e[0]] = use{s.scope, s.reversed, true}
+	p.wear(id, &s)
+	p.used[self] = use{s.scope, s.reversed, true}
 	err := p.parts(e, s)
-	p.used[&e[0]] = use{s.scope, s.reversed, false}
+	p.used[self] = use{s.scope, s.reversed, false}
 	return err
 }
 
@@ -104,6 +107,7 @@ func (p *parser) polygon(e xmlscan.Element, s style) error {
 	if len(o.Corners) > model.MaxCorners {
 		return errors.New("it has more than the limit of 200 million corners")
 	}
+	p.rings = p.rings[:0]
 	for _, names := range [2][2]string{{"exterior", "outerBoundaryIs"}, {"interior", "innerBoundaryIs"}} {
 		for ring := range e.Children {
 			if !ring.Is(names[0]) && !ring.Is(names[1]) {
@@ -116,12 +120,15 @@ func (p *parser) polygon(e xmlscan.Element, s style) error {
 				return err
 			}
 			o.EndRing()
+			p.rings = append(p.rings, ring)
 		}
+	}
+	if o.EndPolygon(s.look); p.textured && len(p.rings) > 0 {
+		p.paint(e, p.rings, s)
 	}
 	if s.reversed {
 		o.Reverse(first)
 	}
-	o.EndPolygon(s.look)
 	return nil
 }
 

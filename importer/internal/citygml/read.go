@@ -2,7 +2,7 @@
 //
 // Links and appearances may point forward or backward across a file of any size,
 // so it is streamed more than once. A survey finds where the members begin and
-// which of them others depend on; only those are loaded and kept; then all are
+// which of them others depend on; what they need of those is stashed; then all are
 // parsed in parallel, a few at a time.
 package citygml
 
@@ -13,18 +13,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cespare/xxhash/v2"
-
 	"citylod/importer/internal/model"
-	"citylod/importer/internal/xmlscan"
 )
-
-// library is what the members of a file share.
-type library struct {
-	crs, stem string
-	elements  map[string]xmlscan.Element // by id
-	colours   colours
-}
 
 var (
 	buffers = sync.Pool{New: func() any { return new([]byte) }}
@@ -35,18 +25,16 @@ var (
 func Read(in *model.Input) error {
 	s, err := surveyOf(in)
 	if err != nil {
+		s.close()
 		return err
 	}
-	shared := &library{crs: s.crs, stem: in.Stem(), elements: map[string]xmlscan.Element{}, colours: colours{}}
-	needed := slices.DeleteFunc(slices.Clone(s.chunks), func(c chunk) bool {
-		return !c.colours && !slices.ContainsFunc(c.ids, func(id uint64) bool { return s.wanted[id] })
-	})
-	err = load(in, needed, func(_ chunk, data *[]byte) error {
-		shared.add(*data, s.wanted)
-		return nil
-	})
-	if err != nil {
+	shared, err := libraryOf(in, s)
+	defer in.Retire(shared.close)
+	if s.close(); err != nil {
 		return err
+	}
+	if themes := s.themes; len(themes) > 0 {
+		in.Tell(func(sink model.Sink) { in.Offer(sink, "the file", themes) })
 	}
 	return load(in, slices.DeleteFunc(s.chunks, func(c chunk) bool { return !c.features }), func(c chunk, data *[]byte) error {
 		return in.Go(func(sink model.Sink) error {
@@ -89,24 +77,4 @@ func load(in *model.Input, chunks []chunk, visit func(chunk, *[]byte) error) err
 		at = c.offset + c.size
 	}
 	return nil
-}
-
-// add keeps the materials of a chunk, and its elements that have a wanted id.
-func (l *library) add(data []byte, wanted map[uint64]bool) {
-	s := xmlscan.Scanner{Data: data}
-	for {
-		member, err := s.Element(nil)
-		if len(member) == 0 {
-			return
-		}
-		if err != nil {
-			continue // it is reported when its turn comes
-		}
-		l.colours.add(member)
-		for i := range member {
-			if id := xmlscan.Attr(member[i].Attrs, "id"); id != nil && wanted[xxhash.Sum64(id)] {
-				l.elements[string(id)] = member.At(i)
-			}
-		}
-	}
 }

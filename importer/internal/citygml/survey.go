@@ -10,41 +10,79 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/stash"
 	"citylod/importer/internal/xmlscan"
 )
 
-// chunk is a run of whole members: children of the root element.
+// chunk is a run of whole members: children of the root element. An appearance
+// that is a member itself may be most of the file, so there it is a run of materials and textures.
 type chunk struct {
 	offset, size int64
 	line         int
-	ids          []uint64 // hashed
-	colours      bool     // it has materials for other members
+	from, to     int    // its ids, in the survey's
+	theme        []byte // in which it starts
+	dresses      bool   // it has materials or textures for other members
 	features     bool
 }
 
 type survey struct {
-	chunks []chunk
-	wanted map[uint64]bool // ids that are linked to from another member
-	crs    string          // the first that the file names
+	chunks   []chunk
+	ids      *stash.List[uint64] // hashed, as all ids here are
+	wanted   *stash.Table        // ids that are linked to from another member
+	crs      string              // the first that the file names
+	themes   []string
+	textured bool
 
 	xmlscan.Scanner
 	offset        int64 // of Data
 	line, counted int   // the line at Data[counted]
 	depth         int
 	open          bool // the last chunk takes more members
-	materialDepth int  // of the material that we are in, or 0
+	dataDepth     int  // of the material or texture that we are in, or 0
+	global        bool // we are in an appearance that is a member
+	unitDepth     int  // of the element that the last chunk is taking in, or 0
+	theme         []byte
 
-	firstID        int // of this member, in the last chunk
-	links, targets []uint64
+	own, links, targets []uint64 // of that element
 }
 
+// maxThemes bounds those that are named to the user.
+const maxThemes = 16
+
+// surveyOf returns a survey that must be closed, even after an error.
 func surveyOf(in *model.Input) (*survey, error) {
+	s := &survey{ids: stash.NewList[uint64](in.Store), wanted: stash.NewTable(in.Store), line: 1}
+	err := s.read(in)
+	s.wanted.Seal()
+	return s, err
+}
+
+func (s *survey) close() {
+	s.ids.Close()
+	s.wanted.Close()
+}
+
+func (s *survey) wants(id uint64) bool {
+	_, found := s.wanted.First(id)
+	return found
+}
+
+// linkedTo reports whether a chunk has an id that is wanted.
+func (s *survey) linkedTo(c chunk) bool {
+	if s.wanted.Len() == 0 {
+		return false
+	}
+	s.own = slices.Grow(s.own[:0], c.to-c.from)[:c.to-c.from]
+	s.ids.Read(s.own, c.from)
+	return slices.ContainsFunc(s.own, s.wants)
+}
+
+func (s *survey) read(in *model.Input) error {
 	text, err := in.Text()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer text.Close()
-	s := &survey{wanted: map[uint64]bool{}, line: 1}
 	s.Data = make([]byte, 0, model.JobBytes/4)
 	for ended := false; !ended; {
 		// What follows the latest tag is kept, since it may be that element's text.
@@ -52,22 +90,22 @@ func surveyOf(in *model.Input) (*survey, error) {
 		s.lineAt(keep)
 		s.offset, s.Data = s.offset+int64(keep), s.Data[:copy(s.Data, s.Data[keep:])]
 		if s.Pos, s.counted = 0, 0; len(s.Data) >= model.MaxRecord {
-			return nil, fmt.Errorf("line %d: one tag or text is longer than the limit of 1 GiB", s.line)
+			return fmt.Errorf("line %d: one tag or text is longer than the limit of 1 GiB", s.line)
 		}
 		s.Data = slices.Grow(s.Data, len(s.Data))
 		n, err := io.ReadFull(text, s.Data[len(s.Data):cap(s.Data)])
 		if ended = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); err != nil && !ended {
-			return nil, err
+			return err
 		}
 		s.Data = s.Data[:len(s.Data)+n]
-		if err := errors.Join(s.scan(), in.Context.Err()); err != nil {
-			return nil, fmt.Errorf("line %d: %w", s.lineAt(s.Pos), err)
+		if err := errors.Join(s.scan(), in.Context.Err(), in.Store.Err()); err != nil {
+			return fmt.Errorf("line %d: %w", s.lineAt(s.Pos), err)
 		}
 	}
 	if s.depth > 0 {
-		return nil, fmt.Errorf("line %d: %w", s.lineAt(s.Pos), xmlscan.ErrEnd)
+		return fmt.Errorf("line %d: %w", s.lineAt(s.Pos), xmlscan.ErrEnd)
 	}
-	return s, nil
+	return nil
 }
 
 func (s *survey) lineAt(pos int) int {
@@ -87,8 +125,10 @@ func (s *survey) scan() error {
 		case kind == xmlscan.End && s.depth == 0:
 			return fmt.Errorf("</%.40s> closes nothing; a start tag before it is missing", s.Name)
 		case kind == xmlscan.End:
-			if s.materialDepth > 0 && string(s.Name) == "target" {
-				s.targets = append(s.targets, xxhash.Sum64(fragment(xmlscan.Decode(s.Data[before:s.At]))))
+			if s.dataDepth > 0 && string(s.Name) == "target" {
+				s.target(s.Data[before:s.At])
+			} else if string(s.Name) == "theme" {
+				s.enterTheme(xmlscan.Decode(s.Data[before:s.At]))
 			}
 			s.leave()
 		case s.depth == model.MaxDepth:
@@ -101,52 +141,87 @@ func (s *survey) scan() error {
 	}
 }
 
+func (s *survey) target(link []byte) {
+	if link = xmlscan.Decode(link); len(link) > 0 && !s.global {
+		s.targets = append(s.targets, keyOf(link))
+	}
+}
+
+func (s *survey) enterTheme(name []byte) {
+	if s.global && s.unitDepth == 0 {
+		s.theme, s.open = bytes.Clone(name), false
+	}
+	if len(s.themes) < maxThemes && !slices.Contains(s.themes, string(name)) {
+		s.themes = append(s.themes, string(name))
+	}
+}
+
+// begin starts an element that goes whole into a chunk.
+func (s *survey) begin() {
+	if !s.open {
+		s.chunks = append(s.chunks, chunk{
+			offset: s.offset + int64(s.At), line: s.lineAt(s.At), from: s.ids.Len(), theme: s.theme, dresses: s.global, features: !s.global,
+		})
+	}
+	s.unitDepth, s.own, s.links, s.targets = s.depth, s.own[:0], s.links[:0], s.targets[:0]
+}
+
 func (s *survey) enter() {
 	if s.depth++; s.depth == 2 {
-		features := string(s.Name) != "appearanceMember"
-		if !s.open || s.chunks[len(s.chunks)-1].features != features {
-			s.chunks = append(s.chunks, chunk{offset: s.offset + int64(s.At), line: s.lineAt(s.At), features: features})
+		if s.global, s.theme = string(s.Name) == "appearanceMember", nil; s.global {
+			s.open = false
+		} else {
+			s.begin()
 		}
-		s.firstID, s.links, s.targets = len(s.chunks[len(s.chunks)-1].ids), s.links[:0], s.targets[:0]
 	}
-	if string(s.Name) == "X3DMaterial" {
-		s.materialDepth = s.depth
+	switch string(s.Name) {
+	case "surfaceDataMember", "surfaceData":
+		if s.global && s.unitDepth == 0 {
+			s.begin()
+		}
+	case "X3DMaterial":
+		s.dataDepth = s.depth
+	case "ParameterizedTexture", "GeoreferencedTexture":
+		s.dataDepth, s.textured = s.depth, true
 	}
-	if len(s.Attrs) < len(` id=""`) || s.depth < 2 {
+	if len(s.Attrs) < len(` id=""`) || s.unitDepth == 0 || s.global {
+		return
+	}
+	if s.dataDepth > 0 {
+		s.target(xmlscan.Attr(s.Attrs, "uri"))
 		return
 	}
 	if s.crs == "" {
 		s.crs = string(xmlscan.Decode(xmlscan.Attr(s.Attrs, "srsName")))
 	}
 	if id := xmlscan.Attr(s.Attrs, "id"); id != nil {
-		c := &s.chunks[len(s.chunks)-1]
-		c.ids = append(c.ids, xxhash.Sum64(id))
+		s.own = append(s.own, xxhash.Sum64(id))
 	} else if href := xmlscan.Attr(s.Attrs, "href"); href != nil && followed(s.Name) {
-		s.links = append(s.links, xxhash.Sum64(fragment(href)))
+		s.links = append(s.links, keyOf(href))
 	}
 }
 
 func (s *survey) leave() {
-	if s.depth == s.materialDepth {
-		s.materialDepth = 0
+	if s.depth == s.dataDepth {
+		s.dataDepth = 0
 	}
-	if s.depth--; s.depth != 1 {
-		s.open = s.open && s.depth > 0
+	if s.depth--; s.depth+1 != s.unitDepth {
+		s.open = s.open && s.unitDepth > 0 // a chunk holds nothing but its elements
 		return
 	}
+	s.ids.Append(s.own)
 	c := &s.chunks[len(s.chunks)-1]
-	c.size = s.offset + int64(s.Pos) - c.offset
-	s.open = c.size < model.JobBytes
+	c.size, c.to = s.offset+int64(s.Pos)-c.offset, s.ids.Len()
+	s.open, s.unitDepth = c.size < model.JobBytes, 0
 	if len(s.links)+len(s.targets) == 0 {
 		return
 	}
-	own := c.ids[s.firstID:]
-	slices.Sort(own)
-	foreign := func(id uint64) bool { _, found := slices.BinarySearch(own, id); return !found }
-	c.colours = c.colours || slices.ContainsFunc(s.targets, foreign)
+	slices.Sort(s.own)
+	foreign := func(id uint64) bool { _, found := slices.BinarySearch(s.own, id); return !found }
+	c.dresses = c.dresses || slices.ContainsFunc(s.targets, foreign)
 	for _, id := range s.links {
 		if foreign(id) {
-			s.wanted[id] = true
+			s.wanted.Add(id, nil)
 		}
 	}
 }

@@ -2,105 +2,107 @@ package cityjson
 
 import (
 	"cmp"
-	"math"
 
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/source"
 	"citylod/internal/vec"
 )
 
 // document is a CityJSON or CityJSONFeature object, read as far as its
 // geometries' boundaries, which stay text until one is chosen.
 type document struct {
+	setting
 	feature    bool
 	objects    []object
 	geometries []geometry
 	byID       map[string]int // only where some object has relatives
-	vertices   []vec.V
-	materials  []model.Look
+	vertices   points
+	own        appearance
+	large      *large // if this is one job's view of such a document
 	shared
+}
+
+// setting is the file, and what the user wants of it.
+type setting struct {
+	file *source.File
+	lod  model.LoDChoice
+	model.Appearance
 }
 
 // shared is what the features of a sequence take from its header.
 type shared struct {
-	crs, title, theme string
-	scale, translate  vec.V
-	scaled            bool
-	templates         []geometry
-	templateVertices  []vec.V
-	headerMaterials   []model.Look
+	crs, title                  string
+	materialTheme, textureTheme string
+	scale, translate            vec.V
+	scaled                      bool
+	templates                   []geometry
+	templateVertices            points
+	header                      appearance
+}
+
+func (d *document) reset(to setting) {
+	*d = document{
+		setting: to, objects: d.objects[:0], geometries: d.geometries[:0], vertices: points{held: d.vertices.held[:0]},
+		own: appearance{materials: d.own.materials[:0], textures: d.own.textures[:0], uvs: points{held: d.own.uvs.held[:0]}},
+	}
+	d.scale = vec.V{X: 1, Y: 1, Z: 1}
 }
 
 func (d *document) parse(s *jsonscan.Scanner, header *document) {
-	*d = document{objects: d.objects[:0], geometries: d.geometries[:0], vertices: d.vertices[:0], materials: d.materials[:0]}
-	d.scale = vec.V{X: 1, Y: 1, Z: 1}
+	d.reset(d.setting)
 	known := false
 	for key := range s.Members {
 		switch string(key) {
-		case "type":
-			d.feature = string(s.Bytes()) == "CityJSONFeature"
 		case "CityObjects":
 			known = true
 			for id := range s.Members {
 				d.parseObject(s, id)
 			}
 		case "vertices":
-			d.vertices = points(s, d.vertices)
-		case "transform":
-			d.parseTransform(s)
-		case "metadata":
-			d.parseMetadata(s)
+			d.vertices.held = parsePoints(s, d.vertices.held)
 		case "appearance":
 			d.parseAppearance(s)
-		case "geometry-templates":
-			d.parseTemplates(s)
 		default:
-			s.Skip()
+			d.parseMember(s, key)
 		}
 	}
 	if !known {
-		s.Failf("this value has no CityObjects")
+		s.Failf("%w", errNoObjects)
 	}
 	if s.Err != nil {
 		return
 	}
-	if d.headerMaterials = d.materials; d.feature && header != nil {
-		theme := d.theme
-		d.shared = header.shared
-		d.theme = cmp.Or(theme, d.theme)
-	}
-	for i, v := range d.vertices {
-		d.vertices[i] = vec.V{X: v.X * d.scale.X, Y: v.Y * d.scale.Y, Z: v.Z * d.scale.Z}.Add(d.translate)
+	d.inherit(header)
+	for i, v := range d.vertices.held {
+		d.vertices.held[i] = scaled(v, d.scale, d.translate)
 	}
 	d.relate()
 }
 
-func point(s *jsonscan.Scanner) vec.V {
-	var p [3]float64
-	n := 0
-	for more := s.Open('['); more && s.More(']'); {
-		if v := s.Float(); n < len(p) {
-			p[n] = v
-		}
-		n++
+func (d *document) inherit(header *document) {
+	if d.header = d.own; d.feature && header != nil {
+		own := d.shared
+		d.shared = header.shared
+		d.header.uvs = d.header.uvs.forJob()
+		d.materialTheme, d.textureTheme = cmp.Or(own.materialTheme, d.materialTheme), cmp.Or(own.textureTheme, d.textureTheme)
 	}
-	if n < 2 {
-		s.Failf("a point has %d coordinates", n)
-	}
-	return vec.Of(p)
 }
 
-func points(s *jsonscan.Scanner, dst []vec.V) []vec.V {
-	for more := s.Open('['); more && s.More(']'); {
-		before := *s
-		p := point(s)
-		if s.Err != nil { // a null or a NaN costs only the polygons that use it
-			*s, p = before, vec.V{X: math.NaN()}
-			s.Skip()
-		}
-		dst = append(dst, p)
+// parseMember reads the members that are never large.
+func (d *document) parseMember(s *jsonscan.Scanner, key []byte) {
+	switch string(key) {
+	case "type":
+		d.feature = string(s.Bytes()) == "CityJSONFeature"
+	case "transform":
+		d.parseTransform(s)
+	case "metadata":
+		d.parseMetadata(s)
+	case "geometry-templates":
+		d.parseTemplates(s)
+	default:
+		s.Skip()
 	}
-	return dst
 }
 
 func (d *document) parseTransform(s *jsonscan.Scanner) {
@@ -135,32 +137,6 @@ func (d *document) parseMetadata(s *jsonscan.Scanner) {
 	}
 }
 
-func (d *document) parseAppearance(s *jsonscan.Scanner) {
-	for key := range s.Members {
-		switch string(key) {
-		case "default-theme-material":
-			d.theme = s.Text()
-		case "materials":
-			for range s.Elements {
-				d.materials = append(d.materials, material(s))
-			}
-		default:
-			s.Skip()
-		}
-	}
-}
-
-func material(s *jsonscan.Scanner) (look model.Look) {
-	for key := range s.Members {
-		if value := (jsonscan.Scanner{Data: s.Skip()}); string(key) == "diffuseColor" {
-			if c := point(&value); value.Err == nil {
-				look = model.Colour(c.X, c.Y, c.Z)
-			}
-		}
-	}
-	return look
-}
-
 func (d *document) parseTemplates(s *jsonscan.Scanner) {
 	for key := range s.Members {
 		switch string(key) {
@@ -169,7 +145,7 @@ func (d *document) parseTemplates(s *jsonscan.Scanner) {
 				d.templates = append(d.templates, parseGeometry(s))
 			}
 		case "vertices-templates":
-			d.templateVertices = points(s, nil)
+			d.templateVertices.held = parsePoints(s, nil)
 		default:
 			s.Skip()
 		}

@@ -7,7 +7,7 @@ import (
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/number"
-	"citylod/internal/vec"
+	"citylod/importer/internal/source"
 )
 
 // How many arrays stand around the polygons of each type.
@@ -23,7 +23,7 @@ type geometry struct {
 	instance bool
 	template int
 
-	boundaries, semantics, material, matrix []byte
+	boundaries, semantics, material, texture, matrix []byte
 }
 
 func parseGeometry(s *jsonscan.Scanner) (g geometry) {
@@ -51,6 +51,8 @@ func parseGeometry(s *jsonscan.Scanner) (g geometry) {
 			g.semantics = s.Skip()
 		case "material":
 			g.material = s.Skip()
+		case "texture":
+			g.texture = s.Skip()
 		case "template":
 			g.template = int(s.Index())
 		case "transformationMatrix":
@@ -62,13 +64,19 @@ func parseGeometry(s *jsonscan.Scanner) (g geometry) {
 	return g
 }
 
-func (d *document) add(o *model.Object, g *geometry) error {
+func (d *document) add(o *model.Object, g *geometry, sink model.Sink) error {
 	if !g.instance {
-		materials := d.materials
-		if len(materials) == 0 {
-			materials = d.headerMaterials
+		look := d.own // what a feature lacks, it takes from its header
+		if len(look.materials) == 0 {
+			look.materials = d.header.materials
 		}
-		return d.polygons(o, g, d.vertices, materials)
+		if len(look.textures) == 0 && look.stashed == nil {
+			look.textures, look.stashed = d.header.textures, d.header.stashed
+		}
+		if look.uvs.len() == 0 {
+			look.uvs = d.header.uvs
+		}
+		return d.polygons(o, g, &d.vertices, &look, sink)
 	}
 	anchors, numbers := jsonscan.Scanner{Data: g.boundaries}, jsonscan.Scanner{Data: g.matrix}
 	anchor, matrix := anchors.Indices(nil), model.Identity
@@ -80,25 +88,34 @@ func (d *document) add(o *model.Object, g *geometry) error {
 	switch {
 	case g.template >= len(d.templates):
 		return errors.New("it uses a template that the file does not have")
-	case len(anchor) == 0 || int(anchor[0]) >= len(d.vertices):
+	case len(anchor) == 0 || int(anchor[0]) >= d.vertices.len():
 		return errVertex
 	case len(o.Corners) > model.MaxCorners:
 		return errors.New("it has more than the limit of 200 million corners")
 	}
 	mark := o.Mark()
-	err := d.polygons(o, &d.templates[g.template], d.templateVertices, d.headerMaterials)
-	o.Instantiate(mark, matrix, d.vertices[anchor[0]])
+	err := d.polygons(o, &d.templates[g.template], &d.templateVertices, &d.header, sink)
+	o.Instantiate(mark, matrix, d.vertices.at(int(anchor[0])))
 	return err
 }
 
-func (d *document) polygons(o *model.Object, g *geometry, vertices []vec.V, materials []model.Look) error {
+func (d *document) polygons(o *model.Object, g *geometry, vertices *points, look *appearance, sink model.Sink) error {
 	if g.boundaries == nil {
 		return errors.New("a geometry has no boundaries")
 	}
-	w := walker{Scanner: jsonscan.Scanner{Data: g.boundaries}, o: o, materials: materials}
+	w := walker{Scanner: jsonscan.Scanner{Data: g.boundaries}, o: o, look: *look, file: d.file}
 	first := len(o.Corners)
-	w.walk(g.depth, w.semantics(g.semantics), themeValues(g.material, d.theme))
-	if w.Err == nil && !o.Gather(first, vertices) {
+	var themes []string
+	var materials, textures values
+	if g.material != nil {
+		materials = themeValues(g.material, d.Theme, d.materialTheme, &themes)
+	}
+	if g.texture != nil && !d.NoTextures {
+		textures = themeValues(g.texture, d.Theme, d.textureTheme, &themes)
+	}
+	d.Offer(sink, o.ID, themes)
+	w.walk(g.depth, w.semantics(g.semantics), materials, textures)
+	if w.Err == nil && !vertices.gather(o, first) {
 		return errVertex
 	}
 	return w.Err
@@ -107,20 +124,27 @@ func (d *document) polygons(o *model.Object, g *geometry, vertices []vec.V, mate
 // walker reads boundaries, in step with the values that say how each polygon looks.
 type walker struct {
 	jsonscan.Scanner
-	o         *model.Object
-	surfaces  []model.Surface
-	materials []model.Look
+	o        *model.Object
+	surfaces []model.Surface
+	look     appearance
+
+	file          *source.File
+	texture       model.Paint // the latest
+	textureNumber int         // plus 1
 }
 
-func (w *walker) walk(depth int, semantic, material values) {
+func (w *walker) walk(depth int, semantic, material, texture values) {
 	for i, more := 0, w.Open('['); more && w.More(']'); i++ {
 		switch {
 		case depth == surfaces:
-			w.polygon(semantic.at(i).index, material.at(i).index)
+			before := len(w.o.Rings)
+			if w.polygon(semantic.at(i).index, material.at(i).index); i < len(texture.list) {
+				w.paint(len(w.o.Rings)-before, texture.list[i])
+			}
 		case depth == solid && i > 0:
 			w.Skip() // a cavity, which cannot be seen
 		default:
-			w.walk(depth-1, semantic.at(i), material.at(i))
+			w.walk(depth-1, semantic.at(i), material.at(i), texture.at(i))
 		}
 	}
 }
@@ -131,8 +155,8 @@ func (w *walker) polygon(semantic, material int) {
 		w.o.EndRing()
 	}
 	var look model.Look
-	if material > 0 && material <= len(w.materials) {
-		look = w.materials[material-1]
+	if material > 0 && material <= len(w.look.materials) {
+		look = w.look.materials[material-1]
 	}
 	if semantic > 0 && semantic <= len(w.surfaces) {
 		look.Surface = w.surfaces[semantic-1]

@@ -89,10 +89,10 @@ func (d *document) relate() {
 }
 
 func (d *document) parentOf(o *object) *object {
-	if i, ok := d.byID[o.parent]; ok && o.parent != "" {
-		return &d.objects[i]
+	if o.parent == "" {
+		return nil
 	}
-	return nil
+	return d.find(o.parent)
 }
 
 // level returns a geometry's level of detail, and whether it has surfaces.
@@ -112,7 +112,8 @@ func (d *document) levels(dst []float64, o *object) []float64 {
 	return dst
 }
 
-func (d *document) emit(objects []object, choice model.LoDChoice, sink model.Sink) {
+func (d *document) emit(objects []object, sink model.Sink) {
+	choice := d.lod
 	var buffer [8]float64
 	for i := range objects {
 		o := &objects[i]
@@ -121,8 +122,8 @@ func (d *document) emit(objects []object, choice model.LoDChoice, sink model.Sin
 			continue
 		}
 		family := model.Family{HasParts: slices.ContainsFunc(o.children, func(id string) bool {
-			child, ok := d.byID[id]
-			return ok && d.objects[child].to > d.objects[child].from
+			child := d.find(id)
+			return child != nil && child.to > child.from
 		})}
 		if parent := d.parentOf(o); parent != nil && choice.Set {
 			family.ParentFits = slices.ContainsFunc(d.levels(buffer[:0], parent), func(lod float64) bool {
@@ -147,16 +148,17 @@ var errVertex = errors.New("a vertex index is out of range")
 
 func (d *document) emitLevel(o *object, lod float64, sink model.Sink) error {
 	out := sink.Object()
+	out.ID = string(o.id)
 	for i := o.from; i < o.to; i++ {
 		g := &d.geometries[i]
 		if level, ok := d.level(g); !ok || level != lod {
 			continue
 		}
-		if err := d.add(out, g); err != nil {
+		if err := d.add(out, g, sink); err != nil {
 			return err
 		}
 	}
-	out.ID, out.Type, out.Parent, out.Attributes = string(o.id), string(o.kind), o.parent, d.attributes(o)
+	out.Type, out.Parent, out.Attributes = string(o.kind), o.parent, d.attributes(o)
 	out.LoD, out.Space.CRS = strconv.FormatFloat(lod, 'f', -1, 64), d.crs
 	if d.scaled {
 		out.Precision = min(d.scale.X, d.scale.Y, d.scale.Z)

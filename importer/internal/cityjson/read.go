@@ -3,6 +3,7 @@ package cityjson
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +12,6 @@ import (
 
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
-	"citylod/importer/internal/source"
 )
 
 // Read starts the jobs for a document, a sequence, or several of either in a row.
@@ -21,16 +21,19 @@ func Read(in *model.Input) error {
 		return err
 	}
 	defer text.Close()
-	r := reader{in: in, text: text, line: 1}
+	r := reader{in: in, text: text, line: 1, setting: setting{in.File, in.LoD, in.Appearance}}
+	defer r.dropHeader()
 	for !r.ended {
 		c, err := r.next()
 		switch {
+		case errors.Is(err, errLarge):
+			err = r.large()
 		case err != nil:
 		case r.header == nil || bytes.Contains(c.data, []byte(`"CityJSON"`)):
 			err = r.documents(c)
 		default:
 			header := r.header
-			err = in.Go(func(sink model.Sink) error { return c.features(header, in.LoD, sink) })
+			err = in.Go(func(sink model.Sink) error { return c.features(header, sink) })
 		}
 		if err != nil {
 			return err
@@ -40,6 +43,7 @@ func Read(in *model.Input) error {
 }
 
 type reader struct {
+	setting
 	in     *model.Input
 	text   io.Reader
 	rest   []byte // read, but not yet in a chunk
@@ -60,16 +64,19 @@ var (
 	documents = sync.Pool{New: func() any { return new(document) }}
 )
 
+// errLarge means that the next value, whose start is in rest, is too large to be held.
+var errLarge = errors.New("a large value comes next")
+
+// heldBytes returns the size up to which a document is held whole. It then takes some four times that.
+func (r *reader) heldBytes() int { return int(min(r.in.Store.Budget()/8, 64<<20)) }
+
 func (r *reader) next() (chunk, error) {
 	data := append(buffers.Get().(*[model.JobBytes]byte)[:0], r.rest...)
-	limit := model.MaxRecord
-	if r.header == nil {
-		limit = source.MaxDocument
-	}
 	end := 0
 	for end == 0 && !r.ended {
-		if len(data) >= limit {
-			return chunk{}, fmt.Errorf("line %d: one value is longer than the limit of %d GiB; split the file", r.line, limit>>30)
+		if len(data) >= max(r.heldBytes(), model.JobBytes) {
+			r.rest = data
+			return chunk{}, errLarge
 		}
 		if len(data) == cap(data) {
 			data = slices.Grow(data, len(data))
@@ -87,6 +94,55 @@ func (r *reader) next() (chunk, error) {
 	r.rest = append(r.rest[:0], data[end:]...)
 	r.line += bytes.Count(c.data, []byte{'\n'})
 	return c, nil
+}
+
+// large reads the next value without holding it.
+func (r *reader) large() error {
+	text := io.MultiReader(bytes.NewReader(r.rest), r.text)
+	t, l, header := jsonscan.NewStream(text), newLarge(r.in.Store, r.setting), r.header
+	r.rest = nil
+	t.StartAt(r.line)
+	if err := l.read(t, func() error { return cmp.Or(r.in.Context.Err(), r.in.Store.Err()) }); err != nil {
+		l.close()
+		return err
+	}
+	r.line, r.text = t.Line(), io.MultiReader(bytes.NewReader(t.Rest()), text)
+	if l.head.feature {
+		defer r.in.Retire(l.close)
+	}
+	if err := r.adopt(l.view(header)); err != nil {
+		return err
+	}
+	for _, span := range l.jobs {
+		err := r.in.Go(func(sink model.Sink) error {
+			d := l.view(header)
+			d.fetch(span)
+			d.emit(d.objects, sink)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// adopt makes a document the header for the lines that follow, unless it is one of those.
+func (r *reader) adopt(d *document) error {
+	if !d.feature {
+		r.dropHeader()
+		r.header = d
+		r.in.Tell(func(sink model.Sink) { sink.Describe(d.title, "") })
+	} else if r.header == nil {
+		return errors.New("line 1: a CityJSONFeature comes before the CityJSON header that holds its scale; put that line first")
+	}
+	return nil
+}
+
+func (r *reader) dropHeader() {
+	if r.header != nil && r.header.large != nil {
+		r.in.Retire(r.header.large.close)
+	}
 }
 
 // lastBoundary returns the start of the last value that follows another on a new
@@ -110,7 +166,7 @@ func lastBoundary(data []byte) int {
 func (r *reader) documents(c chunk) error {
 	s := jsonscan.Scanner{Data: c.data}
 	for !s.AtEnd() {
-		d, start := new(document), s.Pos
+		d, start := &document{setting: r.setting}, s.Pos
 		if d.parse(&s, r.header); s.Err != nil {
 			if r.header == nil {
 				return s.Where(c.line)
@@ -122,18 +178,15 @@ func (r *reader) documents(c chunk) error {
 			r.in.Warn(model.BadObject, where)
 			continue
 		}
-		if !d.feature {
-			r.header = d
-			r.in.Tell(func(sink model.Sink) { sink.Describe(d.title, "") })
-		} else if r.header == nil {
-			return errors.New("line 1: a CityJSONFeature comes before the CityJSON header that holds its scale; put that line first")
+		if err := r.adopt(d); err != nil {
+			return err
 		}
 		for from, to := 0, 0; to < len(d.objects); from = to {
 			for size := 0; to < len(d.objects) && size < model.JobBytes; to++ {
 				size += d.objects[to].size
 			}
 			objects := d.objects[from:to]
-			if err := r.in.Go(func(sink model.Sink) error { d.emit(objects, r.in.LoD, sink); return nil }); err != nil {
+			if err := r.in.Go(func(sink model.Sink) error { d.emit(objects, sink); return nil }); err != nil {
 				return err
 			}
 		}
@@ -142,14 +195,15 @@ func (r *reader) documents(c chunk) error {
 }
 
 // features reads a chunk of a sequence.
-func (c chunk) features(header *document, lod model.LoDChoice, sink model.Sink) error {
+func (c chunk) features(header *document, sink model.Sink) error {
 	d := documents.Get().(*document)
+	d.setting = header.setting
 	defer documents.Put(d)
 	s := jsonscan.Scanner{Data: c.data}
 	for !s.AtEnd() {
 		start := s.Pos
 		if d.parse(&s, header); s.Err == nil {
-			d.emit(d.objects, lod, sink)
+			d.emit(d.objects, sink)
 			continue
 		}
 		where, err := c.skipLine(&s, start)

@@ -1,6 +1,9 @@
 package cityjson
 
 import (
+	"cmp"
+	"slices"
+
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
 )
@@ -84,18 +87,24 @@ func surface(s *jsonscan.Scanner) (kind model.Surface) {
 	return kind
 }
 
-// themeValues returns the material indices of the preferred theme, or else of
-// the first by name, so that the order of keys does not matter.
-func themeValues(text []byte, preferred string) (v values) {
-	if text == nil {
-		return v
-	}
+// themeValues returns the indices of the theme that is wanted. If none is, they
+// are those of the preferred theme, or else of the first by name, so that the
+// order of keys does not matter. It adds the themes' names to seen.
+func themeValues(text []byte, wanted, preferred string, seen *[]string) (v values) {
+	const maxSeen = 16
+	preferred = cmp.Or(wanted, preferred)
 	s := jsonscan.Scanner{Data: text}
 	var name, chosen []byte
 	for theme := range s.Members {
 		if value := s.Skip(); chosen == nil || string(theme) == preferred || string(name) != preferred && string(theme) < string(name) {
 			name, chosen = theme, value
 		}
+		if (len(*seen) < maxSeen || string(theme) == wanted) && !slices.Contains(*seen, string(theme)) {
+			*seen = append(*seen, string(theme))
+		}
+	}
+	if wanted != "" && string(name) != wanted {
+		return v
 	}
 	s = jsonscan.Scanner{Data: chosen}
 	for key := range s.Members {

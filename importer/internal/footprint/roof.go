@@ -195,7 +195,10 @@ func (e *extruder) facets(p plan, r *roof) {
 			ends = append(ends, len(points))
 		}
 		e.cutter.Polygon(points, ends) // the floor has the same faults, and reports them
-		points, pieces = append(points, e.cutter.Extra...), nil
+		for _, added := range e.cutter.Extra {
+			points = append(points, added.V)
+		}
+		pieces = nil
 		for _, t := range e.cutter.Triangles {
 			pieces = append(pieces, []vec.V{points[t[0]], points[t[1]], points[t[2]]})
 		}

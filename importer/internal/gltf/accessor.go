@@ -2,10 +2,8 @@ package gltf
 
 import (
 	"cmp"
-	"encoding/base64"
 	"errors"
 	"fmt"
-	"net/url"
 	"strings"
 
 	"citylod/importer/internal/meshopt"
@@ -38,13 +36,8 @@ func (r *reader) allowed() int { return min(freeValues+valuesPerByte*r.size, 5*m
 
 // Load returns what a URI in a file refers to: data in the URI itself, or a file in the same tree.
 func Load(from *source.File, uri string) ([]byte, error) {
-	if inline, ok := strings.CutPrefix(uri, "data:"); ok {
-		kind, payload, _ := strings.Cut(inline, ",")
-		if strings.HasSuffix(kind, ";base64") {
-			return base64.RawStdEncoding.DecodeString(strings.TrimRight(payload, "="))
-		}
-		text, err := url.PathUnescape(payload)
-		return []byte(text), err
+	if strings.HasPrefix(uri, "data:") {
+		return source.Inline(uri)
 	}
 	f, err := from.Sibling(uri)
 	if err != nil {

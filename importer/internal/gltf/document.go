@@ -24,7 +24,13 @@ type document struct {
 		Name       string
 		Primitives []primitive
 	}
-	Materials   []material
+	Materials []material
+	Textures  []texture
+	Images    []struct {
+		URI        string
+		BufferView *uint
+	}
+	Samplers    []struct{ WrapS, WrapT int }
 	Accessors   []accessor
 	BufferViews []bufferView
 	Buffers     []struct{ URI string }
@@ -69,9 +75,15 @@ type featureIDs struct {
 
 type material struct {
 	DoubleSided bool
-	PBR         struct{ BaseColorFactor []float64 } `json:"pbrMetallicRoughness"`
-	Extensions  struct {
-		Glossy struct{ DiffuseFactor []float64 } `json:"KHR_materials_pbrSpecularGlossiness"`
+	PBR         struct {
+		BaseColorFactor  []float64
+		BaseColorTexture *textureUse
+	} `json:"pbrMetallicRoughness"`
+	Extensions struct {
+		Glossy struct {
+			DiffuseFactor  []float64
+			DiffuseTexture *textureUse
+		} `json:"KHR_materials_pbrSpecularGlossiness"`
 	}
 }
 

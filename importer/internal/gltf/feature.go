@@ -69,7 +69,14 @@ func (r *reader) emit(f *feature) error {
 				look = p.look(t)
 			}
 			o.EndRing()
-			o.EndPolygon(look)
+			if o.EndPolygon(look); p.paint != nil {
+				for k, uvs := 0, o.Paint(p.paint); k < 3 && p.uvs != nil; k++ {
+					uvs[k] = p.uvs[t[k]]
+				}
+			}
+		}
+		for _, named := range p.named {
+			named.addTo(o, first, r.sink)
 		}
 		o.Gather(first, p.points)
 		o.Transform(mark, p.transform)

@@ -1,6 +1,7 @@
 package gltf
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"math"
@@ -18,6 +19,9 @@ type surface struct {
 	normals, colours array
 	tint             vec.V // linear
 	twoSided         bool
+	paint            *model.Paint
+	uvs              []model.UV // for each point, or none if they are unusable
+	named            []namedArray
 	runs             []run
 }
 
@@ -105,8 +109,16 @@ func (r *reader) decode(p *primitive) (*surface, error) {
 		return nil, nil
 	}
 	ids := p.Extensions.Features.first(p.Attributes)
-	names := []string{"POSITION", "NORMAL", "COLOR_0", ids.attribute}
-	unpacked, corners, err := r.unpack(p, names)
+	m := new(material)
+	if p.Material != nil && *p.Material < uint(len(r.Materials)) {
+		m = &r.Materials[*p.Material]
+	}
+	use := cmp.Or(m.Extensions.Glossy.DiffuseTexture, m.PBR.BaseColorTexture)
+	if r.NoTextures {
+		use = nil
+	}
+	names, custom := []string{"POSITION", "NORMAL", "COLOR_0", ids.attribute}, customNames(p.Attributes)
+	unpacked, corners, err := r.unpack(p, slices.Concat(names, custom, []string{use.attribute()}))
 	if err != nil {
 		return nil, err
 	}
@@ -134,15 +146,17 @@ func (r *reader) decode(p *primitive) (*surface, error) {
 	if len(corners) > 0 && int(slices.Max(corners)) >= len(s.points) {
 		return nil, errRange
 	}
-	if p.Material != nil && *p.Material < uint(len(r.Materials)) {
-		m := &r.Materials[*p.Material]
-		if c := append(slices.Clip(m.Extensions.Glossy.DiffuseFactor), m.PBR.BaseColorFactor...); len(c) >= 3 {
-			s.tint = vec.Of([3]float64(c))
-		}
-		s.twoSided = m.DoubleSided
+	if c := append(slices.Clip(m.Extensions.Glossy.DiffuseFactor), m.PBR.BaseColorFactor...); len(c) >= 3 {
+		s.tint = vec.Of([3]float64(c))
 	}
+	s.twoSided = m.DoubleSided
 	s.divide(corners, ids, a[3])
-	return s, nil
+	if use != nil {
+		if err := r.paint(s, use, p, unpacked); err != nil {
+			return nil, err
+		}
+	}
+	return s, r.name(s, custom, p, unpacked)
 }
 
 func (r *reader) unpack(p *primitive, names []string) (arrays map[string][]float64, corners []uint32, err error) {

@@ -19,7 +19,8 @@ type Model struct {
 	// Transform applies once the model is upright.
 	Transform model.Affine
 	// Tile marks the content of a tileset: buildings, whose winding is checked.
-	Tile bool
+	Tile       bool
+	NoTextures bool
 	// Batch holds the attributes of a b3dm's features.
 	Batch Table
 }
@@ -33,7 +34,14 @@ func Read(in *model.Input, up string) error {
 	if up == "" {
 		in.Tell(func(s model.Sink) { s.Note("glTF: Y is up; --up overrides this") })
 	}
-	return in.Go(Model{File: in.File, Data: data, Up: cmp.Or(up, "y"), Transform: model.Identity}.Emit)
+	defer in.Retire(Reserve(in, data))
+	return in.Go(Model{File: in.File, Data: data, Up: cmp.Or(up, "y"), Transform: model.Identity, NoTextures: in.NoTextures}.Emit)
+}
+
+// Reserve waits until there is room to read a model, which is held whole.
+func Reserve(in *model.Input, data []byte) (release func()) {
+	const growth = 16 // usual for compressed geometry
+	return in.Reserve(growth * int64(len(data)))
 }
 
 type reader struct {
@@ -48,6 +56,7 @@ type reader struct {
 	features       []*feature
 	byKey          map[key]*feature
 	tables         map[int]Table
+	images         map[uint]*model.Embedded
 }
 
 // Emit is the job that reads the model.
@@ -59,6 +68,7 @@ func (m Model) Emit(sink model.Sink) error {
 	r := &reader{
 		Model: m, sink: sink, body: body, size: len(m.Data), buffers: map[uint][]byte{}, views: map[uint][]byte{},
 		meshes: map[uint][]*surface{}, byKey: map[key]*feature{}, tables: map[int]Table{batchTable: m.Batch},
+		images: map[uint]*model.Embedded{},
 	}
 	if r.document, err = parse(text); err != nil {
 		return err

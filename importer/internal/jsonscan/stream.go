@@ -84,6 +84,30 @@ func (t *Stream) Value() (value []byte) {
 	return value
 }
 
+// Scan hands the next value to parse, whose error becomes the stream's.
+func (t *Stream) Scan(parse func(*Scanner)) {
+	s := Scanner{Data: t.Value()}
+	if t.err != nil {
+		return
+	}
+	if parse(&s); s.Err != nil {
+		t.err = fmt.Errorf("line %d: %w", t.Line()-bytes.Count(s.Data[s.Pos:], []byte{'\n'}), s.Err)
+	}
+}
+
+// Fail ends the stream with an error, unless that is nil or it has one.
+func (t *Stream) Fail(err error) {
+	if t.err == nil {
+		t.err = err
+	}
+}
+
+// StartAt says on which line the text starts.
+func (t *Stream) StartAt(line int) { t.line = line }
+
+// Rest returns what has been read from the source, but not yet passed.
+func (t *Stream) Rest() []byte { return t.s.Data[t.s.Pos:] }
+
 // Elements is like [Scanner.Elements].
 func (t *Stream) Elements(yield func(int) bool) {
 	for i, more := 0, t.open('['); more && t.more(']') && yield(i); {

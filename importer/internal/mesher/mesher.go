@@ -22,6 +22,8 @@ type Mesher struct {
 	table     []uint32
 	triangles []shading.Triangle
 	normals   [][3]vec.V // for each triangle, if the object has any
+	blends    [][3]blend // for each triangle, if the object has paints or arrays
+	dressed   bool
 	faces     []face
 
 	cutter  triangulate.Triangulator
@@ -36,25 +38,31 @@ type Mesher struct {
 type face struct {
 	from, to uint32 // its triangles
 	normal   vec.V  // its length is twice the area
+	polygon  uint32
+	paint    uint32 // as in its polygon, or 0 if that cannot be painted
 	look     model.Look
 	flip     bool
 	twoSided bool
 }
 
-// Mesh sets the geometry of f from o, reusing f's buffers. It may leave f without triangles.
+// Mesh sets the geometry of f from o, reusing f's buffers. It may leave f without
+// triangles. It sets no Paints: PaintOf counts in those of o.
 func (m *Mesher) Mesh(o *model.Object, f *tiles.Feature) {
 	clear(m.Warnings[:])
 	m.triangles, m.normals, m.faces = m.triangles[:0], m.normals[:0], m.faces[:0]
+	m.blends, m.dressed = m.blends[:0], len(o.Paints)+len(o.Arrays) > 0
 	m.weld(o.Points)
 	first := 0
-	for _, p := range o.Polygons {
-		m.polygon(o, first, int(p.End), p.Look)
+	for i, p := range o.Polygons {
+		m.polygon(o, first, i)
 		first = int(p.End)
 	}
 	if len(m.faces) > 0 && !o.Oriented {
 		m.orient(o.FreeForm)
 	}
 	m.write(o, f)
+	m.writePaints(o, f)
+	m.writeArrays(o, f)
 }
 
 // agree settles a face whose own normals oppose its winding: the winding gives
@@ -80,6 +88,9 @@ func (m *Mesher) turnOver(f *face) {
 	for t := f.from; t < f.to; t++ {
 		if slices.Reverse(m.triangles[t][1:]); len(m.normals) > 0 {
 			slices.Reverse(m.normals[t][1:])
+		}
+		if m.dressed {
+			slices.Reverse(m.blends[t][1:])
 		}
 	}
 }

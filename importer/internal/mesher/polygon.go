@@ -12,7 +12,9 @@ import (
 // planarityM is how far a point may lie from its polygon's plane without a warning.
 const planarityM = 0.01
 
-func (m *Mesher) polygon(o *model.Object, first, end int, look model.Look) {
+func (m *Mesher) polygon(o *model.Object, first, number int) {
+	p := &o.Polygons[number]
+	end := int(p.End)
 	if first == end {
 		m.Warnings[model.Degenerate]++
 		return
@@ -27,7 +29,11 @@ func (m *Mesher) polygon(o *model.Object, first, end int, look model.Look) {
 	if len(m.triangles) == start {
 		return
 	}
-	f := face{from: uint32(start), to: uint32(len(m.triangles)), normal: normal, look: look}
+	f := face{from: uint32(start), to: uint32(len(m.triangles)), normal: normal, polygon: uint32(number), paint: p.Paint, look: p.Look}
+	if f.paint > 0 && !m.paintable(o, first, end) {
+		f.paint = 0
+		m.Warnings[model.BadTexture]++
+	}
 	if len(o.Normals) > 0 {
 		m.agree(&f, o.Oriented)
 	}
@@ -51,6 +57,9 @@ func (m *Mesher) triangle(o *model.Object, corner uint32) vec.V {
 	m.triangles = append(m.triangles, t)
 	if len(o.Normals) > 0 {
 		m.normals = append(m.normals, [3]vec.V(o.Normals[corner:]))
+	}
+	if m.dressed {
+		m.blends = append(m.blends, [3]blend{exactly(corner), exactly(corner + 1), exactly(corner + 2)})
 	}
 	return n
 }
@@ -117,7 +126,7 @@ func (m *Mesher) cut(o *model.Object) (sum vec.V) {
 	}
 	extra := uint32(len(m.points))
 	for _, p := range m.cutter.Extra {
-		m.points = append(m.points, snap(p, m.ring[0], o.Precision))
+		m.points = append(m.points, snap(p.V, m.ring[0], o.Precision))
 	}
 	for _, local := range m.cutter.Triangles {
 		var t shading.Triangle
@@ -136,7 +145,20 @@ func (m *Mesher) cut(o *model.Object) (sum vec.V) {
 		}
 		sum = sum.Add(vec.Normal(m.points[t[0]], m.points[t[1]], m.points[t[2]]))
 	}
+	for i := 0; m.dressed && i < len(m.cutter.Triangles); i++ {
+		t := m.cutter.Triangles[i]
+		m.blends = append(m.blends, [3]blend{m.blendOf(t[0]), m.blendOf(t[1]), m.blendOf(t[2])})
+	}
 	return sum
+}
+
+// blendOf returns the origin of a point of the latest cut.
+func (m *Mesher) blendOf(point uint32) blend {
+	if int(point) < len(m.ring) {
+		return exactly(m.corners[point])
+	}
+	added := m.cutter.Extra[int(point)-len(m.ring)]
+	return blend{m.corners[added.From], m.corners[added.To], float32(added.Share)}
 }
 
 func thickness(ring []vec.V, normal vec.V) float64 {

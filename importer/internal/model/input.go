@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/stash"
 )
 
 // Sink receives the results of one job.
@@ -36,6 +37,14 @@ type Input struct {
 	*source.File
 	Context context.Context
 	LoD     LoDChoice
+	Appearance
+	// Store keeps whatever grows with the file.
+	Store *stash.Store
+	// Retire calls release when the jobs started so far are over.
+	Retire func(release func())
+	// Reserve waits until there is room to hold so many bytes of a file whole.
+	// What it returns gives the room back, and is for Retire.
+	Reserve func(bytes int64) (release func())
 	// Go starts a job. It fails once the import has ended.
 	Go func(Job) error
 

@@ -8,6 +8,8 @@ const (
 	MaxPolygonPoints = 1_000_000
 	// MaxCorners bounds the polygon corners of one object.
 	MaxCorners = 200_000_000
+	// MaxArrays bounds the named arrays of one object.
+	MaxArrays = 64
 	// MaxLine bounds a line of OBJ, MTL or PLY, in bytes.
 	MaxLine = 16 << 20
 	// MaxRecord bounds one feature of a stream (a line of CityJSONSeq, a GeoJSON

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"citylod/internal/vec"
+	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -26,16 +27,22 @@ type Object struct {
 	Polygons  []Polygon
 	Instances []Instance
 
+	Paints []Paint
+	UVs    []UV // one for each corner, up to the last polygon that is painted
+	Arrays []shading.Array
+
 	Precision float64 // the step of the source's coordinates, or 0
 	Oriented  bool    // the winding is known to be right
 	FreeForm  bool    // polygons need not be planar
 
-	remap []uint32
+	remap, picked []uint32
+	paintNumbers  map[Paint]uint32
 }
 
 // Polygon is a surface with one look.
 type Polygon struct {
-	End uint32 // where its rings end in Object.Rings
+	End   uint32 // where its rings end in Object.Rings
+	Paint uint32 // its number in Object.Paints plus 1, or 0
 	Look
 }
 
@@ -62,7 +69,8 @@ type Space struct {
 func (o *Object) Reset() {
 	*o = Object{
 		Points: o.Points[:0], Corners: o.Corners[:0], Normals: o.Normals[:0],
-		Rings: o.Rings[:0], Polygons: o.Polygons[:0], Instances: o.Instances[:0], remap: o.remap,
+		Rings: o.Rings[:0], Polygons: o.Polygons[:0], Instances: o.Instances[:0], UVs: o.UVs[:0],
+		remap: o.remap, picked: o.picked,
 	}
 }
 
@@ -77,7 +85,7 @@ func (o *Object) EndRing() { o.Rings = append(o.Rings, uint32(len(o.Corners))) }
 
 // EndPolygon makes a polygon of the rings added since the last one.
 func (o *Object) EndPolygon(look Look) {
-	o.Polygons = append(o.Polygons, Polygon{uint32(len(o.Rings)), look})
+	o.Polygons = append(o.Polygons, Polygon{End: uint32(len(o.Rings)), Look: look})
 }
 
 // Ring returns the range of ring r in Corners.
@@ -96,28 +104,52 @@ func (o *Object) Reverse(first int) {
 		if len(o.Normals) >= int(to) {
 			slices.Reverse(o.Normals[from:to])
 		}
+		if len(o.UVs) >= int(to) {
+			slices.Reverse(o.UVs[from:to])
+		}
+		for i := range o.Arrays {
+			reverseCorners(&o.Arrays[i], int(from), int(to))
+		}
 	}
 }
 
 // Gather takes Corners[first:] as indices into pool, copies the points that they
 // use to Points and renumbers them. It reports whether all were in range.
 func (o *Object) Gather(first int, pool []vec.V) bool {
-	corners := o.Corners[first:]
-	if len(corners) == 0 {
+	ok := o.renumber(first, len(pool))
+	for _, i := range o.picked {
+		o.Points = append(o.Points, pool[i])
+	}
+	return ok
+}
+
+// GatherFunc is like [Object.Gather] for a pool of size points that are not at hand.
+func (o *Object) GatherFunc(first, size int, at func(int) vec.V) bool {
+	ok := o.renumber(first, size)
+	for _, i := range o.picked {
+		o.Points = append(o.Points, at(int(i)))
+	}
+	return ok
+}
+
+// renumber makes Corners[first:] count in the points that it lists in picked, which are to follow Points.
+func (o *Object) renumber(first, size int) bool {
+	corners, before := o.Corners[first:], uint32(len(o.Points))
+	if o.picked = o.picked[:0]; len(corners) == 0 {
 		return true
 	}
 	lo, hi := uint32(math.MaxUint32), uint32(0)
 	for _, c := range corners {
 		lo, hi = min(lo, c), max(hi, c)
 	}
-	if int64(hi) >= int64(len(pool)) {
+	if int64(hi) >= int64(size) {
 		return false
 	}
 	span := int(hi-lo) + 1
 	if span > 8*len(corners) { // too scattered for a table; welding joins them later
-		for i, c := range corners {
-			corners[i] = uint32(len(o.Points))
-			o.Points = append(o.Points, pool[c])
+		o.picked = append(o.picked, corners...)
+		for i := range corners {
+			corners[i] = before + uint32(i)
 		}
 		return true
 	}
@@ -125,8 +157,8 @@ func (o *Object) Gather(first int, pool []vec.V) bool {
 	clear(o.remap)
 	for i, c := range corners {
 		if o.remap[c-lo] == 0 {
-			o.Points = append(o.Points, pool[c])
-			o.remap[c-lo] = uint32(len(o.Points))
+			o.picked = append(o.picked, c)
+			o.remap[c-lo] = before + uint32(len(o.picked))
 		}
 		corners[i] = o.remap[c-lo] - 1
 	}

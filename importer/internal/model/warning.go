@@ -19,12 +19,15 @@ const (
 	Outlier
 	BadHeight
 	BadEncoding
+	MissingTexture
+	BadTexture
 	Unsupported
 
 	TwoSided
 	NoSurfaces
 	DefaultHeight
 	MissingMaterial
+	MissingTheme
 	AssumedDegrees
 	AssumedFrame
 	AxisOrder
@@ -51,11 +54,14 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	Outlier:          {"outlier", "polygons or objects that lie nowhere, or wildly far from the rest, were skipped; see --keep-far"},
 	BadHeight:        {"bad-height", "heights could not be used, and the next best value was taken"},
 	BadEncoding:      {"bad-encoding", "files are not valid UTF-8; the stray bytes were read as Windows-1252"},
+	MissingTexture:   {"missing-texture", "images are absent, so surfaces have plain colours; each counts once for each object"},
+	BadTexture:       {"bad-texture", "images or texture coordinates could not be used, so surfaces have plain colours"},
+	MissingTheme:     {"missing-theme", "appearances are not in the theme asked for, so default colours were used"},
 	Unsupported:      {"unsupported-content", "parts of a kind that cannot be imported were skipped"},
 	TwoSided:         {"two-sided", "faces have no inside and outside, and are drawn from both sides"},
 	NoSurfaces:       {"no-surfaces", "objects hold only points or lines"},
 	DefaultHeight:    {"default-height", "footprints have no height; see --height-field and --default-height"},
-	MissingMaterial:  {"missing-material", "material files could not be read, so default colours were used"},
+	MissingMaterial:  {"missing-material", "materials are absent or could not be read, so default colours were used"},
 	AssumedDegrees:   {"assumed-degrees", "inputs name no coordinate system but look like degrees; set it with --crs"},
 	AssumedFrame:     {"assumed-frame", "inputs name no coordinate system and were taken to share the others'; see --crs and --place"},
 	AxisOrder:        {"axis-order", "coordinates only make sense with their system's axes exchanged; --axis-order overrides this"},

@@ -15,10 +15,14 @@ import (
 )
 
 // folder is a tree on disk. Symbolic links cannot lead out of it.
-type folder string
+type folder struct {
+	dir string
+	set *Set
+}
 
 func (d folder) file(path string) (*File, error) {
-	root, err := os.OpenRoot(string(d))
+	d.set.watch(filepath.Join(d.dir, path))
+	root, err := os.OpenRoot(d.dir)
 	if err != nil {
 		return nil, err
 	}
@@ -33,14 +37,15 @@ func (d folder) file(path string) (*File, error) {
 		return nil, ErrOutside
 	}
 	return &File{
-		Name: filepath.Join(string(d), path), stored: info.Size(), tree: d, path: path,
-		raw: func() (io.ReadCloser, error) { return os.OpenInRoot(string(d), path) },
+		Name: filepath.Join(d.dir, path), stored: info.Size(), tree: d, path: path,
+		raw: func() (io.ReadCloser, error) { return os.OpenInRoot(d.dir, path) },
 	}, nil
 }
 
 // listed returns a file that the user put in the folder, which may be a link to anywhere.
 func (d folder) listed(path string, size int64) *File {
-	name := filepath.Join(string(d), path)
+	name := filepath.Join(d.dir, path)
+	d.set.watch(name)
 	return &File{Name: name, stored: size, tree: d, path: path, raw: func() (io.ReadCloser, error) {
 		f, err := os.Open(name)
 		return f, bare(err)
@@ -63,9 +68,9 @@ func (s *Set) onDisk(ctx context.Context, input string) ([]*File, error) {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w; check the path", input, bare(err))
 	case info.IsDir():
-		return folder(input).list()
+		return folder{input, s}.list()
 	case info.Mode().IsRegular():
-		f := folder(filepath.Dir(input)).listed(filepath.Base(input), info.Size())
+		f := folder{filepath.Dir(input), s}.listed(filepath.Base(input), info.Size())
 		f.Named = true
 		return []*File{f}, nil
 	}
@@ -103,15 +108,17 @@ func (s *Set) matches(ctx context.Context, pattern string) ([]*File, error) {
 
 // list returns the files in and below the folder, in lexical order.
 func (d folder) list() (files []*File, err error) {
-	tree := os.DirFS(string(d))
+	tree := os.DirFS(d.dir)
 	err = fs.WalkDir(tree, ".", func(path string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
-			return fmt.Errorf("%s: %w", filepath.Join(string(d), path), bare(err))
+			return fmt.Errorf("%s: %w", filepath.Join(d.dir, path), bare(err))
 		case hidden(path) && entry.IsDir():
 			return fs.SkipDir
 		case hidden(path):
 			return nil
+		case entry.IsDir():
+			d.set.watch(filepath.Join(d.dir, path))
 		}
 		if info, err := fs.Stat(tree, path); err == nil && info.Mode().IsRegular() {
 			files = append(files, d.listed(path, info.Size()))

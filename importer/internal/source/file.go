@@ -5,6 +5,7 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
@@ -57,6 +58,8 @@ type File struct {
 type tree interface {
 	// file is given a clean path that does not leave the tree.
 	file(path string) (*File, error)
+	// respell returns a path that exists and differs from this one in case at most, or "".
+	respell(path string) string
 }
 
 // Memory returns a file that holds data and has no neighbours.
@@ -79,7 +82,9 @@ var extensions = regexp.MustCompile(`(?i)(\.city)?\.\w+(\.gz|\.zst)*$`)
 
 // Sibling returns the file that f refers to by a relative path or URI. The error
 // wraps [fs.ErrNotExist] or [ErrOutside] where they apply.
-func (f *File) Sibling(ref string) (*File, error) {
+func (f *File) Sibling(ref string) (*File, error) { return f.sibling(ref, false) }
+
+func (f *File) sibling(ref string, anyCase bool) (*File, error) {
 	ref = strings.ReplaceAll(ref, `\`, "/")
 	spellings := []string{ref}
 	bare, _, _ := strings.Cut(ref, "?")
@@ -88,22 +93,36 @@ func (f *File) Sibling(ref string) (*File, error) {
 	}
 	err := fs.ErrNotExist
 	for _, spelling := range spellings {
-		first, _, _ := strings.Cut(spelling, "/")
 		p := path.Join(path.Dir(f.path), spelling)
-		if first == "" || strings.Contains(first, ":") || !fs.ValidPath(p) {
+		if absolute(spelling) || !fs.ValidPath(p) {
 			return nil, fmt.Errorf("%q: %w", ref, ErrOutside)
 		}
 		if f.tree == nil {
 			break
 		}
 		var sibling *File
-		if sibling, err = f.tree.file(p); err == nil {
+		if sibling, err = f.tree.file(p); anyCase && errors.Is(err, fs.ErrNotExist) {
+			if other := f.tree.respell(p); other != "" && other != p {
+				sibling, err = f.tree.file(other)
+			}
+		}
+		if err == nil {
 			return sibling, nil
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			break
 		}
 	}
 	return nil, fmt.Errorf("%q: %w", ref, err)
+}
+
+// Inline returns the content of a data: URI.
+func Inline(uri string) ([]byte, error) {
+	kind, payload, _ := strings.Cut(uri, ",")
+	if strings.HasSuffix(kind, ";base64") {
+		return base64.RawStdEncoding.DecodeString(strings.TrimRight(payload, "="))
+	}
+	text, err := url.PathUnescape(payload)
+	return []byte(text), err
 }
 
 // Open returns the file's content, decompressed.

@@ -18,13 +18,21 @@ import (
 
 // Set is the files that a list of inputs stands for.
 type Set struct {
-	inputs  []string
-	files   []*File
-	mu      sync.Mutex // jobs may download a model's other files
-	closers []io.Closer
-	done    atomic.Int64 // stored bytes of the files visited
-	read    atomic.Int64 // and of the present one
-	total   int64
+	// TempDir takes the copies of pipes and downloads. Empty means the system's temporary folder.
+	TempDir string
+	// Watch, if set, is told of the paths on disk that are read, listed or looked for, one at a time.
+	Watch func(path string)
+	// Retire must be set for Walk. It calls release once the files visited so far, and those they name, are no longer read.
+	Retire func(release func())
+
+	listings listings
+	inputs   []string
+	files    []*File
+	mu       sync.Mutex // jobs may download a model's other files
+	closers  []io.Closer
+	done     atomic.Int64 // stored bytes of the files visited
+	read     atomic.Int64 // and of the present one
+	total    int64
 }
 
 // Find expands paths, folders, patterns, URLs and "-" for stdin. What cannot be
@@ -66,6 +74,14 @@ func (s *Set) expand(ctx context.Context, input string, stdin io.Reader) ([]*Fil
 		return s.onDisk(ctx, input)
 	}
 	return []*File{f}, err
+}
+
+func (s *Set) watch(path string) {
+	if s.Watch != nil {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.Watch(path)
+	}
 }
 
 // Inputs returns the inputs as messages may show them: URLs lose their secrets.
@@ -147,7 +163,7 @@ func (s *Set) spool(ctx context.Context, name string, r io.Reader) (*File, error
 	results := make(chan result)
 	go func() {
 		var out result
-		out.file, out.temp, out.err = copyOf(name, r)
+		out.file, out.temp, out.err = copyOf(name, r, s.TempDir)
 		select {
 		case results <- out:
 		case <-ctx.Done():
@@ -167,12 +183,12 @@ func (s *Set) spool(ctx context.Context, name string, r io.Reader) (*File, error
 	}
 }
 
-func copyOf(name string, r io.Reader) (*File, *os.File, error) {
+func copyOf(name string, r io.Reader, dir string) (*File, *os.File, error) {
 	start, err := io.ReadAll(io.LimitReader(r, spoolInMemory))
 	if err != nil || len(start) < spoolInMemory {
 		return Memory(name, start), nil, err
 	}
-	temp, err := os.CreateTemp("", "citylod-input-")
+	temp, err := os.CreateTemp(dir, "citylod-input-")
 	if err != nil {
 		return nil, nil, fmt.Errorf("%w; set TMPDIR to a folder with room for the input", err)
 	}

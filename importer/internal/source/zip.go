@@ -10,6 +10,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/klauspost/compress/zip"
 	"github.com/klauspost/compress/zstd"
@@ -20,6 +21,8 @@ type archive struct {
 	of      *File
 	size    int64
 	entries map[string]*zip.File
+	folding sync.Once
+	folded  spellings
 }
 
 func (a *archive) file(path string) (*File, error) {
@@ -41,8 +44,8 @@ func (a *archive) file(path string) (*File, error) {
 }
 
 func (s *Set) walkZip(ctx context.Context, f *File, visit func(*File) error) error {
-	var held Set
-	defer held.Close()
+	held := &Set{TempDir: s.TempDir}
+	defer s.Retire(func() { _ = held.Close() }) // it was only read
 	a, err := held.openZip(ctx, f)
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.Name, err)

@@ -23,8 +23,9 @@ func ReadTile(in *model.Input, up string) error {
 	if up == "" {
 		up = "y"
 	}
+	defer in.Retire(gltf.Reserve(in, data))
 	return in.Go(func(sink model.Sink) error {
-		return emit(gltf.Model{File: in.File, Data: data, Up: up, Transform: model.Identity, Tile: true}, sink, 0)
+		return emit(gltf.Model{File: in.File, Data: data, Up: up, Transform: model.Identity, Tile: true, NoTextures: in.NoTextures}, sink, 0)
 	})
 }
 

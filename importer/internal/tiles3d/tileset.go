@@ -192,8 +192,10 @@ func (w *walker) content(f *source.File, c context) (bool, error) {
 		}
 		s.Skip()
 	}
+	defer w.in.Retire(gltf.Reserve(w.in, data))
+	m := gltf.Model{File: f, Data: data, Up: c.up, Transform: c.transform, Tile: true, NoTextures: w.in.NoTextures}
 	return true, w.in.Go(func(sink model.Sink) error {
-		if err := emit(gltf.Model{File: f, Data: data, Up: c.up, Transform: c.transform, Tile: true}, sink, 0); err != nil {
+		if err := emit(m, sink, 0); err != nil {
 			return fmt.Errorf("%s: %w", f.Name, err)
 		}
 		return nil

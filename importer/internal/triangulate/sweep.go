@@ -119,7 +119,8 @@ func (t *Triangulator) trapezoid(points []vec.V, s strip, from, to float64) {
 		case x == b.x:
 			return e.b
 		}
-		t.Extra = append(t.Extra, points[e.a].Add(points[e.b].Sub(points[e.a]).Scale((x-a.x)/(b.x-a.x))))
+		share := (x - a.x) / (b.x - a.x)
+		t.Extra = append(t.Extra, Added{points[e.a].Add(points[e.b].Sub(points[e.a]).Scale(share)), e.a, e.b, share})
 		return uint32(len(points) + len(t.Extra) - 1)
 	}
 	solid := func(x float64) bool { return (t.heightAt(s.high, x)-t.heightAt(s.low, x))*(to-from) > t.eps }

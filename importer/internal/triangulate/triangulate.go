@@ -30,7 +30,7 @@ type Triangulator struct {
 	// Triangles index the polygon's points, followed by Extra. They wind as the outer ring does.
 	Triangles [][3]uint32
 	// Extra are the points that a repair added.
-	Extra []vec.V
+	Extra []Added
 	// Normal is the polygon's unit normal.
 	Normal vec.V
 
@@ -40,6 +40,13 @@ type Triangulator struct {
 	nodes []node
 	holes []int32
 	grid  grid
+}
+
+// Added is a point on the edge from one of the polygon's points to another.
+type Added struct {
+	vec.V
+	From, To uint32
+	Share    float64 // of the way
 }
 
 type point struct{ x, y float64 }

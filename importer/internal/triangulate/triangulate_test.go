@@ -45,7 +45,9 @@ func cut(t *testing.T, r *rand.Rand, rings [][]vec.V) (sum float64, outcome Outc
 	}
 	var tr Triangulator
 	outcome = tr.Polygon(points, ends)
-	points = append(points, tr.Extra...)
+	for _, added := range tr.Extra {
+		points = append(points, added.V)
+	}
 	for _, tri := range tr.Triangles {
 		size := vec.Normal(points[tri[0]], points[tri[1]], points[tri[2]]).Dot(normal) / 2
 		if sum += size; size < -1e-6 {
@@ -118,7 +120,9 @@ func FuzzPolygon(f *testing.F) {
 		}
 		var tr Triangulator
 		tr.Polygon(points, ends)
-		points = append(points, tr.Extra...)
+		for _, added := range tr.Extra {
+			points = append(points, added.V)
+		}
 		for _, tri := range tr.Triangles {
 			if vec.Normal(points[tri[0]], points[tri[1]], points[tri[2]]).Dot(tr.Normal) < -1e-6 {
 				t.Fatal("a triangle faces backward")

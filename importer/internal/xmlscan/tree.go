@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"html"
+	"slices"
 
 	"citylod/importer/internal/model"
 )
@@ -77,6 +78,18 @@ func (e Element) Child(name string) Element {
 		}
 	}
 	return nil
+}
+
+// Markup returns text that reads as the same element.
+func (e Element) Markup() []byte {
+	n := &e[0]
+	attrs := bytes.TrimSuffix(n.Attrs, []byte("/"))
+	return slices.Concat([]byte("<"), n.Name, attrs, []byte(">"), n.inner, []byte("</"), n.Name, []byte(">"))
+}
+
+// Equal reports whether two elements have the same name and content.
+func (e Element) Equal(other Element) bool {
+	return bytes.Equal(e[0].Name, other[0].Name) && bytes.Equal(e[0].inner, other[0].inner)
 }
 
 // Text returns the text of an element without children, trimmed. It is empty for nil.

@@ -1,0 +1,175 @@
+package cityjson
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/stash"
+	"citylod/internal/vec"
+)
+
+var errNoObjects = errors.New("this value has no CityObjects")
+
+// large is a document that is not held whole. Its vertices usually come last,
+// so one pass stashes all that grows with the city, and jobs take their objects from there.
+type large struct {
+	head     document     // everything else
+	objects  *stash.Table // by id: the id and the object, as JSON
+	parents  *stash.Table // by id: the first object that names it as a child
+	jobs     []stash.Span // runs of objects
+	vertices *stash.List[vec.V]
+	uvs      *stash.List[vec.V]
+	textures *stash.Table // by number
+}
+
+func newLarge(store *stash.Store, with setting) *large {
+	l := &large{
+		objects: stash.NewTable(store), parents: stash.NewTable(store), textures: stash.NewTable(store),
+		vertices: stash.NewList[vec.V](store), uvs: stash.NewList[vec.V](store),
+	}
+	l.head.reset(with)
+	return l
+}
+
+func (l *large) close() {
+	l.objects.Close()
+	l.parents.Close()
+	l.textures.Close()
+	l.vertices.Close()
+	l.uvs.Close()
+}
+
+// read stashes the next value of the stream. It ends early when halt gives an error.
+func (l *large) read(t *jsonscan.Stream, halt func() error) error {
+	known := false
+	for key := range t.Members {
+		switch string(key) {
+		case "CityObjects":
+			known = true
+			l.readObjects(t, halt)
+		case "vertices":
+			readPoints(t, l.vertices, halt)
+		case "appearance":
+			l.readAppearance(t, halt)
+		default:
+			t.Scan(func(s *jsonscan.Scanner) { l.head.parseMember(s, key) })
+		}
+	}
+	if t.Err() == nil && !known {
+		return fmt.Errorf("line %d: %w", t.Line(), errNoObjects)
+	}
+	l.objects.Seal()
+	l.parents.Seal()
+	l.textures.Seal()
+	return cmp.Or(halt(), t.Err())
+}
+
+func (l *large) readObjects(t *jsonscan.Stream, halt func() error) {
+	var one document
+	var record []byte
+	for id := range t.Members {
+		text := t.Value()
+		if t.Fail(halt()); t.Err() != nil {
+			return
+		}
+		record = append(jsonscan.Quote(record[:0], string(id)), text...)
+		span := l.objects.Add(xxhash.Sum64(id), append(record, ' '))
+		if n := len(l.jobs); n > 0 && span.To-l.jobs[n-1].From < model.JobBytes {
+			l.jobs[n-1].To = span.To
+		} else {
+			l.jobs = append(l.jobs, span)
+		}
+		if !mayHaveChildren(text) {
+			continue
+		}
+		one.reset(setting{})
+		one.parseObject(&jsonscan.Scanner{Data: text}, id)
+		for _, o := range one.objects {
+			for _, child := range o.children {
+				l.parents.Add(xxhash.Sum64String(child), id)
+			}
+		}
+	}
+}
+
+func mayHaveChildren(text []byte) bool {
+	return bytes.Contains(text, []byte(`children"`)) || bytes.Contains(text, []byte(`Parts"`)) || bytes.Contains(text, []byte(`Installations"`))
+}
+
+func readPoints(t *jsonscan.Stream, to *stash.List[vec.V], halt func() error) {
+	var s jsonscan.Scanner
+	for i := range t.Elements {
+		s = jsonscan.Scanner{Data: t.Value()}
+		if to.Add(lenientPoint(&s)); i%4096 == 0 {
+			t.Fail(halt())
+		}
+	}
+}
+
+func (l *large) readAppearance(t *jsonscan.Stream, halt func() error) {
+	for key := range t.Members {
+		switch list := t.Peek() == '['; {
+		case list && string(key) == "vertices-texture":
+			readPoints(t, l.uvs, halt)
+		case list && string(key) == "textures":
+			for i := range t.Elements {
+				l.textures.Add(uint64(i), t.Value())
+			}
+		case list && string(key) == "materials":
+			for range t.Elements {
+				t.Scan(func(s *jsonscan.Scanner) { l.head.own.materials = append(l.head.own.materials, material(s)) })
+			}
+		default:
+			t.Scan(func(s *jsonscan.Scanner) { l.head.parseAppearanceMember(s, string(key)) })
+		}
+	}
+}
+
+// view returns a document without objects, for one goroutine.
+func (l *large) view(header *document) *document {
+	d := l.head
+	d.large = l
+	if d.own.uvs = stashedAs(l.uvs, vec.V{X: 1, Y: 1}, vec.V{}); l.textures.Len() > 0 {
+		d.own.stashed = l.textures
+	}
+	d.inherit(header)
+	d.vertices = stashedAs(l.vertices, d.scale, d.translate)
+	d.byID = map[string]int{}
+	return &d
+}
+
+// fetch adds a run of a large document's objects.
+func (d *document) fetch(span stash.Span) {
+	s := jsonscan.Scanner{Data: d.large.objects.Read(nil, span)}
+	for s.Err == nil && !s.AtEnd() {
+		n := len(d.objects)
+		if d.parseObject(&s, s.Bytes()); n == len(d.objects) {
+			return
+		}
+		o := &d.objects[n]
+		if d.byID[string(o.id)] = n; o.parent == "" {
+			if at, ok := d.large.parents.First(xxhash.Sum64(o.id)); ok {
+				o.parent = string(d.large.parents.Read(nil, at))
+			}
+		}
+	}
+}
+
+// find returns the object that has an id, or nil.
+func (d *document) find(id string) *object {
+	if _, ok := d.byID[id]; !ok && d.large != nil {
+		for span := range d.large.objects.Find(xxhash.Sum64String(id)) {
+			d.fetch(span)
+		}
+	}
+	if i, ok := d.byID[id]; ok {
+		return &d.objects[i]
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package cityjson
+
+import (
+	"math"
+
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/stash"
+	"citylod/internal/vec"
+)
+
+// points are a document's vertices: held, or stashed if it is large.
+type points struct {
+	held    []vec.V
+	stashed *stashedPoints
+}
+
+// stashedPoints belong to one job. They are as the file has them, since its transform may come last.
+type stashedPoints struct {
+	list *stash.List[vec.V]
+	stash.Cursor[vec.V]
+	scale, translate vec.V
+}
+
+func stashedAs(list *stash.List[vec.V], scale, translate vec.V) points {
+	return points{stashed: &stashedPoints{list, list.Cursor(), scale, translate}}
+}
+
+// forJob returns the same points for use on another goroutine.
+func (p *points) forJob() points {
+	if s := p.stashed; s != nil {
+		return stashedAs(s.list, s.scale, s.translate)
+	}
+	return *p
+}
+
+func scaled(v, scale, translate vec.V) vec.V {
+	return vec.V{X: v.X * scale.X, Y: v.Y * scale.Y, Z: v.Z * scale.Z}.Add(translate)
+}
+
+func (p *points) len() int {
+	if p.stashed != nil {
+		return p.stashed.list.Len()
+	}
+	return len(p.held)
+}
+
+func (p *points) at(i int) vec.V {
+	if s := p.stashed; s != nil {
+		return scaled(s.At(i), s.scale, s.translate)
+	}
+	return p.held[i]
+}
+
+// gather is [model.Object.Gather].
+func (p *points) gather(o *model.Object, first int) bool {
+	if p.stashed != nil {
+		return o.GatherFunc(first, p.len(), p.at)
+	}
+	return o.Gather(first, p.held)
+}
+
+func point(s *jsonscan.Scanner) vec.V {
+	var p [3]float64
+	n := 0
+	for more := s.Open('['); more && s.More(']'); {
+		if v := s.Float(); n < len(p) {
+			p[n] = v
+		}
+		n++
+	}
+	if n < 2 {
+		s.Failf("a point has %d coordinates", n)
+	}
+	return vec.Of(p)
+}
+
+// lenientPoint reads any value: a null or a NaN costs only the polygons that use it.
+func lenientPoint(s *jsonscan.Scanner) vec.V {
+	before := *s
+	p := point(s)
+	if s.Err != nil {
+		*s, p = before, vec.V{X: math.NaN()}
+		s.Skip()
+	}
+	return p
+}
+
+func parsePoints(s *jsonscan.Scanner, dst []vec.V) []vec.V {
+	for more := s.Open('['); more && s.More(']'); {
+		dst = append(dst, lenientPoint(s))
+	}
+	return dst
+}
