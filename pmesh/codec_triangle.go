@@ -96,7 +96,7 @@ func (c *codec) newTriangle(a, b, apex, source, guide uint32) uint32 {
 		c.level.arrivals = append(c.level.arrivals, class)
 	}
 	if c.script != nil {
-		c.script.ranks[t] = want.ranks
+		c.script.ranks[t], c.script.sourceCorner[t] = want.ranks, want.first
 	}
 	return t
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"citylod/internal/entropy"
 	"citylod/shading"
 )
 
@@ -67,5 +68,28 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 		chunks = append(chunks, Chunk{h.chunk(c.Finish()), int(m.size.vertexTotal()), int(m.size.triangleTotal()), m.size.bytes() + stepBytes})
 		coarser = m
 	}
+	s.order = [2][]uint32{c.script.sourceVertex, c.script.sourceCorner}
 	return chunks, nil
+}
+
+// Order says, after [Simplifier.Encode], where the decoded finest level comes from: the
+// source of each vertex, and for each triangle the source corner 3t+k that it starts at.
+// Every other step has the first elements of each section, so data laid out in this
+// order follows every contraction and split.
+func (s *Simplifier) Order() (vertices, corners []uint32) { return s.order[0], s.order[1] }
+
+// Repeat returns the chunks of a mesh that stays at its level i for times[i] levels, at
+// least one. The levels added change nothing, which lets other data be refined alone.
+func Repeat(chunks []Chunk, times []int) (out []Chunk) {
+	for i, c := range chunks {
+		c.DecodedBytes += levelBytes * (len(out) - i)
+		out = append(out, c)
+		for range times[i] - 1 {
+			var nothing entropy.Coder
+			nothing.Write()
+			c.Data, c.DecodedBytes = new(header).chunk(nothing.Finish()), c.DecodedBytes+levelBytes
+			out = append(out, c)
+		}
+	}
+	return out
 }

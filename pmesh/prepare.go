@@ -41,7 +41,7 @@ func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	number := make([]uint32, 0, len(m.Triangles))
 	for i := range s.triangles {
 		t := &s.triangles[i]
-		t.v, t.weight, t.patch = m.Triangles[i], math.MaxUint8, uint32(m.Faces[i].Material)*0x9e3779b1
+		t.v, t.weight, t.patch = m.Triangles[i], math.MaxUint8, uint32(lookOf(m.Faces[i]))*0x9e3779b1
 		if i >= firstFN && i < firstNSN {
 			if normal := m.FaceNormals[i-firstFN]; o.Loose {
 				t.patch = entropy.Of(rise(normal) > shading.NormalSteps/4)
@@ -92,7 +92,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 			if twin < 0 || a < b {
 				pairs = append(pairs, [2]uint32{a, b})
 			}
-			if twin >= 0 && (s.options.Loose || faces[number[twin/3]].Material == faces[id].Material) {
+			if twin >= 0 && (s.options.Loose || lookOf(faces[number[twin/3]]) == lookOf(faces[id])) {
 				continue
 			}
 			// A plane at right angles through the edge holds an outline or a colour border in place.
@@ -116,6 +116,14 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 		typicalSide := math.Sqrt(2 * math.Exp2(float64(logArea)/float64(len(visible))/(1<<bucketBits)))
 		s.queueNeighbours(edges, topo.Pieces(len(s.vertices), visible), open, pairReach*typicalSide)
 	}
+}
+
+// lookOf is equal for faces between which no border need be kept.
+func lookOf(f shading.Face) shading.Material {
+	if f.Material&shading.Baked != 0 {
+		return f.Material &^ shading.RGB(255, 255, 255)
+	}
+	return f.Material
 }
 
 func (s *Simplifier) at(v uint32) vec.V { return vec.OfGrid(s.positions[v]) }

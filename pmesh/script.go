@@ -26,6 +26,7 @@ type script struct {
 
 	// By the codec's numbers.
 	sourceVertex []uint32
+	sourceCorner []uint32    // the first of each triangle
 	ranks        [][3]uint32 // of each corner's vertex at full detail
 
 	from, to uint32 // the level's contractions
@@ -46,6 +47,7 @@ type look struct {
 	normals [3]shading.Normal
 	face    shading.Face
 	ranks   [3]uint32
+	first   uint32 // the source corner that it starts at
 }
 
 func newScript(source *shading.Mesh, h *history, position []shading.Point) *script {
@@ -54,7 +56,7 @@ func newScript(source *shading.Mesh, h *history, position []shading.Point) *scri
 		source: source, history: h, position: position,
 		parent: topo.Filled(nil, n, none), latest: topo.Filled(nil, n, none), vertexOf: topo.Filled(nil, n, none),
 		family: topo.Filled(nil, n, family{size: 1}), earlier: make([]uint32, len(h.collapses)),
-		sourceVertex: make([]uint32, n), ranks: make([][3]uint32, len(source.Triangles)),
+		sourceVertex: make([]uint32, n), sourceCorner: make([]uint32, len(source.Triangles)), ranks: make([][3]uint32, len(source.Triangles)),
 	}
 	for i := range h.collapses {
 		c := &h.collapses[i]
@@ -113,7 +115,7 @@ func (s *script) look(l *look, source, first uint32) {
 	for k < 2 && s.vertexOf[s.ancestor(t[k])] != first {
 		k++
 	}
-	l.class, l.face = s.source.Class(int(source)), s.source.Faces[source]
+	l.class, l.face, l.first = s.source.Class(int(source)), s.source.Faces[source], 3*source+uint32(k)
 	for i := range t {
 		l.normals[i], l.ranks[i], k = n[k], s.family[t[k]].rank, following[k]
 	}

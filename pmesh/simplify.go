@@ -68,6 +68,8 @@ type Simplifier struct {
 	cover, leastCover float64
 	queue             queue
 	fan               fan
+	// order is that of decoding, once it is known: see [Simplifier.Order].
+	order [2][]uint32
 }
 
 // vertex fills one cache line.

@@ -8,6 +8,10 @@ type Material uint32
 // from both sides and never culled as a back face.
 const TwoSided Material = 1 << 24
 
+// Baked marks a colour that is the mean of a texture. Simplification ignores the
+// borders between such colours, since the texture is projected onto what it leaves.
+const Baked Material = 1 << 25
+
 // RGB returns a one-sided material.
 func RGB(r, g, b uint8) Material { return Material(r) | Material(g)<<8 | Material(b)<<16 }
 

@@ -3,9 +3,12 @@ package tiles
 import (
 	"errors"
 	"fmt"
+	"image"
 	"io"
+	"slices"
 
 	"citylod/pmesh"
+	"citylod/shading"
 )
 
 // Archive reads an archive with blocking reads. It is safe for concurrent use if
@@ -50,6 +53,62 @@ func (a *Archive) readRange(offset, size int64) ([]byte, error) {
 		return nil, fmt.Errorf("reading %d bytes at offset %d: %w", size, offset, err)
 	}
 	return data, nil
+}
+
+// Mesh returns one level of a tile, with the textures and arrays that d asks for.
+func (a *Archive) Mesh(t *Tile, level int, d Detail) (*shading.Mesh, error) {
+	if level < 0 || level >= len(t.Levels) {
+		return nil, fmt.Errorf("there is no level %d; the tile has %d", level, len(t.Levels))
+	}
+	mesh, err := a.decode(t, level)
+	if err != nil {
+		return nil, err
+	}
+	out := &shading.Mesh{}
+	mesh.Snapshot(out)
+	return out, a.dress(out, t, level, d)
+}
+
+// dress gives a level's mesh the texture and arrays that d asks for.
+func (a *Archive) dress(m *shading.Mesh, t *Tile, level int, d Detail) error {
+	for i := range t.Arrays {
+		array := &t.Arrays[i]
+		if !slices.Contains(d.Arrays, array.Name) {
+			continue
+		}
+		data, err := a.readRange(array.Offset, int64(array.Size))
+		if err == nil {
+			err = array.Apply(m, data)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	texture := t.Levels[level].Texture
+	if texture == nil || !d.Textures {
+		return nil
+	}
+	picture, err := a.picture(texture)
+	if err != nil {
+		return err
+	}
+	return a.paint(m, texture, picture)
+}
+
+func (a *Archive) picture(t *Texture) (*image.RGBA, error) {
+	data, err := a.readRange(t.Image.Offset, int64(t.Image.Size))
+	if err != nil {
+		return nil, err
+	}
+	return t.DecodeImage(data)
+}
+
+func (a *Archive) paint(m *shading.Mesh, t *Texture, picture *image.RGBA) error {
+	data, err := a.readRange(t.Mapping.Offset, int64(t.Mapping.Size))
+	if err != nil {
+		return err
+	}
+	return t.Apply(m, data, picture)
 }
 
 // decode reads a tile's levels up to and including last, in one read.

@@ -2,7 +2,7 @@ package tiles
 
 import (
 	"context"
-	"math"
+	"errors"
 	"sync"
 	"sync/atomic"
 
@@ -28,15 +28,11 @@ type job struct {
 
 	climbing atomic.Int32 // workers
 
-	mu            sync.Mutex
-	done, stalled int
-}
+	pictures pictures
 
-// built is a finished tile whose chunks have no place in the file yet.
-type built struct {
-	Tile
-	chunks   [][]byte
-	children []*built
+	mu       sync.Mutex
+	done     int
+	warnings map[string]int
 }
 
 // build makes every tile, bottom up. A worker that finishes the last child of a
@@ -52,7 +48,10 @@ func (j *job) build(ctx context.Context) (*built, error) {
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	r := j.start(j.root)
+	r, err := j.start(j.root)
+	if err != nil {
+		return nil, err
+	}
 	for range maxDepth / 2 {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -67,7 +66,7 @@ func (j *job) build(ctx context.Context) (*built, error) {
 			break
 		}
 		j.nodes++
-		d, err := j.parent(j.root, []*reduction{r})
+		d, err := j.draftParent(j.root, []*reduction{r})
 		if err != nil {
 			return nil, err
 		}
@@ -75,7 +74,7 @@ func (j *job) build(ctx context.Context) (*built, error) {
 			break // blocks did not help
 		}
 	}
-	return j.finish(r)
+	return j.finishRoot(r)
 }
 
 // each calls do for 0 to n-1: side by side if workers are idle, as they are near the root.
@@ -90,12 +89,14 @@ func (j *job) each(n int, do func(i int)) {
 	_ = group.Wait() // nothing fails
 }
 
-func (j *job) start(n *node) *reduction {
+func (j *job) start(n *node) (r *reduction, err error) {
 	d := n.draft
 	if n.draft = nil; d == nil {
-		d = j.leaf(n)
+		if d, err = j.leaf(n); err != nil {
+			return nil, err
+		}
 	}
-	return newReduction(d)
+	return newReduction(d), nil
 }
 
 // climb finishes the children of n and drafts n, then does the same for each
@@ -104,14 +105,15 @@ func (j *job) climb(ctx context.Context, n *node) (err error) {
 	j.climbing.Add(1)
 	defer j.climbing.Add(-1)
 	for ctx.Err() == nil {
-		group := make([]*reduction, len(n.children))
-		j.each(len(group), func(i int) { group[i] = j.start(n.children[i]) })
-		if j.reduce(group, quarter, 0) {
-			j.mu.Lock()
-			j.stalled += len(group)
-			j.mu.Unlock()
+		group, errs := make([]*reduction, len(n.children)), make([]error, len(n.children))
+		j.each(len(group), func(i int) { group[i], errs[i] = j.start(n.children[i]) })
+		if err := errors.Join(errs...); err != nil {
+			return err
 		}
-		if n.draft, err = j.parent(n, group); err != nil {
+		if j.reduce(group, j.share(group), 0) {
+			j.warn("stalled_tile", len(group))
+		}
+		if n.draft, err = j.draftParent(n, group); err != nil {
 			return err
 		}
 		if n = n.parent; n == nil || n.waiting.Add(-1) > 0 {
@@ -121,35 +123,27 @@ func (j *job) climb(ctx context.Context, n *node) (err error) {
 	return ctx.Err()
 }
 
-// finish encodes a tile.
-func (j *job) finish(r *reduction) (*built, error) {
-	if r.survey != nil {
-		r.survey.Reshade(r.mesh, func(t int) bool { return r.merged && !r.sheet[t] })
-	}
-	chunks, err := r.simplifier.Encode()
+// draftParent finishes tiles that have been reduced, and drafts n to stand in for them.
+func (j *job) draftParent(n *node, group []*reduction) (*draft, error) {
+	children, handovers, err := j.finishAll(group)
 	if err != nil {
 		return nil, err
 	}
-	b := &built{children: r.children}
-	for i, c := range chunks {
-		b.chunks = append(b.chunks, c.Data)
-		b.Levels = append(b.Levels, Level{
-			ErrorM:   metres(r.errors[len(chunks)-1-i], j.grid),
-			Vertices: uint32(c.Vertices), Triangles: uint32(c.Triangles), DecodedBytes: uint32(c.DecodedBytes),
-		})
-	}
-	for _, child := range r.children {
-		r.bounds.join(box{child.Min, child.Max})
-	}
-	b.Min, b.Max = r.bounds.lo, r.bounds.hi
+	return j.parent(n, children, handovers), nil
+}
 
+// finished counts a tile as done.
+func (j *job) finished() {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if j.done++; j.options.Progress != nil {
 		j.options.Progress(j.done, j.nodes)
 	}
-	return b, nil
 }
 
-// metres converts an error from grid units, rounding up to a tenth of a millimetre.
-func metres(units, grid float64) float32 { return float32(math.Ceil(units*grid*1e4) / 1e4) }
+// warn counts trouble of some kind.
+func (j *job) warn(kind string, n int) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.warnings[kind] += n
+}

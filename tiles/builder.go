@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 
+	"citylod/internal/arrays"
 	"citylod/internal/table"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
@@ -51,6 +52,8 @@ type Builder struct {
 	triangles int
 	area      float64
 	bounds    box
+	images    map[imageKey][]byte
+	summaries arrays.Summaries
 
 	welder topo.Welder
 	index  []uint32
@@ -58,7 +61,7 @@ type Builder struct {
 
 // NewBuilder returns an empty builder.
 func NewBuilder(o Options) *Builder {
-	b := &Builder{options: o, step: o.Grid, common: 1, bounds: emptyBox}
+	b := &Builder{options: o, step: o.Grid, common: 1, bounds: emptyBox, images: map[imageKey][]byte{}}
 	if o.Grid <= 0 {
 		b.step, b.common = 0.001, 10
 	}
@@ -101,6 +104,14 @@ func (b *Builder) Add(f *Feature) error {
 	lo, hi := b.origin.Add(vec.OfGrid(bounds.lo).Scale(b.step)), b.origin.Add(vec.OfGrid(bounds.hi).Scale(b.step))
 	record := table.Entry{Record: table.Record(f.Record), Box: table.Box{Min: [2]float64{lo.X, lo.Y}, Max: [2]float64{hi.X, hi.Y}}}
 	record.Attributes = slices.Clone(record.Attributes)
+	for _, p := range f.Paints {
+		if _, known := b.images[p.Image.key]; !known {
+			b.images[p.Image.key] = p.Image.data
+		}
+	}
+	if whole.dress != nil {
+		b.summaries.Add(whole.dress.arrays)
+	}
 	whole.feature = uint32(len(b.records))
 	b.records, b.parts = append(b.records, record), b.divide(b.parts, whole)
 	b.triangles, b.area = b.triangles+len(whole.triangles), b.area+area*b.step*b.step
@@ -133,7 +144,7 @@ func (f *Feature) check() error {
 			}
 		}
 	}
-	return nil
+	return f.checkDress()
 }
 
 // quantise returns f welded on the grid, and its area in squared steps.
@@ -143,6 +154,7 @@ func (b *Builder) quantise(f *Feature) (p part, area float64, err error) {
 	b.index = topo.Filled(b.index, len(f.Positions), unseen)
 	p.triangles, p.materials = make([]shading.Triangle, 0, len(f.Triangles)), make([]shading.Material, 0, len(f.Triangles))
 	var up float64
+	var kept []int32
 	for i, t := range f.Triangles {
 		for k, v := range t {
 			if b.index[v] == unseen {
@@ -165,6 +177,12 @@ func (b *Builder) quantise(f *Feature) (p part, area float64, err error) {
 		if len(f.Normals) > 0 {
 			p.normals = append(p.normals, f.Normals[i])
 		}
+		if f.dressed() {
+			kept = append(kept, int32(i))
+		}
+	}
+	if f.dressed() {
+		p.dress = newDress(f, kept)
 	}
 	p.positions = append(p.positions, b.welder.Points...)
 	p.sheet = isSheet(up, area)

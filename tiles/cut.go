@@ -16,6 +16,11 @@ type Detail struct {
 	Triangles int
 	// ErrorM, if not 0, is the error at which refinement stops.
 	ErrorM float64
+
+	// Textures asks for the meshes' textures, and Arrays for the vertex, corner and face
+	// arrays of those names, where a tile has them.
+	Textures bool
+	Arrays   []string
 }
 
 // choice is a tile of a cut, at a level and perhaps some triangles beyond it.
@@ -56,6 +61,9 @@ func (a *Archive) Cut(ctx context.Context, d Detail, visit func(*shading.Mesh) e
 			mesh.SetStep(mesh.Step() - 1)
 		}
 		mesh.Snapshot(&out)
+		if err := a.dress(&out, c.tile, c.level, d); err != nil {
+			return 0, err
+		}
 		if err := visit(&out); err != nil {
 			return 0, err
 		}
@@ -99,7 +107,8 @@ func (a *Archive) choose(d Detail) ([]choice, error) {
 			more += int(f.at().Triangles)
 		}
 		if more > room {
-			if finer[0].tile == c.tile {
+			// A texture fits whole levels only.
+			if finer[0].tile == c.tile && (!d.Textures || c.tile.flags()&hasTextures == 0) {
 				c.extra, room = room, 0
 			}
 			cut = append(cut, c)

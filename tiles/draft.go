@@ -1,8 +1,8 @@
 package tiles
 
 import (
-	"errors"
-
+	"citylod/internal/atlas"
+	"citylod/internal/bake"
 	"citylod/internal/buried"
 	"citylod/internal/deviation"
 	"citylod/internal/sight"
@@ -19,7 +19,7 @@ type draft struct {
 	layer
 	pinned []bool
 	shift  uint8
-	// tier is the height above the leaves.
+	// tier is how many times the triangles have been reduced since the leaves.
 	tier int
 	// merged says that the buildings are blocks.
 	merged bool
@@ -32,6 +32,11 @@ type draft struct {
 	probes       deviation.Probes
 	reference    *deviation.Reference // nil at full detail
 	children     []*built
+	// least is the least error that the tile may state: its children's, texels included.
+	least float64
+	// A leaf's texture is skin. A parent's is baked from sources.
+	skin    *atlas.Skin
+	sources []bake.Source
 }
 
 func (d *draft) options() pmesh.Options {
@@ -49,13 +54,14 @@ func (d *draft) options() pmesh.Options {
 }
 
 // leaf drafts a tile of full detail.
-func (j *job) leaf(n *node) *draft {
+func (j *job) leaf(n *node) (*draft, error) {
 	var vertices, triangles int
 	for _, it := range n.items {
-		vertices, triangles = vertices+len(j.parts[it.index].positions), triangles+int(it.weight)
+		vertices, triangles = vertices+len(j.parts[it.index].positions), triangles+len(j.parts[it.index].triangles)
 	}
 	all := newLayer(vertices, triangles, false)
 	m := all.mesh
+	var worn wardrobe
 	// Parts that lack normals come first, so that one pass finds all their creases.
 	for _, hasNormals := range []bool{false, true} {
 		for _, it := range n.items {
@@ -73,40 +79,48 @@ func (j *job) leaf(n *node) *draft {
 				all.sheet = append(all.sheet, p.sheet)
 			}
 			m.CornerNormals = append(m.CornerNormals, p.normals...)
+			worn.add(p.dress, len(p.triangles))
 			*p = part{}
 		}
 		if !hasNormals {
 			m.CornerNormals = shading.Creases(m.Positions, m.Triangles, j.options.CreaseDeg)
 		}
 	}
-	all.weight = all.weight[:triangles]
-	d := &draft{layer: all.partitioned()}
+	all.weight, all.arrays = all.weight[:triangles], worn.arrays()
+	welded, from := shading.Partition(m)
+	d := &draft{layer: all.reordered(welded, from)}
+	if err := j.paintLeaf(d, &worn, from); err != nil {
+		return nil, err
+	}
 	visibility := buried.Examine(buried.Scene{Mesh: d.mesh, Sheet: d.sheet, Metre: 1 / j.grid})
 	d.weight, d.floor = visibility.Weights, max(visibility.Gap, 0.5)
 	d.fullPlan, d.fullCover = d.cover()
 	d.probes = deviation.NewProbes(d.surface(), visibility.Shows)
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
-	return d
+	return d, nil
 }
 
-// parent drafts the tile that stands in for tiles that have been reduced.
-func (j *job) parent(n *node, children []*reduction) (*draft, error) {
-	d := &draft{children: make([]*built, len(children))}
-	errs := make([]error, len(children))
-	j.each(len(children), func(i int) { d.children[i], errs[i] = j.finish(children[i]) })
-	if err := errors.Join(errs...); err != nil {
-		return nil, err
-	}
+// parent drafts the tile that stands in for finished ones.
+func (j *job) parent(n *node, children []*built, handovers []*handover) *draft {
+	d := &draft{children: children}
 	var bases, finest []layer
 	var probes []deviation.Probes
 	var referenceError float64
-	thinned := false
-	for _, r := range children {
-		bases, finest = append(bases, r.base()), append(finest, r.layer)
-		d.tier, d.fullPlan, d.fullCover = r.tier+1, d.fullPlan+r.fullPlan, d.fullCover+r.fullCover
-		d.merged, thinned = d.merged || r.merged, thinned || r.simplifier.Thinned()
-		probes = append(probes, r.gauge.Probes())
-		d.error, referenceError = max(d.error, r.errors[len(r.errors)-1]), max(referenceError, r.errors[0])
+	thinned, painted := false, false
+	var kept, had int
+	for _, h := range handovers {
+		bases, finest, probes = append(bases, h.base), append(finest, h.finest), append(probes, h.probes)
+		d.tier, d.fullPlan, d.fullCover = max(d.tier, h.tier), d.fullPlan+h.fullPlan, d.fullCover+h.fullCover
+		d.merged, thinned, painted = d.merged || h.merged, thinned || h.thinned, painted || h.finest.painted()
+		d.error, d.least, referenceError = max(d.error, h.baseError), max(d.least, h.stated), max(referenceError, h.finestError)
+		kept, had = kept+len(h.base.sheet), had+len(h.finest.sheet)
+	}
+	if !painted || 2*kept <= had {
+		d.tier++
+	}
+	for i := 0; painted && i < len(handovers); i++ {
+		h := handovers[i]
+		d.sources = append(d.sources, bake.Source{Mesh: h.finest.mesh, Weights: h.finest.weight, Skin: h.skin})
 	}
 	d.layer, d.floor = join(true, bases...).partitioned(), d.error
 	// Below the distant tiers only the shape of the children is needed.
@@ -122,5 +136,5 @@ func (j *job) parent(n *node, children []*reduction) (*draft, error) {
 		}
 	}
 	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
-	return d, nil
+	return d
 }

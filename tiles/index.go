@@ -35,9 +35,12 @@ func (c Chunk) Verify(data []byte) error {
 type Level struct {
 	Chunk
 	// ErrorM is the measured deviation from the visible full-detail surface, in
-	// metres: 99% of each lies within it of the other, and all within twice it.
+	// metres: 99% of each lies within it of the other, and all within twice it. It is
+	// at least 1.5 times the length of any texel that is coarser than its source.
 	ErrorM                            float32
 	Vertices, Triangles, DecodedBytes uint32
+	// Texture is nil if nothing is painted.
+	Texture *Texture
 }
 
 // Tile is a node of the tree. Its finest level stands in for its children's bases.
@@ -46,7 +49,9 @@ type Tile struct {
 	// Min and Max hold every level of the tile and of its descendants.
 	Min, Max shading.Point
 	// Levels are coarse first, and adjacent in the file. A leaf's last is full detail.
-	Levels   []Level
+	Levels []Level
+	// Arrays are the vertex, corner and face arrays that occur in the tile.
+	Arrays   []TileArray
 	Children []*Tile
 	// Page, if its Size is not 0, holds the children; see [ParsePage].
 	Page Chunk
@@ -98,14 +103,15 @@ func (r *fields) tiles(depth int) []*Tile {
 		for i := range t.Levels {
 			l := &t.Levels[i]
 			l.Chunk = r.chunkAt(offset)
-			l.ErrorM = math.Float32frombits(uint32(r.fixed(4)))
+			l.ErrorM = r.float()
 			l.Vertices, l.Triangles = uint32(r.unsigned(maxChunk/12)), uint32(r.unsigned(maxChunk/12))
 			l.DecodedBytes = uint32(r.unsigned(maxChunk))
 			r.bad = r.bad || !(l.ErrorM >= 0 && l.ErrorM <= coarser)
 			offset, coarser = offset+int64(l.Size), l.ErrorM
 		}
 		r.bad = r.bad || len(t.Levels) == 0
-		if r.unsigned(1) == 1 {
+		flags := r.unsigned(allFlags)
+		if r.extras(t, flags); flags&hasPage != 0 {
 			t.Page = r.chunkAt(r.offset())
 		} else {
 			t.Children = r.tiles(depth + 1)
@@ -126,17 +132,16 @@ func (w *fields) putTiles(tiles []*Tile) {
 		w.putOffset(t.Levels[0].Offset)
 		for _, l := range t.Levels {
 			w.putChunk(l.Chunk)
-			w.putFixed(4, uint64(math.Float32bits(l.ErrorM)))
+			w.putFloat(l.ErrorM)
 			w.putUnsigned(uint64(l.Vertices))
 			w.putUnsigned(uint64(l.Triangles))
 			w.putUnsigned(uint64(l.DecodedBytes))
 		}
-		if t.Page.Size > 0 {
-			w.putUnsigned(1)
-			w.putOffset(t.Page.Offset)
-			w.putChunk(t.Page)
+		flags := t.flags()
+		w.putUnsigned(flags)
+		if w.putExtras(t, flags); flags&hasPage != 0 {
+			w.putPlaced(t.Page)
 		} else {
-			w.putUnsigned(0)
 			w.putTiles(t.Children)
 		}
 	}

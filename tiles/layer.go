@@ -3,6 +3,7 @@ package tiles
 import (
 	"math"
 
+	"citylod/internal/arrays"
 	"citylod/internal/deviation"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -13,19 +14,25 @@ type layer struct {
 	mesh   *shading.Mesh
 	weight []float32 // visibility
 	sheet  []bool
+	arrays arrays.Set
 }
 
 func (l *layer) surface() deviation.Surface {
 	return deviation.Surface{Positions: l.mesh.Positions, Triangles: l.mesh.Triangles, Faces: l.mesh.Faces, Weights: l.weight}
 }
 
-// join returns the layers as one, not welded. Unless shaded, it has no normals.
+// join returns the layers as one, not welded. Unless shaded, it has no normals or arrays.
 func join(shaded bool, layers ...layer) layer {
 	var vertices, triangles int
-	for _, l := range layers {
+	sets, runs := make([]arrays.Set, len(layers)), make([]int, len(layers))
+	for i, l := range layers {
 		vertices, triangles = vertices+len(l.mesh.Positions), triangles+len(l.mesh.Triangles)
+		sets[i], runs[i] = l.arrays, len(l.mesh.Triangles)
 	}
 	all := newLayer(vertices, triangles, shaded)
+	if shaded {
+		all.arrays = arrays.Join(sets, runs)
+	}
 	for _, l := range layers {
 		m := l.mesh
 		all.weight, all.sheet = append(all.weight, l.weight...), append(all.sheet, l.sheet...)
@@ -51,13 +58,15 @@ func newLayer(vertices, triangles int, shaded bool) layer {
 	if shaded {
 		m.CornerNormals = make([][3]shading.Normal, 0, triangles)
 	}
-	return layer{m, make([]float32, 0, triangles), make([]bool, 0, triangles)}
+	return layer{mesh: m, weight: make([]float32, 0, triangles), sheet: make([]bool, 0, triangles)}
 }
 
 // partitioned returns the layer welded and sorted into sections.
-func (l layer) partitioned() layer {
-	mesh, from := shading.Partition(l.mesh)
-	out := layer{mesh, make([]float32, len(from)), make([]bool, len(from))}
+func (l layer) partitioned() layer { return l.reordered(shading.Partition(l.mesh)) }
+
+// reordered returns the layer of a mesh whose triangles are the given ones of l.
+func (l layer) reordered(mesh *shading.Mesh, from []int32) layer {
+	out := layer{mesh, make([]float32, len(from)), make([]bool, len(from)), l.arrays.Pick(from)}
 	for t, source := range from {
 		out.weight[t], out.sheet[t] = l.weight[source], l.sheet[source]
 	}
@@ -66,18 +75,16 @@ func (l layer) partitioned() layer {
 
 // moved returns the chosen triangles of a later state of l, as [pmesh.Simplifier.Surface] gives it.
 func (l layer) moved(positions []shading.Point, triangles []shading.Triangle, keep func(t int) bool) layer {
-	n := 0
+	chosen := make([]int32, 0, len(triangles)/2)
 	for t, v := range triangles {
 		if v[0] != v[1] && keep(t) {
-			n++
+			chosen = append(chosen, int32(t))
 		}
 	}
-	out := newLayer(0, n, true)
-	out.mesh.Positions = positions
-	for t, v := range triangles {
-		if v[0] == v[1] || !keep(t) {
-			continue
-		}
+	out := newLayer(0, len(chosen), true)
+	out.mesh.Positions, out.arrays = positions, l.arrays.Moved(l.mesh, triangles, chosen)
+	for _, source := range chosen {
+		t, v := int(source), triangles[source]
 		normals := l.mesh.Normals(t)
 		if l.mesh.Class(t) == shading.SN {
 			shared := l.mesh.VertexNormals

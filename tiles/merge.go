@@ -5,6 +5,7 @@ import (
 
 	"citylod/internal/blocks"
 	"citylod/internal/buried"
+	"citylod/internal/deviation"
 	"citylod/internal/sight"
 	"citylod/internal/vec"
 	"citylod/pmesh"
@@ -54,6 +55,9 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 	if len(rival.sheet) == 0 {
 		return
 	}
+	if detail.arrays != nil {
+		rival.arrays = detail.arrays.Pick(deviation.Nearest(detail.surface(), rival.surface()))
+	}
 	sheets := d.moved(d.mesh.Positions, d.mesh.Triangles, func(t int) bool { return d.sheet[t] })
 	rival.layer, rival.truth = join(true, rival.layer, sheets).partitioned(), d.truth
 	if thinned || d.merged || rival.rehearse() < d.rehearse() {
@@ -84,7 +88,7 @@ func roughly(m *shading.Mesh, o pmesh.Options, triangles int) ([]shading.Point, 
 // or of more if they thin out first.
 func (j *job) merge(detail layer, side, spread float64, triangles int) *draft {
 	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Sheet: detail.sheet, Spread: spread, Ground: j.groundOf}, side)
-	raw := draft{layer: layer{cells, exposures(cells), make([]bool, len(cells.Triangles))}, shift: shift, merged: true}
+	raw := draft{layer: layer{mesh: cells, weight: exposures(cells), sheet: make([]bool, len(cells.Triangles))}, shift: shift, merged: true}
 	at, left := roughly(cells, raw.options(), triangles)
 	merged := raw.moved(at, left, func(int) bool { return true })
 	for t, v := range merged.mesh.Triangles {

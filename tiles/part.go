@@ -13,6 +13,9 @@ const (
 	wholeTriangles = 24_000
 	// cutTriangles is the most that a part of a cut surface has.
 	cutTriangles = 256
+	// wholeTexels and cutTexels are the same for textures, as weights.
+	wholeTexels = 2200 * 2200 / triangleTexels
+	cutTexels   = 400 * 400 / triangleTexels
 	// wholeM is the widest that terrain, or a feature of several pieces, may be and stay whole.
 	wholeM = 250
 )
@@ -28,8 +31,12 @@ type part struct {
 	triangles []shading.Triangle
 	materials []shading.Material
 	normals   [][3]shading.Normal // nil until creases are detected
+	dress     *dress              // nil if there are no arrays or textures
 	centre    shading.Point
 }
+
+// weight is the part's share of a leaf, in triangles.
+func (p *part) weight() int { return len(p.triangles) + p.dress.weight() }
 
 type box struct{ lo, hi shading.Point }
 
@@ -84,20 +91,20 @@ func (b *Builder) divide(parts []part, whole part) []part {
 			area, up = area+n.Len(), up+n.Z
 		}
 		piece.sheet = whole.sheet || isSheet(up, area)
-		if b.fits(&piece) || !piece.sheet && len(triangles) <= wholeTriangles {
+		if b.fits(&piece) || !piece.sheet && len(triangles) <= wholeTriangles && piece.dress.weight() <= wholeTexels {
 			parts = append(parts, piece)
 			continue
 		}
 		items := make([]item, len(triangles))
 		for i, t := range piece.triangles {
-			items[i] = item{index: uint32(i), weight: 1}
+			items[i] = item{index: uint32(i), weight: 1 + piece.dress.weightOf(i)}
 			for _, v := range t {
 				for k, x := range piece.positions[v] {
 					items[i].centre[k] += x / 3
 				}
 			}
 		}
-		for _, patch := range splitEvenly(items, (len(items)+cutTriangles-1)/cutTriangles) {
+		for _, patch := range splitEvenly(items, max((len(items)+cutTriangles-1)/cutTriangles, piece.dress.weight()/cutTexels)) {
 			for i, it := range patch {
 				triangles[i] = it.index
 			}
@@ -117,7 +124,11 @@ func (b *Builder) fits(p *part) bool {
 		p.centre[k] = bounds.lo[k] + (bounds.hi[k]-bounds.lo[k])/2
 	}
 	width := float64(max(bounds.hi[0]-bounds.lo[0], bounds.hi[1]-bounds.lo[1])) * b.step
-	return len(p.triangles) <= cutTriangles || len(p.triangles) <= wholeTriangles && width <= wholeM
+	texels := p.dress.weight()
+	if p.sheet && texels > 2*cutTexels {
+		return false
+	}
+	return texels <= wholeTexels && (len(p.triangles) <= cutTriangles || len(p.triangles) <= wholeTriangles && width <= wholeM)
 }
 
 // pieces returns the triangles of each connected piece.
@@ -139,6 +150,7 @@ func (p *part) pieces() (pieces [][]uint32) {
 func (b *Builder) extract(p *part, triangles []uint32) part {
 	n := len(triangles)
 	out := part{feature: p.feature, triangles: make([]shading.Triangle, n), materials: make([]shading.Material, n), normals: make([][3]shading.Normal, n)}
+	out.dress = p.dress.pick(triangles)
 	b.welder.Reset(min(3*n, len(p.positions)))
 	for i, t := range triangles {
 		for k, v := range p.triangles[t] {

@@ -69,11 +69,13 @@ type plan struct {
 
 func (b *Builder) plan() *plan {
 	items := make([]item, len(b.parts))
+	weight := 0
 	for i := range b.parts {
-		items[i] = item{b.parts[i].centre, uint32(i), uint32(len(b.parts[i].triangles))}
+		items[i] = item{b.parts[i].centre, uint32(i), uint32(b.parts[i].weight())}
+		weight += int(items[i].weight)
 	}
 	size := b.options.TileTriangles
-	leaves, span := (b.triangles+size-1)/size, 1
+	leaves, span := (weight+size-1)/size, 1
 	for span < leaves {
 		span *= 4
 	}

@@ -1,8 +1,10 @@
 package tiles
 
 import (
+	"slices"
 	"sync/atomic"
 
+	"citylod/internal/bake"
 	"citylod/internal/deviation"
 	"citylod/internal/sight"
 	"citylod/pmesh"
@@ -30,6 +32,8 @@ type reduction struct {
 	bounds     box
 	survey     *sight.Survey
 	looked     int // the number of levels when the survey last looked
+	// states are the levels, finest first. They are kept only if there is a texture to bake.
+	states []bake.Level
 }
 
 func newReduction(d *draft) *reduction {
@@ -44,6 +48,9 @@ func newReduction(d *draft) *reduction {
 	if d.truth != nil {
 		r.survey = d.truth.NewSurvey(4)
 	}
+	if d.painted() {
+		r.states = []bake.Level{{Positions: d.mesh.Positions, Triangles: d.mesh.Triangles, Error: r.errors[0]}}
+	}
 	r.look()
 	return r
 }
@@ -55,6 +62,9 @@ func (r *reduction) endLevel() {
 	r.triangles = r.simplifier.Triangles()
 	r.now.Positions, r.now.Triangles = r.simplifier.Surface(r.now.Positions, r.now.Triangles)
 	r.errors = append(r.errors, r.gauge.Measure(r.now))
+	if r.states != nil {
+		r.states = append(r.states, bake.Level{Positions: slices.Clone(r.now.Positions), Triangles: slices.Clone(r.now.Triangles), Error: r.errors[len(r.errors)-1]})
+	}
 	if len(r.errors)%2 == 1 {
 		r.look()
 	}
@@ -99,7 +109,23 @@ func (j *job) reduce(group []*reduction, share float64, floor int) (stalled bool
 		group[i].endLevel()
 		group[i].look()
 	})
-	return 3*left > 2*before
+	return share <= quarter && 3*left > 2*before
+}
+
+// share returns how much of their triangles some siblings keep. Tiles that are small
+// because of their textures keep their shape until a parent has a fair number of triangles.
+func (j *job) share(group []*reduction) float64 {
+	triangles, painted := 0, false
+	for _, r := range group {
+		triangles, painted = triangles+len(r.mesh.Triangles), painted || r.states != nil
+	}
+	if !painted {
+		return quarter
+	}
+	if share := float64(j.leafTriangles) / 2 / float64(triangles); share < levelShare {
+		return max(share, quarter)
+	}
+	return 1
 }
 
 // advance contracts whatever is cheaper than cost, ending levels on the way unless

@@ -3,6 +3,7 @@ package tiles
 import (
 	"context"
 	"fmt"
+	"image"
 	"runtime"
 	"slices"
 
@@ -53,9 +54,24 @@ func (a *Archive) verifyTile(t *Tile) error {
 		return err
 	}
 	var now shading.Mesh
+	var picture *image.RGBA
+	var pictured Chunk
 	for i, l := range slices.Backward(t.Levels) {
 		mesh.SetStep(mesh.LevelStep(i))
 		mesh.Snapshot(&now)
+		if l.Texture != nil && l.Texture.Image != pictured {
+			picture, err = a.picture(l.Texture)
+			pictured = l.Texture.Image
+		}
+		if l.Texture != nil && err == nil {
+			err = a.paint(&now, l.Texture, picture)
+		}
+		if i == len(t.Levels)-1 && err == nil {
+			err = a.dress(&now, t, i, Detail{Arrays: t.arrayNames()})
+		}
+		if err != nil {
+			return err
+		}
 		var fault string
 		switch {
 		case len(now.Triangles) != int(l.Triangles) || len(now.Positions) != int(l.Vertices):

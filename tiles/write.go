@@ -11,14 +11,16 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"citylod/internal/arrays"
 	"citylod/internal/atomicfile"
 	"citylod/internal/table"
 	"citylod/internal/vec"
 )
 
 const (
-	// headTiles is how many tiles the head holds at most.
-	headTiles = 100
+	// headTiles is how many tiles the head holds at most, and headTileBytes what they may take.
+	headTiles     = 100
+	headTileBytes = 36 << 10
 	// pageGenerations is how many generations an index page holds at most.
 	pageGenerations = 3
 )
@@ -40,7 +42,8 @@ func (b *Builder) Write(ctx context.Context, w io.Writer, meta Metadata) (Info, 
 	if b.parts == nil {
 		return Info{}, errors.New("a builder writes only once")
 	}
-	j := &job{Builder: b, plan: b.plan(), grid: b.step * float64(b.common)}
+	j := &job{Builder: b, plan: b.plan(), grid: b.step * float64(b.common), warnings: map[string]int{}}
+	j.pictures.file = func(key imageKey) ([]byte, error) { return b.images[key], nil }
 	root, err := j.build(ctx)
 	if b.parts = nil; err != nil {
 		return Info{}, err
@@ -49,9 +52,12 @@ func (b *Builder) Write(ctx context.Context, w io.Writer, meta Metadata) (Info, 
 	var body body
 	head := &Head{Info: j.info(meta), Root: &root.Tile}
 	generations := body.placeTiles(root)
+	meshBytes := body.size
+	body.placeExtras(root)
+	extraBytes := body.size - meshBytes
 	body.placePages(generations)
-	head.GeometryBytes = body.size
-	if err := body.placeTable(head, b.records, j.order); err != nil {
+	head.GeometryBytes = body.size - extraBytes
+	if err := body.placeTable(head, b.records, j.order, b.summaries); err != nil {
 		return Info{}, err
 	}
 	head.Bytes = body.size
@@ -69,12 +75,8 @@ func (b *Builder) Write(ctx context.Context, w io.Writer, meta Metadata) (Info, 
 }
 
 func (j *job) info(meta Metadata) Info {
-	warnings := map[string]int{}
-	maps.Copy(warnings, meta.Warnings)
-	if j.stalled > 0 {
-		warnings["stalled_tile"] = j.stalled
-	}
-	meta.Warnings = warnings
+	maps.Copy(j.warnings, meta.Warnings)
+	meta.Warnings = j.warnings
 	return Info{
 		Metadata: meta, Features: len(j.records), Triangles: j.triangles, Tiles: j.nodes, AreaM2: j.area,
 		Origin: j.origin.Array(), Grid: j.grid,
@@ -117,12 +119,37 @@ func (b *body) placeTiles(root *built) (generations [][]*Tile) {
 	return generations
 }
 
+// placeExtras lays out the textures and arrays, a generation at a time.
+func (b *body) placeExtras(root *built) {
+	for queue := []*built{root}; len(queue) > 0; queue = append(queue[1:], queue[0].children...) {
+		t := queue[0]
+		for _, c := range t.extraPlaces() {
+			c.Offset += b.size
+		}
+		b.chunks, b.size = append(b.chunks, t.extras), b.size+int64(len(t.extras))
+	}
+}
+
+// indexBytes returns what some tiles take in the index, without their children.
+func indexBytes(tiles []*Tile) int {
+	var w fields
+	for _, t := range tiles {
+		alone := *t
+		alone.Children = nil
+		w.putTiles([]*Tile{&alone})
+	}
+	return len(w.data)
+}
+
 // placePages moves the generations that the head has no room for into index
 // pages, the deepest first, since a page holds the checksums of those below it.
 func (b *body) placePages(generations [][]*Tile) {
 	inHead := 0
-	for room := headTiles; inHead < len(generations) && len(generations[inHead]) <= room; inHead++ {
-		room -= len(generations[inHead])
+	for tiles, size := 0, 0; inHead < len(generations); inHead++ {
+		tiles, size = tiles+len(generations[inHead]), size+indexBytes(generations[inHead])
+		if inHead > 0 && (tiles > headTiles || size > headTileBytes) {
+			break
+		}
 	}
 	for depth := len(generations) - 1; depth >= inHead; depth-- {
 		if (depth-inHead)%pageGenerations != 0 {
@@ -139,7 +166,7 @@ func (b *body) placePages(generations [][]*Tile) {
 }
 
 // placeTable writes the records in the given order.
-func (b *body) placeTable(head *Head, records []table.Entry, order []uint32) error {
+func (b *body) placeTable(head *Head, records []table.Entry, order []uint32, summaries arrays.Summaries) error {
 	var out bytes.Buffer
 	w := table.NewWriter(&out)
 	for _, i := range order {
@@ -147,7 +174,7 @@ func (b *body) placeTable(head *Head, records []table.Entry, order []uint32) err
 			return err
 		}
 	}
-	written, err := w.Close(nil)
+	written, err := w.Close(catalogued(summaries))
 	head.setTable(written, b.place(out.Bytes()).Offset)
 	return err
 }

@@ -178,7 +178,7 @@ func contrast(a, b shading.Material) float64 {
 	ar, ag, ab := a.RGB()
 	br, bg, bb := b.RGB()
 	d := max(max(ar, br)-min(ar, br), max(ag, bg)-min(ag, bg), max(ab, bb)-min(ab, bb))
-	if d <= alike {
+	if d <= alike || a&b&shading.Baked != 0 {
 		return 0
 	}
 	return float64(d) / 255 / 2

@@ -1,0 +1,107 @@
+package atlas
+
+import (
+	"image"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"citylod/internal/squeeze"
+	"citylod/shading"
+)
+
+// scattered returns a strip of triangles, and a skin whose swatches each have one colour: their number.
+func scattered(seed uint64, swatches int) (*shading.Mesh, *Skin, []uint32) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	m, s := &shading.Mesh{Positions: make([]shading.Point, 3*swatches+2)}, NewSkin(3*swatches)
+	for i := range swatches {
+		swatch := Swatch{W: 3 + random.IntN(60), H: 1 + random.IntN(60), Repeat: random.IntN(5) == 0, Texel: 1}
+		swatch.Pix = slices.Repeat([][3]uint8{{uint8(i), 0, 0}}, swatch.W*swatch.H)
+		s.Add(swatch.fitted())
+	}
+	var corners []uint32
+	for t := range uint32(3 * swatches) {
+		m.Triangles, corners = append(m.Triangles, shading.Triangle{t, t + 1, t + 2}), append(corners, 3*t)
+		s.ChartOf[t] = int32(random.IntN(swatches+1)) - 1
+		for k := range 3 {
+			s.UVs[t][k] = shading.UV{random.Float32(), random.Float32()}
+		}
+	}
+	return m, s, corners
+}
+
+func TestChartsKeepToThemselves(t *testing.T) {
+	for seed := range uint64(20) {
+		m, s, corners := scattered(seed, 1+12*int(seed))
+		a := s.Pack(slices.Repeat([]bool{true}, len(s.Charts)))
+		texture, err := Unmap(a.Mapping(m.Triangles, len(m.Positions), corners, s.UVs), m, a.Image)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if size := a.Image.Rect.Size(); seed > 5 && 10*s.Texels() < 7*size.X*size.Y {
+			t.Errorf("seed %d: %d texels take an atlas of %v", seed, s.Texels(), size)
+		}
+		for i, own := range s.ChartOf {
+			if (own == shading.Plain) != (texture.ChartOf[i] == shading.Plain) {
+				t.Fatalf("seed %d: triangle %d had chart %d, and has %d", seed, i, own, texture.ChartOf[i])
+			} else if own == shading.Plain {
+				continue
+			}
+			r, place := texelsOf(texture.Charts[texture.ChartOf[i]], [2]int{a.Image.Rect.Dx(), a.Image.Rect.Dy()}), a.places[own]
+			for y := r.lo[1]; y < r.hi[1]; y++ {
+				for x := r.lo[0]; x < r.hi[0]; x++ {
+					if got := a.Image.RGBAAt(x, y).R; got != uint8(own) {
+						t.Fatalf("seed %d: chart %d has a texel of chart %d", seed, own, got)
+					}
+				}
+			}
+			for c := range 6 {
+				k, axis := c/2, c%2
+				got := float64(r.lo[axis]) + float64(texture.UVs[i][k][axis])*float64(r.size(axis))
+				if want := float64(place.lo[axis]) + float64(s.UVs[i][k][axis])*float64(place.size(axis)); math.Abs(got-want) > 0.51/texelSteps {
+					t.Fatalf("seed %d: a corner is at texel %g, and should be at %g", seed, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestShrinkingKeepsTheLight(t *testing.T) {
+	s := Swatch{W: 64, H: 64, Texel: 1}
+	for i := range 64 * 64 {
+		s.Pix = append(s.Pix, [3]uint8{uint8(255 * ((i + i/64) % 2)), 7, 200})
+	}
+	// Half of white's light is 188 in sRGB.
+	for _, c := range s.shrunk(4).Pix {
+		if c != [3]uint8{188, 7, 200} {
+			t.Fatalf("a chequerboard shrinks to %v", c)
+		}
+	}
+}
+
+func FuzzUnmap(f *testing.F) {
+	m, s, corners := scattered(1, 6)
+	a := s.Pack(slices.Repeat([]bool{true}, len(s.Charts)))
+	plain, err := squeeze.Unpack(a.Mapping(m.Triangles, len(m.Positions), corners, s.UVs), 1<<20)
+	if err != nil {
+		f.Fatal(err)
+	}
+	for n := range plain {
+		f.Add(plain[:n+1])
+	}
+	f.Fuzz(func(t *testing.T, plain []byte) {
+		texture, err := Unmap(squeeze.Pack(plain), m, a.Image)
+		if err != nil {
+			return
+		}
+		for _, c := range texture.Charts {
+			if r := texelsOf(c, [2]int{a.Image.Rect.Dx(), a.Image.Rect.Dy()}); r.area() == 0 || !image.Rect(r.lo[0], r.lo[1], r.hi[0], r.hi[1]).In(a.Image.Rect) {
+				t.Fatalf("chart %v is outside its atlas", c)
+			}
+		}
+		if int(slices.Max(texture.ChartOf)) >= len(texture.Charts) || slices.Min(texture.ChartOf) < shading.Plain {
+			t.Fatal("a triangle has a chart that does not exist")
+		}
+	})
+}

@@ -1,0 +1,170 @@
+package atlas
+
+import (
+	"math"
+	"slices"
+
+	"citylod/internal/topo"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// TilingSpan is how many widths of a picture a surface spans, at least, to count as tiled with it.
+const TilingSpan = 1.25
+
+// NewSkin returns a skin of plain triangles.
+func NewSkin(triangles int) *Skin {
+	return &Skin{ChartOf: topo.Filled(nil, triangles, int32(shading.Plain)), UVs: make([][3]shading.UV, triangles)}
+}
+
+// island is triangles whose places in a picture hang together.
+type island struct {
+	triangles []int32
+	lo, hi    [2]float64 // in the picture's widths, after the shift
+	shift     [2]float64 // whole periods of the picture
+	// area is on the surface, and uvArea in the picture.
+	area, uvArea float64
+}
+
+// Cut paints some triangles of m from one source, at the places that uvs has for them.
+// It takes only what they show. An island that shows a single texel stays plain: Cut
+// passes every island's triangles to coloured, with their mean colour.
+func (s *Skin) Cut(m *shading.Mesh, triangles []int32, uvs [][3]shading.UV, source *Source, coloured func([]int32, shading.Material)) {
+	var islands []island
+	tiling := false
+	for _, is := range findIslands(m, triangles, uvs) {
+		is.settle(source)
+		if r := is.texels(source, 0); r.area() == 1 {
+			dot := source.copyOut(r)
+			coloured(is.triangles, dot.mean(rect{hi: [2]int{1, 1}}))
+			continue
+		}
+		for axis, wrap := range source.Wrap {
+			tiling = tiling || wrap != Clamp && is.hi[axis]-is.lo[axis] > TilingSpan
+		}
+		islands = append(islands, is)
+	}
+	if len(islands) == 0 {
+		return
+	}
+	region, apart := islands[0].texels(source, 1), 0
+	for i := range islands {
+		r := islands[i].texels(source, 1)
+		region, apart = region.union(r), apart+r.area()
+	}
+	switch size := source.size(); {
+	case tiling:
+		s.take(islands, uvs, source, rect{hi: [2]int{size[0] * source.Wrap[0].period(), size[1] * source.Wrap[1].period()}}, true)
+	case apart > region.area():
+		s.take(islands, uvs, source, region, false)
+	default:
+		for i := range islands {
+			s.take(islands[i:i+1], uvs, source, islands[i].texels(source, 1), false)
+		}
+	}
+	means := map[int32]shading.Material{}
+	for _, is := range islands {
+		chart := s.ChartOf[is.triangles[0]]
+		if _, known := means[chart]; !known {
+			means[chart] = s.Mean(chart)
+		}
+		coloured(is.triangles, means[chart])
+	}
+}
+
+// take makes a rectangle of the source one swatch, which the islands share.
+func (s *Skin) take(islands []island, uvs [][3]shading.UV, source *Source, r rect, repeat bool) {
+	size := source.size()
+	place := func(x float64, axis int) float32 {
+		return float32((x*float64(size[axis]) - float64(r.lo[axis])) / float64(r.size(axis)))
+	}
+	var area, uvArea float64
+	for i := range islands {
+		is := &islands[i]
+		area, uvArea = area+is.area, uvArea+is.uvArea
+		if i == 0 || !repeat {
+			c := whole(len(s.Swatches))
+			if own := is.texels(source, 1); !repeat {
+				for axis := range size {
+					c.Min[axis] = float32(own.lo[axis]-r.lo[axis]) / float32(r.size(axis))
+					c.Max[axis] = float32(own.hi[axis]-r.lo[axis]) / float32(r.size(axis))
+				}
+			}
+			s.Charts = append(s.Charts, c)
+		}
+		for _, t := range is.triangles {
+			s.ChartOf[t] = int32(len(s.Charts) - 1)
+			for k, uv := range uvs[t] {
+				s.UVs[t][k] = shading.UV{place(float64(uv[0])-is.shift[0], 0), place(float64(uv[1])-is.shift[1], 1)}
+			}
+		}
+	}
+	swatch := source.copyOut(r)
+	// A gradient may be mapped onto a line of the picture, which has no area.
+	texels := max(uvArea*float64(size[0]*size[1]), float64(max(r.size(0), r.size(1))))
+	swatch.Repeat, swatch.Texel = repeat, math.Sqrt(area/texels)
+	s.Swatches = append(s.Swatches, swatch.fitted())
+}
+
+// settle moves the island by whole periods, to the picture itself.
+func (is *island) settle(source *Source) {
+	for axis, wrap := range source.Wrap {
+		if period := float64(wrap.period()); wrap != Clamp {
+			is.shift[axis] = period * math.Floor((is.lo[axis]+is.hi[axis])/2/period)
+			is.lo[axis], is.hi[axis] = is.lo[axis]-is.shift[axis], is.hi[axis]-is.shift[axis]
+		}
+	}
+}
+
+// texels returns the rectangle that the island touches, with a margin for filtering.
+// The margin does not wrap around: the far edge of a photograph is another place.
+func (is *island) texels(source *Source, margin int) (r rect) {
+	const rounding = 0.01
+	for axis, size := range source.size() {
+		lo := int(math.Floor(is.lo[axis]*float64(size) + rounding))
+		hi := max(int(math.Ceil(is.hi[axis]*float64(size)-rounding)), lo+1)
+		if source.Wrap[axis] == Clamp {
+			lo, hi = min(max(lo, 0), size-1), min(max(hi, 1), size)
+		}
+		r.lo[axis], r.hi[axis] = min(max(lo-margin, 0), lo), max(min(hi+margin, size), hi)
+	}
+	return r
+}
+
+func findIslands(m *shading.Mesh, triangles []int32, uvs [][3]shading.UV) (islands []island) {
+	type wedge struct {
+		vertex uint32
+		uv     shading.UV
+	}
+	sets, first := topo.NewSets(len(triangles)), make(map[wedge]uint32, len(triangles))
+	for i, t := range triangles {
+		for k, v := range m.Triangles[t] {
+			if other, found := first[wedge{v, uvs[t][k]}]; found {
+				sets.Join(uint32(i), other)
+			} else {
+				first[wedge{v, uvs[t][k]}] = uint32(i)
+			}
+		}
+	}
+	number := make([]int, len(triangles))
+	for i, t := range triangles {
+		root := int(sets.Find(uint32(i)))
+		if root == i {
+			number[i], islands = len(islands), append(islands, island{lo: [2]float64{math.Inf(1), math.Inf(1)}, hi: [2]float64{math.Inf(-1), math.Inf(-1)}})
+		}
+		is, v := &islands[number[root]], m.Triangles[t]
+		is.triangles, is.uvArea = append(is.triangles, t), is.uvArea+Area(uvs[t])
+		is.area += vec.Normal(vec.OfGrid(m.Positions[v[0]]), vec.OfGrid(m.Positions[v[1]]), vec.OfGrid(m.Positions[v[2]])).Len() / 2
+		for _, uv := range uvs[t] {
+			for axis, x := range uv {
+				is.lo[axis], is.hi[axis] = min(is.lo[axis], float64(x)), max(is.hi[axis], float64(x))
+			}
+		}
+	}
+	return slices.Clip(islands)
+}
+
+// Area returns the area of a triangle in a picture.
+func Area(c [3]shading.UV) float64 {
+	return math.Abs(float64(c[1][0]-c[0][0])*float64(c[2][1]-c[0][1])-float64(c[2][0]-c[0][0])*float64(c[1][1]-c[0][1])) / 2
+}

@@ -1,0 +1,110 @@
+package atlas
+
+import (
+	"cmp"
+	"image"
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// Atlas is the swatches of a skin in one image.
+type Atlas struct {
+	Image *image.RGBA
+	// Shrunk says that the swatches had to be made smaller to fit.
+	Shrunk bool
+
+	skin   *Skin
+	places []rect // by swatch, without its border; empty if it was left out
+}
+
+// Pack lays out the swatches of the charts that used marks. It leaves out those too
+// small to matter, and returns nil if that is all of them.
+func (s *Skin) Pack(used []bool) *Atlas {
+	wanted := make([]bool, len(s.Swatches))
+	for c, chart := range s.Charts {
+		wanted[chart.Swatch] = wanted[chart.Swatch] || used[c]
+	}
+	for shrunk := false; ; shrunk = true {
+		var order []int
+		for i := range s.Swatches {
+			if wanted[i] && !s.Swatches[i].flat() {
+				order = append(order, i)
+			}
+		}
+		if len(order) == 0 {
+			return nil
+		}
+		if a := s.layOut(order); a != nil {
+			a.Shrunk = shrunk
+			for _, i := range order {
+				a.draw(&s.Swatches[i], a.places[i])
+			}
+			return a
+		}
+		const step = 1.25
+		smaller := s.Shrunk(step * s.Finest())
+		if smaller.Texels() == s.Texels() {
+			smaller = s.Shrunk(2 * s.Finest())
+		}
+		s = smaller
+	}
+}
+
+// layOut places the swatches, tallest first, or returns nil if they do not fit.
+func (s *Skin) layOut(order []int) *Atlas {
+	slices.SortStableFunc(order, func(i, j int) int {
+		a, b := &s.Swatches[i], &s.Swatches[j]
+		return cmp.Or(cmp.Compare(b.H, a.H), cmp.Compare(b.W, a.W))
+	})
+	// Sides are multiples of the tiling swatches', so that those stay whole in every mip level.
+	area, widest, unit := 0, 0, [2]int{16, 16}
+	for _, i := range order {
+		w, h := s.Swatches[i].footprint()
+		if area, widest = area+w*h, max(widest, w); s.Swatches[i].Repeat {
+			unit = [2]int{max(unit[0], w), max(unit[1], h)}
+		}
+	}
+	if area > MaxSide*MaxSide {
+		return nil
+	}
+	side := int(1.05 * math.Sqrt(float64(area)))
+	coarse := 1 << max(bits.Len(uint(side))-5, 0)
+	width := min(roundUp(max(side, widest), max(unit[0], coarse)), MaxSide)
+	a := &Atlas{skin: s, places: make([]rect, len(s.Swatches))}
+	line, height := skyline{{0, width, 0}}, 0
+	for _, i := range order {
+		swatch := &s.Swatches[i]
+		w, h := swatch.footprint()
+		align, inset := [2]int{2, 2}, border
+		if swatch.Repeat {
+			align, inset = [2]int{w, h}, 0
+		}
+		x, y := line.place(w, h, align)
+		a.places[i] = rect{[2]int{x + inset, y + inset}, [2]int{x + inset + swatch.W, y + inset + swatch.H}}
+		height = max(height, y+h)
+	}
+	if height = roundUp(height, max(unit[1], coarse)); height > MaxSide {
+		return nil
+	}
+	a.Image = image.NewRGBA(image.Rect(0, 0, width, height))
+	for p := a.Image.Pix; len(p) > 0; p = p[4:] {
+		p[0], p[1], p[2], p[3] = 128, 128, 128, 255
+	}
+	return a
+}
+
+// draw copies a swatch to its place, and extends its edge over the rest of its footprint.
+func (a *Atlas) draw(s *Swatch, at rect) {
+	w, h := s.footprint()
+	inset := min(w-s.W, border)
+	for y := range h {
+		from := s.Pix[min(max(y-inset, 0), s.H-1)*s.W:][:s.W]
+		to := a.Image.Pix[a.Image.PixOffset(at.lo[0]-inset, at.lo[1]-inset+y):]
+		for x := range w {
+			*(*[3]uint8)(to[4*x:]) = from[min(max(x-inset, 0), s.W-1)]
+		}
+	}
+}
+
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }

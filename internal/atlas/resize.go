@@ -1,0 +1,59 @@
+package atlas
+
+// tap is the share that a source texel has in a resized one.
+type tap struct {
+	from  int32
+	share float32
+}
+
+// boxTaps returns the taps of each of to texels along a row of from, and where each
+// texel's taps end. The box is never narrower than a source texel, so that enlarging interpolates.
+func boxTaps(from, to int, repeat bool) (taps []tap, ends []int) {
+	step := float64(from) / float64(to)
+	width := max(step, 1)
+	for i := range to {
+		lo := (float64(i)+0.5)*step - width/2
+		for x := int(lo+1) - 1; float64(x) < lo+width-1e-6; x++ {
+			at := min(max(x, 0), from-1)
+			if repeat {
+				at = (x + from) % from
+			}
+			taps = append(taps, tap{int32(at), float32((min(float64(x+1), lo+width) - max(float64(x), lo)) / width)})
+		}
+		ends = append(ends, len(taps))
+	}
+	return taps, ends
+}
+
+// resized returns s at another size. Each texel is the mean light of what it covers.
+func (s Swatch) resized(w, h int) Swatch {
+	if w == s.W && h == s.H {
+		return s
+	}
+	out := Swatch{W: w, H: h, Pix: make([][3]uint8, w*h), Repeat: s.Repeat, Texel: s.Texel}
+	across, acrossEnds := boxTaps(s.W, w, s.Repeat)
+	down, downEnds := boxTaps(s.H, h, s.Repeat)
+	row, firstDown := make([][3]float32, s.W), 0
+	for y, endDown := range downEnds {
+		clear(row)
+		for _, t := range down[firstDown:endDown] {
+			for x, c := range s.Pix[int(t.from)*s.W:][:len(row)] {
+				sum := &row[x]
+				sum[0] += t.share * toLight[c[0]]
+				sum[1] += t.share * toLight[c[1]]
+				sum[2] += t.share * toLight[c[2]]
+			}
+		}
+		firstDown = endDown
+		first := 0
+		for x, end := range acrossEnds {
+			var r, g, b float32
+			for _, t := range across[first:end] {
+				c := &row[t.from]
+				r, g, b = r+t.share*c[0], g+t.share*c[1], b+t.share*c[2]
+			}
+			out.Pix[y*w+x], first = encodeLight([3]float32{r, g, b}), end
+		}
+	}
+	return out
+}

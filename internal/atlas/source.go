@@ -1,0 +1,107 @@
+package atlas
+
+import (
+	"image"
+	"image/draw"
+
+	"citylod/shading"
+)
+
+// Wrap says what a picture shows beyond its edge.
+type Wrap uint8
+
+// The ways to wrap.
+const (
+	Repeat Wrap = iota
+	Clamp
+	Mirror
+)
+
+// fold brings a texel's number into a picture of the given size.
+func (w Wrap) fold(x, size int) int {
+	switch w {
+	case Clamp:
+		return min(max(x, 0), size-1)
+	case Mirror:
+		x = (x%(2*size) + 2*size) % (2 * size)
+		return min(x, 2*size-1-x)
+	default:
+		return (x%size + size) % size
+	}
+}
+
+// period is after how many widths the picture recurs.
+func (w Wrap) period() int {
+	if w == Mirror {
+		return 2
+	}
+	return 1
+}
+
+// Source is a picture, and how it is applied.
+type Source struct {
+	Picture image.Image
+	Wrap    [2]Wrap
+	Tint    shading.Material // 0 for none
+}
+
+func (s *Source) size() [2]int { return [2]int{s.Picture.Bounds().Dx(), s.Picture.Bounds().Dy()} }
+
+// copyOut returns a rectangle of the wrapped picture.
+func (s *Source) copyOut(r rect) Swatch {
+	var index [2][]int
+	var need rect
+	for axis, size := range s.size() {
+		need.lo[axis] = size
+		for x := r.lo[axis]; x < r.hi[axis]; x++ {
+			at := s.Wrap[axis].fold(x, size)
+			index[axis] = append(index[axis], at)
+			need.lo[axis], need.hi[axis] = min(need.lo[axis], at), max(need.hi[axis], at+1)
+		}
+	}
+	part := image.NewRGBA(image.Rect(0, 0, need.size(0), need.size(1)))
+	draw.Draw(part, part.Rect, s.Picture, s.Picture.Bounds().Min.Add(image.Pt(need.lo[0], need.lo[1])), draw.Src)
+	fillTransparent(part)
+	if s.Tint != 0 {
+		tint(part, s.Tint)
+	}
+	out := Swatch{W: r.size(0), H: r.size(1), Pix: make([][3]uint8, 0, r.area())}
+	for _, y := range index[1] {
+		row := part.Pix[(y-need.lo[1])*part.Stride:]
+		for _, x := range index[0] {
+			out.Pix = append(out.Pix, [3]uint8(row[4*(x-need.lo[0]):]))
+		}
+	}
+	return out
+}
+
+// fillTransparent lays a picture over its own mean colour.
+func fillTransparent(m *image.RGBA) {
+	if m.Opaque() {
+		return
+	}
+	var sum [4]int
+	for i, x := range m.Pix {
+		sum[i%4] += int(x)
+	}
+	behind := [3]int{128, 128, 128}
+	if sum[3] > 0 {
+		behind = [3]int{255 * sum[0] / sum[3], 255 * sum[1] / sum[3], 255 * sum[2] / sum[3]}
+	}
+	for p := m.Pix; len(p) > 0; p = p[4:] {
+		for k, x := range behind {
+			p[k] = uint8(min(int(p[k])+x*(255-int(p[3]))/255, 255))
+		}
+	}
+}
+
+func tint(m *image.RGBA, by shading.Material) {
+	r, g, b := by.RGB()
+	var table [256][3]uint8
+	for x, light := range toLight {
+		table[x] = encodeLight([3]float32{light * toLight[r], light * toLight[g], light * toLight[b]})
+	}
+	for p := m.Pix; len(p) > 0; p = p[4:] {
+		p[0], p[1], p[2] = table[p[0]][0], table[p[1]][1], table[p[2]][2]
+	}
+}

@@ -1,0 +1,100 @@
+package atlas
+
+import (
+	"math"
+	"math/bits"
+
+	"citylod/shading"
+)
+
+// MaxSide is the most texels along an atlas: what every Vulkan device can hold.
+const MaxSide = 4096
+
+// Swatch is a small opaque sRGB picture.
+type Swatch struct {
+	W, H int
+	Pix  [][3]uint8
+	// Repeat says that it tiles the plane. W and H are then powers of two.
+	Repeat bool
+	// Texel is the usual length of a texel on the surface, in grid units.
+	Texel float64
+}
+
+// flat says that the swatch is too small to be worth more than its mean colour.
+func (s *Swatch) flat() bool { return s.W <= 2 && s.H <= 2 }
+
+// border is how many texels of its own edge surround a swatch in an atlas.
+const border = 1
+
+// footprint returns the room that the swatch takes in an atlas. It is even, because
+// JPEG keeps one hue for four texels.
+func (s *Swatch) footprint() (w, h int) {
+	if s.Repeat {
+		return s.W, s.H
+	}
+	return (s.W + 2*border + 1) &^ 1, (s.H + 2*border + 1) &^ 1
+}
+
+func (s Swatch) shrunk(texel float64) Swatch {
+	const worthwhile = 1.1
+	ratio := texel / s.Texel
+	if s.Repeat {
+		ratio = math.Exp2(math.Floor(math.Log2(ratio * worthwhile)))
+	}
+	if !(ratio >= worthwhile) {
+		return s
+	}
+	side := func(n int) int { return max(int(math.Ceil(float64(n)/ratio)), 1) }
+	out := s.resized(side(s.W), side(s.H))
+	out.Texel = s.Texel * ratio
+	return out
+}
+
+// fitted returns s at a size that an atlas can hold.
+func (s Swatch) fitted() Swatch {
+	side := func(n int) int {
+		if s.Repeat {
+			// The nearer power of two, leaning upward, and small enough to leave room for others.
+			return min(1<<bits.Len(uint(max(n*7/8, 2)-1)), MaxSide/2)
+		}
+		return min(n, MaxSide-2*border)
+	}
+	out := s.resized(side(s.W), side(s.H))
+	out.Texel = s.Texel * math.Sqrt(float64(s.W*s.H)/float64(out.W*out.H))
+	return out
+}
+
+func (s *Swatch) sample(u, v float32) (c [3]uint8) {
+	const one = 256
+	locate := func(u float32, size int) (a, b, share int) {
+		if s.Repeat {
+			u -= float32(math.Floor(float64(u)))
+		}
+		at := int(u*float32(size*one)) - one/2
+		a, share = at>>8, at&(one-1)
+		if s.Repeat {
+			return a & (size - 1), (a + 1) & (size - 1), share
+		}
+		return min(max(a, 0), size-1), min(max(a+1, 0), size-1), share
+	}
+	x0, x1, fx := locate(u, s.W)
+	y0, y1, fy := locate(v, s.H)
+	p00, p10, p01, p11 := &s.Pix[y0*s.W+x0], &s.Pix[y0*s.W+x1], &s.Pix[y1*s.W+x0], &s.Pix[y1*s.W+x1]
+	for k := range c {
+		top, bottom := int(p00[k])*(one-fx)+int(p10[k])*fx, int(p01[k])*(one-fx)+int(p11[k])*fx
+		c[k] = uint8((top*(one-fy) + bottom*fy + one*one/2) >> 16)
+	}
+	return c
+}
+
+func (s *Swatch) mean(r rect) shading.Material {
+	var m Mixer
+	step := max(min(r.size(0), r.size(1))/16, 1) | 1
+	for y := r.lo[1] + step/2; y < r.hi[1]; y += step {
+		for x := r.lo[0] + step/2; x < r.hi[0]; x += step {
+			m.Add(s.Pix[y*s.W+x])
+		}
+	}
+	c := m.Mean()
+	return shading.RGB(c[0], c[1], c[2])
+}

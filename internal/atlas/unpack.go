@@ -1,0 +1,36 @@
+package atlas
+
+import (
+	"math"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// Unpack returns the skin of a mesh that has a texture, with a swatch for each chart.
+func Unpack(m *shading.Mesh) *Skin {
+	texture := m.Texture
+	s := &Skin{ChartOf: texture.ChartOf, UVs: texture.UVs}
+	areas := make([][2]float64, len(texture.Charts)) // on the surface, and in the chart
+	for t, v := range m.Triangles {
+		if c := texture.ChartOf[t]; c != shading.Plain {
+			areas[c][0] += vec.Normal(vec.OfGrid(m.Positions[v[0]]), vec.OfGrid(m.Positions[v[1]]), vec.OfGrid(m.Positions[v[2]])).Len() / 2
+			areas[c][1] += Area(texture.UVs[t])
+		}
+	}
+	source := Source{Picture: texture.Image}
+	for c, chart := range texture.Charts {
+		swatch := source.copyOut(texelsOf(chart, source.size()))
+		swatch.Repeat = chart.Repeat
+		swatch.Texel = math.Sqrt(max(areas[c][0], 1) / max(areas[c][1]*float64(swatch.W*swatch.H), 1))
+		s.Add(swatch)
+	}
+	return s
+}
+
+func texelsOf(c shading.Chart, size [2]int) (r rect) {
+	for axis, n := range size {
+		r.lo[axis], r.hi[axis] = int(c.Min[axis]*float32(n)+0.5), int(c.Max[axis]*float32(n)+0.5)
+	}
+	return r
+}

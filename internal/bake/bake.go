@@ -1,0 +1,114 @@
+// Package bake paints a simplified mesh with what a finer one shows in its place.
+//
+// Triangles that face about one way form a chart, onto which the finer surface is
+// projected squarely. A place in a chart depends on position alone, so the picture
+// stays where it is, and stays one piece, however the vertices move from level to level.
+package bake
+
+import (
+	"math"
+
+	"citylod/internal/atlas"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// Level is a state of the mesh to be painted. A triangle with equal vertices is gone.
+type Level struct {
+	Positions []shading.Point
+	Triangles []shading.Triangle
+	// Error is its deviation from the source, in grid units.
+	Error float64
+}
+
+func (l *Level) has(t int32) bool { return l.Triangles[t][0] != l.Triangles[t][1] }
+
+func (l *Level) corners(t int32) [3]vec.V {
+	v := l.Triangles[t]
+	return [3]vec.V{vec.OfGrid(l.Positions[v[0]]), vec.OfGrid(l.Positions[v[1]]), vec.OfGrid(l.Positions[v[2]])}
+}
+
+// Source is a part of the finer surface.
+type Source struct {
+	Mesh    *shading.Mesh
+	Weights []float32   // a triangle of weight 0 is hidden
+	Skin    *atlas.Skin // nil if it is all plain
+}
+
+// Job says what to paint.
+type Job struct {
+	// Levels are the mesh's states, finest first. Wanted marks the triangles to paint.
+	Levels []Level
+	Wanted []bool
+	// Texel is the least length of a texel, in grid units. It is made longer if the
+	// charts would take more than about Texels.
+	Texel   float64
+	Texels  int
+	Sources []Source
+}
+
+// Result is a painted mesh.
+type Result struct {
+	// Skin has the places of the finest level.
+	Skin  *atlas.Skin
+	Texel float64
+	// Colours has each chart's mean colour.
+	Colours []shading.Material
+
+	charts []*chart
+}
+
+// Run paints the wanted triangles. One where no source shows stays plain.
+func Run(j *Job) *Result {
+	charts := growCharts(&j.Levels[0], j.Wanted, j.Texel)
+	for _, c := range charts {
+		for l := range j.Levels {
+			c.span(&j.Levels[l])
+		}
+	}
+	r := &Result{Skin: atlas.NewSkin(len(j.Wanted)), Texel: j.Texel}
+	// Margins do not shrink with the charts, so this takes a few rounds.
+	for range 4 {
+		texels := 0
+		for _, c := range charts {
+			c.size(r.Texel)
+			texels += c.w * c.h
+		}
+		if texels <= j.Texels*5/4 {
+			break
+		}
+		r.Texel *= math.Sqrt(float64(texels) / float64(j.Texels))
+	}
+	p := newProjector(j, r.Texel)
+	for _, c := range charts {
+		c.size(r.Texel)
+		swatch, colour, seen := p.paint(c)
+		if !seen {
+			continue
+		}
+		number := r.Skin.Add(swatch)
+		r.charts, r.Colours = append(r.charts, c), append(r.Colours, colour)
+		for _, t := range c.triangles {
+			r.Skin.ChartOf[t] = number
+		}
+	}
+	r.Skin.UVs = r.UVs(&j.Levels[0])
+	return r
+}
+
+// UVs returns the places of a level's triangles in their charts.
+func (r *Result) UVs(l *Level) [][3]shading.UV {
+	uvs := make([][3]shading.UV, len(l.Triangles))
+	for _, c := range r.charts {
+		for _, t := range c.triangles {
+			if !l.has(t) {
+				continue
+			}
+			for k, p := range l.corners(t) {
+				at := c.project(p)
+				uvs[t][k] = shading.UV{float32(at.X / float64(c.w)), float32(at.Y / float64(c.h))}
+			}
+		}
+	}
+	return uvs
+}

@@ -1,0 +1,142 @@
+package bake
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"citylod/internal/atlas"
+	"citylod/internal/topo"
+	"citylod/internal/vec"
+)
+
+const (
+	// alike is the cosine of the most that a triangle turns from its chart's first.
+	alike = 0.7
+	// sprawl is how many times its triangles' area a chart's rectangle may have, beyond spareTexels.
+	sprawl      = 2.2
+	spareTexels = 100
+	// longest is how many texels a chart may grow to.
+	longest = 500
+)
+
+// chart is triangles and the plane that they are projected onto.
+type chart struct {
+	triangles []int32
+	// origin lies in the plane. The axes have unit length, and out is the side that shows.
+	origin, across, down, out vec.V
+	lo, hi                    vec.V // of its points, along the axes
+	box                       [2]vec.V
+	// A picture of w by h texels covers it, with half a texel to spare all round.
+	w, h  int
+	scale vec.V
+}
+
+func newChart(corners [3]vec.V, normal vec.V) *chart {
+	c := &chart{origin: corners[0], out: normal, box: [2]vec.V{corners[0], corners[0]}}
+	// Of the directions of its edges, take the one in which the first triangle is most
+	// like half a rectangle. Walls and pitched roofs are best level.
+	best := math.Inf(1)
+	try := func(across vec.V, bias float64) {
+		trial := chart{origin: c.origin, across: across.Unit(), down: across.Unit().Cross(normal)}
+		trial.include(corners)
+		if size := trial.hi.Sub(trial.lo); bias*(size.X+size.Y) < best {
+			best, c.across, c.down = bias*(size.X+size.Y), trial.across, trial.down
+		}
+	}
+	if math.Abs(normal.Z) < 0.98 {
+		try(vec.V{Z: 1}.Cross(normal), 0.8)
+	}
+	for k := range corners {
+		try(corners[(k+1)%3].Sub(corners[k]), 1)
+	}
+	return c
+}
+
+func (c *chart) local(p vec.V) vec.V {
+	p = p.Sub(c.origin)
+	return vec.V{X: p.Dot(c.across), Y: p.Dot(c.down), Z: p.Dot(c.out)}
+}
+
+func (c *chart) include(corners [3]vec.V) {
+	for _, p := range corners {
+		at := c.local(p)
+		c.lo, c.hi, c.box = c.lo.Min(at), c.hi.Max(at), [2]vec.V{c.box[0].Min(p), c.box[1].Max(p)}
+	}
+}
+
+// span widens the chart to hold its triangles as they are at a level.
+func (c *chart) span(l *Level) {
+	for _, t := range c.triangles {
+		if l.has(t) {
+			c.include(l.corners(t))
+		}
+	}
+}
+
+func (c *chart) size(texel float64) {
+	side := func(length float64) (texels int, scale float64) {
+		texels = int(min(math.Ceil(length/texel), atlas.MaxSide/2)) + 1
+		return texels, float64(texels-1) / max(length, 1e-9)
+	}
+	c.w, c.scale.X = side(c.hi.X - c.lo.X)
+	c.h, c.scale.Y = side(c.hi.Y - c.lo.Y)
+}
+
+// project returns a point's place in texels, and its height over the plane.
+func (c *chart) project(p vec.V) vec.V {
+	p = c.local(p)
+	return vec.V{X: (p.X-c.lo.X)*c.scale.X + 0.5, Y: (p.Y-c.lo.Y)*c.scale.Y + 0.5, Z: p.Z}
+}
+
+// growCharts floods charts outward from the largest triangles.
+func growCharts(l *Level, wanted []bool, texel float64) (charts []*chart) {
+	normals, free := make([]vec.V, len(l.Triangles)), make([]bool, len(l.Triangles))
+	var seeds []int32
+	for t := range int32(len(l.Triangles)) {
+		if p := l.corners(t); wanted[t] {
+			if normals[t] = vec.Normal(p[0], p[1], p[2]); normals[t] != (vec.V{}) {
+				seeds, free[t] = append(seeds, t), true
+			}
+		}
+	}
+	slices.SortStableFunc(seeds, func(a, b int32) int { return cmp.Compare(normals[b].Dot(normals[b]), normals[a].Dot(normals[a])) })
+	edges := topo.NewEdges(len(l.Positions), l.Triangles)
+	for _, seed := range seeds {
+		if !free[seed] {
+			continue
+		}
+		c, area := newChart(l.corners(seed), normals[seed].Unit()), normals[seed].Len()/2
+		c.include(l.corners(seed))
+		c.triangles, free[seed] = append(c.triangles, seed), false
+		for i := 0; i < len(c.triangles); i++ {
+			v := l.Triangles[c.triangles[i]]
+			for k := range v {
+				t := edges.Between(v[(k+1)%3], v[k])
+				if t < 0 || !free[t/3] {
+					continue
+				}
+				t /= 3
+				if shown := normals[t].Dot(c.out); shown > alike*normals[t].Len() && c.admit(l.corners(t), area+shown/2, texel) {
+					c.triangles, free[t], area = append(c.triangles, t), false, area+shown/2
+				}
+			}
+		}
+		charts = append(charts, c)
+	}
+	return charts
+}
+
+// admit includes a triangle unless the chart, whose triangles then have the given area,
+// would become wasteful or too long.
+func (c *chart) admit(corners [3]vec.V, area, texel float64) bool {
+	trial := *c
+	trial.include(corners)
+	was, size := c.hi.Sub(c.lo), trial.hi.Sub(trial.lo)
+	const slack = 1.1
+	if size.X*size.Y > slack*was.X*was.Y && (size.X*size.Y > sprawl*area+spareTexels*texel*texel || max(size.X, size.Y) > longest*texel) {
+		return false
+	}
+	*c = trial
+	return true
+}

@@ -1,0 +1,94 @@
+package bake
+
+import (
+	"math"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// facet is a visible triangle of a source.
+type facet struct {
+	corners  [3]vec.V
+	normal   vec.V
+	lo, hi   vec.V
+	source   *Source
+	triangle int32
+	twoSided bool
+	query    int32 // the last one that found it
+}
+
+// index finds facets by their place on the map.
+type index struct {
+	facets  []facet
+	lo      vec.V
+	perUnit float64
+	side    int
+	cells   [][]int32
+	query   int32
+}
+
+func newIndex(sources []Source) *index {
+	x := &index{lo: vec.V{X: math.Inf(1), Y: math.Inf(1)}}
+	hi, triangles := x.lo.Scale(-1), 0
+	for _, s := range sources {
+		triangles += len(s.Mesh.Triangles)
+	}
+	x.facets = make([]facet, 0, triangles)
+	for i := range sources {
+		s := &sources[i]
+		l := Level{Positions: s.Mesh.Positions, Triangles: s.Mesh.Triangles}
+		for t := range int32(len(l.Triangles)) {
+			if s.Weights[t] == 0 {
+				continue
+			}
+			p := l.corners(t)
+			f := facet{
+				corners: p, normal: vec.Normal(p[0], p[1], p[2]), lo: p[0].Min(p[1]).Min(p[2]), hi: p[0].Max(p[1]).Max(p[2]),
+				source: s, triangle: t, twoSided: s.Mesh.Faces[t].Material&shading.TwoSided != 0,
+			}
+			x.facets, x.lo, hi = append(x.facets, f), x.lo.Min(f.lo), hi.Max(f.hi)
+		}
+	}
+	x.side = min(1+int(math.Sqrt(float64(len(x.facets)))/4), 96)
+	x.perUnit = float64(x.side) / max(hi.X-x.lo.X, hi.Y-x.lo.Y, 1)
+	x.cells = make([][]int32, x.side*x.side)
+	for i := range x.facets {
+		x.eachCell(x.facets[i].lo, x.facets[i].hi, func(cell *[]int32) { *cell = append(*cell, int32(i)) })
+	}
+	return x
+}
+
+func (x *index) eachCell(lo, hi vec.V, visit func(cell *[]int32)) {
+	at := func(offset float64) int { return int(min(max(offset*x.perUnit, 0), float64(x.side-1))) }
+	for row := at(lo.Y - x.lo.Y); row <= at(hi.Y-x.lo.Y); row++ {
+		for column := at(lo.X - x.lo.X); column <= at(hi.X-x.lo.X); column++ {
+			visit(&x.cells[row*x.side+column])
+		}
+	}
+}
+
+// near visits, once each, the facets whose boxes meet a box.
+func (x *index) near(lo, hi vec.V, visit func(number int32, f *facet)) {
+	x.query++
+	x.eachCell(lo, hi, func(cell *[]int32) {
+		for _, i := range *cell {
+			f := &x.facets[i]
+			if f.query != x.query && f.lo.X <= hi.X && f.hi.X >= lo.X && f.lo.Y <= hi.Y && f.hi.Y >= lo.Y && f.lo.Z <= hi.Z && f.hi.Z >= lo.Z {
+				f.query = x.query
+				visit(i, f)
+			}
+		}
+	})
+}
+
+// colour returns a facet's colour where its second and third corners have the given weights.
+func (x *index) colour(number int32, b, c float32) [3]uint8 {
+	f := &x.facets[number]
+	if skin := f.source.Skin; skin != nil && skin.ChartOf[f.triangle] != shading.Plain {
+		uv, a := &skin.UVs[f.triangle], 1-b-c
+		return skin.Sample(skin.ChartOf[f.triangle], a*uv[0][0]+b*uv[1][0]+c*uv[2][0], a*uv[0][1]+b*uv[1][1]+c*uv[2][1])
+	}
+	red, green, blue := f.source.Mesh.Faces[f.triangle].Material.RGB()
+	return [3]uint8{red, green, blue}
+}

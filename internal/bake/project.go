@@ -1,0 +1,159 @@
+package bake
+
+import (
+	"math"
+	"slices"
+
+	"citylod/internal/atlas"
+	"citylod/internal/topo"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// sight is what one texel of a chart sees. Heights are over the chart's plane.
+type sight struct {
+	// Only a surface between these heights counts. lo rises to that of the outermost so far.
+	lo, hi float32
+	facet  int32 // -1 for none
+	b, c   float32
+}
+
+// projector paints charts, one after another.
+type projector struct {
+	levels []Level
+	texel  float64
+	index  *index
+	sights []sight
+}
+
+func newProjector(j *Job, texel float64) *projector {
+	sources := slices.Clone(j.Sources)
+	for i, s := range sources {
+		if s.Skin != nil {
+			// Texels a little finer than ours make up for the blur of sampling them.
+			sources[i].Skin = s.Skin.Shrunk(texel / 1.4)
+		}
+	}
+	return &projector{levels: j.Levels, texel: texel, index: newIndex(sources)}
+}
+
+// reach is how far from a level its source may lie.
+func (p *projector) reach(l *Level) float64 { return 2*l.Error + p.texel/2 }
+
+// paint returns a chart's picture and mean colour, if it sees anything.
+func (p *projector) paint(c *chart) (swatch atlas.Swatch, colour shading.Material, seen bool) {
+	p.sights = topo.Filled(p.sights, c.w*c.h, sight{lo: 1, hi: -1, facet: -1})
+	farthest := 0.0
+	for i := len(p.levels) - 1; i >= 0; i-- {
+		l := &p.levels[i]
+		for _, t := range c.triangles {
+			if !l.has(t) {
+				continue
+			}
+			// What a finer level covers, it decides.
+			if i > 0 && p.levels[i-1].corners(t) == l.corners(t) {
+				continue
+			}
+			reach := p.reach(l)
+			farthest = max(farthest, reach)
+			const margin = 1
+			c.scan(l.corners(t), margin, func(texel int, height, _, _ float64) {
+				p.sights[texel].lo, p.sights[texel].hi = float32(height-reach), float32(height+reach)
+			})
+		}
+	}
+	margin := vec.V{X: 1, Y: 1, Z: 1}.Scale(farthest + p.texel)
+	p.index.near(c.box[0].Sub(margin), c.box[1].Add(margin), func(number int32, f *facet) {
+		if f.normal.Dot(c.out) <= 0 && !f.twoSided {
+			return
+		}
+		c.scan(f.corners, 0, func(texel int, height, b, c float64) {
+			if s, h := &p.sights[texel], float32(height); h > s.lo && h <= s.hi {
+				s.lo, s.facet, s.b, s.c = h, number, float32(b), float32(c)
+			}
+		})
+	})
+
+	swatch = atlas.Swatch{W: c.w, H: c.h, Pix: make([][3]uint8, c.w*c.h), Texel: p.texel}
+	var mixer atlas.Mixer
+	known := make([]bool, len(p.sights))
+	for i, s := range p.sights {
+		if known[i] = s.facet >= 0; known[i] {
+			swatch.Pix[i] = p.index.colour(s.facet, s.b, s.c)
+			mixer.Add(swatch.Pix[i])
+		}
+	}
+	if mixer.Count == 0 {
+		return swatch, 0, false
+	}
+	if mixer.Count < len(known) {
+		spread(&swatch, known)
+	}
+	mean := mixer.Mean()
+	return swatch, shading.RGB(mean[0], mean[1], mean[2]), true
+}
+
+// scan visits the texels whose centres lie within margin texels of a triangle, with
+// its height and the weights of its second and third corners there.
+func (c *chart) scan(corners [3]vec.V, margin float64, visit func(texel int, height, b, c float64)) {
+	p, q, r := c.project(corners[0]), c.project(corners[1]), c.project(corners[2])
+	lo, hi := p.Min(q).Min(r), p.Max(q).Max(r)
+	x0, x1 := int(max(math.Ceil(lo.X-margin-0.501), 0)), int(min(math.Floor(hi.X+margin-0.499), float64(c.w-1)))
+	y0, y1 := int(max(math.Ceil(lo.Y-margin-0.501), 0)), int(min(math.Floor(hi.Y+margin-0.499), float64(c.h-1)))
+	q, r = q.Sub(p), r.Sub(p)
+	area := q.X*r.Y - q.Y*r.X
+	if x0 > x1 || y0 > y1 || math.Abs(area) < 1e-9 {
+		return
+	}
+	// The weights' steps for a texel across and down, and how far below zero each may go.
+	bx, by, cx, cy := r.Y/area, -r.X/area, -q.Y/area, q.X/area
+	slack := func(x, y float64) float64 { return -(margin + 1e-3) * math.Hypot(x, y) }
+	leastA, leastB, leastC := slack(bx+cx, by+cy), slack(bx, by), slack(cx, cy)
+	for y := y0; y <= y1; y++ {
+		dx, dy := float64(x0)+0.5-p.X, float64(y)+0.5-p.Y
+		wb, wc := bx*dx+by*dy, cx*dx+cy*dy
+		for x := x0; x <= x1; x, wb, wc = x+1, wb+bx, wc+cx {
+			if wb < leastB || wc < leastC || 1-wb-wc < leastA {
+				continue
+			}
+			height := p.Z + wb*q.Z + wc*r.Z
+			if height < lo.Z {
+				height = lo.Z
+			} else if height > hi.Z {
+				height = hi.Z
+			}
+			visit(y*c.w+x, height, wb, wc)
+		}
+	}
+}
+
+// spread gives each unknown texel the colour of a nearest known one.
+func spread(s *atlas.Swatch, known []bool) {
+	var front []int32
+	reached := func(from, to int) {
+		if !known[to] {
+			known[to], s.Pix[to], front = true, s.Pix[from], append(front, int32(to))
+		}
+	}
+	for i, k := range known {
+		if k {
+			front = append(front, int32(i))
+		}
+	}
+	for next := 0; next < len(front); next++ {
+		i := int(front[next])
+		x := i % s.W
+		if x > 0 {
+			reached(i, i-1)
+		}
+		if x < s.W-1 {
+			reached(i, i+1)
+		}
+		if i >= s.W {
+			reached(i, i-s.W)
+		}
+		if i+s.W < len(known) {
+			reached(i, i+s.W)
+		}
+	}
+}

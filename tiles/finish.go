@@ -1,0 +1,117 @@
+package tiles
+
+import (
+	"math"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/internal/atlas"
+	"citylod/internal/deviation"
+	"citylod/pmesh"
+)
+
+// built is a finished tile whose chunks have no place in the file yet.
+type built struct {
+	Tile
+	chunks [][]byte // of the levels
+	// extras holds the other chunks. Their offsets in the tile count from its start.
+	extras   []byte
+	children []*built
+}
+
+func (b *built) addExtra(data []byte) Chunk {
+	c := Chunk{int64(len(b.extras)), uint32(len(data)), xxhash.Sum64(data)}
+	b.extras = append(b.extras, data...)
+	return c
+}
+
+// handover is all that a parent's draft needs of a finished tile. Lengths are in grid units.
+type handover struct {
+	base, finest layer
+	// skin is the texture of finest, or nil. It may be at a lower resolution.
+	skin   *atlas.Skin
+	probes deviation.Probes
+	tier   int
+	// merged and thinned say that the buildings are blocks, and that they stopped short.
+	merged, thinned     bool
+	fullPlan, fullCover float64
+	// baseError and finestError are those of the shape. stated is the base's with its texels.
+	baseError, finestError, stated float64
+}
+
+// finishAll encodes sibling tiles.
+func (j *job) finishAll(group []*reduction) ([]*built, []*handover, error) {
+	// A base is shown until the parent takes over, so none need be much finer than the coarsest.
+	var coarsest float64
+	for _, r := range group {
+		coarsest = max(coarsest, r.errors[len(r.errors)-1], r.least, texelError*j.baseTexel(r))
+	}
+	tiles, handovers, errs := make([]*built, len(group)), make([]*handover, len(group)), make([]error, len(group))
+	j.each(len(group), func(i int) { tiles[i], handovers[i], errs[i] = j.finish(group[i], coarsest) })
+	for _, err := range errs {
+		if err != nil {
+			return nil, nil, err
+		}
+	}
+	return tiles, handovers, nil
+}
+
+// finishRoot encodes the tile that has no parent.
+func (j *job) finishRoot(r *reduction) (*built, error) {
+	b, _, err := j.finish(r, math.Inf(1))
+	return b, err
+}
+
+// finish encodes a tile, with textures down to an error of about coarsest.
+func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) {
+	if r.survey != nil {
+		r.survey.Reshade(r.mesh, func(t int) bool { return r.merged && !r.sheet[t] })
+	}
+	coats := j.coats(r, coarsest)
+	chunks, err := r.simplifier.Encode()
+	if err != nil {
+		return nil, nil, err
+	}
+	h := &handover{
+		base: r.base(), finest: r.layer, probes: r.gauge.Probes(), tier: r.tier, merged: r.merged, thinned: r.simplifier.Thinned(),
+		fullPlan: r.fullPlan, fullCover: r.fullCover, baseError: r.errors[len(r.errors)-1], finestError: r.errors[0],
+	}
+	b, list := &built{children: r.children}, stages(r.errors, coats)
+	repeats := make([]int, len(chunks))
+	for _, s := range list {
+		repeats[len(chunks)-1-s.state]++
+	}
+	for i, c := range pmesh.Repeat(chunks, repeats) {
+		stated := max(r.errors[list[i].state], r.least)
+		if coats != nil {
+			stated = max(stated, coats[list[i].coat].error)
+		}
+		b.chunks, h.stated = append(b.chunks, c.Data), max(h.stated, stated)
+		b.Levels = append(b.Levels, Level{
+			ErrorM:   metres(stated, j.grid),
+			Vertices: uint32(c.Vertices), Triangles: uint32(c.Triangles), DecodedBytes: uint32(c.DecodedBytes),
+		})
+	}
+	vertices, corners := r.simplifier.Order()
+	if coats != nil {
+		if err := j.dressLevels(b, r, list, coats, corners); err != nil {
+			return nil, nil, err
+		}
+		h.skin = coats[0].skin.Shrunk(h.stated / texelError / 2)
+	}
+	if len(r.arrays) > maxArrays {
+		j.warn("dropped-array", len(r.arrays)-maxArrays)
+	}
+	for _, a := range r.arrays[:min(len(r.arrays), maxArrays)] {
+		b.Arrays = append(b.Arrays, TileArray{a.Name, a.Components, b.addExtra(a.Encode(r.mesh, vertices, corners))})
+	}
+	for _, child := range r.children {
+		r.bounds.join(box{child.Min, child.Max})
+	}
+	b.Min, b.Max = r.bounds.lo, r.bounds.hi
+	j.finished()
+	return b, h, nil
+}
+
+// metres converts an error from grid units, rounding up to a tenth of a millimetre.
+func metres(units, grid float64) float32 { return float32(math.Ceil(units*grid*1e4) / 1e4) }

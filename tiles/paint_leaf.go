@@ -1,0 +1,99 @@
+package tiles
+
+import (
+	"citylod/internal/arrays"
+	"citylod/internal/atlas"
+	"citylod/shading"
+)
+
+// wardrobe gathers the dresses of a leaf's parts, in the order of their triangles.
+type wardrobe struct {
+	dresses   []*dress // nil for a part that has none
+	triangles []int
+}
+
+func (w *wardrobe) add(d *dress, triangles int) {
+	if n := len(w.dresses); d == nil && n > 0 && w.dresses[n-1] == nil {
+		w.triangles[n-1] += triangles
+		return
+	}
+	w.dresses, w.triangles = append(w.dresses, d), append(w.triangles, triangles)
+}
+
+func (w *wardrobe) arrays() arrays.Set {
+	sets := make([]arrays.Set, len(w.dresses))
+	for i, d := range w.dresses {
+		if d != nil {
+			sets[i] = d.arrays
+		}
+	}
+	return arrays.Join(sets, w.triangles)
+}
+
+// paints lists the distinct paints, and gives each triangle's paint and places.
+func (w *wardrobe) paints() (paints []paint, paintOf []int32, uvs [][3]shading.UV) {
+	number := map[paint]int32{}
+	for _, d := range w.dresses {
+		for i := 0; d != nil && i < len(d.paints); i++ {
+			if _, known := number[d.paints[i]]; !known {
+				number[d.paints[i]], paints = int32(len(paints)), append(paints, d.paints[i])
+			}
+		}
+	}
+	if paints == nil {
+		return nil, nil, nil
+	}
+	for i, d := range w.dresses {
+		for t := range w.triangles[i] {
+			if d == nil || d.paints == nil || d.paintOf[t] == shading.Plain {
+				paintOf, uvs = append(paintOf, shading.Plain), append(uvs, [3]shading.UV{})
+			} else {
+				paintOf, uvs = append(paintOf, number[d.paints[d.paintOf[t]]]), append(uvs, d.uvs[t])
+			}
+		}
+	}
+	return paints, paintOf, uvs
+}
+
+// paintLeaf cuts a leaf's skin out of the source images, and gives the painted
+// triangles their mean colours. from says where each of them is in the wardrobe.
+func (j *job) paintLeaf(d *draft, w *wardrobe, from []int32) error {
+	paints, paintOf, uvs := w.paints()
+	if paints == nil {
+		return nil
+	}
+	users, places := make([][]int32, len(paints)), make([][3]shading.UV, len(from))
+	for t, source := range from {
+		if p := paintOf[source]; p != shading.Plain {
+			users[p], places[t] = append(users[p], int32(t)), uvs[source]
+		}
+	}
+	skin := atlas.NewSkin(len(from))
+	for i, p := range paints {
+		if users[i] == nil {
+			continue
+		}
+		picture, err := j.pictures.decode(p.image)
+		if err != nil {
+			return err
+		}
+		if picture == nil {
+			j.warn("bad-texture", 1)
+			continue
+		}
+		source := &atlas.Source{Picture: picture, Wrap: [2]atlas.Wrap{atlas.Wrap(p.wrap[0]), atlas.Wrap(p.wrap[1])}, Tint: p.tint}
+		skin.Cut(d.mesh, users[i], places, source, func(triangles []int32, mean shading.Material) {
+			if skin.ChartOf[triangles[0]] != shading.Plain {
+				mean |= shading.Baked
+			}
+			for _, t := range triangles {
+				m := &d.mesh.Faces[t].Material
+				*m = *m&shading.TwoSided | mean
+			}
+		})
+	}
+	if len(skin.Charts) > 0 {
+		d.skin = skin
+	}
+	return nil
+}
