@@ -42,9 +42,9 @@ type handover struct {
 // finishAll encodes sibling tiles.
 func (j *job) finishAll(group []*reduction) ([]*built, []*handover, error) {
 	// A base is shown until the parent takes over, so none need be much finer than the coarsest.
-	var coarsest float64
+	coarsest := texelError * j.parentTexel(group)
 	for _, r := range group {
-		coarsest = max(coarsest, r.errors[len(r.errors)-1], r.least, texelError*j.baseTexel(r))
+		coarsest = max(coarsest, r.errors[len(r.errors)-1], r.least)
 	}
 	tiles, handovers, errs := make([]*built, len(group)), make([]*handover, len(group)), make([]error, len(group))
 	j.each(len(group), func(i int) { tiles[i], handovers[i], errs[i] = j.finish(group[i], coarsest) })
@@ -97,7 +97,7 @@ func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) 
 		if err := j.dressLevels(b, r, list, coats, corners); err != nil {
 			return nil, nil, err
 		}
-		h.skin = coats[0].skin.Shrunk(h.stated / texelError / 2)
+		h.skin = skinFor(coats, h.stated)
 	}
 	if len(r.arrays) > maxArrays {
 		j.warn("dropped-array", len(r.arrays)-maxArrays)

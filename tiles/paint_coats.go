@@ -27,10 +27,14 @@ type coat struct {
 	baked *bake.Result
 }
 
-// painted says whether any visible triangle of the layer has a texture, or stands for some that had.
+// paintedAt says whether triangle t is visible and has a texture, or stands for some that had.
+func (l layer) paintedAt(t int) bool {
+	return l.mesh.Faces[t].Material&shading.Baked != 0 && l.weight[t] > 0
+}
+
 func (l layer) painted() bool {
-	for t, f := range l.mesh.Faces {
-		if f.Material&shading.Baked != 0 && l.weight[t] > 0 {
+	for t := range l.weight {
+		if l.paintedAt(t) {
 			return true
 		}
 	}
@@ -40,20 +44,18 @@ func (l layer) painted() bool {
 // tileTexels is about how many texels a tile's finest atlas has.
 func (j *job) tileTexels() int { return j.leafTriangles * triangleTexels }
 
-// baseTexel estimates the length of a texel in the tile's base: that which gives a
-// quarter of a tile's texels, but at least twice that of the finest.
-func (j *job) baseTexel(r *reduction) float64 {
-	if r.states == nil {
-		return 0
-	}
+// parentTexel estimates the length of a texel in the parent of some tiles.
+func (j *job) parentTexel(group []*reduction) float64 {
 	var area float64
-	for t, v := range r.mesh.Triangles {
-		if at := r.mesh.Positions; r.mesh.Faces[t].Material&shading.Baked != 0 && r.weight[t] > 0 {
-			area += vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]])).Len() / 2
+	for _, r := range group {
+		for t := 0; r.states != nil && t < len(r.weight); t++ {
+			if v, at := r.mesh.Triangles[t], r.mesh.Positions; r.paintedAt(t) {
+				area += vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]])).Len() / 2
+			}
 		}
 	}
-	const packing = 0.7
-	return 2 * max(math.Sqrt(area/packing/float64(j.tileTexels())), r.least/texelError)
+	const packing = 0.6
+	return math.Sqrt(area / packing / float64(j.tileTexels()))
 }
 
 // coats returns a tile's resolutions, finest first. The coarsest has an error of about
@@ -69,18 +71,15 @@ func (j *job) coats(r *reduction, coarsest float64) (coats []coat) {
 		return thin(coats, coarsest, true)
 	}
 	job := &bake.Job{Levels: r.states, Wanted: make([]bool, len(r.weight)), Texels: j.tileTexels(), Sources: r.sources}
-	for t, f := range r.mesh.Faces {
-		job.Wanted[t] = f.Material&shading.Baked != 0 && r.weight[t] > 0
+	for t := range job.Wanted {
+		job.Wanted[t] = r.paintedAt(t)
 	}
 	// No texel need be finer than the error at which it is first seen.
 	job.Texel = max(r.least, r.errors[0], 1) / texelError
 	if r.skin != nil {
 		job.Sources = []bake.Source{{Mesh: r.mesh, Weights: r.weight, Skin: r.skin}}
-		job.Texel = max(r.errors[1]/texelError, 2*r.skin.Finest(), 1)
-		if math.IsInf(job.Texel, 1) {
-			job.Texel = max(r.errors[len(r.errors)-1], 1) / texelError
-		}
-		job.Texels = min(job.Texels, max(r.skin.Texels()/2, leastTexels))
+		// A leaf's simplified levels are seen from twice as far as its sources are needed, at least.
+		job.Texel, job.Texels = max(r.errors[1], 1)/texelError, max(min(job.Texels, r.skin.Texels())/4, leastTexels)
 	}
 	baked := bake.Run(job)
 	first := coat{baked.Skin, baked.Texel * texelError, baked}
@@ -94,6 +93,16 @@ func (j *job) coats(r *reduction, coarsest float64) (coats []coat) {
 		}
 	}
 	return append(coats, thin([]coat{first}, coarsest, true)...)
+}
+
+// skinFor returns the smallest skin that is clearly finer than a parent of the given error.
+func skinFor(coats []coat, stated float64) *atlas.Skin {
+	for _, c := range slices.Backward(coats) {
+		if 1.3*c.error < stated {
+			return c.skin
+		}
+	}
+	return coats[0].skin
 }
 
 // thin adds coarser coats after the last, each with at most about half the texels of the

@@ -26,12 +26,7 @@ func lightTables() (toLight [256]float32, toSRGB [lightSteps + 1]uint8) {
 	return toLight, toSRGB
 }
 
-func encodeLight(light [3]float32) (c [3]uint8) {
-	for k, x := range light {
-		c[k] = toSRGB[min(int(x*lightSteps+0.5), lightSteps)]
-	}
-	return c
-}
+func encodeLight(x float32) uint8 { return toSRGB[min(uint(int(x*lightSteps+0.5)), lightSteps)] }
 
 // Mixer averages colours. The zero value is empty.
 type Mixer struct {
@@ -50,5 +45,5 @@ func (m *Mixer) Add(c [3]uint8) {
 // Mean returns the mixture, which is black if it is empty.
 func (m *Mixer) Mean() [3]uint8 {
 	n := float64(max(m.Count, 1))
-	return encodeLight([3]float32{float32(m.sum[0] / n), float32(m.sum[1] / n), float32(m.sum[2] / n)})
+	return [3]uint8{encodeLight(float32(m.sum[0] / n)), encodeLight(float32(m.sum[1] / n)), encodeLight(float32(m.sum[2] / n))}
 }

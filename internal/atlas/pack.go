@@ -68,11 +68,35 @@ func (s *Skin) layOut(order []int) *Atlas {
 	if area > MaxSide*MaxSide {
 		return nil
 	}
+	// A few large swatches may suit one width far better than another.
 	side := int(1.05 * math.Sqrt(float64(area)))
 	coarse := 1 << max(bits.Len(uint(side))-5, 0)
-	width := min(roundUp(max(side, widest), max(unit[0], coarse)), MaxSide)
-	a := &Atlas{skin: s, places: make([]rect, len(s.Swatches))}
-	line, height := skyline{{0, width, 0}}, 0
+	unit = [2]int{max(unit[0], coarse), max(unit[1], coarse)}
+	var places []rect
+	var size image.Point
+	for _, quarters := range []int{4, 3, 5, 2, 6} {
+		width := min(roundUp(max(side*quarters/4, widest), unit[0]), MaxSide)
+		tried, height := s.arrange(order, width)
+		if height = roundUp(height, unit[1]); height <= MaxSide && (places == nil || width*height < size.X*size.Y) {
+			places, size = tried, image.Pt(width, height)
+		}
+		if places != nil && 4*size.X*size.Y < 5*area {
+			break
+		}
+	}
+	if places == nil {
+		return nil
+	}
+	a := &Atlas{Image: image.NewRGBA(image.Rectangle{Max: size}), skin: s, places: places}
+	for p := a.Image.Pix; len(p) > 0; p = p[4:] {
+		p[0], p[1], p[2], p[3] = 128, 128, 128, 255
+	}
+	return a
+}
+
+// arrange places the swatches in a strip, and returns its height.
+func (s *Skin) arrange(order []int, width int) (places []rect, height int) {
+	places, line := make([]rect, len(s.Swatches)), skyline{{0, width, 0}}
 	for _, i := range order {
 		swatch := &s.Swatches[i]
 		w, h := swatch.footprint()
@@ -81,17 +105,10 @@ func (s *Skin) layOut(order []int) *Atlas {
 			align, inset = [2]int{w, h}, 0
 		}
 		x, y := line.place(w, h, align)
-		a.places[i] = rect{[2]int{x + inset, y + inset}, [2]int{x + inset + swatch.W, y + inset + swatch.H}}
+		places[i] = rect{[2]int{x + inset, y + inset}, [2]int{x + inset + swatch.W, y + inset + swatch.H}}
 		height = max(height, y+h)
 	}
-	if height = roundUp(height, max(unit[1], coarse)); height > MaxSide {
-		return nil
-	}
-	a.Image = image.NewRGBA(image.Rect(0, 0, width, height))
-	for p := a.Image.Pix; len(p) > 0; p = p[4:] {
-		p[0], p[1], p[2], p[3] = 128, 128, 128, 255
-	}
-	return a
+	return places, height
 }
 
 // draw copies a swatch to its place, and extends its edge over the rest of its footprint.

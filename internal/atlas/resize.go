@@ -37,8 +37,9 @@ func (s Swatch) resized(w, h int) Swatch {
 	for y, endDown := range downEnds {
 		clear(row)
 		for _, t := range down[firstDown:endDown] {
-			for x, c := range s.Pix[int(t.from)*s.W:][:len(row)] {
-				sum := &row[x]
+			from := s.Pix[int(t.from)*s.W:][:len(row)]
+			for x := range from {
+				sum, c := &row[x], &from[x]
 				sum[0] += t.share * toLight[c[0]]
 				sum[1] += t.share * toLight[c[1]]
 				sum[2] += t.share * toLight[c[2]]
@@ -52,7 +53,8 @@ func (s Swatch) resized(w, h int) Swatch {
 				c := &row[t.from]
 				r, g, b = r+t.share*c[0], g+t.share*c[1], b+t.share*c[2]
 			}
-			out.Pix[y*w+x], first = encodeLight([3]float32{r, g, b}), end
+			to := &out.Pix[y*w+x]
+			to[0], to[1], to[2], first = encodeLight(r), encodeLight(g), encodeLight(b), end
 		}
 	}
 	return out

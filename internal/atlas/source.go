@@ -99,7 +99,7 @@ func tint(m *image.RGBA, by shading.Material) {
 	r, g, b := by.RGB()
 	var table [256][3]uint8
 	for x, light := range toLight {
-		table[x] = encodeLight([3]float32{light * toLight[r], light * toLight[g], light * toLight[b]})
+		table[x] = [3]uint8{encodeLight(light * toLight[r]), encodeLight(light * toLight[g]), encodeLight(light * toLight[b])}
 	}
 	for p := m.Pix; len(p) > 0; p = p[4:] {
 		p[0], p[1], p[2] = table[p[0]][0], table[p[1]][1], table[p[2]][2]

@@ -55,7 +55,7 @@ func (s Swatch) fitted() Swatch {
 	side := func(n int) int {
 		if s.Repeat {
 			// The nearer power of two, leaning upward, and small enough to leave room for others.
-			return min(1<<bits.Len(uint(max(n*7/8, 2)-1)), MaxSide/2)
+			return min(1<<bits.Len(uint(max(n*7/8, 2)-1)), MaxSide/4)
 		}
 		return min(n, MaxSide-2*border)
 	}

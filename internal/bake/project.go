@@ -31,7 +31,7 @@ func newProjector(j *Job, texel float64) *projector {
 	for i, s := range sources {
 		if s.Skin != nil {
 			// Texels a little finer than ours make up for the blur of sampling them.
-			sources[i].Skin = s.Skin.Shrunk(texel / 1.4)
+			sources[i].Skin = s.Skin.Shrunk(texel / 1.7)
 		}
 	}
 	return &projector{levels: j.Levels, texel: texel, index: newIndex(sources)}
