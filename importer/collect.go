@@ -33,6 +33,9 @@ type collector struct {
 	waiting []*region
 	files   map[*origin]int // features passed on
 	lo, hi  vec.V
+
+	unfinished   *origin // if the latest feature is a piece that another follows
+	unfinishedID string
 }
 
 // cell is a block of space. A region is the cell of its first object and those around it.
@@ -187,6 +190,13 @@ func (c *collector) pass(r *result) error {
 		c.lo, c.hi = r.lo, r.hi
 	}
 	c.lo, c.hi = c.lo.Min(r.lo), c.hi.Max(r.hi)
+	follows := c.unfinished == r.from && c.unfinishedID == r.ID
+	if c.unfinished = nil; r.Continues {
+		c.unfinished, c.unfinishedID = r.from, r.ID
+	}
+	if follows {
+		return nil
+	}
 	c.files[r.from]++
 	t.Features++
 	if t.Types[r.Type]++; r.lod != "" {

@@ -12,6 +12,9 @@ import (
 // unlimitedBytes is the limit that reading keeps to when the user sets none.
 const unlimitedBytes = 4 << 30
 
+// workerBytes is how much of the limit it takes to allow one more worker.
+const workerBytes = 128 << 20
+
 // memory shares out the half of the limit that reading may use. The rest of
 // that half goes to the jobs under way.
 type memory struct {

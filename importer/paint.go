@@ -53,7 +53,8 @@ func newPictures(budget int64) *pictures {
 
 // paint gives a feature its images. Where one cannot be had, its triangles keep their plain colours.
 func (c *collector) paint(r *result) error {
-	if len(r.paints) == 0 {
+	if r.dropUnusedPaints(); len(r.paints) == 0 {
+		r.PaintOf, r.UVs = nil, nil
 		return nil
 	}
 	loaded, numbers := c.pictures.load(r.paints), make([]int32, len(r.paints))
@@ -86,6 +87,23 @@ func (c *collector) paint(r *result) error {
 		r.PaintOf, r.UVs = nil, nil
 	}
 	return nil
+}
+
+// dropUnusedPaints leaves out those whose polygons were all skipped or left plain.
+func (r *result) dropUnusedPaints() {
+	var used []model.Paint
+	numbers := make([]int32, len(r.paints)) // plus 1
+	for t, i := range r.PaintOf {
+		if i == shading.Plain {
+			continue
+		}
+		if numbers[i] == 0 {
+			used = append(used, r.paints[i])
+			numbers[i] = int32(len(used))
+		}
+		r.PaintOf[t] = numbers[i] - 1
+	}
+	r.paints = used
 }
 
 func (p *pictures) load(paints []model.Paint) []picture {

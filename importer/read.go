@@ -62,6 +62,9 @@ type run struct {
 }
 
 func newRun(o Options, visit func(*tiles.Feature) error) *run {
+	if o.Memory > 0 {
+		o.Workers = min(o.Workers, max(2, int(o.Memory/workerBytes)))
+	}
 	// Enough jobs are under way to keep the workers busy while one is slow.
 	ahead := 4 * o.Workers
 	r := &run{

@@ -114,7 +114,7 @@ func (w *worker) Emit(o *model.Object) {
 		}
 	}
 	if len(w.feature.Triangles) > 0 {
-		w.feature.Record = o.Record
+		w.feature.Record, w.feature.Continues = o.Record, o.Continues
 		w.batch.keep(measure(result{Feature: w.feature, from: w.batch.from, lod: o.LoD, paints: o.Paints}))
 	}
 }

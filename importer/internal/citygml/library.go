@@ -29,12 +29,13 @@ func libraryOf(in *model.Input, s *survey) (*library, error) {
 	}
 	var member xmlscan.Element
 	needed := slices.DeleteFunc(slices.Clone(s.chunks), func(c chunk) bool { return !c.dresses && !s.linkedTo(c) })
+	in.Stage(0.3, 0.4)
 	err := load(in, needed, func(c chunk, data *[]byte) error {
 		for scanner := (xmlscan.Scanner{Data: *data}); ; {
 			var err error
 			if member, err = scanner.Element(member); len(member) == 0 {
 				buffers.Put(data)
-				return in.Store.Err()
+				return in.Pulse()
 			} else if err == nil { // otherwise it is reported when its turn comes
 				l.add(member, c.theme, s)
 			}

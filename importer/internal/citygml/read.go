@@ -36,6 +36,7 @@ func Read(in *model.Input) error {
 	if themes := s.themes; len(themes) > 0 {
 		in.Tell(func(sink model.Sink) { in.Offer(sink, "the file", themes) })
 	}
+	in.Stage(0.4, 1)
 	return load(in, slices.DeleteFunc(s.chunks, func(c chunk) bool { return !c.features }), func(c chunk, data *[]byte) error {
 		return in.Go(func(sink model.Sink) error {
 			p := parsers.Get().(*parser)

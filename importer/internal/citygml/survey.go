@@ -46,8 +46,10 @@ type survey struct {
 	own, links, targets []uint64 // of that element
 }
 
-// maxThemes bounds those that are named to the user.
-const maxThemes = 16
+const (
+	maxThemes  = 16 // that are named to the user
+	pulseBytes = 8 << 20
+)
 
 // surveyOf returns a survey that must be closed, even after an error.
 func surveyOf(in *model.Input) (*survey, error) {
@@ -84,7 +86,8 @@ func (s *survey) read(in *model.Input) error {
 	}
 	defer text.Close()
 	s.Data = make([]byte, 0, model.JobBytes/4)
-	for ended := false; !ended; {
+	in.Stage(0, 0.3)
+	for ended, nextPulse := false, int64(pulseBytes); !ended; {
 		// What follows the latest tag is kept, since it may be that element's text.
 		keep := s.Pos
 		s.lineAt(keep)
@@ -98,8 +101,14 @@ func (s *survey) read(in *model.Input) error {
 			return err
 		}
 		s.Data = s.Data[:len(s.Data)+n]
-		if err := errors.Join(s.scan(), in.Context.Err(), in.Store.Err()); err != nil {
+		if err := errors.Join(s.scan(), in.Context.Err()); err != nil {
 			return fmt.Errorf("line %d: %w", s.lineAt(s.Pos), err)
+		}
+		if s.offset >= nextPulse {
+			if err := in.Pulse(); err != nil {
+				return err
+			}
+			nextPulse += pulseBytes
 		}
 	}
 	if s.depth > 0 {

@@ -45,18 +45,18 @@ func (l *large) close() {
 	l.uvs.Close()
 }
 
-// read stashes the next value of the stream. It ends early when halt gives an error.
-func (l *large) read(t *jsonscan.Stream, halt func() error) error {
+// read stashes the next value of the stream. It calls pulse now and then, and ends at its error.
+func (l *large) read(t *jsonscan.Stream, pulse func() error) error {
 	known := false
 	for key := range t.Members {
 		switch string(key) {
 		case "CityObjects":
 			known = true
-			l.readObjects(t, halt)
+			l.readObjects(t, pulse)
 		case "vertices":
-			readPoints(t, l.vertices, halt)
+			readPoints(t, l.vertices, pulse)
 		case "appearance":
-			l.readAppearance(t, halt)
+			l.readAppearance(t, pulse)
 		default:
 			t.Scan(func(s *jsonscan.Scanner) { l.head.parseMember(s, key) })
 		}
@@ -67,15 +67,15 @@ func (l *large) read(t *jsonscan.Stream, halt func() error) error {
 	l.objects.Seal()
 	l.parents.Seal()
 	l.textures.Seal()
-	return cmp.Or(halt(), t.Err())
+	return cmp.Or(pulse(), t.Err())
 }
 
-func (l *large) readObjects(t *jsonscan.Stream, halt func() error) {
+func (l *large) readObjects(t *jsonscan.Stream, pulse func() error) {
 	var one document
 	var record []byte
 	for id := range t.Members {
 		text := t.Value()
-		if t.Fail(halt()); t.Err() != nil {
+		if t.Err() != nil {
 			return
 		}
 		record = append(jsonscan.Quote(record[:0], string(id)), text...)
@@ -84,6 +84,7 @@ func (l *large) readObjects(t *jsonscan.Stream, halt func() error) {
 			l.jobs[n-1].To = span.To
 		} else {
 			l.jobs = append(l.jobs, span)
+			t.Fail(pulse())
 		}
 		if !mayHaveChildren(text) {
 			continue
@@ -102,21 +103,21 @@ func mayHaveChildren(text []byte) bool {
 	return bytes.Contains(text, []byte(`children"`)) || bytes.Contains(text, []byte(`Parts"`)) || bytes.Contains(text, []byte(`Installations"`))
 }
 
-func readPoints(t *jsonscan.Stream, to *stash.List[vec.V], halt func() error) {
+func readPoints(t *jsonscan.Stream, to *stash.List[vec.V], pulse func() error) {
 	var s jsonscan.Scanner
 	for i := range t.Elements {
 		s = jsonscan.Scanner{Data: t.Value()}
-		if to.Add(lenientPoint(&s)); i%4096 == 0 {
-			t.Fail(halt())
+		if to.Add(lenientPoint(&s)); i%model.PulseEvery == 0 {
+			t.Fail(pulse())
 		}
 	}
 }
 
-func (l *large) readAppearance(t *jsonscan.Stream, halt func() error) {
+func (l *large) readAppearance(t *jsonscan.Stream, pulse func() error) {
 	for key := range t.Members {
 		switch list := t.Peek() == '['; {
 		case list && string(key) == "vertices-texture":
-			readPoints(t, l.uvs, halt)
+			readPoints(t, l.uvs, pulse)
 		case list && string(key) == "textures":
 			for i := range t.Elements {
 				l.textures.Add(uint64(i), t.Value())

@@ -3,7 +3,6 @@ package cityjson
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -102,9 +101,14 @@ func (r *reader) large() error {
 	t, l, header := jsonscan.NewStream(text), newLarge(r.in.Store, r.setting), r.header
 	r.rest = nil
 	t.StartAt(r.line)
-	if err := l.read(t, func() error { return cmp.Or(r.in.Context.Err(), r.in.Store.Err()) }); err != nil {
+	r.in.Stage(0, 0.4)
+	if err := l.read(t, r.in.Pulse); err != nil {
 		l.close()
 		return err
+	}
+	last := t.Peek() == 0
+	if !last {
+		r.in.Stage(0, 1)
 	}
 	r.line, r.text = t.Line(), io.MultiReader(bytes.NewReader(t.Rest()), text)
 	if l.head.feature {
@@ -113,7 +117,10 @@ func (r *reader) large() error {
 	if err := r.adopt(l.view(header)); err != nil {
 		return err
 	}
-	for _, span := range l.jobs {
+	for i, span := range l.jobs {
+		if share := 0.4 + 0.6*float64(i+1)/float64(len(l.jobs)); last {
+			r.in.Stage(share, share)
+		}
 		err := r.in.Go(func(sink model.Sink) error {
 			d := l.view(header)
 			d.fetch(span)

@@ -58,7 +58,7 @@ func (m *Mesher) Mesh(o *model.Object, f *tiles.Feature) {
 		first = int(p.End)
 	}
 	if len(m.faces) > 0 && !o.Oriented {
-		m.orient(o.FreeForm)
+		m.orient(o)
 	}
 	m.write(o, f)
 	m.writePaints(o, f)

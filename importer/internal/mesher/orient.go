@@ -33,13 +33,14 @@ type patch struct {
 	low         float64 // the least z
 	moment      vec.V   // for each axis, the sum of normal times position
 	largest     [3]int  // faces plus 1, largest first
+	faces       int
 	closed      bool
 	flip, both  bool
 }
 
 // orient marks faces for turning over, or as two-sided. A free-form model may be
 // meant to be seen from within, so its open patches are never turned.
-func (m *Mesher) orient(freeForm bool) {
+func (m *Mesher) orient(o *model.Object) {
 	if m.soundSolids() {
 		return
 	}
@@ -47,6 +48,9 @@ func (m *Mesher) orient(freeForm bool) {
 	m.tree.reset()
 	for i := range m.patches {
 		p := &m.patches[i]
+		if !p.closed && o.Outward > 0 && p.faces >= o.Outward {
+			continue
+		}
 		if volume, ok := p.encloses(); ok {
 			p.flip = volume < 0
 		} else if p.normal.Z < 0.5*p.area {
@@ -54,7 +58,7 @@ func (m *Mesher) orient(freeForm bool) {
 				m.look(p)
 			}
 		}
-		p.both = p.both || p.flip && freeForm && !p.closed
+		p.both = p.both || p.flip && o.FreeForm && !p.closed
 	}
 	for i := range m.faces {
 		f := &m.faces[i]
@@ -70,7 +74,7 @@ func (m *Mesher) soundSolids() bool {
 	var balance uint64
 	for _, t := range m.triangles {
 		a, b, c := uint64(t[0]), uint64(t[1]), uint64(t[2])
-		balance += mix(a<<32|b) - mix(b<<32|a) + mix(b<<32|c) - mix(c<<32|b) + mix(c<<32|a) - mix(a<<32|c)
+		balance += model.Mix(a<<32|b) - model.Mix(b<<32|a) + model.Mix(b<<32|c) - model.Mix(c<<32|b) + model.Mix(c<<32|a) - model.Mix(a<<32|c)
 	}
 	if balance != 0 {
 		return false
@@ -98,7 +102,7 @@ func (m *Mesher) soundSolids() bool {
 func (m *Mesher) sum(p *patch, i int) {
 	f := &m.faces[i]
 	origin := m.points[m.triangles[0][0]]
-	if p.largest[0] == 0 {
+	if p.faces++; p.faces == 1 {
 		p.low = math.Inf(1)
 	}
 	for _, t := range m.triangles[f.from:f.to] {
@@ -198,7 +202,7 @@ func (m *Mesher) countDuplicates() {
 		for _, t := range m.triangles[f.from:f.to] {
 			for k := range 3 {
 				a, b := uint64(t[k]), uint64(t[(k+1)%3])
-				outline += mix(mix(a<<32|b)) - mix(mix(b<<32|a))
+				outline += model.Mix(model.Mix(a<<32|b)) - model.Mix(model.Mix(b<<32|a))
 			}
 		}
 		seen[outline] = struct{}{}

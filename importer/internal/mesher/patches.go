@@ -1,6 +1,10 @@
 package mesher
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"citylod/importer/internal/model"
+)
 
 // sets is a union-find structure that also knows whether each member is turned
 // over relative to its root. An entry is the parent shifted left, and that bit.
@@ -61,7 +65,7 @@ func (m *Mesher) listEdges() {
 					a, b, direction = b, a, -1
 				}
 				key := uint64(a)<<32 | uint64(b)
-				slot := mix(key) & mask
+				slot := model.Mix(key) & mask
 				for m.table[slot] != 0 && m.edges[m.table[slot]-1].key != key {
 					slot = (slot + 1) & mask
 				}

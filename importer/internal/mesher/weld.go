@@ -21,11 +21,6 @@ const (
 	wildFactor  = 50
 )
 
-func mix(h uint64) uint64 {
-	hi, lo := bits.Mul64(h, 0x9e3779b97f4a7c15)
-	return hi ^ lo
-}
-
 // weld joins points that are equal.
 func (m *Mesher) weld(points []vec.V) {
 	m.points, m.welded = m.points[:0], m.welded[:0]
@@ -37,7 +32,7 @@ func (m *Mesher) weld(points []vec.V) {
 			continue
 		}
 		p = p.Add(vec.V{}) // turns -0 into 0
-		slot := mix(mix(mix(math.Float64bits(p.X))^math.Float64bits(p.Y))^math.Float64bits(p.Z)) & mask
+		slot := model.HashPoint(p) & mask
 		for m.table[slot] != 0 && m.points[m.table[slot]-1] != p {
 			slot = (slot + 1) & mask
 		}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -60,6 +61,14 @@ func (in *Input) Warn(kind Warning, where string) {
 // of it from its next call of Go.
 func (in *Input) Tell(job func(Sink)) {
 	_ = in.Go(func(s Sink) error { job(s); return nil })
+}
+
+// PulseEvery is how many lines or rows a reader may take between calls of [Input.Pulse].
+const PulseEvery = 1 << 16
+
+// Pulse shows progress while a reader has no job to start. It fails once reading on is in vain.
+func (in *Input) Pulse() error {
+	return cmp.Or(in.Go(func(Sink) error { return nil }), in.Store.Err())
 }
 
 // Text opens the file as UTF-8, and warns once of bytes that are not.

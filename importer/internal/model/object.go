@@ -35,6 +35,10 @@ type Object struct {
 	Oriented  bool    // the winding is known to be right
 	FreeForm  bool    // polygons need not be planar
 
+	// These are for the pieces of a mesh that is too large to be one object.
+	Continues bool // another piece follows
+	Outward   int  // unless it is 0: open patches of at least so many faces are wound rightly
+
 	remap, picked []uint32
 	paintNumbers  map[Paint]uint32
 }

@@ -1,19 +1,40 @@
 package obj
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"strings"
 
+	"citylod/importer/internal/indexed"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/source"
 )
 
-// lookOf returns a material's look, which may be filled in later.
-func (f *file) lookOf(name string) *model.Look {
-	if f.looks[name] == nil {
-		f.looks[name] = new(model.Look)
+// use is what is known of a material's name.
+type use struct {
+	defined     bool
+	firstMapped int // the line of its first face that has texture coordinates, or 0
+}
+
+// materialOf returns the number of a material, which may be filled in later.
+func (f *file) materialOf(name []byte) uint32 {
+	number, known := f.materials[string(name)]
+	if !known {
+		f.mesh.Materials, f.uses = append(f.mesh.Materials, indexed.Material{}), append(f.uses, use{})
+		number = uint32(len(f.mesh.Materials))
+		f.materials[string(name)] = number
 	}
-	return f.looks[name]
+	return number
+}
+
+// checkMaterials warns of faces that are made for a texture, but have no material that could name one.
+func (f *file) checkMaterials() {
+	for _, u := range f.uses {
+		if !u.defined && u.firstMapped > 0 && !f.lacking && f.mesh.UVs.Len() > 0 {
+			f.in.Warn(model.MissingMaterial, fmt.Sprintf("line %d: a face has texture coordinates, but no material", u.firstMapped))
+		}
+	}
 }
 
 // library reads the files of an mtllib statement: one whose name has spaces, or several.
@@ -22,22 +43,22 @@ func (f *file) library(names string) {
 		return
 	}
 	f.libraries[names] = true
-	err := f.materials(strings.Trim(names, `"`))
+	err := f.readLibrary(strings.Trim(names, `"`))
 	if list := strings.Fields(names); err != nil && len(list) > 1 && len(list) < 100 {
 		err = nil
 		for _, name := range list {
-			err = errors.Join(err, f.materials(name))
+			err = errors.Join(err, f.readLibrary(name))
 		}
 	}
-	if errors.Is(err, source.ErrOutside) {
+	if f.lacking = f.lacking || err != nil; errors.Is(err, source.ErrOutside) {
 		f.in.Warn(model.BadLink, err.Error())
 	} else if err != nil {
 		f.in.Warn(model.MissingMaterial, names)
 	}
 }
 
-func (f *file) materials(name string) error {
-	mtl, err := f.in.Sibling(name)
+func (f *file) readLibrary(name string) error {
+	mtl, err := f.in.Resource(name)
 	if err != nil {
 		return err
 	}
@@ -46,18 +67,60 @@ func (f *file) materials(name string) error {
 		return err
 	}
 	defer text.Close()
-	lines, look := model.NewLines(text), new(model.Look)
+	lines, material := model.NewLines(text), new(indexed.Material)
 	for line := lines.Next(); line != nil; line = lines.Next() {
 		switch keyword, rest := model.Word(line); strings.ToLower(string(keyword)) {
 		case "newmtl":
-			look = f.lookOf(string(rest))
+			number := f.materialOf(rest)
+			material, f.uses[number].defined = &f.mesh.Materials[number-1], true
 		case "kd":
 			if rgb, _ := decimals(nil, rest); len(rgb) >= 3 {
-				*look = model.Colour(rgb[0], rgb[1], rgb[2])
+				material.Look = model.Colour(rgb[0], rgb[1], rgb[2])
 			} else if len(rgb) == 1 {
-				*look = model.Colour(rgb[0], rgb[0], rgb[0])
+				material.Look = model.Colour(rgb[0], rgb[0], rgb[0])
+			}
+		case "map_kd":
+			if !f.in.NoTextures && len(rest) > 0 {
+				textureMap(material, mtl, rest)
 			}
 		}
 	}
 	return lines.Err()
+}
+
+// The most values that each option of a map takes. Any after the first must be numbers.
+var mapOptions = map[string]int{
+	"-o": 3, "-s": 3, "-t": 3, "-mm": 2, "-clamp": 1, "-blendu": 1, "-blendv": 1, "-boost": 1, "-bm": 1, "-cc": 1,
+	"-texres": 1, "-imfchan": 1, "-type": 1, "-colorspace": 1,
+}
+
+// textureMap reads options, then a name that may have spaces. The image is not
+// tinted by Kd, which most exporters leave at some grey that was never meant to show.
+func textureMap(m *indexed.Material, mtl *source.File, text []byte) {
+	m.Paint, m.Scale, m.Offset = &model.Paint{From: mtl}, model.UV{1, 1}, model.UV{}
+	for {
+		word, rest := model.Word(text)
+		option := strings.ToLower(string(word))
+		if mapOptions[option] == 0 {
+			break
+		}
+		var numbers []float64
+		for i := range mapOptions[option] {
+			value, after := model.Word(rest)
+			var ok bool
+			if numbers, ok = decimals(numbers, value); len(after) == 0 || !ok && i > 0 {
+				break
+			}
+			if rest = after; option == "-clamp" && strings.EqualFold(string(value), "on") {
+				m.Paint.Wrap = model.WrapOf("clamp")
+			}
+		}
+		switch text = rest; option {
+		case "-o":
+			copy(m.Offset[:], numbers)
+		case "-s":
+			copy(m.Scale[:], numbers)
+		}
+	}
+	m.Paint.URI = string(bytes.Trim(text, `"`))
 }

@@ -1,13 +1,13 @@
-// Package obj reads Wavefront OBJ, with colours from MTL files.
+// Package obj reads Wavefront OBJ, with colours and textures from MTL files.
 package obj
 
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"math"
 	"strconv"
 
+	"citylod/importer/internal/indexed"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/number"
 	"citylod/importer/internal/upaxis"
@@ -15,33 +15,17 @@ import (
 )
 
 type file struct {
-	in                       *model.Input
-	points, normals, colours []vec.V // colours is empty, or has one for each point up to the last that has one
-	groups                   []*group
-	byName                   map[string]*group
-	looks                    map[string]*model.Look
-	libraries                map[string]bool
+	in        *model.Input
+	mesh      *indexed.Mesh
+	groups    groups
+	materials map[string]uint32
+	uses      []use // of each material, from 0
+	libraries map[string]bool
+	lacking   bool // a library could not be read
 
-	name    string
-	objects bool // "o" statements name the features, so "g" does not
-	look    *model.Look
-	current *group
-	numbers []float64
-}
-
-// group is the faces of one feature.
-type group struct {
-	name    string
-	corners []corner
-	faces   []face
-}
-
-// corner has indices from 1; 0 is none.
-type corner struct{ point, normal uint32 }
-
-type face struct {
-	end, line int
-	look      *model.Look
+	objects  bool // "o" statements name the features, so "g" does not
+	material uint32
+	numbers  []float64
 }
 
 // Read starts the jobs for an OBJ file. Each object, or else each group, is a feature.
@@ -51,10 +35,16 @@ func Read(in *model.Input, up *upaxis.Chooser) error {
 		return err
 	}
 	defer text.Close()
-	f := &file{in: in, byName: map[string]*group{}, looks: map[string]*model.Look{}, libraries: map[string]bool{}, look: new(model.Look)}
+	f := &file{in: in, mesh: indexed.New(in), materials: map[string]uint32{}, uses: make([]use, 1), libraries: map[string]bool{}}
+	defer in.Retire(f.mesh.Close)
+	f.mesh.Place, f.groups = "line", newGroups(in, f.mesh)
+	defer f.groups.close()
 	lines := model.NewLines(text)
 	var joined []byte
-	for line := lines.Next(); line != nil && in.Context.Err() == nil; line = lines.Next() {
+	for line, count := lines.Next(), 1; line != nil && err == nil; line, count = lines.Next(), count+1 {
+		if count%model.PulseEvery == 0 {
+			err = in.Pulse()
+		}
 		if start, more := bytes.CutSuffix(line, []byte{'\\'}); more && line[0] != '#' && len(joined) < model.MaxLine {
 			joined = append(append(joined, start...), ' ')
 			continue
@@ -64,54 +54,42 @@ func Read(in *model.Input, up *upaxis.Chooser) error {
 		}
 		f.statement(line, lines.Number)
 	}
-	if err := cmp.Or(lines.Err(), in.Context.Err()); err != nil {
+	if err := cmp.Or(lines.Err(), err); err != nil {
 		return err
 	}
-	if len(f.groups) == 0 {
-		in.Warn(model.NoSurfaces, "no faces")
-		return nil
-	}
-	turn := up.Choose(in, f.points)
-	for from, to := 0, 0; to < len(f.groups); from = to {
-		for size := 0; to < len(f.groups) && size < model.JobBytes/8; to++ {
-			size += len(f.groups[to].corners)
-		}
-		groups := f.groups[from:to]
-		err := in.Go(func(sink model.Sink) error {
-			for _, g := range groups {
-				f.emit(g, turn, sink)
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	f.checkMaterials()
+	f.groups.seal()
+	return f.mesh.Emit(up, f.groups.all)
 }
 
 func (f *file) statement(line []byte, number int) {
 	keyword, rest := model.Word(line)
 	values, _, _ := bytes.Cut(rest, []byte{'#'})
-	switch string(keyword) {
+	switch m := f.mesh; string(keyword) {
 	case "v":
-		v := f.vector(values)
-		if f.points = append(f.points, v); len(f.numbers) >= 6 {
-			f.colours = append(f.colours, make([]vec.V, len(f.points)-len(f.colours))...)
-			f.colours[len(f.points)-1] = vec.Of([3]float64(f.numbers[3:]))
+		if m.AddPoint(f.vector(values)); len(f.numbers) >= 6 {
+			for m.Colours.Len() < m.Points()-1 {
+				m.Colours.Add(vec.V{})
+			}
+			m.Colours.Add(vec.Of([3]float64(f.numbers[3:])))
+		}
+	case "vt":
+		if !f.in.NoTextures {
+			m.UVs.Add(f.place(values))
 		}
 	case "vn":
-		f.normals = append(f.normals, f.vector(values))
+		m.Normals.Add(f.vector(values))
 	case "f":
 		f.face(values, number)
 	case "o":
-		f.name, f.objects, f.current = string(rest), true, nil
+		f.objects = true
+		f.groups.begin(rest)
 	case "g":
 		if !f.objects {
-			f.name, f.current = string(rest), nil
+			f.groups.begin(rest)
 		}
 	case "usemtl":
-		f.look = f.lookOf(string(rest))
+		f.material = f.materialOf(rest)
 	case "mtllib":
 		f.library(string(rest))
 	}
@@ -127,6 +105,14 @@ func (f *file) vector(text []byte) vec.V {
 	return vec.Of([3]float64(f.numbers))
 }
 
+func (f *file) place(text []byte) (uv model.UV) {
+	var ok bool
+	if f.numbers, ok = decimals(f.numbers[:0], text); !ok || copy(uv[:], f.numbers) == 0 {
+		return model.NoUV
+	}
+	return uv
+}
+
 // decimals also reads the decimal commas that some exporters take from the locale.
 func decimals(dst []float64, text []byte) ([]float64, bool) {
 	if bytes.IndexByte(text, ',') >= 0 {
@@ -136,26 +122,24 @@ func decimals(dst []float64, text []byte) ([]float64, bool) {
 }
 
 func (f *file) face(text []byte, line int) {
-	if f.current == nil {
-		if f.current = f.byName[f.name]; f.current == nil {
-			f.current = &group{name: cmp.Or(f.name, f.in.Stem())}
-			f.byName[f.name], f.groups = f.current, append(f.groups, f.current)
-		}
-	}
-	g := f.current
+	m, mapped := f.mesh, false
 	for word, rest := model.Word(text); len(word) > 0; word, rest = model.Word(rest) {
 		point, others, _ := bytes.Cut(word, []byte{'/'})
-		_, normal, _ := bytes.Cut(others, []byte{'/'})
-		g.corners = append(g.corners, corner{index(point, len(f.points)), index(normal, len(f.normals))})
+		uv, normal, _ := bytes.Cut(others, []byte{'/'})
+		m.AddCorner(indexed.Corner{Point: index(point, m.Points()), UV: index(uv, m.UVs.Len()), Normal: index(normal, m.Normals.Len())})
+		mapped = len(uv) > 0
 	}
-	g.faces = append(g.faces, face{len(g.corners), line, f.look})
+	if u := &f.uses[f.material]; mapped && u.firstMapped == 0 {
+		u.firstMapped = line
+	}
+	m.EndFace(indexed.Face{Place: uint32(line), Material: f.material})
 }
 
 func index(text []byte, count int) uint32 {
 	if len(text) == 0 {
 		return 0
 	}
-	i, err := strconv.ParseInt(string(text), 10, 32)
+	i, err := strconv.ParseInt(string(text), 10, 33)
 	if i < 0 {
 		i += int64(count) + 1
 	}
@@ -163,53 +147,4 @@ func index(text []byte, count int) uint32 {
 		return 0
 	}
 	return uint32(i)
-}
-
-func (f *file) emit(g *group, turn model.Affine, sink model.Sink) {
-	o := sink.Object()
-	o.ID, o.FreeForm, o.Space.Order = g.name, true, model.EastFirst
-	from, shaded := 0, false
-	for _, face := range g.faces {
-		corners := g.corners[from:face.end]
-		if from = face.end; !f.valid(corners) {
-			sink.Warn(model.BadObject, fmt.Sprintf("line %d: a face uses a vertex that is missing or malformed", face.line))
-			continue
-		}
-		var colour vec.V
-		for _, c := range corners {
-			if o.Corners = append(o.Corners, c.point-1); int(c.point) <= len(f.colours) {
-				colour = colour.Add(f.colours[c.point-1].Scale(1 / float64(len(corners))))
-			}
-			if c.normal > 0 && int(c.normal) <= len(f.normals) {
-				o.Normals, shaded = append(o.Normals, f.normals[c.normal-1]), true
-			} else if len(f.normals) > 0 {
-				o.Normals = append(o.Normals, vec.V{})
-			}
-		}
-		look := *face.look
-		if max(colour.X, colour.Y, colour.Z) > 1.001 {
-			colour = colour.Scale(1.0 / 255)
-		}
-		if colour != (vec.V{}) {
-			look = model.Colour(colour.X, colour.Y, colour.Z)
-		}
-		o.EndRing()
-		o.EndPolygon(look)
-	}
-	if !shaded {
-		o.Normals = o.Normals[:0]
-	}
-	if o.Gather(0, f.points); len(o.Polygons) > 0 {
-		o.Transform(model.Mark{}, turn)
-		sink.Emit(o)
-	}
-}
-
-func (f *file) valid(corners []corner) bool {
-	for _, c := range corners {
-		if c.point == 0 || int(c.point) > len(f.points) || math.IsNaN(f.points[c.point-1].X) {
-			return false
-		}
-	}
-	return true
 }

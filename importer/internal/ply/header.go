@@ -3,14 +3,17 @@ package ply
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
+	"citylod/importer/internal/indexed"
 	"citylod/importer/internal/model"
 )
 
 type header struct {
 	format   string
+	images   []string
 	elements []element
 }
 
@@ -21,34 +24,43 @@ type element struct {
 }
 
 type property struct {
+	name   string
 	slot   int
 	kind   model.Scalar
 	length model.Scalar // of a list's count, or 0
+
+	values []float64      // of a list, in the latest row
+	array  *indexed.Array // that it fills, or nil
 }
 
-// Where the properties that we use go in a row. Slot 0 takes the rest.
+// Where the properties that have a meaning go in a row.
 const (
+	named    = 0 // the application's own
 	position = 1
 	normal   = 4
 	colour   = 7
-	indices  = 10
-	slots    = 11
+	uv       = 10
+	image    = 12
+	indices  = 13
+	uvList   = 14
+	ignored  = 15
+	slots    = 16
 )
 
 var slotOf = map[string]int{
 	"x": position, "y": position + 1, "z": position + 2, "nx": normal, "ny": normal + 1, "nz": normal + 2,
-	"red": colour, "green": colour + 1, "blue": colour + 2,
-	"diffuse_red": colour, "diffuse_green": colour + 1, "diffuse_blue": colour + 2,
-	"vertex_indices": indices, "vertex_index": indices,
+	"red": colour, "green": colour + 1, "blue": colour + 2, "alpha": ignored,
+	"diffuse_red": colour, "diffuse_green": colour + 1, "diffuse_blue": colour + 2, "diffuse_alpha": ignored,
+	"s": uv, "t": uv + 1, "u": uv, "v": uv + 1, "texture_u": uv, "texture_v": uv + 1, "texture_s": uv, "texture_t": uv + 1,
+	"vertex_indices": indices, "vertex_index": indices, "texcoord": uvList, "texnumber": image,
 }
 
-func (e *element) kind(slot int) model.Scalar {
-	for _, p := range e.properties {
-		if p.slot == slot {
-			return p.kind
-		}
+// find returns the first property in a slot, or nil.
+func (e *element) find(slot int) *property {
+	if i := slices.IndexFunc(e.properties, func(p property) bool { return p.slot == slot }); i >= 0 {
+		return &e.properties[i]
 	}
-	return 0
+	return nil
 }
 
 func readHeader(lines *model.Lines) (h header, err error) {
@@ -71,8 +83,13 @@ func readHeader(lines *model.Lines) (h header, err error) {
 				h.elements, ok = append(h.elements, element{name: words[1], count: count}), err == nil && count >= 0
 			}
 		case "property":
-			ok = ok && len(h.elements) > 0 && h.elements[len(h.elements)-1].add(words[1:])
+			ok = ok && len(h.elements) > 0 && h.elements[len(h.elements)-1].add(words[1:], strings.Fields(string(line)))
 		default:
+			if ok && words[0] == "comment" && words[1] == "texturefile" {
+				_, rest := model.Word(line)
+				_, name := model.Word(rest)
+				h.images = append(h.images, strings.Trim(string(name), `"`))
+			}
 			ok = true
 		}
 		if !ok {
@@ -82,8 +99,9 @@ func readHeader(lines *model.Lines) (h header, err error) {
 	return h, errors.Join(lines.Err(), errors.New("the PLY header has no end_header; the file is cut short"))
 }
 
-func (e *element) add(words []string) bool {
-	p := property{slot: slotOf[words[len(words)-1]], kind: model.ScalarNamed[words[len(words)-2]]}
+// add takes the words of a property in lower case, and as they are written.
+func (e *element) add(words, written []string) bool {
+	p := property{name: written[len(written)-1], slot: slotOf[words[len(words)-1]], kind: model.ScalarNamed[words[len(words)-2]]}
 	if words[0] == "list" {
 		if p.length = model.ScalarNamed[words[1]]; p.length == 0 {
 			return false

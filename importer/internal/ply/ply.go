@@ -3,33 +3,24 @@ package ply
 
 import (
 	"bufio"
-	"bytes"
-	"cmp"
-	"errors"
 	"fmt"
-	"io"
+	"iter"
 	"math"
 	"slices"
 
+	"citylod/importer/internal/indexed"
 	"citylod/importer/internal/model"
-	"citylod/importer/internal/number"
 	"citylod/importer/internal/upaxis"
 	"citylod/internal/vec"
 )
 
-type mesh struct {
-	points, normals, colours []vec.V
-	corners                  []uint32
-	ends                     []int
-	looks                    []model.Look // of faces, if they have colours
+type file struct {
+	*indexed.Mesh
+	in   *model.Input
+	next values
 }
 
-// values returns the next number of the file's body.
-type values func(model.Scalar) (float64, error)
-
-var errShort = errors.New("the file ends before its header says it should; fetch or write it again")
-
-// Read starts the job for a PLY file, which is one feature.
+// Read starts the jobs for a PLY file, which is one feature.
 func Read(in *model.Input, up *upaxis.Chooser) error {
 	text, err := in.OpenText(func(int64) {}) // a binary body is not text, and comments are not kept
 	if err != nil {
@@ -41,149 +32,94 @@ func Read(in *model.Input, up *upaxis.Chooser) error {
 	if err != nil {
 		return err
 	}
-	next := textValues(lines)
-	if h.format != "ascii" {
+	f := file{indexed.New(in), in, textValues(lines)}
+	defer in.Retire(f.Close)
+	if f.Place, f.BlackIsColour = "face", true; h.format != "ascii" {
 		raw, err := in.Open()
 		if err != nil {
 			return err
 		}
 		defer raw.Close()
-		next = binaryValues(bufio.NewReader(raw), h.format == "binary_big_endian")
+		f.next = binaryValues(bufio.NewReader(raw), h.format == "binary_big_endian")
 	}
-	m := new(mesh)
-	for _, e := range h.elements {
-		if err := cmp.Or(m.read(&e, next), in.Context.Err()); err != nil {
+	for i := 0; i < len(h.images) && !in.NoTextures; i++ {
+		f.Materials = append(f.Materials, indexed.Material{Paint: &model.Paint{From: in.File, URI: h.images[i]}, Scale: model.UV{1, 1}})
+	}
+	for i := range h.elements {
+		if err := f.read(&h.elements[i]); err != nil {
 			return err
 		}
 	}
-	if len(m.ends) == 0 {
-		in.Warn(model.NoSurfaces, "no faces")
+	return f.Emit(up, func(yield func(string, iter.Seq[indexed.Run]) bool) {
+		yield(in.Stem(), slices.Values([]indexed.Run{f.Since(indexed.Mark{})}))
+	})
+}
+
+func (f *file) read(e *element) error {
+	if len(e.properties) == 0 {
 		return nil
 	}
-	turn, id := up.Choose(in, m.points), in.Stem()
-	return in.Go(func(sink model.Sink) error { m.emit(id, turn, sink); return nil })
-}
-
-func textValues(lines *model.Lines) values {
-	var rest []byte
-	return func(model.Scalar) (float64, error) {
-		if len(rest) == 0 {
-			if rest = lines.Next(); rest == nil {
-				return 0, cmp.Or(lines.Err(), errShort)
-			}
+	corners, colours, places := e.find(indices), e.find(colour), e.find(uvList)
+	isVertex, isFace := e.name == "vertex", e.name == "face" && corners != nil
+	hasNormal, hasUV := e.find(normal) != nil, e.find(uv) != nil && e.find(uv+1) != nil
+	for i := range e.count {
+		row, err := e.row(f.next)
+		if err != nil {
+			return fmt.Errorf("%s %d of %d: %w", e.name, i+1, e.count, err)
 		}
-		var word []byte
-		word, rest = model.Word(rest)
-		if v, n := number.Float(word); n == len(word) && n > 0 {
-			return v, nil
-		} else if bytes.HasSuffix(bytes.ToLower(word), []byte("nan")) {
-			return math.NaN(), nil
+		var c vec.V
+		if colours != nil {
+			c = vec.Of([3]float64(row[colour:])).Scale(1 / colours.kind.Full())
 		}
-		return 0, fmt.Errorf("line %d: %.40q is not a number", lines.Number, word)
-	}
-}
-
-func binaryValues(r *bufio.Reader, bigEndian bool) values {
-	for {
-		line, err := r.ReadSlice('\n')
-		if err != nil && !errors.Is(err, bufio.ErrBufferFull) || bytes.EqualFold(bytes.TrimSpace(line), []byte("end_header")) {
-			break
-		}
-	}
-	var buffer [8]byte
-	return func(kind model.Scalar) (float64, error) {
-		b := buffer[:kind.Size()]
-		if _, err := io.ReadFull(r, b); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			return 0, errShort
-		} else if err != nil {
-			return 0, err
-		}
-		if bigEndian {
-			slices.Reverse(b)
-		}
-		return kind.Read(b), nil
-	}
-}
-
-func (m *mesh) read(e *element, next values) (err error) {
-	hasNormal, colourKind, isFace := e.kind(normal) != 0, e.kind(colour), e.name == "face" && e.kind(indices) != 0
-	for i := 0; i < e.count && len(e.properties) > 0; i++ {
-		var row [slots]float64
-		for _, p := range e.properties {
-			if p.length == 0 {
-				row[p.slot], err = next(p.kind)
-			} else {
-				err = m.list(p, isFace && p.slot == indices, next)
-			}
-			if err != nil {
-				return fmt.Errorf("%s %d of %d: %w", e.name, i+1, e.count, err)
-			}
-		}
-		c := vec.Of([3]float64(row[colour:])).Scale(1 / colourKind.Full())
 		switch {
-		case e.name == "vertex":
-			if m.points = append(m.points, vec.Of([3]float64(row[position:]))); hasNormal {
-				m.normals = append(m.normals, vec.Of([3]float64(row[normal:])))
+		case isVertex:
+			if f.AddPoint(vec.Of([3]float64(row[position:]))); hasNormal {
+				f.Normals.Add(vec.Of([3]float64(row[normal:])))
 			}
-			if colourKind != 0 {
-				m.colours = append(m.colours, c)
+			if colours != nil {
+				f.Colours.Add(c)
 			}
+			if hasUV && len(f.Materials) > 0 {
+				f.UVs.Add(model.UV(row[uv:]))
+			}
+			f.addValues(e, nil, i == 0, hasUV)
 		case isFace:
-			if m.ends = append(m.ends, len(m.corners)); colourKind != 0 {
-				m.looks = append(m.looks, model.Colour(c.X, c.Y, c.Z))
+			face := indexed.Face{Place: uint32(i + 1), Material: fromOne(row[image])}
+			if colours != nil {
+				face.Look = model.Colour(c.X, c.Y, c.Z)
+			}
+			f.addCorners(corners.values, places)
+			f.EndFace(face)
+			f.addValues(e, corners, i == 0, hasUV)
+		}
+		if (i+1)%model.PulseEvery == 0 {
+			if err := f.in.Pulse(); err != nil {
+				return err
 			}
 		}
 	}
 	return nil
 }
 
-func (m *mesh) list(p property, keep bool, next values) error {
-	count, err := next(p.length)
-	if err == nil && !(count >= 0 && count <= model.MaxPolygonPoints) {
-		return fmt.Errorf("a list of %v values is beyond the limit of %d", count, model.MaxPolygonPoints)
+// fromOne returns an index plus 1, or 0 if it is none.
+func fromOne(index float64) uint32 {
+	if index >= 0 && index < math.MaxUint32-1 {
+		return uint32(index) + 1
 	}
-	for i := 0; i < int(count) && err == nil; i++ {
-		var v float64
-		if v, err = next(p.kind); !(v >= 0 && v < math.MaxUint32) {
-			v = math.MaxUint32
-		}
-		if keep {
-			m.corners = append(m.corners, uint32(v))
-		}
-	}
-	return err
+	return 0
 }
 
-func (m *mesh) emit(id string, turn model.Affine, sink model.Sink) {
-	o := sink.Object()
-	o.ID, o.FreeForm, o.Space.Order = id, true, model.EastFirst
-	from := 0
-	for i, end := range m.ends {
-		corners := m.corners[from:end]
-		if from = end; slices.ContainsFunc(corners, func(c uint32) bool { return int(c) >= len(m.points) }) {
-			sink.Warn(model.BadObject, fmt.Sprintf("face %d uses a vertex that is missing", i+1))
-			continue
-		}
-		var look model.Look
-		var sum vec.V
-		for _, c := range corners {
-			if len(m.normals) == len(m.points) {
-				o.Normals = append(o.Normals, m.normals[c])
-			}
-			if len(m.colours) == len(m.points) {
-				sum = sum.Add(m.colours[c].Scale(1 / float64(len(corners))))
-				look = model.Colour(sum.X, sum.Y, sum.Z)
+// addCorners takes places in the image from the face's list if there is one, or else from the vertices.
+func (f *file) addCorners(points []float64, places *property) {
+	for k, index := range points {
+		point := fromOne(index)
+		c := indexed.Corner{Point: point, UV: point, Normal: point}
+		if places != nil && len(f.Materials) > 0 {
+			if c.UV = 0; len(places.values) == 2*len(points) {
+				f.UVs.Add(model.UV(places.values[2*k:]))
+				c.UV = uint32(f.UVs.Len())
 			}
 		}
-		if len(m.looks) == len(m.ends) {
-			look = m.looks[i]
-		}
-		o.Corners = append(o.Corners, corners...)
-		o.EndRing()
-		o.EndPolygon(look)
-	}
-	if o.Gather(0, m.points); len(o.Polygons) > 0 {
-		o.Transform(model.Mark{}, turn)
-		sink.Emit(o)
+		f.AddCorner(c)
 	}
 }

@@ -49,9 +49,9 @@ type File struct {
 	raw    func() (io.ReadCloser, error)
 	stored int64 // its size where it is kept
 	tree   tree
-	path   string        // in tree, with slashes
-	read   *atomic.Int64 // counts stored bytes for progress, or nil
-	layers int           // of archives around it
+	path   string // in tree, with slashes
+	read   *meter // or nil
+	layers int    // of archives around it
 }
 
 // tree is a place where files can refer to one another.
@@ -72,6 +72,21 @@ func Memory(name string, data []byte) *File {
 type memoryReader struct{ *bytes.Reader }
 
 func (memoryReader) Close() error { return nil }
+
+// meter says how far the work on the present file has come. Only the goroutine that walks the files uses its shares.
+type meter struct {
+	atomic.Int64         // stored bytes read since the file was opened
+	before, span float64 // the work before this pass over the file, in bytes, and the pass's share of all
+}
+
+func (m *meter) bytes() int64 { return int64(m.before + m.span*float64(m.Load())) }
+
+// Stage says which shares of the work on the file are done at the start and at the end of the present pass over it.
+func (f *File) Stage(from, to float64) {
+	if f.read != nil {
+		f.read.before, f.read.span = from*float64(f.stored), to-from
+	}
+}
 
 // Stem returns the file's name without its folder and extensions.
 func (f *File) Stem() string {
@@ -142,7 +157,7 @@ func (f *File) open() (*reader, error) {
 	r := &reader{closers: []io.Closer{raw}, left: max(freeBytes, maxRatio*f.stored)}
 	if r.from = raw; f.read != nil {
 		f.read.Store(0)
-		r.from = counter{raw, f.read}
+		r.from = counter{raw, &f.read.Int64}
 	}
 	for {
 		buffered := bufio.NewReaderSize(r.from, int(min(max(f.stored, 512), 64<<10)))

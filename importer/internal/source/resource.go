@@ -14,16 +14,25 @@ import (
 
 // Resource is like [File.Sibling] for images and materials, whose names are
 // seldom as exact. Case does not matter, and an absolute path from the author's
-// machine is looked for beside f, by its last few parts. It never leaves the input.
+// machine is looked for beside f, by its last few parts. That, or a bare name,
+// is also looked for in the usual folders for images. It never leaves the input.
 func (f *File) Resource(ref string) (*File, error) {
 	ref = strings.ReplaceAll(ref, `\`, "/")
+	if ref == "" {
+		return nil, fs.ErrNotExist
+	}
 	found, err := f.sibling(ref, true)
-	if !errors.Is(err, ErrOutside) || !absolute(ref) {
+	parts := strings.Split(ref, "/")
+	if err == nil || !absolute(ref) && (len(parts) > 1 || !errors.Is(err, fs.ErrNotExist)) {
 		return found, err
 	}
-	parts := strings.Split(ref, "/")
+	var guesses []string
 	for n := min(3, len(parts)-1); n > 0; n-- {
-		if found, err := f.sibling(path.Join(parts[len(parts)-n:]...), true); err == nil {
+		guesses = append(guesses, path.Join(parts[len(parts)-n:]...))
+	}
+	name := parts[len(parts)-1]
+	for _, guess := range append(guesses, "appearances/"+name, "textures/"+name) {
+		if found, err := f.sibling(guess, true); err == nil {
 			return found, nil
 		}
 	}

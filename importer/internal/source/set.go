@@ -31,7 +31,8 @@ type Set struct {
 	mu       sync.Mutex // jobs may download a model's other files
 	closers  []io.Closer
 	done     atomic.Int64 // stored bytes of the files visited
-	read     atomic.Int64 // and of the present one
+	read     meter        // and of the present one
+	shown    int64
 	total    int64
 }
 
@@ -89,7 +90,8 @@ func (s *Set) Inputs() []string { return s.inputs }
 
 // Progress returns how many stored bytes have been read, and how many there are.
 func (s *Set) Progress() (done, total int64) {
-	return min(s.done.Load()+s.read.Load(), s.total), s.total
+	s.shown = max(s.shown, min(s.done.Load()+s.read.bytes(), s.total))
+	return s.shown, s.total
 }
 
 // Close removes the temporary files.
@@ -104,6 +106,7 @@ func (s *Set) Close() (err error) {
 // Errors are given the file's name.
 func (s *Set) Walk(ctx context.Context, visit func(*File) error) error {
 	for _, f := range tilesetsFirst(s.files) {
+		f.Stage(0, 1)
 		if err := s.walk(ctx, f, visit); err != nil {
 			return err
 		}

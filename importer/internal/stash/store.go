@@ -2,7 +2,11 @@
 // memory while one shared budget lasts, and beyond that in temporary files.
 package stash
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"citylod/internal/spill"
+)
 
 // Store is the budget and the folder that lists and tables share. It keeps
 // their first error: after one, what they lost reads as zeros, so callers check
@@ -20,6 +24,9 @@ func NewStore(dir string, budget int64) *Store { return &Store{dir: dir, budget:
 
 // Budget returns the bytes that the store may hold in memory.
 func (s *Store) Budget() int64 { return s.budget }
+
+// Room returns the room for one sorter, beside the budget.
+func (s *Store) Room() spill.Room { return spill.Room{Bytes: int(min(s.budget/2, 64<<20)), Dir: s.dir} }
 
 // Err returns the first failure of a temporary file.
 func (s *Store) Err() error {

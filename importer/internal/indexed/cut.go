@@ -1,0 +1,86 @@
+package indexed
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"citylod/internal/spill"
+	"citylod/internal/vec"
+)
+
+// placed is a face, and where it comes along a curve that fills the mesh's box.
+type placed struct {
+	key          uint64
+	face, corner int
+	corners      uint32
+}
+
+func (p placed) weight() int { return Face{corners: p.corners}.weight() }
+
+// cut hands a large feature over as compact pieces of equal weight.
+func (m *Mesh) cut(id string, runs iter.Seq[Run], add func(part, int) error) error {
+	sorted := spill.NewSorter(m.in.Store.Room(), func(a, b placed) int {
+		if a.key != b.key {
+			return cmp.Compare(a.key, b.key)
+		}
+		return cmp.Compare(a.face, b.face)
+	})
+	defer sorted.Close()
+	var whole surface
+	v, total := m.view(), 0
+	for run := range runs {
+		for face, corner := run.Face, run.Corner; face < run.Face+run.Faces; face, corner = face+1, corner+len(v.ring) {
+			f, ok := v.load(face, corner)
+			p := placed{0, face, corner, f.corners}
+			if total += p.weight(); ok && len(v.ring) > 0 {
+				p.key = m.keyOf(whole.add(v))
+			}
+			if sorted.Add(p); face%pieceWeight == 0 {
+				if err := m.in.Pulse(); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	pieces := (total + pieceWeight - 1) / pieceWeight
+	var faces []placed
+	sent, seen, outward := 0, 0, whole.outward(m.turn)
+	return sorted.Each(func(p *placed) error {
+		if faces, seen = append(faces, *p), seen+p.weight(); seen < total && seen-sent < total/pieces+1 {
+			return nil
+		}
+		piece, weight := part{id: id, runs: runsOf(faces), continues: seen < total, outward: outward}, seen-sent
+		faces, sent = faces[:0], seen
+		return add(piece, weight)
+	})
+}
+
+// runsOf puts faces back in the order of the file.
+func runsOf(faces []placed) (runs []Run) {
+	slices.SortFunc(faces, func(a, b placed) int { return cmp.Compare(a.face, b.face) })
+	for i, p := range faces {
+		if i == 0 || p.face != faces[i-1].face+1 {
+			runs = append(runs, Run{Face: p.face, Corner: p.corner})
+		}
+		runs[len(runs)-1].Faces++
+	}
+	return runs
+}
+
+// keyOf returns a point's place along the Morton curve. The box is taken to be a cube.
+func (m *Mesh) keyOf(p vec.V) (key uint64) {
+	size := m.hi.Sub(m.lo)
+	for axis, share := range p.Sub(m.lo).Scale(1 / max(size.X, size.Y, size.Z)).Array() {
+		if !(share > 0) {
+			continue
+		}
+		x := uint64(min(share, 1) * (1<<21 - 1))
+		x = (x | x<<32) & 0x1f00000000ffff
+		x = (x | x<<16) & 0x1f0000ff0000ff
+		x = (x | x<<8) & 0x100f00f00f00f00f
+		x = (x | x<<4) & 0x10c30c30c30c30c3
+		key |= (x | x<<2) & 0x1249249249249249 << axis
+	}
+	return key
+}

@@ -1,0 +1,124 @@
+// Package indexed stashes the meshes of OBJ and PLY files, whose faces may use
+// any vertex of the file, and turns runs of faces into objects.
+package indexed
+
+import (
+	"math"
+
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/stash"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// Mesh is all the geometry of one file. A reader fills it, then calls [Mesh.Emit].
+type Mesh struct {
+	Normals *stash.List[vec.V]
+	Colours *stash.List[vec.V] // one for each point, up to the last that has one
+	UVs     *stash.List[model.UV]
+	// Materials are numbered from 1.
+	Materials []Material
+	Arrays    []*Array
+	// Place is the word for what [Face.Place] counts.
+	Place string
+	// BlackIsColour says that a vertex colour of zero is meant, and does not stand for none.
+	BlackIsColour bool
+
+	in      *model.Input
+	points  *stash.List[vec.V]
+	corners *stash.List[Corner]
+	faces   *stash.List[Face]
+	weight  int // of all faces
+	ended   int // corners in faces
+	lo, hi  vec.V
+	broken  bool // some point is NaN
+	turn    model.Affine
+}
+
+// Corner has indices from 1; 0 is none.
+type Corner struct{ Point, UV, Normal uint32 }
+
+// Face is a polygon without holes.
+type Face struct {
+	Place    uint32 // for messages
+	Material uint32
+	Look     model.Look // if it is coloured, in place of all else
+	corners  uint32
+}
+
+// weight is about the number of triangles, and never zero.
+func (f Face) weight() int { return max(int(f.corners)-2, 1) }
+
+// Material is what faces share.
+type Material struct {
+	Look  model.Look
+	Paint *model.Paint
+	// A place in the image is Scale times that of the corner, plus Offset, with v upward.
+	Scale, Offset model.UV
+}
+
+// Array is named values, with an element for each point, corner or face of the file.
+type Array struct {
+	Name        string
+	Association shading.Association
+	Components  int
+	Values      *stash.List[float32]
+}
+
+// New returns an empty mesh. The caller must retire its [Mesh.Close].
+func New(in *model.Input) *Mesh {
+	in.Stage(0, 0.4)
+	s, far := in.Store, vec.V{X: math.Inf(1), Y: math.Inf(1), Z: math.Inf(1)}
+	return &Mesh{
+		Normals: stash.NewList[vec.V](s), Colours: stash.NewList[vec.V](s), UVs: stash.NewList[model.UV](s),
+		in: in, points: stash.NewList[vec.V](s), corners: stash.NewList[Corner](s), faces: stash.NewList[Face](s),
+		lo: far, hi: far.Scale(-1),
+	}
+}
+
+// Close frees the mesh.
+func (m *Mesh) Close() {
+	for _, list := range []interface{ Close() }{m.Normals, m.Colours, m.UVs, m.points, m.corners, m.faces} {
+		list.Close()
+	}
+	for _, a := range m.Arrays {
+		a.Values.Close()
+	}
+}
+
+// Points returns the number of points.
+func (m *Mesh) Points() int { return m.points.Len() }
+
+// AddPoint adds a point. One with a NaN costs the faces that use it.
+func (m *Mesh) AddPoint(p vec.V) {
+	if math.IsNaN(p.X + p.Y + p.Z) {
+		p, m.broken = vec.V{X: math.NaN()}, true
+	} else {
+		m.lo, m.hi = m.lo.Min(p), m.hi.Max(p)
+	}
+	m.points.Add(p)
+}
+
+// AddCorner adds a corner to the next face.
+func (m *Mesh) AddCorner(c Corner) { m.corners.Add(c) }
+
+// EndFace makes a face of the corners added since the last one.
+func (m *Mesh) EndFace(f Face) {
+	f.corners, m.ended = uint32(m.corners.Len()-m.ended), m.corners.Len()
+	m.weight += f.weight()
+	m.faces.Add(f)
+}
+
+// Run is consecutive faces.
+type Run struct{ Face, Corner, Faces, Weight int }
+
+// Mark is a moment in the filling of a mesh. The zero value is its start.
+type Mark struct{ face, corner, weight int }
+
+// Mark returns the present moment.
+func (m *Mesh) Mark() Mark { return Mark{m.faces.Len(), m.ended, m.weight} }
+
+// Since returns the faces that were added since a moment.
+func (m *Mesh) Since(from Mark) Run {
+	return Run{from.face, from.corner, m.faces.Len() - from.face, m.weight - from.weight}
+}

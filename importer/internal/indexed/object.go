@@ -1,0 +1,149 @@
+package indexed
+
+import (
+	"fmt"
+	"math"
+
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/stash"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// view reads a mesh on one goroutine.
+type view struct {
+	*Mesh
+	point, normal, colour stash.Cursor[vec.V]
+	uv                    stash.Cursor[model.UV]
+	corner                stash.Cursor[Corner]
+	face                  stash.Cursor[Face]
+	values                []stash.Cursor[float32]
+	ring                  []Corner
+}
+
+func (m *Mesh) view() *view {
+	v := &view{
+		Mesh: m, point: m.points.Cursor(), normal: m.Normals.Cursor(), colour: m.Colours.Cursor(),
+		uv: m.UVs.Cursor(), corner: m.corners.Cursor(), face: m.faces.Cursor(),
+	}
+	for _, a := range m.Arrays {
+		v.values = append(v.values, a.Values.Cursor())
+	}
+	return v
+}
+
+// load returns a face, puts its corners in ring, and reports whether their points exist.
+func (v *view) load(face, corner int) (f Face, ok bool) {
+	f, ok, v.ring = v.face.At(face), true, v.ring[:0]
+	for i := range int(f.corners) {
+		c := v.corner.At(corner + i)
+		v.ring = append(v.ring, c)
+		ok = ok && c.Point > 0 && int(c.Point) <= v.points.Len() && !(v.broken && math.IsNaN(v.point.At(int(c.Point)-1).X))
+	}
+	return f, ok
+}
+
+func (v *view) emit(p *part, sink model.Sink) {
+	o := sink.Object()
+	o.ID, o.FreeForm, o.Space.Order, o.Continues, o.Outward = p.id, true, model.EastFirst, p.continues, p.outward
+	for _, a := range v.Arrays {
+		o.Arrays = append(o.Arrays, shading.Array{Name: a.Name, Association: a.Association, Components: a.Components})
+	}
+	shaded := false
+	for _, run := range p.runs {
+		for face, corner := run.Face, run.Corner; face < run.Face+run.Faces; face, corner = face+1, corner+len(v.ring) {
+			f, ok := v.load(face, corner)
+			if !ok {
+				sink.Warn(model.BadObject, fmt.Sprintf("%s %d: a face uses a vertex that is missing or malformed", v.Place, f.Place))
+				continue
+			}
+			shaded = v.addFace(o, f) || shaded
+			v.addValues(o, face, corner)
+		}
+	}
+	if !shaded {
+		o.Normals = o.Normals[:0]
+	}
+	if o.GatherFunc(0, v.points.Len(), v.point.At); len(o.Polygons) > 0 {
+		o.Transform(model.Mark{}, v.turn)
+		sink.Emit(o)
+	}
+}
+
+// addFace adds the face that is loaded, and reports whether it has any normal.
+func (v *view) addFace(o *model.Object, f Face) (shaded bool) {
+	normals := v.Normals.Len()
+	for _, c := range v.ring {
+		if o.Corners = append(o.Corners, c.Point-1); c.Normal > 0 && int(c.Normal) <= normals {
+			o.Normals, shaded = append(o.Normals, v.normal.At(int(c.Normal)-1)), true
+		} else if normals > 0 {
+			o.Normals = append(o.Normals, vec.V{})
+		}
+	}
+	material := new(Material)
+	if f.Material > 0 && int(f.Material) <= len(v.Materials) {
+		material = &v.Materials[f.Material-1]
+	}
+	if !f.Look.Coloured {
+		f.Look = v.meanColour(material.Look)
+	}
+	o.EndRing()
+	if o.EndPolygon(f.Look); material.Paint == nil {
+		return shaded
+	}
+	uvs := o.Paint(material.Paint)
+	for i, c := range v.ring {
+		if c.UV > 0 && int(c.UV) <= v.UVs.Len() {
+			uv := v.uv.At(int(c.UV) - 1)
+			uvs[i] = model.Upward(uv[0]*material.Scale[0]+material.Offset[0], uv[1]*material.Scale[1]+material.Offset[1])
+		}
+	}
+	return shaded
+}
+
+func (v *view) meanColour(otherwise model.Look) model.Look {
+	colours := v.Colours.Len()
+	if colours == 0 {
+		return otherwise
+	}
+	var mean vec.V
+	for _, c := range v.ring {
+		if int(c.Point) <= colours {
+			mean = mean.Add(v.colour.At(int(c.Point) - 1).Scale(1 / float64(len(v.ring))))
+		}
+	}
+	if mean == (vec.V{}) && !v.BlackIsColour {
+		return otherwise
+	}
+	if max(mean.X, mean.Y, mean.Z) > 1.001 {
+		mean = mean.Scale(1.0 / 255)
+	}
+	return model.Colour(mean.X, mean.Y, mean.Z)
+}
+
+// addValues adds the named values of the face that is loaded.
+func (v *view) addValues(o *model.Object, face, corner int) {
+	for i, a := range v.Arrays {
+		to := &o.Arrays[i]
+		add := func(element int) {
+			for k := element * a.Components; k < (element+1)*a.Components; k++ {
+				value := float32(math.NaN())
+				if k < a.Values.Len() {
+					value = v.values[i].At(k)
+				}
+				to.Values = append(to.Values, value)
+			}
+		}
+		if a.Association == shading.PerFace {
+			add(face)
+			continue
+		}
+		for k, c := range v.ring {
+			if a.Association == shading.PerCorner {
+				add(corner + k)
+			} else {
+				add(int(c.Point) - 1)
+			}
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package obj
+
+import (
+	"iter"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/importer/internal/indexed"
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/stash"
+	"citylod/internal/spill"
+)
+
+// groups files the runs of faces under their names. A name may come back, and its runs make one feature.
+type groups struct {
+	mesh   *indexed.Mesh
+	stem   string
+	byName *stash.Table // a run, then its name
+	order  *stash.List[stash.Span]
+
+	name   []byte
+	from   indexed.Mark
+	buffer []byte
+}
+
+func newGroups(in *model.Input, mesh *indexed.Mesh) groups {
+	return groups{mesh: mesh, stem: in.Stem(), byName: stash.NewTable(in.Store), order: stash.NewList[stash.Span](in.Store)}
+}
+
+func (g *groups) close() {
+	g.byName.Close()
+	g.order.Close()
+}
+
+// begin ends the present run, and starts one of another name.
+func (g *groups) begin(name []byte) {
+	if run := [1]indexed.Run{g.mesh.Since(g.from)}; run[0].Faces > 0 {
+		g.buffer = append(append(g.buffer[:0], spill.Bytes(run[:])...), g.name...)
+		g.order.Add(g.byName.Add(xxhash.Sum64(g.name), g.buffer))
+	}
+	g.name, g.from = append(g.name[:0], name...), g.mesh.Mark()
+}
+
+func (g *groups) seal() {
+	g.begin(nil)
+	g.byName.Seal()
+}
+
+func (g *groups) read(span stash.Span) (indexed.Run, []byte) {
+	var run [1]indexed.Run
+	g.buffer = g.byName.Read(g.buffer[:0], span)
+	n := copy(spill.Bytes(run[:]), g.buffer)
+	return run[0], g.buffer[n:]
+}
+
+// all yields the features in the order of their first faces.
+func (g *groups) all(yield func(string, iter.Seq[indexed.Run]) bool) {
+	order := g.order.Cursor()
+	for i := range g.order.Len() {
+		_, name := g.read(order.At(i))
+		key, id := xxhash.Sum64(name), string(name)
+		if first, _ := g.byName.First(key); first != order.At(i) {
+			continue
+		}
+		if id == "" {
+			id = g.stem
+		}
+		runs := func(yield func(indexed.Run) bool) {
+			for span := range g.byName.Find(key) {
+				if run, _ := g.read(span); !yield(run) {
+					return
+				}
+			}
+		}
+		if !yield(id, runs) {
+			return
+		}
+	}
+}

@@ -1,0 +1,81 @@
+package ply
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/number"
+)
+
+// values returns the next number of the file's body.
+type values func(model.Scalar) (float64, error)
+
+var errShort = errors.New("the file ends before its header says it should; fetch or write it again")
+
+func textValues(lines *model.Lines) values {
+	var rest []byte
+	return func(model.Scalar) (float64, error) {
+		if len(rest) == 0 {
+			if rest = lines.Next(); rest == nil {
+				return 0, cmp.Or(lines.Err(), errShort)
+			}
+		}
+		var word []byte
+		word, rest = model.Word(rest)
+		if v, n := number.Float(word); n == len(word) && n > 0 {
+			return v, nil
+		} else if bytes.HasSuffix(bytes.ToLower(word), []byte("nan")) {
+			return math.NaN(), nil
+		}
+		return 0, fmt.Errorf("line %d: %.40q is not a number", lines.Number, word)
+	}
+}
+
+func binaryValues(r *bufio.Reader, bigEndian bool) values {
+	for {
+		line, err := r.ReadSlice('\n')
+		if err != nil && !errors.Is(err, bufio.ErrBufferFull) || bytes.EqualFold(bytes.TrimSpace(line), []byte("end_header")) {
+			break
+		}
+	}
+	var buffer [8]byte
+	return func(kind model.Scalar) (float64, error) {
+		b := buffer[:kind.Size()]
+		if _, err := io.ReadFull(r, b); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return 0, errShort
+		} else if err != nil {
+			return 0, err
+		}
+		if bigEndian {
+			slices.Reverse(b)
+		}
+		return kind.Read(b), nil
+	}
+}
+
+// row reads the next row: lists into their properties, and other values there too and into their slots.
+func (e *element) row(next values) (row [slots]float64, err error) {
+	for i := range e.properties {
+		p, count := &e.properties[i], 1.0
+		if p.length != 0 {
+			if count, err = next(p.length); err == nil && !(count >= 0 && count <= model.MaxPolygonPoints) {
+				return row, fmt.Errorf("a list of %v values is beyond the limit of %d", count, model.MaxPolygonPoints)
+			}
+		}
+		for p.values = p.values[:0]; len(p.values) < int(count) && err == nil; {
+			row[p.slot], err = next(p.kind)
+			p.values = append(p.values, row[p.slot])
+		}
+		if err != nil {
+			return row, err
+		}
+	}
+	return row, nil
+}
