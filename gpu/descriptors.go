@@ -7,7 +7,7 @@ import "C"
 
 import "runtime"
 
-// The bindings of descriptor set 0. Set 1 is one page of geometry.
+// The bindings of descriptor set 0. Set 1 is one page of geometry, and set 2 a texture.
 const (
 	bindFrame = iota
 	bindInstances
@@ -17,6 +17,10 @@ const (
 	bindCommands
 	bindSurfaces
 	bindDepths
+	bindExtras
+	bindShadowMap
+	bindAmbient
+	bindLit
 )
 
 const (
@@ -28,6 +32,7 @@ const (
 var frameBindings = []C.VkDescriptorType{
 	bindFrame: uniformBuffer, bindInstances: storageBuffer, bindCounters: storageBuffer, bindDeferred: storageBuffer,
 	bindPyramid: storageBuffer, bindCommands: storageBuffer, bindSurfaces: sampledImage, bindDepths: sampledImage,
+	bindExtras: storageBuffer, bindShadowMap: sampledImage, bindAmbient: sampledImage, bindLit: sampledImage,
 }
 
 type setLayout struct {
@@ -64,7 +69,7 @@ type descriptorSet struct {
 	types  []C.VkDescriptorType
 }
 
-// newSet returns a set with a pool of its own: there is only one for each page.
+// newSet returns a set with a pool of its own: there is only one for each page and texture.
 func (d *device) newSet(o *owner, layout setLayout) descriptorSet {
 	var sizes []C.VkDescriptorPoolSize
 	for _, t := range layout.types {

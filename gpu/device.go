@@ -23,6 +23,7 @@ type device struct {
 	handle  C.VkDevice
 	queue   C.VkQueue
 	memory  C.VkPhysicalDeviceMemoryProperties
+	heaps   []*heap
 
 	// drawMeshTasks is nil on the vertex pipeline.
 	drawMeshTasks C.PFN_vkVoidFunction

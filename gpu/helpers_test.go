@@ -4,6 +4,7 @@ package gpu
 
 import (
 	"image"
+	"image/color"
 	"os"
 	"sync"
 	"testing"
@@ -83,6 +84,20 @@ func expectSame(t *testing.T, what string, a, b *image.RGBA) {
 		t.Errorf("%s: %.3f%% of the pixels differ", what, 100*d)
 	}
 }
+
+// expectColour checks a pixel to within a tolerance in each channel.
+func expectColour(t *testing.T, what string, got, want color.RGBA, tolerance uint8) {
+	t.Helper()
+	apart := func(a, b uint8) uint8 { return max(a, b) - min(a, b) }
+	if max(apart(got.R, want.R), apart(got.G, want.G), apart(got.B, want.B)) > tolerance {
+		t.Errorf("%s: %v, want %v", what, got, want)
+	}
+}
+
+// square looks from the south at wall(500, 0, …), which fills its 64 by 64 pixels.
+var square = View{Eye: [3]float64{0, -5, 0}, FovYDeg: 90, Width: 64, Height: 64, Cull: CullAll}
+
+var red, green, blue = color.RGBA{255, 0, 0, 255}, color.RGBA{0, 255, 0, 255}, color.RGBA{0, 0, 255, 255}
 
 var town = sync.OnceValue(func() *shading.Mesh {
 	return testscene.Flat(datasets.City{Buildings: 300, Seed: 1}.Features(), 0.01)

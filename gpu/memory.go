@@ -77,19 +77,23 @@ func (d *device) newBuffer(o *owner, size int, usage C.VkBufferUsageFlags, where
 	return b
 }
 
-// An attachment is an image that is drawn to.
-type attachment struct {
+// A deviceImage is an image with a view of all of it.
+type deviceImage struct {
 	image C.VkImage
 	view  C.VkImageView
 }
 
-func (d *device) newAttachment(o *owner, size C.VkExtent2D, format C.VkFormat, usage C.VkImageUsageFlags, aspect C.VkImageAspectFlags) attachment {
-	var a attachment
+func (d *device) newImage(o *owner, size C.VkExtent2D, levels int, format C.VkFormat, usage C.VkImageUsageFlags) deviceImage {
+	aspect := C.VkImageAspectFlags(C.VK_IMAGE_ASPECT_COLOR_BIT)
+	if format == depthFormat {
+		aspect = C.VK_IMAGE_ASPECT_DEPTH_BIT
+	}
+	var a deviceImage
 	var wanted C.VkMemoryRequirements
 	d.do("creating an image", func(*runtime.Pinner) C.VkResult {
 		result := C.vkCreateImage(d.handle, &C.VkImageCreateInfo{
 			sType: C.VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, imageType: C.VK_IMAGE_TYPE_2D, format: format,
-			extent: C.VkExtent3D{size.width, size.height, 1}, mipLevels: 1, arrayLayers: 1, samples: C.VK_SAMPLE_COUNT_1_BIT, usage: usage,
+			extent: C.VkExtent3D{size.width, size.height, 1}, mipLevels: C.uint32_t(levels), arrayLayers: 1, samples: C.VK_SAMPLE_COUNT_1_BIT, usage: usage,
 		}, nil, &a.image)
 		if result == C.VK_SUCCESS {
 			o.own(func() { C.vkDestroyImage(d.handle, a.image, nil) })
@@ -97,12 +101,12 @@ func (d *device) newAttachment(o *owner, size C.VkExtent2D, format C.VkFormat, u
 		}
 		return result
 	})
-	memory := d.allocate(o, wanted, onDevice)
-	d.do("binding an image", func(*runtime.Pinner) C.VkResult { return C.vkBindImageMemory(d.handle, a.image, memory, 0) })
+	memory, at := d.suballocate(o, wanted)
+	d.do("binding an image", func(*runtime.Pinner) C.VkResult { return C.vkBindImageMemory(d.handle, a.image, memory, at) })
 	d.do("creating an image view", func(*runtime.Pinner) C.VkResult {
 		return C.vkCreateImageView(d.handle, &C.VkImageViewCreateInfo{
 			sType: C.VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO, image: a.image, viewType: C.VK_IMAGE_VIEW_TYPE_2D, format: format,
-			subresourceRange: C.VkImageSubresourceRange{aspectMask: aspect, levelCount: 1, layerCount: 1},
+			subresourceRange: C.VkImageSubresourceRange{aspectMask: aspect, levelCount: C.uint32_t(levels), layerCount: 1},
 		}, nil, &a.view)
 	})
 	o.own(func() { C.vkDestroyImageView(d.handle, a.view, nil) })

@@ -80,25 +80,17 @@ const (
 )
 
 // String lists the tests as the command line does.
-func (c Cull) String() string {
-	var names []string
-	for bit, name := range []string{"frustum", "cone", "occlusion"} {
-		if c>>bit&1 != 0 {
-			names = append(names, name)
+func (c Cull) String() string { return listBits(uint32(c), "frustum", "cone", "occlusion") }
+
+func listBits(set uint32, names ...string) string {
+	var listed []string
+	for bit, name := range names {
+		if set>>bit&1 != 0 {
+			listed = append(listed, name)
 		}
 	}
-	return cmp.Or(strings.Join(names, ","), "none")
+	return cmp.Or(strings.Join(listed, ","), "none")
 }
-
-// Shade is a way of colouring the picture.
-type Shade uint32
-
-const (
-	// Lit is sun and sky light, with a ground plane, haze and a sky.
-	Lit Shade = iota
-	// Normals shows each normal n as the colour (n+1)/2, on black.
-	Normals
-)
 
 // Count is an amount of geometry.
 type Count struct{ Meshlets, Triangles int64 }
@@ -110,7 +102,7 @@ func (c *Count) add(d Count) {
 
 // Stats describe one frame.
 type Stats struct {
-	// Selected is all that the frame was given. Each meshlet is then counted
+	// Selected is all that the frame was given to show. Each meshlet is then counted
 	// once more: by the first test that culled it, or as Drawn.
 	Selected, Frustum, Cone, Occlusion, Drawn Count
 
@@ -119,7 +111,7 @@ type Stats struct {
 	// MemoryBytes is all the memory held on the device, pictures included.
 	MemoryBytes int64
 	// CPU is the time in [Renderer.Draw], less that spent submitting, presenting
-	// and waiting for the device. GPU runs from the end of the uploads to the
+	// and waiting for the device. GPU runs from the end of the meshes' uploads to the
 	// finished picture, and is zero on a device without timestamps.
 	CPU, GPU time.Duration
 }

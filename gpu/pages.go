@@ -24,6 +24,7 @@ type Mesh struct {
 	source *meshlets.Mesh // kept, to survive the loss of the device
 	page   *page          // nil until it is uploaded
 	span
+	atlas *texture // nil until it is uploaded, and if it has none
 }
 
 // A page is a buffer that many meshes share, so that one call draws them all.
@@ -78,6 +79,10 @@ func (s *session) evict(m *Mesh) {
 		p.meshes--
 		p.lastFrame = s.frameCount - 1
 		m.page = nil
+	}
+	if m.atlas != nil {
+		m.atlas.users--
+		m.atlas = nil
 	}
 }
 

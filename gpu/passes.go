@@ -11,6 +11,8 @@ const (
 	surfaceFormat = C.VK_FORMAT_R32G32_UINT
 	depthFormat   = C.VK_FORMAT_D32_SFLOAT
 	pictureFormat = C.VK_FORMAT_R8G8B8A8_UNORM
+	// Depth-only pipelines share their fragment shaders with the others, so they have a colour attachment that nothing touches.
+	unusedFormat = C.VK_FORMAT_R8_UINT
 
 	// Between passes, surfaces and depths are ready to be sampled, and the picture to be copied.
 	sampledLayout = C.VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL
@@ -19,8 +21,10 @@ const (
 
 // passes are a frame's render passes.
 type passes struct {
-	geometry [2]C.VkRenderPass // the first clears, the second adds to it
-	light    C.VkRenderPass
+	geometry     [2]C.VkRenderPass // the first clears, the second adds to it
+	shadow       [2]C.VkRenderPass // likewise
+	ambient      C.VkRenderPass
+	lit, picture C.VkRenderPass // the first is to be sampled, and the second copied
 }
 
 func (d *device) newPasses() passes {
@@ -35,12 +39,20 @@ func (d *device) newPasses() passes {
 		return a
 	}
 	const ignore, wipe, keep = C.VK_ATTACHMENT_LOAD_OP_DONT_CARE, C.VK_ATTACHMENT_LOAD_OP_CLEAR, C.VK_ATTACHMENT_LOAD_OP_LOAD
+	unused := use(unusedFormat, ignore, C.VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL)
+	unused.storeOp = C.VK_ATTACHMENT_STORE_OP_DONT_CARE
 	return passes{
 		geometry: [2]C.VkRenderPass{
 			d.newPass(use(surfaceFormat, ignore, sampledLayout), use(depthFormat, wipe, sampledLayout)),
 			d.newPass(use(surfaceFormat, keep, sampledLayout), use(depthFormat, keep, sampledLayout)),
 		},
-		light: d.newPass(use(pictureFormat, ignore, copyLayout)),
+		shadow: [2]C.VkRenderPass{
+			d.newPass(unused, use(depthFormat, wipe, sampledLayout)),
+			d.newPass(unused, use(depthFormat, keep, sampledLayout)),
+		},
+		ambient: d.newPass(use(surfaceFormat, ignore, sampledLayout)),
+		lit:     d.newPass(use(pictureFormat, ignore, sampledLayout)),
+		picture: d.newPass(use(pictureFormat, ignore, copyLayout)),
 	}
 }
 

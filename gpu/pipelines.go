@@ -11,46 +11,30 @@ import (
 	"unsafe"
 )
 
-// A variant is the state that makes instances need different pipelines. Bit i
-// is the shaders' specialisation constant i.
-type variant uint8
-
-const (
-	twoSided variant = 1 << iota
-	fading           // discards pixels, so loses the early depth test
-
-	variantBits = iota
-)
-
-type pipelines struct {
-	layout               C.VkPipelineLayout
-	geometry             [1 << variantBits]C.VkPipeline
-	cull, pyramid, light C.VkPipeline
-}
-
-func (s *session) createPipelines(size meshletSize, frame setLayout) {
-	var layout C.VkPipelineLayout
-	s.do("creating the pipeline layout", func(p *runtime.Pinner) C.VkResult {
-		return C.vkCreatePipelineLayout(s.handle, &C.VkPipelineLayoutCreateInfo{
+func (d *device) newPipelineLayout(sets ...setLayout) (layout C.VkPipelineLayout) {
+	var handles []C.VkDescriptorSetLayout
+	for _, set := range sets {
+		handles = append(handles, set.handle)
+	}
+	d.do("creating the pipeline layout", func(p *runtime.Pinner) C.VkResult {
+		return C.vkCreatePipelineLayout(d.handle, &C.VkPipelineLayoutCreateInfo{
 			sType:          C.VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
-			setLayoutCount: 2, pSetLayouts: pinned(p, frame.handle, s.pageLayout.handle),
+			setLayoutCount: C.uint32_t(len(handles)), pSetLayouts: pinned(p, handles...),
 			pushConstantRangeCount: 1,
-			pPushConstantRanges:    pinned(p, C.VkPushConstantRange{s.shaderStages(), 0, C.uint32_t(unsafe.Sizeof(pushBlock{}))}),
+			pPushConstantRanges:    pinned(p, C.VkPushConstantRange{d.shaderStages(), 0, C.uint32_t(unsafe.Sizeof(pushBlock{}))}),
 		}, nil, &layout)
 	})
-	s.own(func() { C.vkDestroyPipelineLayout(s.handle, layout, nil) })
-	s.pipelines.layout = layout
+	d.own(func() { C.vkDestroyPipelineLayout(d.handle, layout, nil) })
+	return layout
+}
 
-	shaders := []string{"cull.task", size.shader(), "surface-mesh.frag"}
-	if !s.meshPipeline() {
-		shaders = []string{"meshlet.vert", "surface.frag"}
-		s.pipelines.cull = s.newCompute("cull.comp")
-	}
-	for v := range s.pipelines.geometry {
-		s.pipelines.geometry[v] = s.newGraphics(s.passes.geometry[0], variant(v), shaders...)
-	}
-	s.pipelines.pyramid = s.newCompute("pyramid.comp")
-	s.pipelines.light = s.newGraphics(s.passes.light, twoSided, "screen.vert", "light.frag")
+// A recipe describes a pipeline. Bit i of its constants is specialisation constant i.
+type recipe struct {
+	stages    []shaderStage
+	constants uint32
+
+	pass                        C.VkRenderPass
+	cullBacks, depthOnly, blend bool
 }
 
 var stageByExtension = map[string]C.VkShaderStageFlagBits{
@@ -58,20 +42,20 @@ var stageByExtension = map[string]C.VkShaderStageFlagBits{
 	".frag": C.VK_SHADER_STAGE_FRAGMENT_BIT, ".comp": C.VK_SHADER_STAGE_COMPUTE_BIT,
 }
 
-// newPipeline loads shaders, and has create make a pipeline of them.
-func (d *device) newPipeline(v variant, shaders []string, create func(*runtime.Pinner, []C.VkPipelineShaderStageCreateInfo, *C.VkPipeline) C.VkResult) (pipeline C.VkPipeline) {
-	d.do("compiling "+shaders[0], func(p *runtime.Pinner) C.VkResult {
+// newPipeline loads a recipe's shaders, and has create make a pipeline of them.
+func (d *device) newPipeline(o *owner, r recipe, create func(*runtime.Pinner, []C.VkPipelineShaderStageCreateInfo, *C.VkPipeline) C.VkResult) (pipeline C.VkPipeline) {
+	d.do("compiling "+r.stages[0].name, func(p *runtime.Pinner) C.VkResult {
 		var values [variantBits]C.VkBool32
 		var entries [variantBits]C.VkSpecializationMapEntry
 		for i := range values {
-			values[i] = C.VkBool32(v >> i & 1)
+			values[i] = C.VkBool32(r.constants >> i & 1)
 			entries[i] = C.VkSpecializationMapEntry{C.uint32_t(i), C.uint32_t(4 * i), 4}
 		}
 		constants := pinned(p, C.VkSpecializationInfo{variantBits, pinned(p, entries[:]...), 4 * variantBits, unsafe.Pointer(pinned(p, values[:]...))})
 
 		var stages []C.VkPipelineShaderStageCreateInfo
-		for _, name := range shaders {
-			code := spirv(name)
+		for _, stage := range r.stages {
+			name, code := stage.name, stage.code
 			var module C.VkShaderModule
 			if result := C.vkCreateShaderModule(d.handle, &C.VkShaderModuleCreateInfo{
 				sType: C.VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, codeSize: C.size_t(len(code)), pCode: (*C.uint32_t)(unsafe.Pointer(pinned(p, code...))),
@@ -86,27 +70,38 @@ func (d *device) newPipeline(v variant, shaders []string, create func(*runtime.P
 		}
 		return create(p, stages, &pipeline)
 	})
-	d.own(func() { C.vkDestroyPipeline(d.handle, pipeline, nil) })
+	o.own(func() { C.vkDestroyPipeline(d.handle, pipeline, nil) })
 	return pipeline
 }
 
 func (s *session) newCompute(shader string) C.VkPipeline {
-	return s.newPipeline(0, []string{shader}, func(_ *runtime.Pinner, stages []C.VkPipelineShaderStageCreateInfo, out *C.VkPipeline) C.VkResult {
+	return s.newPipeline(&s.owner, recipe{stages: embedded(shader)}, func(_ *runtime.Pinner, stages []C.VkPipelineShaderStageCreateInfo, out *C.VkPipeline) C.VkResult {
 		return C.vkCreateComputePipelines(s.handle, 0, 1, &C.VkComputePipelineCreateInfo{
 			sType: C.VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, stage: stages[0], layout: s.pipelines.layout,
 		}, nil, out)
 	})
 }
 
-func (s *session) newGraphics(pass C.VkRenderPass, v variant, shaders ...string) C.VkPipeline {
-	cull := C.VkCullModeFlags(C.VK_CULL_MODE_BACK_BIT)
-	if v&twoSided != 0 {
-		cull = C.VK_CULL_MODE_NONE
+func (s *session) newGraphics(o *owner, r recipe) C.VkPipeline {
+	raster := C.VkPipelineRasterizationStateCreateInfo{
+		sType: C.VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO, frontFace: C.VK_FRONT_FACE_COUNTER_CLOCKWISE, lineWidth: 1,
 	}
-	return s.newPipeline(v, shaders, func(p *runtime.Pinner, stages []C.VkPipelineShaderStageCreateInfo, out *C.VkPipeline) C.VkResult {
+	blend := C.VkPipelineColorBlendAttachmentState{colorWriteMask: 0xf}
+	if r.cullBacks {
+		raster.cullMode = C.VK_CULL_MODE_BACK_BIT
+	}
+	if r.depthOnly {
+		// A slope steps away from the sun by about the reach of the shadows' filter.
+		raster.depthBiasEnable, raster.depthBiasSlopeFactor, blend.colorWriteMask = 1, -1.5, 0
+	}
+	if r.blend {
+		const one, rest = C.VK_BLEND_FACTOR_ONE, C.VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA
+		blend.blendEnable, blend.srcColorBlendFactor, blend.dstColorBlendFactor, blend.dstAlphaBlendFactor = 1, one, rest, one
+	}
+	return s.newPipeline(o, r, func(p *runtime.Pinner, stages []C.VkPipelineShaderStageCreateInfo, out *C.VkPipeline) C.VkResult {
 		return C.vkCreateGraphicsPipelines(s.handle, 0, 1, &C.VkGraphicsPipelineCreateInfo{
 			sType:      C.VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-			stageCount: C.uint32_t(len(stages)), pStages: pinned(p, stages...), layout: s.pipelines.layout, renderPass: pass,
+			stageCount: C.uint32_t(len(stages)), pStages: pinned(p, stages...), layout: s.pipelines.layout, renderPass: r.pass,
 			pVertexInputState: pinned(p, C.VkPipelineVertexInputStateCreateInfo{sType: C.VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO}),
 			pInputAssemblyState: pinned(p, C.VkPipelineInputAssemblyStateCreateInfo{
 				sType: C.VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO, topology: C.VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST,
@@ -114,10 +109,7 @@ func (s *session) newGraphics(pass C.VkRenderPass, v variant, shaders ...string)
 			pViewportState: pinned(p, C.VkPipelineViewportStateCreateInfo{
 				sType: C.VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO, viewportCount: 1, scissorCount: 1,
 			}),
-			pRasterizationState: pinned(p, C.VkPipelineRasterizationStateCreateInfo{
-				sType:    C.VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
-				cullMode: cull, frontFace: C.VK_FRONT_FACE_COUNTER_CLOCKWISE, lineWidth: 1,
-			}),
+			pRasterizationState: pinned(p, raster),
 			pMultisampleState: pinned(p, C.VkPipelineMultisampleStateCreateInfo{
 				sType: C.VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO, rasterizationSamples: C.VK_SAMPLE_COUNT_1_BIT,
 			}),
@@ -127,7 +119,7 @@ func (s *session) newGraphics(pass C.VkRenderPass, v variant, shaders ...string)
 			}),
 			pColorBlendState: pinned(p, C.VkPipelineColorBlendStateCreateInfo{
 				sType:           C.VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
-				attachmentCount: 1, pAttachments: pinned(p, C.VkPipelineColorBlendAttachmentState{colorWriteMask: 0xf}),
+				attachmentCount: 1, pAttachments: pinned(p, blend),
 			}),
 			pDynamicState: pinned(p, C.VkPipelineDynamicStateCreateInfo{
 				sType:             C.VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO,

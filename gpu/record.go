@@ -6,6 +6,8 @@ package gpu
 import "C"
 
 import (
+	"cmp"
+	"image"
 	"runtime"
 	"unsafe"
 )
@@ -30,43 +32,45 @@ func (s *slot) barrier(before, after C.VkPipelineStageFlags) {
 	}, 0, nil, 0, nil)
 }
 
-// record draws the scene into the picture, once its uploads have been recorded.
-func (s *session) record(f *slot, occlusion bool) {
-	cmd, size := f.commands, s.targets.size
-	C.vkCmdResetQueryPool(cmd, f.clock, 0, 2)
+// record draws a shot into the picture, once its meshes' uploads have been
+// recorded. The sheets are the picture's and then those of its shadows.
+func (s *session) record(f *slot, shot *shot, sheets []sheet) {
+	t, main := &s.targets, &sheets[0]
+	C.vkCmdResetQueryPool(f.commands, f.clock, 0, 2)
 	s.timestamp(f, 0)
-	C.vkCmdFillBuffer(cmd, s.counters.handle, 0, counterBytes, 0)
-	f.barrier(anyStage, anyStage)
-
-	s.bindSet(f, graphics, 0, s.set)
-	s.bindSet(f, compute, 0, s.set)
-	C.vkCmdSetViewport(cmd, 0, 1, &C.VkViewport{width: C.float(size.width), height: C.float(size.height), maxDepth: 1})
-	C.vkCmdSetScissor(cmd, 0, 1, &C.VkRect2D{extent: size})
-
-	s.recordGeometry(f, 0)
-	if occlusion {
-		s.recordPyramid(f)
-		if s.previous != nil {
-			s.recordGeometry(f, 1)
-		}
+	s.recordShadows(f, sheets[1:])
+	if s.load(f, main); s.err != nil {
+		return
 	}
-	s.beginPass(f, s.passes.light, s.targets.light)
-	C.vkCmdBindPipeline(cmd, graphics, s.pipelines.light)
-	C.vkCmdDraw(cmd, 3, 1, 0, 0)
-	C.vkCmdEndRenderPass(cmd)
-	f.stats.DrawCalls++
-
-	f.barrier(anyStage, transferStage)
-	C.vkCmdCopyBuffer(cmd, s.counters.handle, f.counters.handle, 1, &C.VkBufferCopy{size: counterBytes})
-	f.barrier(transferStage, C.VK_PIPELINE_STAGE_HOST_BIT)
+	whole := C.VkRect2D{extent: t.drawn}
+	f.setArea(whole, whole)
+	s.recordGeometry(f, &main.scene, 0, s.passes.geometry[0], t.geometry, whole)
+	if shot.Cull&CullOcclusion != 0 && !shot.Frozen {
+		s.recordPyramid(f)
+		s.previous = shot.lens
+	} else {
+		f.barrier(anyStage, anyStage)
+	}
+	if main.block.hasPrevious != 0 {
+		s.recordGeometry(f, &main.scene, 1, s.passes.geometry[1], t.geometry, whole)
+	}
+	s.recordPicture(f, shot)
+	s.readCounters(f)
 	s.timestamp(f, 1)
 }
 
-func (s *session) recordGeometry(f *slot, pass uint32) {
+func (s *session) readCounters(f *slot) {
+	f.barrier(anyStage, transferStage)
+	C.vkCmdCopyBuffer(f.commands, s.counters.handle, f.counters.handle, 1, &C.VkBufferCopy{size: counterBytes})
+	f.barrier(transferStage, C.VK_PIPELINE_STAGE_HOST_BIT)
+}
+
+// recordGeometry culls and draws a scene, as the first or second pass of cull.glsl.
+func (s *session) recordGeometry(f *slot, scene *scene, pass uint32, in C.VkRenderPass, target C.VkFramebuffer, area C.VkRect2D) {
 	cmd := f.commands
 	if !s.meshPipeline() {
 		C.vkCmdBindPipeline(cmd, compute, s.pipelines.cull)
-		s.eachRun(pass, maxGroups, func(b *batch, push pushBlock, groups uint32) {
+		scene.eachRun(pass, maxGroups, func(b *batch, push pushBlock, groups uint32) {
 			s.bindSet(f, compute, 1, b.page.set)
 			s.push(f, push)
 			C.vkCmdDispatch(cmd, C.uint32_t(groups), 1, 1)
@@ -78,28 +82,35 @@ func (s *session) recordGeometry(f *slot, pass uint32) {
 	if !s.meshPipeline() {
 		limit = uint32(s.limits.maxDrawIndirectCount) / groupMeshlets
 	}
-	s.beginPass(f, s.passes.geometry[pass], s.targets.geometry)
-	s.eachRun(pass, limit, func(b *batch, push pushBlock, groups uint32) {
-		C.vkCmdBindPipeline(cmd, graphics, s.pipelines.geometry[b.variant])
+	f.beginPass(in, target, area)
+	scene.eachRun(pass, limit, func(b *batch, push pushBlock, groups uint32) {
+		C.vkCmdBindPipeline(cmd, graphics, b.pipeline)
+		if b.variant&rich != 0 {
+			s.bindSet(f, graphics, 2, cmp.Or(b.atlas, s.textures.blank).set)
+		}
 		s.bindSet(f, graphics, 1, b.page.set)
 		s.push(f, push)
 		f.stats.DrawCalls++
-		if s.meshPipeline() {
+		first, draws := C.VkDeviceSize(push.firstGroup)*groupMeshlets*commandBytes, C.uint32_t(groups*groupMeshlets)
+		switch {
+		case s.meshPipeline():
 			C.drawMeshTasks(s.drawMeshTasks, cmd, C.uint32_t(groups))
-			return
+		case b.variant&rich != 0:
+			C.vkCmdDrawIndirect(cmd, s.commands.handle, first, draws, commandBytes)
+		default:
+			C.vkCmdBindIndexBuffer(cmd, b.page.handle, 0, C.VK_INDEX_TYPE_UINT16)
+			C.vkCmdDrawIndexedIndirect(cmd, s.commands.handle, first, draws, commandBytes)
 		}
-		C.vkCmdBindIndexBuffer(cmd, b.page.handle, 0, C.VK_INDEX_TYPE_UINT16)
-		C.vkCmdDrawIndexedIndirect(cmd, s.commands.handle, C.VkDeviceSize(push.firstGroup)*groupMeshlets*commandBytes, C.uint32_t(groups*groupMeshlets), commandBytes)
 	})
 	C.vkCmdEndRenderPass(cmd)
 }
 
 // eachRun visits the batches in runs of at most limit groups.
-func (s *session) eachRun(pass, limit uint32, visit func(b *batch, push pushBlock, groups uint32)) {
-	for i := range s.scene.batches {
-		b := &s.scene.batches[i]
+func (s *scene) eachRun(pass, limit uint32, visit func(b *batch, push pushBlock, groups uint32)) {
+	for i := range s.batches {
+		b := &s.batches[i]
 		push := b.pushBlock
-		push.pass = pass
+		push.pass, push.rich = pass, uint32(b.variant&rich)
 		for left := b.groups; left > 0; {
 			n := min(left, limit)
 			visit(b, push, n)
@@ -121,11 +132,19 @@ func (s *session) recordPyramid(f *slot) {
 	f.barrier(anyStage, anyStage)
 }
 
-func (s *session) beginPass(f *slot, pass C.VkRenderPass, target C.VkFramebuffer) {
+// setArea sets the pixels that clip space spans, and those of them that are drawn.
+func (s *slot) setArea(spanned, drawn C.VkRect2D) {
+	C.vkCmdSetViewport(s.commands, 0, 1, &C.VkViewport{
+		x: C.float(spanned.offset.x), y: C.float(spanned.offset.y), width: C.float(spanned.extent.width), height: C.float(spanned.extent.height), maxDepth: 1,
+	})
+	C.vkCmdSetScissor(s.commands, 0, 1, &drawn)
+}
+
+func (s *slot) beginPass(pass C.VkRenderPass, target C.VkFramebuffer, area C.VkRect2D) {
 	var p runtime.Pinner
 	defer p.Unpin()
-	C.vkCmdBeginRenderPass(f.commands, &C.VkRenderPassBeginInfo{
-		sType: C.VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, renderPass: pass, framebuffer: target, renderArea: C.VkRect2D{extent: s.targets.size},
+	C.vkCmdBeginRenderPass(s.commands, &C.VkRenderPassBeginInfo{
+		sType: C.VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, renderPass: pass, framebuffer: target, renderArea: area,
 		clearValueCount: 2, pClearValues: pinned(&p, C.VkClearValue{}, C.VkClearValue{}), // a depth of zero is infinitely far
 	}, C.VK_SUBPASS_CONTENTS_INLINE)
 }
@@ -137,6 +156,11 @@ func (s *session) bindSet(f *slot, point C.VkPipelineBindPoint, number C.uint32_
 
 func (s *session) push(f *slot, block pushBlock) {
 	C.vkCmdPushConstants(f.commands, s.pipelines.layout, s.shaderStages(), 0, C.uint32_t(unsafe.Sizeof(block)), unsafe.Pointer(&block))
+}
+
+// pushPixel makes a pixel's coordinates the first two words of the push constants.
+func (s *session) pushPixel(f *slot, at image.Point) {
+	s.push(f, pushBlock{firstInstance: uint32(at.X), instanceCount: uint32(at.Y)})
 }
 
 // timestamp waits for all earlier work, so that frames in flight are not counted twice.

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"slices"
 
 	"citylod/meshlets"
 )
@@ -28,9 +27,8 @@ type Renderer struct {
 	waiting []*Mesh // for the next frame to upload
 	losses  int
 
-	view      View // of the last frame
-	lens      *lens
-	instances []Instance
+	next settings
+	last shot
 }
 
 // New opens a device. Where the machine has none, the error is [ErrNoDevice].
@@ -70,13 +68,19 @@ func (r *Renderer) Pipeline() Pipeline {
 func (r *Renderer) ValidationMessages() int { return int(r.journal.validation.Load()) }
 
 // Upload has the next frame copy m to the device. A frame that uploads more than
-// [StagingBytes] waits for the device.
+// [StagingBytes] waits for the device. Meshes with the same atlas share one copy of
+// it, which does not count toward that.
 func (r *Renderer) Upload(m *meshlets.Mesh) (*Mesh, error) {
 	if size := sizeFor(r.options.Meshlets); !size.holds(m.MaxVertices, m.MaxTriangles) {
 		return nil, fmt.Errorf("meshlets of %d/%d are too large for a renderer opened for %d/%d", m.MaxVertices, m.MaxTriangles, size.vertices, size.triangles)
 	}
 	if limit := int(r.session.limits.maxStorageBufferRange) - meshAlign; m.Bytes() > limit {
 		return nil, fmt.Errorf("a mesh of %d bytes is above the %d that %s can bind; split it", m.Bytes(), limit, r.session.Name)
+	}
+	if m.Atlas != nil {
+		if err := r.session.checkImage("an atlas", m.Atlas); err != nil {
+			return nil, err
+		}
 	}
 	mesh := &Mesh{source: m}
 	r.meshes[mesh] = struct{}{}
@@ -103,7 +107,16 @@ func (r *Renderer) Draw(v View, instances []Instance) error {
 	if err != nil {
 		return err
 	}
-	for i, in := range instances {
+	if v.Shade > Errors {
+		return fmt.Errorf("unknown shade %d", v.Shade)
+	}
+	for _, panel := range r.next.panels {
+		if err := r.session.checkImage("a panel", panel); err != nil {
+			return err
+		}
+	}
+	for i := range instances {
+		in := &instances[i]
 		if _, ours := r.meshes[in.Mesh]; !ours || !(in.Grid > 0 && in.Grid <= math.MaxFloat32) {
 			return fmt.Errorf("instance %d needs an uploaded mesh and a grid above zero", i)
 		}
@@ -111,12 +124,12 @@ func (r *Renderer) Draw(v View, instances []Instance) error {
 	if err := r.session.checkLoad(instances); err != nil {
 		return err
 	}
-	r.view, r.lens, r.instances = v, &l, append(r.instances[:0], instances...)
+	r.last.set(v, l, r.next, instances)
 	return r.survive(r.draw())
 }
 
 func (r *Renderer) draw() error {
-	err := r.session.draw(&r.view, r.lens, r.instances, r.waiting)
+	err := r.session.draw(&r.last, r.waiting)
 	clear(r.waiting)
 	r.waiting = r.waiting[:0]
 	if r.session.frameCount > FramesInFlight {
@@ -137,10 +150,10 @@ func (r *Renderer) survive(err error) error {
 		}
 		r.session, r.waiting = s, r.waiting[:0]
 		for m := range r.meshes {
-			m.page = nil
+			m.page, m.atlas = nil, nil
 			r.waiting = append(r.waiting, m)
 		}
-		r.instances = slices.DeleteFunc(r.instances, func(in Instance) bool { return in.Mesh.source == nil })
+		r.last.forgetFreed()
 		if err = r.draw(); err == nil {
 			s.finish()
 			err = s.err
@@ -159,13 +172,18 @@ func (r *Renderer) Finish() (Stats, error) {
 	return r.session.latest, err
 }
 
-// Image waits for the last frame and returns its picture.
+// Image waits for the last frame and returns its picture, overlay included.
 func (r *Renderer) Image() (*image.RGBA, error) {
-	if r.lens == nil {
-		return nil, errors.New("no frame has been drawn")
-	}
-	if _, err := r.Finish(); err != nil {
+	if err := r.finishLast(); err != nil {
 		return nil, err
 	}
 	return r.session.readPicture()
+}
+
+func (r *Renderer) finishLast() error {
+	if !r.last.drawn() {
+		return errors.New("no frame has been drawn")
+	}
+	_, err := r.Finish()
+	return err
 }

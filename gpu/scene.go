@@ -2,11 +2,13 @@
 
 package gpu
 
+// #include "vk.h"
+import "C"
+
 import (
 	"math"
 
 	"citylod/internal/vec"
-	"citylod/meshlets"
 )
 
 // Instance is a mesh placed in the world.
@@ -21,6 +23,11 @@ type Instance struct {
 	// this half-open range. Ranges that meet cross-fade two instances. The zero
 	// value covers every pixel.
 	Cover [2]float32
+	// ShadowOnly is for what is out of view, but may cast its shadow into it.
+	ShadowOnly bool
+	// Tile and ErrorM are what the shades [Tiles] and [Errors] show.
+	Tile   uint32
+	ErrorM float32
 }
 
 const (
@@ -47,58 +54,79 @@ type instanceBlock struct {
 }
 
 // pushBlock is Batch in scene.glsl.
-type pushBlock struct{ firstInstance, instanceCount, firstGroup, pass uint32 }
+type pushBlock struct{ firstInstance, instanceCount, firstGroup, pass, rich uint32 }
 
-// A batch is a run of instances with one page and one pipeline.
-type batch struct {
-	pushBlock
-	groups  uint32
+// A binding is what the instances of one draw call share.
+type binding struct {
 	page    *page
+	atlas   *texture
 	variant variant
 }
 
-// A scene is a frame's instances, arranged for the shaders.
+// A batch is a run of instances with one binding.
+type batch struct {
+	pushBlock
+	binding
+	groups   uint32
+	pipeline C.VkPipeline
+}
+
+// A scene is a sheet's instances, arranged for the shaders.
 type scene struct {
-	blocks  []instanceBlock
-	batches []batch
-	groups  uint32
+	blocks    []instanceBlock
+	instances []*Instance // of the blocks
+	batches   []batch
+	groups    uint32
+	variants  variant // the bits of all batches
 
 	parts []part
 }
 
 type part struct {
 	instanceBlock
-	page    *page
-	variant variant
+	binding
+	instance *Instance
 }
 
 // arrange sorts the instances into batches, keeping their order within each. It
-// counts them, and drops those that are wholly out of view.
-func (s *scene) arrange(instances []Instance, pages []*page, l *lens, cull Cull, stats *Stats) {
-	s.blocks, s.batches, s.parts, s.groups = s.blocks[:0], s.batches[:0], s.parts[:0], 0
-	frustum := meshlets.Frustum{Sides: l.sides()}
+// counts them, and drops those that are wholly outside a volume around the eye.
+func (s *scene) arrange(instances []Instance, pages []*page, eye vec.V, within *volume, shared variant, stats *Stats) {
+	*s = scene{blocks: s.blocks[:0], instances: s.instances[:0], batches: s.batches[:0], parts: s.parts[:0]}
+	var present uint32 // a bit for each combination of ownVariants
 	for i := range instances {
 		in := &instances[i]
+		if in.ShadowOnly && shared&casting == 0 {
+			continue
+		}
 		m := in.Mesh.source
 		count := Count{int64(m.Meshlets), int64(m.Triangles)}
 		stats.Selected.add(count)
-		frustum.Eye = l.eye.Sub(vec.Of(in.Origin)).Scale(1 / in.Grid).Array()
-		if cull&CullFrustum != 0 && frustum.Outside(m.Min, m.Max) {
+		origin := vec.Of(in.Origin).Sub(eye)
+		if within.excludes(origin.Add(vec.OfGrid(m.Min).Scale(in.Grid)), origin.Add(vec.OfGrid(m.Max).Scale(in.Grid))) {
 			stats.Frustum.add(count)
 			continue
 		}
-		p := part{instanceBlock: in.block(frustum.Eye), page: in.Mesh.page}
+		p := part{in.block(origin.Scale(-1 / in.Grid).Array()), binding{page: in.Mesh.page, variant: shared &^ painted}, in}
+		if shared&painted != 0 && in.Mesh.atlas != nil {
+			p.atlas, p.variant = in.Mesh.atlas, shared
+		}
 		if p.cover != wholeCover {
-			p.variant = fading
+			p.variant |= fading
 		}
 		s.addPart(p, 0, m.OneSided)
 		p.variant |= twoSided
 		s.addPart(p, m.OneSided, m.Meshlets)
 	}
-	for v := range variant(1 << variantBits) {
+	for i := range s.parts {
+		present |= 1 << (s.parts[i].variant & ownVariants)
+	}
+	for v := range ownVariants + 1 {
+		if present>>v&1 == 0 {
+			continue
+		}
 		for _, page := range pages {
 			for i := range s.parts {
-				if p := &s.parts[i]; p.variant == v && p.page == page {
+				if p := &s.parts[i]; p.variant&ownVariants == v && p.page == page {
 					s.addToBatch(p)
 				}
 			}
@@ -115,15 +143,16 @@ func (s *scene) addPart(p part, from, to int) {
 
 func (s *scene) addToBatch(p *part) {
 	last := len(s.batches) - 1
-	if last < 0 || s.batches[last].page != p.page || s.batches[last].variant != p.variant || s.batches[last].instanceCount == maxBatchInstances {
+	if last < 0 || s.batches[last].binding != p.binding || s.batches[last].instanceCount == maxBatchInstances {
 		s.batches = append(s.batches, batch{
-			pushBlock: pushBlock{firstInstance: uint32(len(s.blocks)), firstGroup: s.groups}, page: p.page, variant: p.variant,
+			pushBlock: pushBlock{firstInstance: uint32(len(s.blocks)), firstGroup: s.groups}, binding: p.binding,
 		})
+		s.variants |= p.variant
 		last++
 	}
 	groups := uint32(groupsOf(int(p.meshlets)))
 	p.firstGroup = s.groups
-	s.blocks = append(s.blocks, p.instanceBlock)
+	s.blocks, s.instances = append(s.blocks, p.instanceBlock), append(s.instances, p.instance)
 	s.batches[last].instanceCount++
 	s.batches[last].groups += groups
 	s.groups += groups

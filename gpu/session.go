@@ -22,14 +22,15 @@ type session struct {
 	targets    targets
 	swapchain  swapchain
 	pages      []*page
+	textures   textures
 
-	uniforms, instances, counters, deferred, commands table
+	uniforms, instances, counters, deferred, commands, extras table
 
 	slots      [FramesInFlight]*slot
 	frameCount int
 	latest     Stats // of the last frame known to have finished
-	previous   *lens // the one that the depth pyramid was built with
-	scene      scene
+	previous   lens  // the one that the depth pyramid was built with, or zero
+	sheets     [1 + cascades]sheet
 }
 
 func openSession(o Options, j *journal) (*session, error) {
@@ -40,13 +41,14 @@ func openSession(o Options, j *journal) (*session, error) {
 	s := &session{device: d, passes: d.newPasses(), pageLayout: d.newSetLayout(storageBuffer)}
 	frameLayout := d.newSetLayout(frameBindings...)
 	s.set = d.newSet(&d.owner, frameLayout)
+	s.createTextures()
 	s.createPipelines(sizeFor(o.Meshlets), frameLayout)
 	for i := range s.slots {
 		s.slots[i] = d.newSlot()
 	}
 	d.own(func() {
 		for _, o := range []*owner{
-			&s.targets.owner, &s.swapchain.owner, &s.uniforms.owner, &s.instances.owner, &s.counters.owner, &s.deferred.owner, &s.commands.owner,
+			&s.targets.owner, &s.swapchain.owner, &s.uniforms.owner, &s.instances.owner, &s.counters.owner, &s.deferred.owner, &s.commands.owner, &s.extras.owner,
 		} {
 			o.destroy()
 		}
@@ -56,10 +58,10 @@ func openSession(o Options, j *journal) (*session, error) {
 	})
 	d.reserve(&s.uniforms, s.set, bindFrame, int(unsafe.Sizeof(frameBlock{})), C.VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT|C.VK_BUFFER_USAGE_TRANSFER_DST_BIT)
 	d.reserve(&s.counters, s.set, bindCounters, counterBytes, storageUsage|C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT)
-	s.reserveTables()
+	s.prepare(nil)
 	s.addPage(minPageBytes)
 	if s.checkSize(o.Width, o.Height) == nil {
-		s.resize(C.VkExtent2D{C.uint32_t(o.Width), C.uint32_t(o.Height)})
+		s.resize(layout{extent(o.Width, o.Height), s.DefaultEffects() & targetEffects})
 	}
 	if d.err != nil {
 		d.close()
@@ -78,8 +80,8 @@ func (s *session) checkSize(width, height int) error {
 
 func (s *session) checkLoad(instances []Instance) error {
 	var meshlets int
-	for _, in := range instances {
-		m := in.Mesh.source
+	for i := range instances {
+		m := instances[i].Mesh.source
 		meshlets += groupMeshlets * (groupsOf(m.OneSided) + groupsOf(m.Meshlets-m.OneSided))
 	}
 	if limit := int(s.limits.maxStorageBufferRange) / commandBytes; !s.meshPipeline() && meshlets > limit {
@@ -89,49 +91,38 @@ func (s *session) checkLoad(instances []Instance) error {
 }
 
 // draw uploads the waiting meshes, then records and submits one frame.
-func (s *session) draw(v *View, l *lens, instances []Instance, waiting []*Mesh) error {
+func (s *session) draw(shot *shot, waiting []*Mesh) error {
 	start, waited := time.Now(), s.waited
 	f := s.slots[s.frameCount%FramesInFlight]
 	s.retire(f)
-	if size := (C.VkExtent2D{C.uint32_t(v.Width), C.uint32_t(v.Height)}); size != s.targets.size {
+	if l := (layout{extent(shot.Width, shot.Height), shot.Effects & targetEffects}); l != s.targets.layout {
 		if s.waitIdle(); s.err == nil {
-			s.resize(size)
-			s.swapchain.stale = true
+			s.swapchain.stale = s.swapchain.stale || l.size != s.targets.size
+			s.resize(l)
 		}
 	}
-	if s.err != nil {
+	if s.useShader(shot.style.shader); s.err != nil {
 		return s.err
 	}
-	for _, m := range waiting {
-		if m.source != nil && m.page == nil && m.source.Meshlets > 0 {
-			s.place(m)
-		}
-	}
-	s.dropEmptyPages()
 	f.stats = Stats{}
-	s.scene.arrange(instances, s.pages, l, v.Cull, &f.stats)
-	s.reserveTables()
-
 	s.begin(f)
 	for _, m := range waiting {
-		if m.page != nil {
-			s.upload(f, m.page.buffer, m.at, bytesOf(m.source.Words))
-			f.stats.UploadBytes += int64(m.source.Bytes())
+		if m.source != nil && m.page == nil && m.source.Meshlets > 0 {
+			s.uploadMesh(f, m)
 		}
 	}
-	block := v.block(l, s.previous)
-	block.snap = 2 / float32(int(1)<<s.limits.subPixelPrecisionBits)
-	copy(block.levels[:], s.targets.levels)
-	s.upload(f, s.uniforms.buffer, 0, bytesOf([]frameBlock{block}))
-	s.upload(f, s.instances.buffer, 0, bytesOf(s.scene.blocks))
+	s.uploadPanels(f, shot.panels)
 	if s.err != nil {
 		return s.err
 	}
-	occlusion := v.Cull&CullOcclusion != 0
-	s.record(f, occlusion)
-	if occlusion {
-		s.previous = l
+	s.dropEmptyPages()
+	s.sweepTextures(shot.panels)
+
+	sheets := s.arrange(shot, &f.stats)
+	if s.prepare(sheets); s.err != nil {
+		return s.err
 	}
+	s.record(f, shot, sheets)
 	s.show(f)
 
 	s.frameCount++
@@ -141,18 +132,30 @@ func (s *session) draw(v *View, l *lens, instances []Instance, waiting []*Mesh) 
 	return s.err
 }
 
-// reserveTables makes room for the scene. Tables start large enough for a city,
-// because growing one waits for the device.
-func (s *session) reserveTables() {
-	const roomyInstances, roomyGroups = 4096, 1024
-	groups := max(int(s.scene.groups), roomyGroups)
-	commands := commandBytes
-	if !s.meshPipeline() {
-		commands *= groups * groupMeshlets
+func (s *session) uploadMesh(f *slot, m *Mesh) {
+	s.place(m)
+	s.upload(f, m.page.buffer, m.at, bytesOf(m.source.Words))
+	f.stats.UploadBytes += int64(m.source.Bytes())
+	if m.source.Atlas != nil {
+		m.atlas = s.atlasOf(f, m.source.Atlas)
+		m.atlas.users++
 	}
-	s.reserve(&s.instances, s.set, bindInstances, max(len(s.scene.blocks), roomyInstances)*int(unsafe.Sizeof(instanceBlock{})), storageUsage)
-	s.reserve(&s.deferred, s.set, bindDeferred, groups*groupMeshlets/8, storageUsage)
-	s.reserve(&s.commands, s.set, bindCommands, commands, storageUsage|C.VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT)
+}
+
+// arrange returns the sheet of a shot's picture, and then those of its shadows.
+func (s *session) arrange(shot *shot, stats *Stats) []sheet {
+	main := &s.sheets[0]
+	main.block = s.blockOf(shot)
+	main.block.cullFrom(shot, &s.previous)
+	main.arrange(shot, s.pages, shot.culling.frustum(shot.lens.eye), shot.variant(), stats)
+	if shot.Effects&Shadows == 0 {
+		return s.sheets[:1]
+	}
+	fitCascades(&main.block, &shot.lens, s.targets.cascadeTexels)
+	for i := range cascades {
+		s.arrangeCascade(&s.sheets[1+i], i, shot, main.block)
+	}
+	return s.sheets[:]
 }
 
 func (s *session) retire(f *slot) {
@@ -169,8 +172,6 @@ func (s *session) finish() {
 	}
 }
 
-var wholePicture = C.VkImageSubresourceLayers{aspectMask: C.VK_IMAGE_ASPECT_COLOR_BIT, layerCount: 1}
-
 func (s *session) readPicture() (*image.RGBA, error) {
 	s.finish()
 	size, f := s.targets.size, s.slots[0]
@@ -182,7 +183,7 @@ func (s *session) readPicture() (*image.RGBA, error) {
 		return nil, s.err
 	}
 	C.vkCmdCopyImageToBuffer(f.commands, s.targets.picture.image, copyLayout, pixels.handle, 1, &C.VkBufferImageCopy{
-		imageSubresource: wholePicture, imageExtent: C.VkExtent3D{size.width, size.height, 1},
+		imageSubresource: mipLevel(0), imageExtent: C.VkExtent3D{size.width, size.height, 1},
 	})
 	f.barrier(transferStage, C.VK_PIPELINE_STAGE_HOST_BIT)
 	s.submit(f, 0)

@@ -23,6 +23,19 @@ func spirv(name string) []byte {
 	return code
 }
 
+// A shaderStage is SPIR-V, and a name whose extension gives its stage.
+type shaderStage struct {
+	name string
+	code []byte
+}
+
+func embedded(names ...string) (stages []shaderStage) {
+	for _, name := range names {
+		stages = append(stages, shaderStage{name, spirv(name)})
+	}
+	return stages
+}
+
 // meshletSize is the output size of a mesh shader.
 type meshletSize struct{ vertices, triangles int }
 
@@ -42,4 +55,5 @@ func (s meshletSize) holds(vertices, triangles int) bool {
 	return vertices <= s.vertices && triangles <= s.triangles
 }
 
-func (s meshletSize) shader() string { return fmt.Sprintf("meshlet-%d.mesh", s.vertices) }
+// shader names the mesh shader of a kind, "meshlet" or "rich".
+func (s meshletSize) shader(kind string) string { return fmt.Sprintf("%s-%d.mesh", kind, s.vertices) }

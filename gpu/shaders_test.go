@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -63,7 +64,7 @@ type usage struct {
 // The numbers of the SPIR-V specification.
 const (
 	classOutput, classWorkgroup, classPushConstant, classPayload = 3, 4, 9, 5402
-	capabilityShader, capabilityMeshShading                      = 1, 5283
+	capabilityMeshShading                                        = 5283
 )
 
 func usageOf(code []byte) usage {
@@ -134,7 +135,7 @@ func TestShadersKeepToGuaranteedLimits(t *testing.T) {
 		}
 		// This also rules out subgroup operations, and so any assumption of their size.
 		for _, c := range u.capabilities {
-			if c != capabilityShader && c != capabilityMeshShading {
+			if !slices.Contains(coreCapabilities, c) && c != capabilityMeshShading {
 				t.Errorf("%s needs capability %d", name, c)
 			}
 		}
@@ -156,13 +157,18 @@ func TestShadersKeepToGuaranteedLimits(t *testing.T) {
 		if stage == ".mesh" {
 			within("vertices", u.vertices, 1, 256)
 			within("primitives", u.primitives, 1, 256)
-			// A device may round both counts up to 32, and give a scalar a whole location.
-			within("bytes of output, twice over", 2*u.bytes[classOutput], 1, 32768)
+			// A device may round the primitives up to 32, and give their one scalar a whole location.
+			rounded := (u.primitives + 31) &^ 31
+			output := u.bytes[classOutput]*rounded/u.primitives + 12*rounded
+			within("bytes of output", output, 1, 32768)
+			within("bytes of output, payload and shared memory", output+u.bytes[classPayload]+u.bytes[classWorkgroup], 1, 48128)
 		}
 	}
 	for _, size := range meshletSizes {
-		if u := usageOf(spirv(size.shader())); (meshletSize{u.vertices, u.primitives}) != size {
-			t.Errorf("%s draws %d/%d", size.shader(), u.vertices, u.primitives)
+		for _, name := range []string{size.shader("meshlet"), size.shader("rich")} {
+			if u := usageOf(spirv(name)); (meshletSize{u.vertices, u.primitives}) != size {
+				t.Errorf("%s draws %d/%d", name, u.vertices, u.primitives)
+			}
 		}
 	}
 }

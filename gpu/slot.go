@@ -18,6 +18,8 @@ const (
 	FramesInFlight = 2
 	// StagingBytes is how much a frame can upload without waiting for the device.
 	StagingBytes = 4 << 20
+	// maxBorrowed is how much of textures it can, besides.
+	maxBorrowed = 32 << 20
 
 	counterBytes = 32 // Counters in cull.glsl
 )
@@ -31,6 +33,9 @@ type slot struct {
 	staging  buffer
 	staged   int
 	counters buffer
+	// Textures are staged in buffers that last until the device has read them.
+	loans    owner
+	borrowed int
 
 	running bool // submitted, and not yet waited for
 	stats   Stats
@@ -63,6 +68,7 @@ func (d *device) newSlot() *slot {
 		}, nil, &s.clock)
 	})
 	d.own(func() {
+		s.loans.destroy()
 		C.vkDestroyQueryPool(d.handle, s.clock, nil)
 		C.vkDestroyFence(d.handle, s.done, nil)
 		C.vkDestroyCommandPool(d.handle, pool, nil)
@@ -111,6 +117,26 @@ func (d *device) submit(s *slot, signal C.VkSemaphore) {
 func (d *device) await(s *slot) {
 	d.wait("drawing a frame", func(*runtime.Pinner) C.VkResult { return C.vkWaitForFences(d.handle, 1, &s.done, 1, math.MaxUint64) })
 	d.do("resetting a fence", func(*runtime.Pinner) C.VkResult { return C.vkResetFences(d.handle, 1, &s.done) })
+	if d.err == nil {
+		s.loans.destroy()
+		s.borrowed = 0
+	}
+}
+
+// flush sends what was recorded, waits for it, and starts again.
+func (d *device) flush(s *slot) {
+	d.submit(s, 0)
+	d.await(s)
+	d.begin(s)
+}
+
+// borrow returns a staging buffer for one transfer.
+func (d *device) borrow(s *slot, size int) buffer {
+	if s.borrowed > 0 && s.borrowed+size > maxBorrowed {
+		d.flush(s)
+	}
+	s.borrowed += size
+	return d.newBuffer(&s.loans, size, C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT, forWriting)
 }
 
 // upload copies data to a buffer on the device. If the staging buffer fills, it
@@ -118,9 +144,7 @@ func (d *device) await(s *slot) {
 func (d *device) upload(s *slot, to buffer, at int, data []byte) {
 	for len(data) > 0 && d.err == nil {
 		if s.staged == s.staging.size {
-			d.submit(s, 0)
-			d.await(s)
-			d.begin(s)
+			d.flush(s)
 			continue
 		}
 		n := copy(s.staging.mapped[s.staged:], data)

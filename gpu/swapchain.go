@@ -131,11 +131,8 @@ func (s *session) recordBlit(f *slot, to C.VkImage) {
 		subresourceRange: C.VkImageSubresourceRange{aspectMask: C.VK_IMAGE_ASPECT_COLOR_BIT, levelCount: 1, layerCount: 1},
 	}
 	C.vkCmdPipelineBarrier(f.commands, transferStage, transferStage, 0, 0, nil, 0, nil, 1, &change)
-	whole := func(size C.VkExtent2D) [2]C.VkOffset3D {
-		return [2]C.VkOffset3D{{}, {C.int32_t(size.width), C.int32_t(size.height), 1}}
-	}
 	C.vkCmdBlitImage(f.commands, s.targets.picture.image, copyLayout, to, target, 1, &C.VkImageBlit{
-		srcSubresource: wholePicture, srcOffsets: whole(s.targets.size), dstSubresource: wholePicture, dstOffsets: whole(s.swapchain.size),
+		srcSubresource: mipLevel(0), srcOffsets: region(s.targets.size), dstSubresource: mipLevel(0), dstOffsets: region(s.swapchain.size),
 	}, C.VK_FILTER_NEAREST)
 	change.oldLayout, change.newLayout = target, C.VK_IMAGE_LAYOUT_PRESENT_SRC_KHR
 	change.srcAccessMask, change.dstAccessMask = C.VK_ACCESS_TRANSFER_WRITE_BIT, 0

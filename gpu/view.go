@@ -2,9 +2,13 @@
 
 package gpu
 
+// #include "vk.h"
+import "C"
+
 import (
 	"cmp"
 	"errors"
+	"image"
 	"math"
 
 	"citylod/internal/vec"
@@ -21,8 +25,14 @@ type View struct {
 	Width, Height int
 	Cull          Cull
 	Shade         Shade
-	// GroundZ is the height of the plain that is shown where there is no geometry.
+	Effects       Effect
+	// GroundZ is the height of the ground, which haze and shadows are measured from too.
 	GroundZ float64
+	// Wireframe darkens the edges of the triangles.
+	Wireframe bool
+	// Frozen goes on culling for the camera of the last frame that was not frozen,
+	// to show from elsewhere what that one drew.
+	Frozen bool
 }
 
 // lens is a view's axes. A point p from the eye is at p·right/p·forward,
@@ -45,10 +55,52 @@ func (v *View) lens() (lens, error) {
 	return lens{vec.Of(v.Eye), right.Scale(focal * float64(v.Height) / float64(v.Width)), forward.Cross(right).Scale(focal), forward}, nil
 }
 
+// A volume is the space inside four planes, measured from the eye. The zero value is all space.
+type volume [4]struct {
+	normal vec.V // inward
+	offset float64
+}
+
+// excludes reports whether a box is wholly outside.
+func (v *volume) excludes(lo, hi vec.V) bool {
+	sum, size := lo.Add(hi), hi.Sub(lo)
+	for i := range v {
+		if n := v[i].normal; n.Dot(sum)+math.Abs(n.X)*size.X+math.Abs(n.Y)*size.Y+math.Abs(n.Z)*size.Z+2*v[i].offset < 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // sides returns the inward normals of the frustum.
 func (l *lens) sides() [4][3]float64 {
 	f := l.forward
 	return [4][3]float64{f.Add(l.right).Array(), f.Sub(l.right).Array(), f.Add(l.down).Array(), f.Sub(l.down).Array()}
+}
+
+// frustum returns what the lens sees, measured from origin.
+func (l *lens) frustum(origin vec.V) (v volume) {
+	for i, side := range l.sides() {
+		v[i].normal, v[i].offset = vec.Of(side), vec.Of(side).Dot(origin.Sub(l.eye))
+	}
+	return v
+}
+
+// through returns what the lens sees in some pixels of a picture.
+func (l *lens) through(area image.Rectangle, size C.VkExtent2D) volume {
+	side := func(axis vec.V, pixel int, pixels C.uint32_t) vec.V {
+		return axis.Sub(l.forward.Scale(2*float64(pixel)/float64(pixels) - 1))
+	}
+	return volume{
+		{normal: side(l.right, area.Min.X, size.width)}, {normal: side(l.right, area.Max.X, size.width).Scale(-1)},
+		{normal: side(l.down, area.Min.Y, size.height)}, {normal: side(l.down, area.Max.Y, size.height).Scale(-1)},
+	}
+}
+
+// ray returns the direction, scaled to unit depth, of a place in a picture.
+func (l *lens) ray(x, y float64, size C.VkExtent2D) vec.V {
+	across, down := 2*x/float64(size.width)-1, 2*y/float64(size.height)-1
+	return l.forward.Add(l.right.Scale(across / l.right.Dot(l.right))).Add(l.down.Scale(down / l.down.Dot(l.down)))
 }
 
 // toClip returns the matrix, by columns, for points measured from origin.
@@ -59,43 +111,6 @@ func (l *lens) toClip(origin vec.V) [4][4]float32 {
 	m := [4][4]float32{column(vec.V{X: 1}), column(vec.V{Y: 1}), column(vec.V{Z: 1}), column(origin.Sub(l.eye))}
 	m[3][2] = nearM
 	return m
-}
-
-// frameBlock is Frame in frame.glsl.
-type frameBlock struct {
-	toClip, toPreviousClip        [4][4]float32
-	sides                         [4][4]float32
-	rayAtOrigin, rayPerX, rayPerY [4]float32
-	size                          [2]float32
-	near, eyeHeight, snap         float32
-	cull                          Cull
-	shade                         Shade
-	hasPrevious                   uint32
-	levels                        [16][4]uint32
-}
-
-// block describes a frame. Previous is the lens that the depth pyramid was built with, or nil.
-func (v *View) block(l, previous *lens) frameBlock {
-	w, h := float64(v.Width), float64(v.Height)
-	right, down := l.right.Scale(1/l.right.Dot(l.right)), l.down.Scale(1/l.down.Dot(l.down))
-	b := frameBlock{
-		toClip:      l.toClip(l.eye),
-		rayAtOrigin: narrow(l.forward.Sub(right).Sub(down)),
-		rayPerX:     narrow(right.Scale(2 / w)),
-		rayPerY:     narrow(down.Scale(2 / h)),
-		size:        [2]float32{float32(w), float32(h)},
-		near:        nearM,
-		eyeHeight:   float32(max(v.Eye[2]-v.GroundZ, 1)),
-		cull:        v.Cull,
-		shade:       v.Shade,
-	}
-	for i, side := range l.sides() {
-		b.sides[i] = narrow(vec.Of(side))
-	}
-	if previous != nil && v.Cull&CullOcclusion != 0 {
-		b.toPreviousClip, b.hasPrevious = previous.toClip(l.eye), 1
-	}
-	return b
 }
 
 func narrow(v vec.V) [4]float32 { return [4]float32{float32(v.X), float32(v.Y), float32(v.Z)} }

@@ -12,13 +12,17 @@ compile() {
 	glslangValidator --quiet --target-env vulkan1.2 -g0 -o "$out/$name.spv" "$@"
 }
 
-for name in cull.task cull.comp meshlet.vert surface.frag pyramid.comp screen.vert light.frag; do
+for name in cull.task cull.comp meshlet.vert rich.vert surface.frag rich.frag pyramid.comp pick.comp \
+	screen.vert ambient.frag light.frag resolve.frag overlay.frag; do
 	compile "$name" "$name"
 done
 compile surface-mesh.frag -DMESH surface.frag
-compile meshlet-32.mesh -DVERTICES=32 -DTRIANGLES=40 meshlet.mesh
-compile meshlet-64.mesh -DVERTICES=64 -DTRIANGLES=84 meshlet.mesh
-compile meshlet-128.mesh -DVERTICES=128 -DTRIANGLES=168 meshlet.mesh
+compile rich-mesh.frag -DMESH rich.frag
+for size in 32/40 64/84 128/168; do
+	vertices=${size%/*} triangles=${size#*/}
+	compile "meshlet-$vertices.mesh" "-DVERTICES=$vertices" "-DTRIANGLES=$triangles" meshlet.mesh
+	compile "rich-$vertices.mesh" -DRICH "-DVERTICES=$vertices" "-DTRIANGLES=$triangles" meshlet.mesh
+done
 
 # Other versions of the compiler give other bytes; this says what these came from.
 glslangValidator --version | head -n 1 >"$out/compiler.txt"

@@ -14,7 +14,9 @@ void main() {
   Command draw = Command(0, 0, 0, 0, 0);
   if (m.verdict == DRAWN) {
     uint triangles = instances[m.instance].base + words[m.header + 13];
-    draw = Command(3 * m.triangles, 1, 2 * triangles, (m.instance - batch.firstInstance) << 16, m.header);
+    uint first = (m.instance - batch.firstInstance) << 16;
+    // A draw without indices has no first index, so its last two words come one earlier.
+    draw = batch.rich == 0 ? Command(3 * m.triangles, 1, 2 * triangles, first, m.header) : Command(3 * m.triangles, 1, first, m.header, 0);
   }
   commands[m.group * GROUP + gl_LocalInvocationIndex] = draw;
 }

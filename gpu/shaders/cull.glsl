@@ -20,7 +20,7 @@ shared uint drawnBits[GROUP / 32], deferredBits[GROUP / 32];
 bool outside(vec3 centre, vec3 extent) {
   bool beyond = false;
   for (int i = 0; i < 4; i++) {
-    beyond = beyond || dot(frame.sides[i].xyz, centre) + dot(abs(frame.sides[i].xyz), extent) < 0.0;
+    beyond = beyond || dot(frame.sides[i].xyz, centre) + dot(abs(frame.sides[i].xyz), extent) + frame.sides[i].w < 0.0;
   }
   return beyond;
 }
@@ -77,10 +77,10 @@ uint judge(Instance mesh, uint header) {
   vec3 centre = (lo + hi) * 0.5, extent = (hi - lo) * 0.5 + moved;
   if (batch.pass == 0) {
     if ((frame.cull & CULL_FRUSTUM) != 0 && outside(centre, extent)) return OUTSIDE;
-    if ((frame.cull & CULL_CONE) != 0 && moved == 0.0 && facesAway(header, -centre, mesh.grid)) return FACING_AWAY;
+    if ((frame.cull & CULL_CONE) != 0 && moved == 0.0 && facesAway(header, frame.cullEye.xyz - centre, mesh.grid)) return FACING_AWAY;
     if (frame.hasPrevious == 0) return DRAWN;
   }
-  if (!occluded(batch.pass == 0 ? frame.toPreviousClip : frame.toClip, centre, extent)) return DRAWN;
+  if (!occluded(frame.toPyramid[batch.pass], centre, extent)) return DRAWN;
   return batch.pass == 0 ? DEFERRED : OCCLUDED;
 }
 

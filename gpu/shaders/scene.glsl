@@ -19,6 +19,7 @@ layout(set = 1, binding = 0, std430) readonly buffer Page { uint words[]; };
 layout(push_constant) uniform Batch {
   uint firstInstance, instanceCount, firstGroup;
   uint pass;
+  uint rich; // drawn by rich.vert, if at all by a vertex shader
 } batch;
 
 const uint HEADER_WORDS = 16;
@@ -42,6 +43,12 @@ vec4 clipPosition(Instance mesh, uint vertex) {
   if (mesh.blend > 0.0) p += (fromEye(mesh, gridPoint(mesh, mesh.morphs, vertex)) - p) * mesh.blend;
   precise vec4 clip = frame.toClip * vec4(p, 1.0);
   return clip;
+}
+
+// The three 16-bit indices of triangle t in a list, each with other bits above it.
+uvec3 cornersOf(uint triangles, uint t) {
+  uint at = triangles + 3 * t / 2, a = words[at], b = words[at + 1];
+  return (t & 1) == 0 ? uvec3(a, a >> 16, b) : uvec3(a >> 16, b, b >> 16);
 }
 
 // A face is its normal, material and feature, and the instance's dither range.

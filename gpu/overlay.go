@@ -1,0 +1,42 @@
+//go:build cgo
+
+package gpu
+
+// #include "vk.h"
+import "C"
+
+import (
+	"image"
+	"slices"
+)
+
+var overlayScreen = screen{shader: "overlay.frag"}
+
+// SetOverlay has later frames end by laying these panels over the picture, in
+// order, each at its own Rect. A panel is uploaded once, for as long as every
+// frame has it: to change one, pass a new image.
+func (r *Renderer) SetOverlay(panels ...*image.RGBA) {
+	r.next.panels = slices.DeleteFunc(slices.Clone(panels), func(m *image.RGBA) bool { return m == nil || m.Rect.Empty() })
+}
+
+func (s *session) uploadPanels(f *slot, panels []*image.RGBA) {
+	for _, m := range panels {
+		if s.textures.panels[m] == nil {
+			s.textures.panels[m] = s.newTexture(f, m, pictureFormat, 1)
+		}
+	}
+}
+
+// recordOverlay draws into the picture's pass, and touches only the panels' pixels.
+func (s *session) recordOverlay(f *slot, panels []*image.RGBA) {
+	size := s.targets.size
+	for _, m := range panels {
+		if shown := m.Rect.Intersect(image.Rect(0, 0, int(size.width), int(size.height))); !shown.Empty() {
+			area := rectangle(shown)
+			C.vkCmdSetScissor(f.commands, 0, 1, &area)
+			s.bindSet(f, graphics, 2, s.textures.panels[m].set)
+			s.pushPixel(f, m.Rect.Min)
+			s.drawScreen(f, overlayScreen)
+		}
+	}
+}

@@ -1,0 +1,47 @@
+#version 460
+#extension GL_GOOGLE_include_directive : require
+// Measures how much of the sky nearby surfaces hide, once for each finished
+// pixel, after Bavoil, Sainz and Dimitrov's horizon-based ambient occlusion (2008).
+// Each pixel of a 4 by 4 block looks in other directions; light.frag averages them.
+#include "recorded.glsl"
+
+layout(location = 0) out uvec2 measured; // the normal and the hidden share; the reach
+
+const int DIRECTIONS = 4, STEPS = 6;
+const int BAYER[16] = int[](0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5);
+
+vec3 pointAt(ivec2 pixel) {
+  vec3 ray = rayAt(vec2(pixel) + 0.5);
+  return ray * reachOf(texelFetch(depths, pixel, 0).x, ray);
+}
+
+void main() {
+  ivec2 cell = ivec2(gl_FragCoord.xy), pixel = cell * frame.samples;
+  float depth = texelFetch(depths, pixel, 0).x;
+  vec3 ray = rayAt(vec2(pixel) + 0.5), normal = depth > 0.0 ? normalOf(texelFetch(surfaces, pixel, 0).y) : UP;
+  float reach = reachOf(depth, ray), hidden = 0.0;
+  if (reach < FAR_M) {
+    // Doorways count from the street, and streets from the air.
+    vec3 here = ray * reach;
+    float pixelM = reach * frame.pixelAngle;
+    float radiusM = min(1.3 * sqrt(length(here)), pixelM * 0.2 * frame.size.y / float(frame.samples));
+    float radius = radiusM / pixelM * float(frame.samples);
+    int order = BAYER[(cell.y & 3) * 4 + (cell.x & 3)];
+    float angle = (float(order) + 0.5) / 16.0 * radians(90.0);
+    vec2 direction = vec2(cos(angle), sin(angle));
+    for (int d = 0; d < DIRECTIONS; d++, direction = vec2(-direction.y, direction.x)) {
+      float start = (float((order * 7 + d * 4) & 15) + 0.5) / 16.0, horizon = 0.0;
+      for (int s = 0; s < STEPS; s++) {
+        float share = (float(s) + start) / float(STEPS);
+        vec2 at = vec2(pixel) + 0.5 + direction * (float(frame.samples) + share * sqrt(share) * radius);
+        vec3 to = pointAt(ivec2(clamp(at, vec2(0.0), frame.size - 1.0))) - here;
+        // What is far in front hides nothing, so casts no halo. Coarse levels are
+        // uneven by about a pixel, which must not count either.
+        float squared = dot(to, to), near = clamp(2.0 - squared / (radiusM * radiusM), 0.0, 1.0);
+        horizon = max(horizon, ((dot(to, normal) - 0.5 * pixelM) * inversesqrt(squared + 1e-9) - 0.04) * near);
+      }
+      hidden += horizon / float(DIRECTIONS);
+    }
+  }
+  measured = uvec2(packSnorm4x8(vec4(normal, hidden)), floatBitsToUint(reach));
+}

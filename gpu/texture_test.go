@@ -1,0 +1,156 @@
+//go:build cgo
+
+package gpu
+
+import (
+	"image"
+	"image/color"
+	"image/draw"
+	"math"
+	"testing"
+
+	"citylod/internal/testscene"
+	"citylod/meshlets"
+	"citylod/shading"
+)
+
+// atlasWith returns a red atlas of awkward size with one chart, whose texels come from a function.
+func atlasWith(chart image.Rectangle, texel func(x, y int) color.RGBA) *image.RGBA {
+	atlas := image.NewRGBA(image.Rect(0, 0, 301, 267))
+	draw.Draw(atlas, atlas.Rect, image.NewUniform(red), image.Point{}, draw.Src)
+	for y := range chart.Dy() {
+		for x := range chart.Dx() {
+			atlas.SetRGBA(chart.Min.X+x, chart.Min.Y+y, texel(x, y))
+		}
+	}
+	return atlas
+}
+
+// paintedWall has the chart on it so many times each way. More than once, the chart repeats.
+func paintedWall(atlas *image.RGBA, chart image.Rectangle, times float32, mean shading.Material) *shading.Mesh {
+	uv := func(p image.Point) shading.UV {
+		return shading.UV{float32(p.X) / float32(atlas.Rect.Dx()), float32(p.Y) / float32(atlas.Rect.Dy())}
+	}
+	m := wall(500, 0, mean)
+	m.Texture = &shading.Texture{
+		Image: atlas, Charts: []shading.Chart{{Min: uv(chart.Min), Max: uv(chart.Max), Repeat: times > 1}}, ChartOf: []int32{0, 0},
+		UVs: [][3]shading.UV{{{0, times}, {times, times}, {times, 0}}, {{0, times}, {times, 0}, {0, 0}}},
+	}
+	return m
+}
+
+// asLit returns how a wall of one exact colour looks.
+func (r rig) asLit(c color.RGBA) color.RGBA {
+	chart := image.Rect(0, 0, 8, 8)
+	m := paintedWall(atlasWith(chart, func(int, int) color.RGBA { return red }), chart, 1, shading.RGB(c.R, c.G, c.B))
+	m.Texture.ChartOf = []int32{shading.Plain, shading.Plain}
+	picture, _ := r.shoot(square, r.place(m, nil))
+	return picture.RGBAAt(20, 20)
+}
+
+func TestTextures(t *testing.T) {
+	onBothPipelines(t, func(t *testing.T, r rig) {
+		for name, test := range map[string]func(*testing.T, rig){
+			"lie the right way up, and repeat": testPlacement,
+			"never show their neighbours":      testSeams,
+			"are averaged in linear light":     testMipLevels,
+			"stay sharp at a glancing angle":   testGlancing,
+			"are uploaded once and given back": testSharing,
+		} {
+			t.Run(name, func(t *testing.T) { test(t, rig{r.Renderer, t}) })
+		}
+	})
+}
+
+func testPlacement(t *testing.T, r rig) {
+	chart, quarters := image.Rect(64, 32, 96, 64), [4]color.RGBA{green, blue, {90, 140, 30, 255}, {200, 200, 200, 255}}
+	atlas := atlasWith(chart, func(x, y int) color.RGBA { return quarters[x/16+y/16*2] })
+	for _, times := range []int{1, 4} {
+		picture, _ := r.shoot(square, r.place(paintedWall(atlas, chart, float32(times), 0), nil))
+		side := 32 / times
+		for i, quarter := range quarters {
+			want := r.asLit(quarter)
+			for tile := range times {
+				expectColour(t, "a quarter", picture.RGBAAt((2*tile+i%2)*side+side/2, (2*tile+i/2)*side+side/2), want, 2)
+			}
+		}
+	}
+}
+
+func testSeams(t *testing.T, r rig) {
+	for chart, times := range map[image.Rectangle]float32{image.Rect(37, 53, 168, 150): 1, image.Rect(290, 3, 301, 267): 1, image.Rect(128, 64, 192, 96): 3} {
+		in := r.place(paintedWall(atlasWith(chart, func(int, int) color.RGBA { return green }), chart, times, shading.RGB(0, 255, 0)), nil)
+		for distance := 3.0; distance < 300; distance *= 1.7 {
+			for _, angle := range []float64{0, 1.35} {
+				v := square
+				v.Eye = [3]float64{distance * math.Sin(angle), -distance * math.Cos(angle), 0.2 * distance}
+				picture, _ := r.shoot(v, in)
+				for i := 0; i < len(picture.Pix); i += 4 {
+					if c := picture.Pix[i:]; c[2] == 0 && c[0] > 0 { // the backdrop has blue
+						t.Fatalf("chart %v from %v has a pixel of %v", chart, v.Eye, c[:3])
+					}
+				}
+				if c := picture.RGBAAt(32, 32); distance < 30 && (c.G < 100 || c.B > 0) {
+					t.Fatalf("chart %v from %v is %v", chart, v.Eye, c)
+				}
+			}
+		}
+	}
+}
+
+func testMipLevels(t *testing.T, r rig) {
+	chart := image.Rect(3, 5, 259, 261)
+	atlas := atlasWith(chart, func(x, y int) color.RGBA { return color.RGBA{G: uint8((x + y) % 2 * 255), A: 255} })
+	in := r.place(paintedWall(atlas, chart, 1, shading.RGB(0, 0, 255)), nil)
+	picture, _ := r.shoot(square, in)
+	expectColour(t, "black and green", picture.RGBAAt(20, 40), r.asLit(color.RGBA{G: 188}), 2)
+
+	v := square
+	v.Width, v.Height, v.Eye[1] = 65, 65, -400
+	picture, _ = r.shoot(v, in)
+	expectColour(t, "under a pixel wide", picture.RGBAAt(32, 32), r.asLit(blue), 2)
+}
+
+func testGlancing(t *testing.T, r rig) {
+	// Level stripes two pixels high, on a wall that is foreshortened to a quarter.
+	chart := image.Rect(0, 0, 256, 256)
+	atlas := atlasWith(chart, func(_, y int) color.RGBA { return color.RGBA{G: uint8(y / 8 % 2 * 255), A: 255} })
+	v := square
+	v.Eye, v.FovYDeg = [3]float64{96.8, -25, 0}, 5.72
+	picture, _ := r.shoot(v, r.place(paintedWall(atlas, chart, 1, 0), nil))
+	if dark, bright := picture.RGBAAt(32, 32).G, picture.RGBAAt(32, 34).G; int(dark) > int(bright)/3 {
+		t.Errorf("black and green stripes are %d and %d", dark, bright)
+	}
+}
+
+func testSharing(t *testing.T, r rig) {
+	idle := func() int64 {
+		for range FramesInFlight + 1 {
+			r.shoot(square)
+		}
+		return r.Latest().MemoryBytes
+	}
+	before := idle()
+	atlas := image.NewRGBA(image.Rect(0, 0, 1024, 1024))
+	draw.Draw(atlas, atlas.Rect, image.NewUniform(green), image.Point{}, draw.Src)
+	m := paintedWall(atlas, atlas.Rect, 1, 0)
+	a, b := r.place(m, nil), r.place(m, nil)
+	want, first := r.shoot(square, a)
+	r.Free(a.Mesh)
+	r.Free(b.Mesh)
+	c := r.place(m, nil)
+	got, second := r.shoot(square, c)
+	if first.UploadBytes/int64(len(atlas.Pix)) != 1 || second.UploadBytes > 1000 || testscene.Differing(got, want) > 0 {
+		t.Errorf("uploaded %d bytes for two meshes, and %d for their successor", first.UploadBytes, second.UploadBytes)
+	}
+	if held := float64(idle()-before) / float64(meshlets.AtlasBytes(1024, 1024)); held < 1 || held > 1.02 {
+		t.Errorf("holds %.2f times the atlas's stated size", held)
+	}
+	r.session.err = errDeviceLost
+	got, _ = r.shoot(square, c)
+	expectSame(t, "after the device was lost", got, want)
+	held := idle()
+	if r.Free(c.Mesh); held-idle() < int64(len(atlas.Pix)) {
+		t.Error("the atlas outlives its last mesh")
+	}
+}
