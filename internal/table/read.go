@@ -76,6 +76,9 @@ func (t *Table) scan(read Read, pages []int, keys []Key, visit func(n int, p *pa
 						return err
 					}
 				}
+				if data[0] == nil {
+					continue
+				}
 				if err := p.decode(list[0].key, list[0].Chunk, data[0]); err != nil {
 					return err
 				}

@@ -50,7 +50,8 @@ func (c Chunk) malformed(what string) error {
 	return fmt.Errorf("%w: the %s at offset %d is malformed", ErrCorrupt, what, c.Offset)
 }
 
-// Read returns the verified bytes of some chunks, in the order given.
+// Read returns the verified bytes of some chunks, in the order given. For a
+// column's chunk it may return nil: the page is then taken to lack that column.
 type Read func([]Chunk) ([][]byte, error)
 
 // Table reads a feature table. It is goroutine safe.

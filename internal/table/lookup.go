@@ -1,0 +1,53 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Lookup returns the array of a name, or an error that suggests others. These
+// are written by spell.
+func Lookup(arrays []Array, name string, spell func(string) string) (*Array, error) {
+	const suggestions, listed, longest = 3, 8, 200
+	type guess struct {
+		name     string
+		distance int
+	}
+	var near []guess
+	var all []string
+	wanted := strings.ToLower(name)
+	for i, a := range arrays {
+		if a.Name == name {
+			return &arrays[i], nil
+		}
+		other := strings.ToLower(a.Name)
+		if all = append(all, spell(a.Name)); max(len(wanted), len(other)) > longest {
+			continue
+		}
+		if d := levenshtein.ComputeDistance(wanted, other); d <= max(2, len(wanted)/3) && d < len(wanted) || len(wanted) > 2 && strings.Contains(other, wanted) {
+			near = append(near, guess{all[i], d})
+		}
+	}
+	slices.SortStableFunc(near, func(a, b guess) int { return cmp.Compare(a.distance, b.distance) })
+	var names []string
+	for _, g := range near[:min(len(near), suggestions)] {
+		if g.distance == near[0].distance || strings.Contains(strings.ToLower(g.name), wanted) {
+			names = append(names, g.name)
+		}
+	}
+	cure := "did you mean " + strings.Join(names, " or ") + "?"
+	switch {
+	case len(names) > 0:
+	case len(all) == 0:
+		cure = "it has none"
+	case len(all) <= listed:
+		cure = "it has " + strings.Join(all, ", ")
+	default:
+		cure = "it has " + strings.Join(all[:listed], ", ") + " and more, which `citylod info` lists"
+	}
+	return nil, fmt.Errorf("the archive has no array %q; %s", name, cure)
+}

@@ -1,0 +1,118 @@
+// Package filter chooses features by an expression over their attributes.
+// docs/streaming.md describes the language.
+package filter
+
+import (
+	"cmp"
+	"math"
+
+	"citylod/internal/table"
+)
+
+// Filter is a compiled expression.
+type Filter struct {
+	// Keys are the columns that it looks at.
+	Keys []table.Key
+	test test
+}
+
+// test says whether a row of a page passes.
+type test func(columns []table.Cells, row int) bool
+
+// Compile parses an expression, and checks it against an archive's catalogue.
+func Compile(source string, arrays []table.Array) (*Filter, error) {
+	p := parser{source: source, arrays: arrays}
+	if err := p.lex(); err != nil {
+		return nil, err
+	}
+	t, err := p.either()
+	if err == nil && p.tokens[0].class != end {
+		err = p.expected("an operator, such as == or &&")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Filter{p.keys, t}, nil
+}
+
+// Passes says whether a row passes. The columns start with those of the filter's keys.
+func (f *Filter) Passes(columns []table.Cells, row int) bool { return f.test(columns, row) }
+
+// operand is a column, one component of it, or a constant.
+type operand struct {
+	token
+	kind      table.Kind // none for null
+	column    int        // -1 for a constant
+	component int        // -1 for the whole value
+	list      bool
+	constant  table.Value
+}
+
+func (o *operand) of(columns []table.Cells, row int) table.Value {
+	if o.column < 0 {
+		return o.constant
+	}
+	c := &columns[o.column]
+	v := c.Values[c.Of[row]]
+	if o.component >= v.Components {
+		return table.Value{}
+	} else if o.component >= 0 {
+		v.Components, v.Numbers[0] = 1, v.Numbers[o.component]
+	}
+	return v
+}
+
+// order compares two values, if one can come before the other.
+func order(a, b table.Value) (sign int, ordered bool) {
+	if a.Components == 1 && b.Components == 1 {
+		// Long ids differ in digits that a float64 lacks.
+		if x := a.Numbers[0]; x == b.Numbers[0] && math.Abs(x) >= 1<<53 && len(a.Text) == len(b.Text) {
+			return cmp.Compare(a.Text, b.Text), true
+		}
+		return cmp.Compare(a.Numbers[0], b.Numbers[0]), true
+	}
+	return cmp.Compare(a.Text, b.Text), a.Kind == table.Text && b.Kind == table.Text
+}
+
+func comparison(left operand, operator string, right operand) test {
+	// What passes when the left is less, equal or greater.
+	passes := [3]bool{operator[0] == '<', operator[len(operator)-1] == '=', operator[0] == '>'}
+	if operator == "!=" {
+		return not(comparison(left, "==", right))
+	}
+	equality := operator == "=="
+	return func(columns []table.Cells, row int) bool {
+		sign, ordered := order(left.of(columns, row), right.of(columns, row))
+		return (ordered || equality) && passes[sign+1]
+	}
+}
+
+// truth tests for a value that is neither false nor 0.
+func truth(o operand) test {
+	return func(columns []table.Cells, row int) bool {
+		v := o.of(columns, row)
+		return v.Kind != "" && (v.Components != 1 || v.Numbers[0] != 0)
+	}
+}
+
+func not(t test) test {
+	return func(columns []table.Cells, row int) bool { return !t(columns, row) }
+}
+
+func anyOf(tests []test) test { return firstThatIs(true, tests) }
+func allOf(tests []test) test { return firstThatIs(false, tests) }
+
+// firstThatIs gives a result as soon as one of the tests does, and else its opposite.
+func firstThatIs(result bool, tests []test) test {
+	if len(tests) == 1 {
+		return tests[0]
+	}
+	return func(columns []table.Cells, row int) bool {
+		for _, t := range tests {
+			if t(columns, row) == result {
+				return result
+			}
+		}
+		return !result
+	}
+}
