@@ -17,6 +17,7 @@ type builder struct {
 	transitions bool
 	snapshot    shading.Mesh
 	morph       []shading.Point
+	keep        []bool
 }
 
 func newBuilder(o Options) *builder {
@@ -36,7 +37,7 @@ func (b *builder) build(ch *change) {
 		before := p.mesh.Step()
 		for l := p.mesh.Levels(); l <= p.level; l++ {
 			if p.err = p.mesh.Append(p.chunks[l]); p.err != nil {
-				p.errLevel = l
+				p.fault = p.node.tile.Levels[l].Chunk
 				return
 			}
 		}
@@ -45,18 +46,35 @@ func (b *builder) build(ch *change) {
 		ch.splits += max(step-before, 0)
 		ch.contractions += max(before-step, 0)
 
-		p.piece = &Piece{
-			Tile: p.node.tile, Depth: p.node.depth, Level: p.level, ErrorM: p.node.tile.Levels[p.level].ErrorM,
-			Triangles: p.mesh.Triangles(), Origin: ch.info.Origin, Grid: ch.info.Grid,
+		s := &b.snapshot
+		if p.mesh.Snapshot(s); p.dressed {
+			p.fault, p.err = b.dress(p, ch.outfit)
 		}
-		b.fill(p.piece, p.mesh)
+		if p.err == nil {
+			b.finish(p, ch)
+		}
+		if s.Arrays, s.Texture = nil, nil; p.err != nil {
+			return
+		}
 	}
 }
 
-// fill gives a piece the geometry of m.
+// finish makes a part's piece from the snapshot.
+func (b *builder) finish(p *part, ch *change) {
+	if ch.outfit.passes != nil {
+		b.sift(&b.snapshot, ch.outfit.passes)
+	}
+	addColumns(&b.snapshot, ch.outfit.columns)
+	p.piece = &Piece{
+		Tile: p.node.tile, Depth: p.node.depth, Level: p.level, ErrorM: p.node.tile.Levels[p.level].ErrorM,
+		Triangles: len(b.snapshot.Triangles), Origin: ch.info.Origin, Grid: ch.info.Grid,
+	}
+	b.fill(p.piece, p.mesh)
+}
+
+// fill gives a piece the geometry of the snapshot, which is of m.
 func (b *builder) fill(p *Piece, m *pmesh.Mesh) {
 	s := &b.snapshot
-	m.Snapshot(s)
 	var morph []shading.Point
 	if b.transitions && p.Level > 0 {
 		b.morph = m.Morph(m.LevelStep(p.Level-1), b.morph[:0])
@@ -70,6 +88,7 @@ func (b *builder) fill(p *Piece, m *pmesh.Mesh) {
 	p.Mesh = &shading.Mesh{
 		Positions: slices.Clone(s.Positions), Triangles: slices.Clone(s.Triangles), Faces: slices.Clone(s.Faces),
 		VertexNormals: slices.Clone(s.VertexNormals), FaceNormals: slices.Clone(s.FaceNormals), CornerNormals: slices.Clone(s.CornerNormals),
+		Arrays: s.Arrays, Texture: s.Texture,
 	}
 	p.Morph = slices.Clone(morph)
 	var squared float64
@@ -78,4 +97,7 @@ func (b *builder) fill(p *Piece, m *pmesh.Mesh) {
 		squared = max(squared, d.Dot(d))
 	}
 	p.bytes, p.reachM = int64(s.Bytes()+12*len(morph)), math.Sqrt(squared)*p.Grid
+	if s.Texture != nil {
+		p.bytes -= int64(len(s.Texture.Image.Pix)) // the atlas counts for itself
+	}
 }

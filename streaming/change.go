@@ -2,11 +2,9 @@ package streaming
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"citylod/pmesh"
-	"citylod/streaming/internal/remote"
 	"citylod/tiles"
 )
 
@@ -18,6 +16,7 @@ type change struct {
 	cost         int64 // of what will be drawn there
 	reserved     int64
 	info         *tiles.Info
+	outfit       *outfit
 
 	// Until the change is handed back, the runner owns what follows, and reads
 	// nothing of the nodes but their tiles.
@@ -27,23 +26,30 @@ type change struct {
 
 // part is one piece to be built.
 type part struct {
-	node   *node
-	level  int
-	chunks [][]byte
-	mesh   *pmesh.Mesh // as an earlier build left it, or nil
+	node    *node
+	level   int
+	dressed bool
+	chunks  [][]byte
+	slots   []*slot // of its extras
+	extras  map[tiles.Chunk][]byte
+	atlas   *atlas      // to be shared, or once it has been decoded
+	mesh    *pmesh.Mesh // as an earlier build left it, or nil
 
-	piece    *Piece
-	err      error
-	errLevel int
+	piece *Piece
+	err   error
+	fault tiles.Chunk // which could not be decoded
 }
 
 // start begins a candidate's change, if the budget allows.
 func (e *engine) start(c candidate) {
 	p, n := &e.planner, c.node
-	cost, room := e.outline(c, true)
+	cost, room := e.outline(c, finest)
 	fits := func() bool { return cost <= c.cost || p.committed+cost-c.cost <= e.sizes.limit }
 	if c.split && (room > e.sizes.headroom || !fits()) {
-		cost, room = e.outline(c, false)
+		cost, room = e.outline(c, bases)
+	}
+	if c.split && room > e.sizes.headroom {
+		cost, room = e.outline(c, bareBases)
 	}
 	if len(p.parts) == 0 {
 		return
@@ -52,7 +58,7 @@ func (e *engine) start(c candidate) {
 		p.pressed = true
 		return
 	}
-	ch := change{node: n, split: c.split, morph: c.morph, cost: cost, reserved: room, info: &e.archive.head.Info, parts: p.parts}
+	ch := change{node: n, split: c.split, morph: c.morph, cost: cost, reserved: room, info: &e.archive.head.Info, outfit: e.sizes.outfit, parts: p.parts}
 	e.pinChange(&ch, 1)
 	// When nothing under way will free memory, chunks that are wanted must go.
 	claim := overForeseen
@@ -71,6 +77,12 @@ func (e *engine) start(c candidate) {
 		for l := range part.level + 1 {
 			part.chunks = append(part.chunks, part.node.levels[l].data)
 		}
+		if part.dressed {
+			part.extras = map[tiles.Chunk][]byte{}
+			for _, s := range part.slots {
+				part.extras[s.Chunk] = s.data
+			}
+		}
 		if part.mesh = part.node.mesh; part.mesh != nil {
 			e.drop(&part.node.decoded)
 			e.take(part.node.decoded.bytes)
@@ -83,32 +95,53 @@ func (e *engine) start(c candidate) {
 	e.runner.build(n.change)
 }
 
+// ambition is how the children of a split start out.
+type ambition int
+
+const (
+	finest ambition = iota // at the best level at hand
+	bases
+	bareBases
+)
+
 // outline lists a candidate's parts in the planner, and returns the cost of
-// drawing them and the room needed to build them. With fine, children start at
-// the best level at hand. It lists none if a chunk has been evicted since the
-// candidate was found.
-func (e *engine) outline(c candidate, fine bool) (cost, room int64) {
+// drawing them and the room needed to build them. It lists none if a chunk has
+// been evicted since the candidate was found.
+func (e *engine) outline(c candidate, a ambition) (cost, room int64) {
 	p := &e.planner
 	clear(p.parts)
 	p.parts = p.parts[:0]
 	if !c.split {
-		p.parts = append(p.parts, part{node: c.node, level: c.level})
+		p.parts = append(p.parts, part{node: c.node, level: c.level, dressed: c.dressed})
 	} else {
 		cost = e.sizes.opened(c.node)
 		for _, child := range c.node.children {
-			level := 0
-			if want := &child.choices[present]; fine && !want.open {
-				level = max(child.available(want.level), 0)
+			next, want := part{node: child}, &child.choices[present]
+			if a == finest && !want.open {
+				next.level = max(child.available(want.level), 0)
 			}
-			p.parts = append(p.parts, part{node: child, level: level})
+			if want.dressed && a != bareBases {
+				if level, dressed := e.dressable(child, 0, next.level); level >= 0 {
+					next.level, next.dressed = level, dressed
+				}
+			}
+			p.parts = append(p.parts, next)
 		}
 	}
-	for _, part := range p.parts {
-		if part.node.available(part.level) < part.level {
+	for i := range p.parts {
+		part := &p.parts[i]
+		if part.node.available(part.level) < part.level || part.dressed && e.supply(part.node, part.level) > atHand {
 			p.parts = p.parts[:0]
+			break
 		}
-		cost += e.sizes.drawn(part.node, part.level)
-		room += e.sizes.building(part.node, part.level)
+		if part.dressed {
+			part.slots = e.sizes.extrasOf(nil, part.node, part.level)
+		}
+		cost += e.sizes.drawn(part.node, part.level, part.dressed)
+		room += e.sizes.building(part.node, part.level, part.dressed)
+		if part.atlas = e.sharedAtlas(part); part.atlas != nil {
+			room -= part.atlas.bytes
+		}
 		e.touch(&part.node.decoded)
 	}
 	return cost, room
@@ -118,6 +151,7 @@ func (e *engine) outline(c candidate, fine bool) (cost, room int64) {
 func (e *engine) pinChange(ch *change, by int32) {
 	for _, p := range ch.parts {
 		e.pinLevels(p.node, p.level, by)
+		e.pinExtras(p.slots, by)
 	}
 	if ch.split {
 		e.pinOpen(ch.node, by)
@@ -136,9 +170,14 @@ func (e *engine) built(ch *change) {
 		}
 		e.stats.Builds++
 		charge += e.sizes.charge(p.piece.bytes)
-		if l := &p.node.levels[p.level]; p.piece.bytes > l.pieceBytes {
-			surprise += e.sizes.charge(p.piece.bytes) - e.sizes.charge(l.pieceBytes)
-			l.pieceBytes = p.piece.bytes
+		p.piece.added, p.piece.outfit = e.sizes.added(p.node, p.level, p.dressed), e.sizes.outfits
+		if p.piece.extras, p.piece.atlas = p.slots, p.atlas; p.atlas != nil && p.atlas.users == 0 {
+			p.atlas.bytes = e.sizes.atlas(e.sizes.texture(p.node, p.level))
+			charge += p.atlas.bytes
+		}
+		if l, shape := &p.node.levels[p.level], p.piece.bytes-e.sizes.attached(p.node, p.level, p.dressed); shape > l.pieceBytes {
+			surprise += e.sizes.charge(shape) - e.sizes.charge(l.pieceBytes)
+			l.pieceBytes = shape
 		}
 	}
 	e.give(ch.reserved)
@@ -157,14 +196,16 @@ func (e *engine) built(ch *change) {
 		p := &ch.parts[i]
 		if p.err != nil {
 			// The bytes match their checksum, so fetching them again is no cure.
-			s := &p.node.levels[p.errLevel].slot
-			err := fmt.Errorf("the chunk at byte %d cannot be decoded; import the city again: %w", s.Offset, p.err)
-			e.drop(s)
-			s.failure = &failure{err: remote.Lasting(err), lasting: true, count: lastingAttempts, retryAt: math.MaxInt64}
+			p.node.chunks(func(s *slot) {
+				if s.Chunk == p.fault {
+					e.drop(s)
+					s.failure = forever(fmt.Errorf("the chunk at byte %d cannot be decoded; import the city again: %w", s.Offset, p.err))
+				}
+			})
 		} else if p.mesh != nil && e.used+int64(p.mesh.Bytes()) <= e.budget {
 			p.node.mesh, p.node.decoded.bytes = p.mesh, int64(p.mesh.Bytes())
 			e.admit(&p.node.decoded)
 		}
-		p.mesh, p.chunks = nil, nil
+		p.mesh, p.chunks, p.extras = nil, nil, nil
 	}
 }

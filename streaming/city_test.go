@@ -16,6 +16,7 @@ import (
 
 	"citylod/datasets"
 	"citylod/internal/vec"
+	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -25,7 +26,7 @@ type testCity struct {
 	archive *tiles.Archive
 	leaves  []*tiles.Tile
 	spans   map[tileKey][2]int // the leaves at or below each tile
-	built   map[pieceKey]Piece // without geometry
+	built   map[pieceKey]builtPiece
 }
 
 type tileKey struct {
@@ -46,7 +47,7 @@ func must[T any](v T, err error) T {
 }
 
 func newTestCity(data []byte) *testCity {
-	c := &testCity{data: data, spans: map[tileKey][2]int{}, built: map[pieceKey]Piece{}}
+	c := &testCity{data: data, spans: map[tileKey][2]int{}, built: map[pieceKey]builtPiece{}}
 	c.archive = must(tiles.Open(bytes.NewReader(data), int64(len(data))))
 	var visit func(t *tiles.Tile, depth int)
 	visit = func(t *tiles.Tile, depth int) {
@@ -67,18 +68,35 @@ func newTestCity(data []byte) *testCity {
 
 // generate makes a city with small tiles, so that its tree is deep.
 func generate(buildings int, seed uint64) *testCity {
+	return build(datasets.City{Buildings: buildings, Seed: seed}, func(*tiles.Feature) {})
+}
+
+func build(city datasets.City, edit func(*tiles.Feature)) *testCity {
 	b := tiles.NewBuilder(tiles.Options{CreaseDeg: tiles.DefaultCreaseDeg, TileTriangles: 2000})
-	for f := range (datasets.City{Buildings: buildings, Seed: seed}).Features() {
+	for f := range city.Features() {
+		edit(f)
 		must(0, b.Add(f))
 	}
 	var data bytes.Buffer
-	must(b.Write(context.Background(), &data, tiles.Metadata{Title: fmt.Sprint("City ", seed)}))
+	must(b.Write(context.Background(), &data, tiles.Metadata{Title: fmt.Sprint("City ", city.Seed)}))
 	return newTestCity(data.Bytes())
 }
 
 var (
 	town    = sync.OnceValue(func() *testCity { return generate(2500, 1) })
 	village = sync.OnceValue(func() *testCity { return generate(300, 2) })
+	// painted has textures, and the face array "up" and the vertex array "z".
+	painted = sync.OnceValue(func() *testCity {
+		return build(datasets.City{Buildings: 150, Seed: 3, TextureBytes: 12 << 20}, func(f *tiles.Feature) {
+			f.Arrays = []shading.Array{{Name: "z", Components: 1}, {Name: "up", Association: shading.PerFace, Components: 1}}
+			for _, p := range f.Positions {
+				f.Arrays[0].Values = append(f.Arrays[0].Values, float32(p[2]))
+			}
+			for _, t := range f.Triangles {
+				f.Arrays[1].Values = append(f.Arrays[1].Values, float32(f.Positions[t[0]][2]))
+			}
+		})
+	})
 	// chosenCity is the one that $CITYLOD_CITY names, or else the town.
 	chosenCity = sync.OnceValue(func() *testCity {
 		path := os.Getenv("CITYLOD_CITY")

@@ -10,14 +10,15 @@ import (
 	"citylod/tiles"
 )
 
-// Client streams one archive. Info and Feature may be called from any
-// goroutine, the other methods from one at a time.
+// Client streams one archive. Info, Arrays, Show, Feature and Find may be called
+// from any goroutine, the other methods from one at a time.
 type Client struct {
 	name    string
 	engine  *engine
 	workers *workers
 	link    link
-	head    atomic.Pointer[tiles.Head]
+	archive atomic.Pointer[archive] // for its head and its table
+	ordered atomic.Pointer[outfit]  // by Show, since the last step
 	clock   func() time.Duration
 	skew    time.Duration // what has been added to the clock
 	cameras []Camera
@@ -25,6 +26,7 @@ type Client struct {
 
 // Open opens an archive's path or http(s) URL. It takes one request, and
 // returns with the coarsest picture of the city ready for the first update.
+// Arrays or a filter take a second, for the catalogue to check them against.
 // If the host is unreachable, it uses what [Save] has put in the disk cache.
 func Open(ctx context.Context, source string, o Options) (*Client, error) {
 	o, err := o.withDefaults()
@@ -43,7 +45,10 @@ func Open(ctx context.Context, source string, o Options) (*Client, error) {
 	c.skew = -c.clock()
 	c.workers = startWorkers(l, o)
 	c.engine = newEngine(o, c.workers, rand.Uint64())
-	if err := c.block(ctx); err != nil {
+	if err = c.block(ctx); err == nil {
+		err = c.Show(ctx, o.Content)
+	}
+	if err != nil {
 		c.Close()
 		return nil, err
 	}
@@ -58,7 +63,7 @@ func (c *Client) named(err error) error {
 }
 
 // Info describes the archive. It changes if the archive is replaced.
-func (c *Client) Info() tiles.Info { return c.head.Load().Info }
+func (c *Client) Info() tiles.Info { return c.archive.Load().head.Info }
 
 // Update takes in what has been fetched and built, asks for what the cameras
 // need next, and returns what to draw. It never waits. Several cameras share
@@ -98,9 +103,12 @@ func (c *Client) step() {
 	for r := c.link.next(now); r != nil; r = c.link.next(now) {
 		e.fetched(r)
 	}
+	if o := c.ordered.Swap(nil); o != nil {
+		e.order(o.Content, o)
+	}
 	e.step(c.cameras)
 	if e.archive != nil {
-		c.head.Store(e.archive.head)
+		c.archive.Store(e.archive)
 	}
 }
 
@@ -114,13 +122,6 @@ func (c *Client) Stats() Stats {
 	s.ResidentBytes, s.PeakResidentBytes, s.Evictions = c.engine.used, c.engine.peak, c.engine.evictions
 	s.Offline, s.Err = l.offline.Load(), c.named(s.Err)
 	return s
-}
-
-// Feature fetches the id and attributes of the feature that a face names.
-func (c *Client) Feature(ctx context.Context, feature uint32) (tiles.Record, error) {
-	read := func(chunk tiles.Chunk) ([]byte, error) { return c.workers.loader.read(ctx, chunk) }
-	record, err := c.head.Load().Record(read, feature)
-	return record, c.named(err)
 }
 
 // Close ends the client's requests and goroutines. Its pieces stay valid.

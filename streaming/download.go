@@ -2,12 +2,10 @@ package streaming
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"citylod/internal/table"
 	"citylod/tiles"
@@ -66,15 +64,20 @@ func (c *copier) readIndex(chunk tiles.Chunk) (data []byte, err error) {
 func (c *copier) listAll() error {
 	head := c.archive.head
 	err := head.Walk(c.readIndex, func(t *tiles.Tile, _ int) error {
-		for _, l := range t.Levels {
-			c.chunks = append(c.chunks, l.Chunk)
-		}
+		c.noteTile(t)
 		return nil
 	})
 	if err != nil {
 		return err
 	}
 	return errors.Join(c.note(c.archive.table.ColumnChunks(c.readTable, nil)), c.note(c.archive.table.IndexChunks(c.readTable)))
+}
+
+func (c *copier) noteTile(t *tiles.Tile) {
+	for _, l := range t.Levels {
+		c.chunks = append(c.chunks, l.Chunk)
+	}
+	c.chunks = append(c.chunks, t.Extras()...)
 }
 
 // readTable is readIndex for the feature table.
@@ -97,10 +100,7 @@ func (c *copier) note(chunks []table.Chunk, err error) error {
 func (c *copier) take() []tiles.Chunk {
 	chunks := c.chunks
 	c.chunks = nil
-	slices.SortFunc(chunks, func(a, b tiles.Chunk) int {
-		return cmp.Or(cmp.Compare(a.Offset, b.Offset), cmp.Compare(a.Size, b.Size))
-	})
-	return slices.Compact(chunks)
+	return inOrder(chunks)
 }
 
 // Download copies a whole archive to w, checking every chunk on the way. After

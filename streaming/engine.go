@@ -32,6 +32,7 @@ type engine struct {
 	selectors [2]selector
 	network   network
 	planner   planner
+	wardrobe  wardrobe
 	// blocking is set while the caller waits and draws nothing, which makes
 	// transitions and upload limits pointless.
 	blocking bool
@@ -69,7 +70,7 @@ type retired struct {
 func newEngine(o Options, r runner, seed uint64) *engine {
 	e := &engine{options: o, sizes: newSizes(o), runner: r, random: rand.New(rand.NewPCG(seed, 0))}
 	e.budget, e.frame = o.Budget, 1
-	e.network.checkHead = true
+	e.network.checkHead, e.wardrobe.wanted = true, e.sizes.outfit.Content
 	for p := range e.selectors {
 		e.selectors[p] = selector{sizes: &e.sizes, purpose: purpose(p)}
 	}
@@ -88,6 +89,7 @@ func (e *engine) step(cameras []Camera) {
 	e.adopt()
 	e.swapReady()
 	if e.archive != nil {
+		e.changeOutfit()
 		e.choose()
 		e.startChanges()
 	}
@@ -110,7 +112,7 @@ func (e *engine) choose() {
 	clear(e.network.needs)
 	e.network.needs = e.network.needs[:0]
 	for _, s := range [...]*selector{ahead, now} {
-		s.choose(e.archive.root, e.archive.bytes, e.frame, e.resting())
+		s.choose(e.archive.root, e.archive.bytes+e.columnBytes(), e.frame, e.resting())
 		e.listNeeds(s)
 	}
 	e.stats.BudgetLimited = now.limited
@@ -135,7 +137,7 @@ func (e *engine) retire(p *Piece) {
 	if p.reported {
 		e.removed = append(e.removed, p)
 	}
-	if bytes := e.sizes.charge(p.bytes); p.reported && !e.blocking {
+	if bytes := e.sizes.charge(p.bytes) + letGo(p); (p.reported || p.atlas != nil) && !e.blocking {
 		e.retiring = append(e.retiring, retired{bytes, e.frame + uint64(e.options.FramesInFlight)})
 	} else {
 		e.give(bytes)

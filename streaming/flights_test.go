@@ -39,7 +39,7 @@ func (c *testCity) flight(random *rand.Rand, legs int) (path []Camera) {
 func (c *testCity) smallestBudget() int64 {
 	s := newSizes(must(viewerOptions(0).withDefaults()))
 	root, bytes := newNodes(c.archive.Root, 0, &s)
-	return 4 * (bytes + 64<<10 + s.building(root, 0) + 1)
+	return 4 * (bytes + 64<<10 + s.building(root, 0, false) + 1)
 }
 
 func TestFlightsThroughFaults(t *testing.T) {

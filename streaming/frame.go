@@ -22,13 +22,16 @@ type Piece struct {
 	ID           uint64 // unique within the client
 	Tile         *tiles.Tile
 	Depth, Level int
-	Triangles    int
+	Triangles    int // those that pass the filter, which may be none
 	ErrorM       float32
 	// A point lies at Origin + Grid*point metres. These may differ from the
 	// client's Info while a replaced archive is being reloaded.
 	Origin [3]float64
 	Grid   float64
 
+	// The arrays and the texture are in Mesh or in Meshlets. Pieces of one tile may
+	// share a texture's image, which then counts against the budget once.
+	//
 	// Mesh is set unless [Options.Meshlets] is. With [Options.Transitions] and
 	// above level 0, Morph gives each vertex's place at the next coarser level.
 	Mesh  *shading.Mesh
@@ -47,6 +50,10 @@ type Piece struct {
 	Cover [2]float32
 
 	bytes    int64   // of the geometry, once
+	added    int64   // what its outfit adds to the cost of its level
+	outfit   int     // the number of that
+	extras   []*slot // which it holds while it is in the cut; none if it is bare
+	atlas    *atlas
 	reachM   float64 // the farthest that a vertex lies from its morph position
 	reported bool    // the caller has been given it
 	fade     *fade   // which brings it in

@@ -22,15 +22,16 @@ var errNotSaved = errors.New("the host is unreachable, and this part of the city
 // the source. Nothing leaves it, or enters the cache, unverified. It is
 // goroutine safe.
 type loader struct {
-	reader  remote.Reader
-	cache   *diskcache.Cache // may be nil
-	keeps   bool             // what it fetches goes into the cache
-	recalls atomic.Bool      // it looks in the cache first
-	sizes   sizes
-	logger  *slog.Logger
-	offline atomic.Bool
-	opened  atomic.Bool
-	warn    sync.Once
+	reader      remote.Reader
+	cache       *diskcache.Cache // may be nil
+	keeps       bool             // what it fetches goes into the cache
+	recalls     atomic.Bool      // it looks in the cache first
+	sizes       sizes
+	connections int // for one lookup
+	logger      *slog.Logger
+	offline     atomic.Bool
+	opened      atomic.Bool
+	warn        sync.Once
 }
 
 func newLoader(source string, o Options) (*loader, error) {
@@ -38,7 +39,7 @@ func newLoader(source string, o Options) (*loader, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{reader: reader, sizes: newSizes(o), logger: o.Logger}
+	l := &loader{reader: reader, sizes: newSizes(o), connections: o.Connections, logger: o.Logger}
 	if o.CacheDir != "" && remote.IsURL(source) {
 		// A signed query changes from visit to visit, so it is no part of the name.
 		l.cache = diskcache.New(o.CacheDir, Redact(source), o.CacheBytes)
@@ -52,8 +53,12 @@ func cacheKey(c tiles.Chunk) diskcache.Key { return diskcache.Key{Sum: c.Sum, Si
 
 func (l *loader) load(ctx context.Context, r *request) {
 	r.size, r.networkBytes = -1, -1
-	if r.items == nil {
+	if r.forHead() {
 		r.archive, r.err = l.loadHead(ctx, r)
+		return
+	}
+	if r.fitting != nil {
+		r.err = l.fit(ctx, r)
 		return
 	}
 	from, to := len(r.items), 0 // the items not found on disk lie within these

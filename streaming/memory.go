@@ -103,9 +103,7 @@ func (m *memory) dropTree(root *node) {
 		n.dropped = true
 		m.drop(&n.page)
 		m.drop(&n.decoded)
-		for i := range n.levels {
-			m.drop(&n.levels[i].slot)
-		}
+		n.chunks(m.drop)
 	})
 }
 
@@ -134,6 +132,13 @@ func (m *memory) pin(s *slot, by int32) {
 func (m *memory) pinLevels(n *node, level int, by int32) {
 	for l := level; l >= 0; l-- {
 		m.pin(&n.levels[l].slot, by)
+	}
+}
+
+// pinExtras does the same for some extras.
+func (m *memory) pinExtras(extras []*slot, by int32) {
+	for _, s := range extras {
+		m.pin(s, by)
 	}
 }
 

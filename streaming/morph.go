@@ -1,5 +1,7 @@
 package streaming
 
+import "citylod/tiles"
+
 // morphPace is the farthest that a vertex moves from one update to the next, in
 // units of the pixel error.
 const morphPace = 0.45
@@ -13,10 +15,16 @@ func (e *engine) hurried(p *Piece, want *choice) bool {
 	switch {
 	case !e.options.Transitions || e.resting():
 		return true
+	case p.atlas != nil || want.dressed && e.textured(p.Tile, want.level):
+		return true // a geomorph cannot blend two textures
 	case want.level < p.Level:
 		return e.planner.pressed || float64(p.Tile.Levels[p.Level-1].ErrorM)*want.look.urgency < tooFine
 	}
 	return shownErrorM(p)*want.look.urgency > tooCoarse
+}
+
+func (e *engine) textured(t *tiles.Tile, level int) bool {
+	return !e.sizes.outfit.NoTextures && t.Levels[level].Texture != nil
 }
 
 func shownErrorM(p *Piece) float64 {

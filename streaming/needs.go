@@ -24,6 +24,9 @@ func (e *engine) listNeeds(s *selector) {
 	e.need(&e.archive.root.levels[0].slot, s.purpose, math.Inf(1))
 	for _, n := range s.nodes {
 		c := &n.choices[s.purpose]
+		if c.dressed {
+			e.needExtras(n, s.purpose)
+		}
 		if c.open {
 			// No child can be drawn until all can, so their bases share a priority.
 			for _, child := range n.children {
@@ -31,7 +34,7 @@ func (e *engine) listNeeds(s *selector) {
 			}
 			continue
 		}
-		if c.paging && n.page.failure == nil {
+		if c.passing(n) {
 			continue // its finer levels would arrive only to be replaced
 		}
 		for l := 1; l <= c.level; l++ {
@@ -58,16 +61,20 @@ func (e *engine) need(s *slot, p purpose, priority float64) {
 		return
 	}
 	if p == present {
-		e.stats.Pending++
-		if f != nil {
-			e.stats.Err = f.err
-			if f.hopeless() {
-				e.network.hopeless++
-			}
-		}
+		e.await(f)
 	}
 	if s.loading || f != nil && e.now < f.retryAt || p == foreseen && e.now < s.prefetchAt {
 		return
 	}
 	e.network.needs = append(e.network.needs, need{s, priority, p})
+}
+
+// await counts something that the view waits for, and its failure, which may be nil.
+func (e *engine) await(f *failure) {
+	if e.stats.Pending++; f == nil {
+		return
+	}
+	if e.stats.Err = f.err; f.hopeless() {
+		e.network.hopeless++
+	}
 }

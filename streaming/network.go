@@ -20,6 +20,8 @@ const (
 type network struct {
 	requests []*request // under way
 	needs    []need
+	// cramped is set while chunks cannot be fetched for want of room, and none is on its way.
+	cramped  bool
 	hopeless int // how many of the chunks wanted have failed for good
 
 	streak      int // rounds of passing faults since the last success
@@ -32,7 +34,7 @@ type network struct {
 	headFailure *failure
 }
 
-// request is a read of neighbouring chunks or, if it has none, of the head.
+// request is a read of neighbouring chunks, of an outfit's columns, or of the head.
 type request struct {
 	slots     []*slot
 	reserved  int64
@@ -43,12 +45,15 @@ type request struct {
 
 	// Until the request is handed back, the runner owns what follows.
 	items        []item // one for each slot, in the file's order
+	fitting      *fitting
 	archive      *archive
 	size         int64 // of the file; -1 if unknown
 	networkBytes int   // -1 if no request was needed
 	diskHits     int
 	err          error
 }
+
+func (r *request) forHead() bool { return r.items == nil && r.fitting == nil }
 
 // item is one chunk of a request, and its verified content if it arrived.
 type item struct {
@@ -63,6 +68,7 @@ type item struct {
 func (e *engine) startRequests() {
 	net := &e.network
 	e.cancelObsolete()
+	net.cramped = false
 	if net.checkHead || e.incoming != nil {
 		e.stats.Pending++
 	}
@@ -78,7 +84,7 @@ func (e *engine) startRequests() {
 	}
 	// While the head is in doubt, one request for it stands for all.
 	if net.checkHead && (e.now >= net.headAt || net.headFailure != nil) {
-		reading := slices.ContainsFunc(net.requests, func(r *request) bool { return r.slots == nil })
+		reading := slices.ContainsFunc(net.requests, (*request).forHead)
 		if !reading && e.now >= net.headAt && len(net.requests) < connections && e.reserve(tiles.FirstRead, overAll) {
 			e.send(&request{reserved: tiles.FirstRead}, net.headFailure != nil)
 		}
@@ -132,6 +138,7 @@ func (e *engine) requestNeeds(connections int) {
 			room += n.slot.bytes
 		}
 		if !e.reserve(room, claim) {
+			net.cramped = claim == overForeseen && len(net.requests)+e.changes+len(e.fades)+len(e.retiring) == 0
 			return
 		}
 		r, retry := &request{reserved: room}, false
@@ -162,7 +169,8 @@ func (e *engine) join(needs []need, i int) []need {
 			return false
 		}
 		gap := needs[j+1].slot.Offset - end(needs[j].slot.Chunk)
-		return gap >= 0 && gap <= joinGap
+		// Beside a tile with arrays, a gap may be one that nobody has asked for.
+		return gap == 0 || gap > 0 && gap <= joinGap && len(needs[j].slot.node.tile.Arrays)+len(needs[j+1].slot.node.tile.Arrays) == 0
 	}
 	from, to := i, i+1
 	for adjoins(to-1) && span(needs[from:to+1]) <= limit {

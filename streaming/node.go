@@ -17,8 +17,9 @@ type node struct {
 	children []*node // nil for a leaf, and until the page is resident
 	depth    int
 	levels   []level
-	page     slot // of the index below; unused if the tile has none
-	decoded  slot // accounts for mesh, which is kept only while there is room
+	extras   []slot // its textures and arrays
+	page     slot   // of the index below; unused if the tile has none
+	decoded  slot   // accounts for mesh, which is kept only while there is room
 	mesh     *pmesh.Mesh
 	dropped  bool // its page has been evicted, or its archive replaced
 
@@ -33,12 +34,12 @@ type node struct {
 type level struct {
 	slot
 	chunkBytes int64 // of this level and the coarser ones
-	// pieceBytes is an estimate, raised if a piece turns out larger.
+	// pieceBytes is an estimate for the shape alone, raised if a piece turns out larger.
 	pieceBytes int64
 }
 
-// slot is something that may be resident: a level's chunk, an index page or a
-// decoded mesh. A resident slot is either pinned or in an eviction queue.
+// slot is something that may be resident: a level's chunk, an extra, an index page
+// or a decoded mesh. A resident slot is either pinned or in an eviction queue.
 type slot struct {
 	tiles.Chunk
 	node  *node
@@ -71,11 +72,15 @@ func newNodes(t *tiles.Tile, depth int, s *sizes) (*node, int64) {
 		chunkBytes += int64(l.Size)
 		n.levels[i] = level{slot{Chunk: l.Chunk, node: n, bytes: int64(l.Size)}, chunkBytes, s.estimate(l)}
 	}
+	for _, c := range t.Extras() {
+		n.extras = append(n.extras, slot{Chunk: c, node: n, bytes: int64(c.Size)})
+	}
+	const perExtra = unsafe.Sizeof(slot{}) + unsafe.Sizeof(tiles.Texture{})
 	const perNode = unsafe.Sizeof(node{}) + unsafe.Sizeof(tiles.Tile{}) + 2*unsafe.Sizeof(n)
 	const perLevel = unsafe.Sizeof(level{}) + unsafe.Sizeof(tiles.Level{})
 	children, bytes := newChildren(t.Children, depth+1, s)
 	n.children = children
-	return n, bytes + int64(perNode) + int64(perLevel)*int64(len(t.Levels))
+	return n, bytes + int64(perNode) + int64(perLevel)*int64(len(t.Levels)) + int64(perExtra)*int64(cap(n.extras))
 }
 
 func newChildren(ts []*tiles.Tile, depth int, s *sizes) (children []*node, bytes int64) {
@@ -96,6 +101,16 @@ func (n *node) available(limit int) int {
 		l++
 	}
 	return l - 1
+}
+
+// chunks visits the slots of n's levels and extras.
+func (n *node) chunks(visit func(*slot)) {
+	for i := range n.levels {
+		visit(&n.levels[i].slot)
+	}
+	for i := range n.extras {
+		visit(&n.extras[i])
+	}
 }
 
 // walk visits n and the nodes below it that are in memory, children first.

@@ -10,12 +10,14 @@ import (
 	"citylod/tiles"
 )
 
-// Options configures a [Client]. The zero value gives plain meshes within 512 MiB.
+// Options configures a [Client]. The zero value gives meshes within 512 MiB.
 type Options struct {
 	Access
+	// Content is what to show at first. The first picture goes without it.
+	Content
 	// Budget is the most that the client holds, in bytes: the index, fetched
-	// and decoded chunks, requests and builds under way, pieces with their GPU
-	// copies, and removed pieces that may still be in use.
+	// and decoded chunks, requests and builds under way, pieces and their textures
+	// with their GPU copies, feature arrays, and removed pieces that may still be in use.
 	Budget int64
 
 	// CacheDir, if set, is a folder that keeps what is fetched from a URL.
@@ -32,8 +34,8 @@ type Options struct {
 	Meshlets *meshlets.Options
 	// FramesInFlight is for how many more updates a removed piece is counted.
 	FramesInFlight int
-	// UploadBytes bounds the geometry that one update adds, except that one
-	// change always passes; 8 MiB by default.
+	// UploadBytes bounds the geometry and textures that one update adds, except
+	// that one change always passes; 8 MiB by default.
 	UploadBytes int64
 	// Transitions turns on geomorphing and cross-fading. The caller must then
 	// apply [Piece.Blend] and [Piece.Cover].

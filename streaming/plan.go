@@ -15,6 +15,7 @@ type candidate struct {
 	node     *node
 	split    bool
 	morph    bool
+	dressed  bool
 	level    int     // unless it is a split
 	cost     int64   // of what is drawn there now
 	priority float64 // the highest goes first
@@ -43,23 +44,23 @@ func (e *engine) startChanges() {
 	clear(p.spare)
 	p.needed, p.spare = p.needed[:0], p.spare[:0]
 	p.deferred = false
-	p.committed = e.archive.bytes + e.compare(e.archive.root)
+	p.committed = e.archive.bytes + e.columnBytes() + e.compare(e.archive.root)
 	p.pressed, p.starved = false, false
 	e.stats.Pending += e.changes
-	if e.incoming != nil {
+	if e.incoming != nil || e.changing() {
 		return
 	}
 
 	excess := e.selectors[present].cost - e.sizes.limit
 	for _, c := range p.spare {
-		excess += c.cost - e.sizes.drawn(c.node, 0)
+		excess += c.cost - e.sizes.drawn(c.node, 0, false)
 	}
 	slices.SortStableFunc(p.spare, func(a, b candidate) int { return cmp.Compare(a.node.lastSeen, b.node.lastSeen) })
 	for _, c := range p.spare {
 		if excess <= 0 {
 			break
 		}
-		excess -= c.cost - e.sizes.drawn(c.node, 0)
+		excess -= c.cost - e.sizes.drawn(c.node, 0, false)
 		c.priority = math.MaxFloat64
 		p.needed = append(p.needed, c)
 	}
@@ -88,15 +89,20 @@ func (e *engine) compare(n *node) int64 {
 		}
 		return cost
 	}
-	cost, locked := e.cost(n)
+	cost, locked, stale := e.cost(n)
 	c := candidate{node: n, level: n.available(want.level), cost: cost}
 	switch {
 	case locked || c.level < 0:
 	case n.piece == nil && !n.open: // the root of an archive just opened
 		c.level, c.priority = 0, math.Inf(1)
 		e.planner.needed = append(e.planner.needed, c)
+	case !want.look.visible() && stale: // it casts shadows, and a camera may turn to it
+		if c.priority = 0; cost > e.sizes.drawn(n, 0, false) {
+			c.priority = e.shrinking()
+		}
+		e.planner.needed = append(e.planner.needed, c)
 	case !want.look.visible():
-		if cost > e.sizes.drawn(n, 0) {
+		if cost > e.sizes.drawn(n, 0, false) {
 			e.planner.spare = append(e.planner.spare, c)
 		}
 	case e.shape(&c, want):
@@ -106,22 +112,22 @@ func (e *engine) compare(n *node) int64 {
 }
 
 // cost returns the cost of what is drawn at or below n, counting changes under
-// way as made, and whether there are any.
-func (e *engine) cost(n *node) (cost int64, locked bool) {
+// way as made, whether there are any, and whether any piece has an earlier outfit.
+func (e *engine) cost(n *node) (cost int64, locked, stale bool) {
 	switch {
 	case n.change != nil:
-		return n.change.cost, true
+		return n.change.cost, true, false
 	case n.piece != nil:
-		return e.sizes.drawn(n, n.piece.Level), false
+		return e.sizes.shape(n, n.piece.Level) + n.piece.added, false, n.piece.outfit != e.sizes.outfits
 	case !n.open:
-		return 0, false
+		return 0, false, false
 	}
 	cost = e.sizes.opened(n)
 	for _, child := range n.children {
-		c, l := e.cost(child)
-		cost, locked = cost+c, locked || l
+		c, l, s := e.cost(child)
+		cost, locked, stale = cost+c, locked || l, stale || s
 	}
-	return cost, locked
+	return cost, locked, stale
 }
 
 // shape decides how a visible node is to change, and whether it can do so now.
@@ -135,14 +141,18 @@ func (e *engine) shape(c *candidate, want *choice) bool {
 	if n.open {
 		// Keep the children until the level wanted is here, if memory allows.
 		c.priority = e.shrinking()
-		return c.level == want.level || e.planner.pressed && c.cost > e.sizes.drawn(n, want.level)
+		return (c.level == want.level || e.planner.pressed && c.cost > e.sizes.drawn(n, want.level, want.dressed)) && e.dress(c, want)
 	}
 	c.priority = shownErrorM(piece) * want.look.urgency
-	if want.open && !slices.ContainsFunc(n.children, func(child *node) bool { return child.available(0) < 0 }) {
+	if want.open && e.splittable(n) {
 		c.split = true
 		return true
 	}
-	c.morph = !e.hurried(piece, want)
+	if !e.dress(c, want) {
+		return false
+	}
+	outdated := piece.outfit != e.sizes.outfits || c.level == piece.Level && c.dressed != (len(piece.extras) > 0)
+	c.morph = !outdated && !e.hurried(piece, want)
 	switch {
 	case c.level > piece.Level:
 		if c.morph {
@@ -156,7 +166,7 @@ func (e *engine) shape(c *candidate, want *choice) bool {
 		return !c.morph || piece.Blend == 1
 	}
 	// A geomorph is never sped up. One that is too slow is faded over instead.
-	return !c.morph && piece.Blend > 0 && !e.blocking
+	return outdated || !c.morph && piece.Blend > 0 && !e.blocking
 }
 
 // shrinking returns the priority of a coarsening, which matters only to memory.

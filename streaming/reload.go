@@ -15,7 +15,7 @@ func (e *engine) headRead(a *archive, err error) {
 	net := &e.network
 	if err == nil && (e.archive == nil || a.head.BuildID != e.archive.head.BuildID) {
 		// The old pieces may fill the rest of the budget until the new root is built.
-		if need := a.bytes + int64(len(a.first)) + e.sizes.building(a.root, 0); need > e.sizes.headroom {
+		if need := a.bytes + int64(len(a.first)) + e.sizes.building(a.root, 0, false); need > e.sizes.headroom {
 			err = remote.Lasting(fmt.Errorf("a budget of %s is too small for this archive; give it at least %s",
 				humanize.IBytes(uint64(e.budget)), humanize.IBytes(uint64(4*need+1<<20)>>20<<20)))
 		} else {
@@ -41,9 +41,7 @@ func (e *engine) headRead(a *archive, err error) {
 func (e *engine) forgive() {
 	e.archive.root.walk(func(n *node) {
 		n.page.failure = nil
-		for i := range n.levels {
-			n.levels[i].failure = nil
-		}
+		n.chunks(func(s *slot) { s.failure = nil })
 	})
 }
 
@@ -57,11 +55,13 @@ func (e *engine) adopt() {
 		e.endFades()
 		old.root.walk(func(n *node) {
 			if n.piece != nil {
+				n.piece.extras = nil
 				e.orphans, n.piece = append(e.orphans, n.piece), nil
 			}
 		})
 		e.dropTree(old.root)
 		e.give(old.bytes)
+		e.undress()
 		e.archive = nil
 		e.stats.Reloads++
 		e.options.Logger.Warn("the archive has been replaced; reloading", "build", a.head.BuildID)
@@ -72,16 +72,15 @@ func (e *engine) adopt() {
 	e.give(int64(len(a.first)))
 	// The first read usually holds more chunks than the root's base.
 	a.root.walk(func(n *node) {
-		for i := range n.levels {
-			s := &n.levels[i].slot
+		n.chunks(func(s *slot) {
 			if s.Offset < 0 || s.Offset > int64(len(a.first))-s.bytes || e.used+s.bytes > e.budget {
-				continue
+				return
 			}
 			if data := a.first[s.Offset:][:s.Size]; s.Verify(data) == nil {
 				s.data = bytes.Clone(data)
 				e.admit(s)
 			}
-		}
+		})
 	})
 	e.archive, e.incoming, a.first = a, nil, nil
 }

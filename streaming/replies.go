@@ -2,6 +2,7 @@ package streaming
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -29,6 +30,11 @@ type failure struct {
 
 func (f *failure) hopeless() bool { return f.lasting && f.count >= lastingAttempts }
 
+// forever returns the record of a failure that no retry can cure.
+func forever(err error) *failure {
+	return &failure{err: remote.Lasting(err), lasting: true, count: lastingAttempts, retryAt: math.MaxInt64}
+}
+
 // failed returns the record that follows former, which may be nil, after err.
 func (e *engine) failed(former *failure, err error) *failure {
 	f := &failure{err: err, count: 1}
@@ -50,9 +56,12 @@ func (e *engine) fetched(r *request) {
 	if !r.cancelled {
 		e.judgeHost(r)
 	}
-	if r.slots == nil {
+	if r.forHead() {
 		e.headRead(r.archive, r.err)
 		return
+	}
+	if r.fitting != nil {
+		e.fitted(r)
 	}
 	// Chunks go first: they have room reserved, which a page may exceed.
 	for _, pages := range [...]bool{false, true} {
@@ -70,7 +79,7 @@ func (e *engine) fetched(r *request) {
 	// Wrong bytes, a refusal or another size may all mean a new archive.
 	lasting, _ := remote.Advice(r.err)
 	resized := r.size >= 0 && e.archive.size >= 0 && r.size != e.archive.size
-	if !r.cancelled && !errors.Is(r.err, errNotSaved) && (lasting || resized) {
+	if !r.cancelled && !errors.Is(r.err, errNotSaved) && !errors.Is(r.err, ErrContent) && (lasting || resized) {
 		net.checkHead = true
 	}
 }

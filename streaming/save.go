@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"citylod/internal/table"
 	"citylod/pmesh"
 	"citylod/shading"
 	"citylod/streaming/internal/remote"
@@ -73,11 +74,15 @@ func Save(ctx context.Context, source string, region *Region, o Options, progres
 func (c *copier) listRegion(t *tiles.Tile, region *Region) (leaves []*tiles.Tile, err error) {
 	if !region.meets(t, &c.archive.head.Info) {
 		c.chunks = append(c.chunks, t.Levels[0].Chunk)
+		if texture := t.Levels[0].Texture; texture != nil {
+			c.chunks = append(c.chunks, texture.Mapping, texture.Image)
+		}
+		for _, a := range t.Arrays {
+			c.chunks = append(c.chunks, a.Chunk)
+		}
 		return nil, nil
 	}
-	for _, l := range t.Levels {
-		c.chunks = append(c.chunks, l.Chunk)
-	}
+	c.noteTile(t)
 	if t.Leaf() {
 		return []*tiles.Tile{t}, nil
 	}
@@ -101,7 +106,8 @@ func (c *copier) listRegion(t *tiles.Tile, region *Region) (leaves []*tiles.Tile
 	return leaves, nil
 }
 
-// listRecords notes the chunks that hold the records of the leaves' features.
+// listRecords notes the chunks that hold the records of the leaves' features,
+// and those that lead to any record.
 func (c *copier) listRecords(leaves []*tiles.Tile) error {
 	features := map[uint32]bool{}
 	var full shading.Mesh
@@ -121,7 +127,11 @@ func (c *copier) listRecords(leaves []*tiles.Tile) error {
 			features[f.Feature] = true
 		}
 	}
-	return c.note(c.archive.table.RecordChunks(c.readTable, slices.Collect(maps.Keys(features))))
+	t := c.archive.table
+	if _, err := t.ColumnChunks(c.readTable, []table.Key{}); err != nil { // for the directories
+		return err
+	}
+	return errors.Join(c.note(t.RecordChunks(c.readTable, slices.Collect(maps.Keys(features)))), c.note(t.IndexChunks(c.readTable)))
 }
 
 // save adds the chunks noted to the offline copy, neighbours in one request.
@@ -132,14 +142,9 @@ func (c *copier) save(saved *Saved, progress Progress) error {
 		total += int64(chunk.Size)
 	}
 	for len(chunks) > 0 {
-		var r request
-		for i, chunk := range chunks {
-			if i > 0 {
-				if gap := chunk.Offset - end(chunks[i-1]); gap < 0 || gap > joinGap || end(chunk)-chunks[0].Offset > bulkBytes {
-					break
-				}
-			}
-			r.items = append(r.items, item{Chunk: chunk, data: c.index[chunk]})
+		r := request{items: firstRun(chunks, joinGap)}
+		for i, it := range r.items {
+			r.items[i].data = c.index[it.Chunk]
 		}
 		if err := c.loadPatiently(c.ctx, &r, passingAttempts); err != nil {
 			return err

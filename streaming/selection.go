@@ -21,6 +21,8 @@ type choice struct {
 	open  bool // its children are wanted in its place
 	// paging is set if they would be, were its page resident.
 	paging bool
+	// dressed is set if it is wanted with its extras.
+	dressed bool
 	// The same in the frame before; the level is -1 if it was not selected.
 	formerLevel int
 	formerOpen  bool
@@ -52,10 +54,15 @@ func (s *selector) choose(root *node, baseCost int64, frame uint64, resting bool
 	clear(s.pages)
 	clear(s.queue)
 	s.nodes, s.pages, s.queue = s.nodes[:0], s.pages[:0], s.queue[:0]
-	s.frame, s.cost, s.limited, s.favour = frame, baseCost+s.sizes.drawn(root, 0), false, hysteresis
+	s.frame, s.cost, s.limited, s.favour = frame, baseCost, false, hysteresis
 	if resting {
 		s.favour = 1
 	}
+	// Only a dressed root may not fit.
+	if s.visit(root); root.choices[s.purpose].dressed && baseCost+s.drawn(root) > s.sizes.limit {
+		root.choices[s.purpose].dressed, s.limited = false, true
+	}
+	s.cost += s.drawn(root)
 	s.enter(root)
 	for len(s.queue) > 0 {
 		if !s.refine(s.queue.pop()) {
@@ -66,13 +73,27 @@ func (s *selector) choose(root *node, baseCost int64, frame uint64, resting bool
 	}
 }
 
-func (s *selector) enter(n *node) {
+// visit prepares the choice of n's base. It becomes valid if n is entered.
+func (s *selector) visit(n *node) {
 	c := &n.choices[s.purpose]
-	next := choice{frame: s.frame, look: lookAt(n.tile, s.views), formerLevel: -1}
+	next := choice{look: lookAt(n.tile, s.views), formerLevel: -1}
 	if c.frame == s.frame-1 {
 		next.formerLevel, next.formerOpen, next.formerLook = c.level, c.open, c.look
 	}
+	if len(n.extras) > 0 && next.look.visible() {
+		next.dressed = s.sizes.building(n, 0, true) <= s.sizes.headroom
+		s.limited = s.limited || !next.dressed
+	}
 	*c = next
+}
+
+func (s *selector) drawn(n *node) int64 {
+	c := &n.choices[s.purpose]
+	return s.sizes.drawn(n, c.level, c.dressed)
+}
+
+func (s *selector) enter(n *node) {
+	n.choices[s.purpose].frame = s.frame
 	s.nodes = append(s.nodes, n)
 	s.consider(n)
 }
@@ -92,9 +113,9 @@ func (s *selector) consider(n *node) {
 // refine takes n one step finer, and reports whether the budget allows more.
 func (s *selector) refine(n *node) bool {
 	c := &n.choices[s.purpose]
-	own := s.sizes.drawn(n, c.level)
-	if next := c.level + 1; next < len(n.levels) && s.sizes.building(n, next) <= s.sizes.headroom {
-		if !s.spend(s.sizes.drawn(n, next) - own) {
+	own := s.drawn(n)
+	if next := c.level + 1; next < len(n.levels) && s.sizes.building(n, next, c.dressed) <= s.sizes.headroom {
+		if !s.spend(s.sizes.drawn(n, next, c.dressed) - own) {
 			return false
 		}
 		c.level = next
@@ -116,8 +137,9 @@ func (s *selector) refine(n *node) bool {
 	}
 	cost, building := n.levels[0].chunkBytes, int64(0)
 	for _, child := range n.children {
-		cost += s.sizes.drawn(child, 0)
-		building += s.sizes.building(child, 0)
+		s.visit(child)
+		cost += s.drawn(child)
+		building += s.sizes.building(child, 0, false) // they can be dressed one by one
 	}
 	if building > s.sizes.headroom {
 		s.limited = true

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -56,7 +57,7 @@ type simulator struct {
 	requests, bytes int64
 	frame           *Frame
 	mirror          map[*Piece]bool // kept from Added and Removed alone
-	inUse           []int64         // the bytes removed in each of the latest frames
+	inUse           [][]*Piece      // those removed in each of the latest frames
 }
 
 type event struct {
@@ -74,7 +75,7 @@ func simulate(t testing.TB, city *testCity, o Options, seed uint64) *simulator {
 	o = must(o.withDefaults())
 	s := &simulator{
 		t: t, name: fmt.Sprintf("seed %d, budget %d", seed, o.Budget), city: city, random: rand.New(rand.NewPCG(seed, 1)),
-		link: Link{20e6, 50 * time.Millisecond}, mirror: map[*Piece]bool{}, inUse: make([]int64, o.FramesInFlight+1),
+		link: Link{20e6, 50 * time.Millisecond}, mirror: map[*Piece]bool{}, inUse: make([][]*Piece, o.FramesInFlight+1),
 	}
 	s.loader = &loader{reader: s, sizes: newSizes(o), logger: o.Logger}
 	s.e = newEngine(o, s, seed)
@@ -110,8 +111,11 @@ func (s *simulator) ReadRange(_ context.Context, dst []byte, offset int64, _ boo
 }
 
 func requestBytes(r *request) int64 {
-	if r.items == nil {
+	if r.forHead() {
 		return 64 << 10
+	}
+	if r.fitting != nil {
+		return r.reserved
 	}
 	return end(r.items[len(r.items)-1].Chunk) - r.items[0].Offset
 }
@@ -140,7 +144,14 @@ func (s *simulator) build(ch *change) {
 
 type pieceKey struct {
 	drawn
-	meshlets, transitions bool
+	meshlets, transitions, dressed bool
+	content                        string
+}
+
+// builtPiece is a piece without its geometry, and its atlas's image.
+type builtPiece struct {
+	Piece
+	image *image.RGBA
 }
 
 func (s *simulator) finish(ch *change) {
@@ -156,21 +167,34 @@ func (s *simulator) finish(ch *change) {
 				s.fatalf("building from unverified bytes: %v", err)
 			}
 			if p.node.tile.Levels[l].Chunk == s.undecodable {
-				p.err, p.errLevel = errors.New("nonsense"), l
+				p.err, p.fault = errors.New("nonsense"), s.undecodable
 				return
 			}
 		}
-		key := pieceKey{drawn{keyOf(p.node.tile, p.node.depth), p.level}, o.Meshlets != nil, o.Transitions}
+		for c, data := range p.extras {
+			if err := c.Verify(data); err != nil {
+				s.fatalf("dressing from unverified bytes: %v", err)
+			}
+			if c == s.undecodable {
+				p.err, p.fault = errors.New("nonsense"), c
+				return
+			}
+		}
+		key := pieceKey{drawn{keyOf(p.node.tile, p.node.depth), p.level}, o.Meshlets != nil, o.Transitions, p.dressed, fmt.Sprint(ch.outfit.Content)}
 		piece, ok := city.built[key]
 		if !ok {
-			alone := change{info: ch.info, parts: []part{*p}}
+			alone := change{info: ch.info, outfit: ch.outfit, parts: []part{*p}}
 			newBuilder(o).build(&alone)
-			piece = *alone.parts[0].piece
+			if piece.Piece = *alone.parts[0].piece; alone.parts[0].atlas != nil {
+				piece.image = alone.parts[0].atlas.image
+			}
 			piece.Mesh, piece.Morph, piece.Meshlets = nil, nil, nil
 			city.built[key] = piece
 		}
 		piece.Tile = p.node.tile
-		p.piece = &piece
+		if p.piece = &piece.Piece; p.atlas == nil && piece.image != nil {
+			p.atlas = &atlas{image: piece.image}
+		}
 	}
 }
 
@@ -249,16 +273,25 @@ func (s *simulator) checkMemory() {
 	if s.e.options.Meshlets != nil {
 		copies = 2
 	}
+	atlases := map[*atlas]bool{nil: true}
 	geometry := func(pieces ...*Piece) (sum int64) {
 		for _, p := range pieces {
-			sum += copies * p.bytes
+			if sum += copies * p.bytes; !atlases[p.atlas] {
+				texels := int64(len(p.atlas.image.Pix))
+				sum, atlases[p.atlas] = sum+texels+(copies-1)*texels*5/4, true
+			}
 		}
 		return sum
 	}
-	s.inUse = append(s.inUse[1:], geometry(s.frame.Removed...))
+	s.inUse = append(s.inUse[1:], slices.Clone(s.frame.Removed))
 	held := geometry(s.frame.Pieces...)
-	for _, bytes := range s.inUse {
-		held += bytes
+	for _, pieces := range s.inUse {
+		held += geometry(pieces...)
+	}
+	for _, o := range []*outfit{s.e.sizes.outfit, s.e.wardrobe.loaded} {
+		for i := 0; o != nil && i < len(o.columns); i++ {
+			held += 4 * int64(len(o.columns[i].Values))
+		}
 	}
 	for _, ev := range s.events {
 		if ev.request != nil {
@@ -276,9 +309,7 @@ func (s *simulator) checkMemory() {
 	}
 	if a := s.e.archive; a != nil {
 		a.root.walk(func(n *node) {
-			for i := range n.levels {
-				held += int64(len(n.levels[i].data))
-			}
+			n.chunks(func(s *slot) { held += int64(len(s.data)) })
 			if n.mesh != nil {
 				held += int64(n.mesh.Bytes())
 			}

@@ -16,11 +16,29 @@ type sizes struct {
 	headroom int64
 	// limit is the rest of the budget.
 	limit int64
+	// columns is the most that an outfit may take. Two fit within the limit.
+	columns int64
+
+	outfit  *outfit
+	outfits int // how many there have been, which is this one's number
+	flat    int // the components of its feature arrays
 }
+
+const columnShare = 3
 
 func newSizes(o Options) sizes {
 	headroom := min(o.Budget/4, 64<<20)
-	return sizes{meshlets: o.Meshlets, morph: o.Transitions, headroom: headroom, limit: o.Budget - headroom}
+	return sizes{
+		meshlets: o.Meshlets, morph: o.Transitions, headroom: headroom, limit: o.Budget - headroom, columns: o.Budget / columnShare,
+		outfit: &outfit{Content: Content{NoTextures: o.NoTextures}},
+	}
+}
+
+func (s *sizes) wear(o *outfit) {
+	s.outfit, s.outfits, s.flat = o, s.outfits+1, 0
+	for _, a := range o.features {
+		s.flat += a.Components
+	}
 }
 
 // estimate returns a generous size for a level's geometry. For a plain mesh it
@@ -39,16 +57,69 @@ func (s *sizes) estimate(l tiles.Level) int64 {
 // charge returns what a piece with so much geometry counts against the budget.
 func (s *sizes) charge(bytes int64) int64 {
 	const structs = int64(unsafe.Sizeof(Piece{})) + 160
-	if s.meshlets != nil {
-		return structs + 2*bytes
-	}
-	return structs + bytes
+	return structs + s.copies()*bytes
 }
 
-// drawn returns the cost of a node that is drawn at a level. Its chunks stay
-// with it, so that it can be coarsened without the network.
-func (s *sizes) drawn(n *node, level int) int64 {
+func (s *sizes) copies() int64 {
+	if s.meshlets != nil {
+		return 2
+	}
+	return 1
+}
+
+// attached bounds what arrays and a texture's mapping add to a level's geometry.
+func (s *sizes) attached(n *node, level int, dressed bool) int64 {
+	c, textured := components{flat: s.flat}, dressed && s.texture(n, level) != nil
+	for i := 0; dressed && i < len(n.tile.Arrays); i++ {
+		more := s.outfit.components[n.tile.Arrays[i].Name]
+		c.flat, c.corner = c.flat+more.flat, c.corner+more.corner
+	}
+	triangles := int(n.tile.Levels[level].Triangles)
+	if s.meshlets != nil {
+		return int64(meshlets.ExtraBytes(triangles, textured, c.flat, c.corner))
+	}
+	perTriangle := 4*c.flat + 12*c.corner
+	if textured {
+		perTriangle += 48 // its corners, and a chart at most
+	}
+	return int64(perTriangle) * int64(triangles)
+}
+
+// atlas returns the memory of a texture's image, with its mip-mapped copy on the GPU.
+func (s *sizes) atlas(t *tiles.Texture) int64 {
+	bytes := 4 * int64(t.Width) * int64(t.Height)
+	if s.meshlets != nil {
+		bytes += int64(meshlets.AtlasBytes(int(t.Width), int(t.Height)))
+	}
+	return bytes
+}
+
+// added returns what the outfit adds to the cost of drawing a level.
+func (s *sizes) added(n *node, level int, dressed bool) int64 {
+	if !dressed && s.flat == 0 {
+		return 0
+	}
+	bytes := s.copies() * s.attached(n, level, dressed)
+	if dressed {
+		for _, extra := range s.extrasOf(make([]*slot, 0, usualExtras), n, level) {
+			bytes += extra.bytes
+		}
+		if t := s.texture(n, level); t != nil {
+			bytes += s.atlas(t)
+		}
+	}
+	return bytes
+}
+
+// shape returns the cost of a level's shape. Its chunks stay with it, so that it
+// can be coarsened without the network.
+func (s *sizes) shape(n *node, level int) int64 {
 	return n.levels[level].chunkBytes + s.charge(n.levels[level].pieceBytes)
+}
+
+// drawn returns the cost of a node that is drawn at a level.
+func (s *sizes) drawn(n *node, level int, dressed bool) int64 {
+	return s.shape(n, level) + s.added(n, level, dressed)
 }
 
 // opened returns the cost of a node above the cut. It keeps its base, so that
@@ -56,7 +127,7 @@ func (s *sizes) drawn(n *node, level int) int64 {
 func (s *sizes) opened(n *node) int64 { return n.levels[0].chunkBytes + n.page.bytes }
 
 // building returns the room needed to fetch a level, or to decode it and build its piece.
-func (s *sizes) building(n *node, level int) int64 {
+func (s *sizes) building(n *node, level int, dressed bool) int64 {
 	l := &n.tile.Levels[level]
 	piece := s.charge(n.levels[level].pieceBytes)
 	if s.meshlets != nil {
@@ -66,5 +137,9 @@ func (s *sizes) building(n *node, level int) int64 {
 	if level > 0 {
 		piece = max(piece, int64(n.tile.Levels[level-1].DecodedBytes))
 	}
-	return max(int64(l.DecodedBytes)+piece, 2*int64(l.Size))
+	// The JPEG decoder's own planes take 1.5 bytes a texel.
+	if t := s.texture(n, level); dressed && t != nil {
+		piece += 3 * int64(t.Width) * int64(t.Height) / 2
+	}
+	return max(int64(l.DecodedBytes)+piece, 2*int64(l.Size)) + s.added(n, level, dressed)
 }

@@ -28,7 +28,7 @@ func (e *engine) swapReady() {
 	done := 0
 	for _, ch := range e.ready {
 		for _, p := range ch.parts {
-			uploaded += p.piece.bytes
+			uploaded += uploadBytes(p.piece)
 		}
 		if done > 0 && uploaded > e.options.UploadBytes && !e.blocking {
 			break
@@ -63,10 +63,12 @@ func (e *engine) swap(ch *change) {
 		}
 	}
 	for _, p := range ch.parts {
-		e.nextID++
+		if e.nextID++; p.piece.atlas != nil {
+			p.piece.atlas.users++
+		}
 		p.node.piece, p.piece.ID, p.piece.fade = p.piece, e.nextID, f
 		// A finer level starts out looking like the one that it follows.
-		if ch.morph && p.level > old[0].Level || f != nil && ch.split && p.level == 1 && keepsUp(p.piece, &p.node.choices[present]) {
+		if ch.morph && p.level > old[0].Level || f != nil && ch.split && p.level == 1 && p.piece.atlas == nil && keepsUp(p.piece, &p.node.choices[present]) {
 			p.piece.Blend = 1
 		}
 	}
@@ -81,6 +83,8 @@ func (e *engine) swap(ch *change) {
 func (e *engine) detach(n *node, old []*Piece) []*Piece {
 	if n.piece != nil {
 		e.pinLevels(n, n.piece.Level, -1)
+		e.pinExtras(n.piece.extras, -1)
+		n.piece.extras = nil // they would keep the tile's page alive
 		old, n.piece = append(old, n.piece), nil
 	} else if n.open {
 		for _, child := range n.children {

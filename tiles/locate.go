@@ -64,10 +64,7 @@ func (h *Head) Locate(read func(Chunk) ([]byte, error), features []uint32) (boun
 	var full shading.Mesh
 	for _, t := range leaves {
 		var m pmesh.Mesh
-		for i, l := range t.Levels {
-			if i > 0 && l.Chunk == t.Levels[i-1].Chunk {
-				continue
-			}
+		for _, l := range t.Levels {
 			data, err := batch(read)([]table.Chunk{table.Chunk(l.Chunk)})
 			if err != nil {
 				return bounds, err

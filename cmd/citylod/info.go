@@ -21,14 +21,19 @@ func newInfoCommand() *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use:   "info SOURCE",
-		Short: "Describe an archive, from its first read alone",
+		Short: "Describe an archive and list its arrays",
 		Args:  oneArg("SOURCE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return withArchive(cmd, &source, args[0], func(a *tiles.Archive) error {
+				arrays, err := a.Arrays(a.Read)
+				if err != nil {
+					return inSource(args[0], err)
+				}
 				if asJSON {
-					return printJSON(cmd.OutOrStdout(), a.Info)
+					return printJSON(cmd.OutOrStdout(), described(a.Info, arrays))
 				}
 				printInfo(cmd.OutOrStdout(), a.Info)
+				printArrays(cmd.OutOrStdout(), arrays, a.Features)
 				return nil
 			})
 		},

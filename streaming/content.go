@@ -1,0 +1,59 @@
+package streaming
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"citylod/tiles"
+)
+
+// Content says what pieces carry besides their shape. The zero value gives all
+// features, with their textures and no array.
+type Content struct {
+	// Arrays names those of [Client.Arrays] that are wanted. No other is fetched.
+	// A piece lacks one that its tile lacks, and may lack any while it is out of
+	// view or waits to be replaced.
+	Arrays []string
+	// Filter, if set, keeps only the features that pass it, as in
+	//
+	//	yearOfConstruction < 1900 && type == "Building"
+	//
+	// and makes them two-sided, since their neighbours no longer close them.
+	Filter string
+	// NoTextures leaves painted triangles in their mean colours.
+	NoTextures bool
+}
+
+// ErrContent matches the errors of a [Content] that does not suit the archive
+// or the budget.
+var ErrContent = errors.New("the content asked for cannot be shown")
+
+// contentError is an [ErrContent] with a message of its own.
+type contentError struct{ error }
+
+func (contentError) Is(target error) bool { return target == ErrContent }
+
+func (c Content) equal(other Content) bool {
+	return slices.Equal(c.Arrays, other.Arrays) && c.Filter == other.Filter && c.NoTextures == other.NoTextures
+}
+
+// Show changes the content. It waits only for the catalogue of arrays, and after
+// an error nothing has changed. The updates that follow fetch what is missing and
+// replace each piece, which is drawn as it was until then.
+func (c *Client) Show(ctx context.Context, content Content) error {
+	content.Arrays = slices.Compact(slices.Sorted(slices.Values(content.Arrays)))
+	l := c.workers.loader
+	o, err := newOutfit(content, c.archive.Load().table, l.reads(ctx, nil), l.sizes.columns)
+	if err == nil {
+		c.ordered.Store(o)
+	}
+	return c.named(err)
+}
+
+// Arrays lists the archive's named arrays. The first call takes a request.
+func (c *Client) Arrays(ctx context.Context) ([]tiles.ArrayInfo, error) {
+	a, l := c.archive.Load(), c.workers.loader
+	arrays, err := a.head.Arrays(func(chunk tiles.Chunk) ([]byte, error) { return l.read(ctx, chunk) })
+	return arrays, c.named(err)
+}

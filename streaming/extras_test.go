@@ -1,0 +1,208 @@
+package streaming
+
+import (
+	"bytes"
+	"image"
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"citylod/tiles"
+)
+
+// outfitted lists what the visible pieces of a frame carry.
+func outfitted(f *Frame) (carried [][2]int64) {
+	for _, p := range f.Pieces {
+		if p.Visible {
+			carried = append(carried, [2]int64{int64(len(p.extras)), p.bytes})
+		}
+	}
+	return carried
+}
+
+func TestTexturedFlightsThroughFaultsAndChangesOfContent(t *testing.T) {
+	city, flights := painted(), 200
+	if testing.Short() {
+		flights = 20
+	}
+	contents := []Content{{}, {Arrays: []string{"up", "yearOfConstruction", "z"}}, {Filter: "yearOfConstruction < 1950", NoTextures: true}}
+	var limited, textured int
+	for seed := range uint64(flights) {
+		random := rand.New(rand.NewPCG(seed, 4))
+		path := city.flight(random, 2+random.IntN(4))
+		last, final := path[len(path)-1], contents[random.IntN(len(contents))]
+		o := viewerOptions(int64(1 << 20 * math.Pow(100, random.Float64())))
+		o.Transitions, o.Connections = seed%3 > 0, 1+random.IntN(8)
+
+		s := simulate(t, city, o, seed)
+		s.link.Latency, s.faults = time.Duration(random.IntN(300))*time.Millisecond, s.randomFaults(0.5*random.Float64())
+		for _, c := range path {
+			if s.update(c); random.IntN(20) == 0 {
+				s.e.order(contents[random.IntN(len(contents))], nil)
+			}
+		}
+		s.faults = nil
+		s.e.order(final, nil)
+		got := s.settle(last)
+		s.stayStill(10, last)
+
+		clean := simulate(t, city, o, seed)
+		clean.e.order(final, nil)
+		if want := clean.settle(last); !slices.Equal(got, want) || !slices.Equal(outfitted(s.frame), outfitted(clean.frame)) {
+			s.fatalf("the picture differs from that of a direct run:\n%v %v\n%v %v", got, outfitted(s.frame), want, outfitted(clean.frame))
+		}
+		for _, p := range s.frame.Pieces {
+			lacks := p.Visible && p.Tile.Levels[p.Level].Texture != nil && !final.NoTextures && p.atlas == nil
+			if p.outfit != s.e.sizes.outfits || lacks && !s.e.stats.BudgetLimited {
+				s.fatalf("piece %d is not as it was ordered", p.ID)
+			}
+		}
+		if s.e.stats.BudgetLimited {
+			limited++
+		}
+		if slices.ContainsFunc(s.frame.Pieces, func(p *Piece) bool { return p.atlas != nil }) {
+			textured++
+		}
+	}
+	if min(limited, flights-limited, textured) < flights/10 {
+		t.Errorf("of %d flights, %d were limited and %d textured", flights, limited, textured)
+	}
+}
+
+func TestFirstPictureOfATexturedCityTakesOneRequest(t *testing.T) {
+	url, _ := serve(t, painted())
+	c := mustOpen(t, url, Options{})
+	if f := c.Update(); len(f.Pieces) != 1 || f.Pieces[0].Triangles == 0 || c.Stats().Requests != 1 {
+		t.Errorf("%d pieces after %d requests", len(f.Pieces), c.Stats().Requests)
+	}
+}
+
+func TestApproachNeverTurnsATexturePlain(t *testing.T) {
+	city := painted()
+	s := simulate(t, city, viewerOptions(0), 1)
+	view := city.overview()
+	s.settle(view)
+	for range 200 {
+		for k := range view.Eye {
+			view.Eye[k] += 0.02 * (view.Target[k] - view.Eye[k])
+		}
+		wasPlain := slices.ContainsFunc(s.frame.Pieces, func(p *Piece) bool { return p.Visible && p.atlas == nil })
+		for _, p := range s.update(view).Added {
+			if p.Visible && p.atlas == nil && p.Tile.Levels[p.Level].Texture != nil && !wasPlain {
+				s.fatalf("piece %d comes without its texture", p.ID)
+			}
+		}
+	}
+	if !slices.ContainsFunc(s.frame.Pieces, func(p *Piece) bool { return p.atlas != nil && p.Tile.Leaf() }) {
+		t.Error("the approach reached no textured leaf")
+	}
+}
+
+func TestLevelsWithOneImageShareIt(t *testing.T) {
+	city := painted()
+	c := mustOpen(t, city.file(t), Options{})
+	view, shared := city.overview(), 0
+	before := map[tiles.Chunk]*image.RGBA{}
+	for view.PixelError = 30; view.PixelError > 0.2; view.PixelError *= 0.85 {
+		now := map[tiles.Chunk]*image.RGBA{}
+		f := mustSettle(t, c, view)
+		for _, p := range f.Pieces {
+			if p.Mesh.Texture == nil {
+				continue
+			}
+			chunk := p.Tile.Levels[p.Level].Texture.Image
+			now[chunk] = p.Mesh.Texture.Image
+			if former := before[chunk]; former != nil && slices.Contains(f.Added, p) {
+				if shared++; former != now[chunk] {
+					t.Errorf("piece %d has decoded its image again", p.ID)
+				}
+			}
+		}
+		before = now
+	}
+	if shared == 0 {
+		t.Error("no two levels had the same image")
+	}
+}
+
+func TestUploadLimitCountsTextures(t *testing.T) {
+	const limit = 300 << 10
+	o := viewerOptions(0)
+	o.UploadBytes, o.Transitions = limit, false
+	s, view, most := simulate(t, painted(), o, 1), painted().overview(), int64(0)
+	for view.PixelError = 0.3; !s.update(view).Settled; {
+		var bytes int64
+		for _, p := range s.frame.Added {
+			if bytes += p.bytes; p.atlas != nil && !slices.ContainsFunc(s.frame.Removed, func(old *Piece) bool { return old.atlas == p.atlas }) {
+				bytes += int64(len(p.atlas.image.Pix))
+			}
+		}
+		if most = max(most, bytes); bytes > limit && len(s.frame.Removed) > 1 {
+			s.fatalf("%d changes add %d bytes at once", len(s.frame.Removed), bytes)
+		}
+	}
+	if most < limit/2 {
+		t.Errorf("no update added more than %d bytes", most)
+	}
+}
+
+func TestLostTextureCostsOnlyItsOwnColours(t *testing.T) {
+	city, view := painted(), painted().street(3, 1)
+	clean := simulate(t, city, viewerOptions(0), 1)
+	want := clean.settle(view)
+	victim := clean.frame.Pieces[slices.IndexFunc(clean.frame.Pieces, func(p *Piece) bool { return p.Visible && p.atlas != nil })]
+	lost := victim.Tile.Levels[victim.Level].Texture.Image
+	for _, undecodable := range []bool{false, true} {
+		s := simulate(t, city, viewerOptions(0), 1)
+		if undecodable {
+			s.undecodable = lost
+		} else {
+			s.faults = func(r *request) fault { return map[bool]fault{true: notFound}[asksFor(r, lost)] }
+		}
+		for s.now < 30*time.Second {
+			s.update(view)
+		}
+		got := picture(s.frame)
+		others := func(d drawn) bool { return d.tile == keyOf(victim.Tile, victim.Depth) }
+		if len(got) != len(want) || !slices.Equal(slices.DeleteFunc(got, others), slices.DeleteFunc(slices.Clone(want), others)) || !s.e.givenUp(0) {
+			s.fatalf("the picture is %v, not %v: %+v", got, want, s.e.stats)
+		}
+	}
+}
+
+func TestHeapWithTexturesStaysWithinTheBudget(t *testing.T) {
+	const budget = 12 << 20
+	city := painted()
+	path := city.file(t)
+	before := liveHeap()
+	c := mustOpen(t, path, Options{Budget: budget, Workers: 1, Content: Content{Arrays: []string{"z", "type"}}})
+	var most float64
+	for i := range 12 {
+		view := city.street(5*i, float64(i))
+		view.PixelError = 0
+		mustSettle(t, c, view)
+		c.Update(view) // lets go of the removed pieces
+		most = max(most, liveHeap()-before)
+	}
+	if s := c.Stats(); most > 1.15*budget || most < budget/2 || s.PeakResidentBytes > budget {
+		t.Errorf("the heap grew by %.0f bytes, for a budget of %d: %+v", most, budget, s)
+	}
+}
+
+func TestDownloadChecksTexturesAndArrays(t *testing.T) {
+	city := painted()
+	var copied bytes.Buffer
+	if _, err := Download(t.Context(), &copied, city.file(t), Access{}, nil); err != nil || !bytes.Equal(copied.Bytes(), city.data) {
+		t.Fatalf("copied %d of %d bytes: %v", copied.Len(), len(city.data), err)
+	}
+	for _, c := range append(city.leaves[0].Extras(), city.archive.Table) {
+		damaged := &testCity{data: bytes.Clone(city.data)}
+		damaged.data[c.Offset] ^= 1
+		if _, err := Download(t.Context(), io.Discard, damaged.file(t), Access{}, nil); err == nil {
+			t.Errorf("damage at byte %d goes unnoticed", c.Offset)
+		}
+	}
+}
