@@ -11,18 +11,20 @@ import (
 	"strings"
 	"unicode"
 
+	"citylod/exporter/internal/gltf"
 	"citylod/internal/atomicfile"
 	"citylod/shading"
 	"citylod/tiles"
 )
 
-// WriteOBJ writes a cut through the city as a Wavefront OBJ file with normals,
-// in the archive's own coordinates, and its colours in a .mtl file beside it.
-// Neither file appears unless the whole city was read.
-func WriteOBJ(ctx context.Context, a *tiles.Archive, d tiles.Detail, path string) (Summary, error) {
-	library := libraryName(path)
-	var summary Summary
-	err := atomicfile.Write(path, func(w io.Writer) error {
+// WriteOBJ writes a cut through the city as a Wavefront OBJ file with normals, in
+// the archive's own coordinates. The materials of OUT.obj go in OUT.mtl, and their
+// images in the folder OUT.textures. The format has no place for arrays.
+func WriteOBJ(ctx context.Context, a *tiles.Archive, path string, o Options) (summary Summary, err error) {
+	o.Arrays = nil
+	stem := plainStem(path)
+	library, folder := stem+".mtl", stem+".textures"
+	err = atomicfile.WriteWithFolder(path, folder, func(w io.Writer, images *atomicfile.Folder) error {
 		out := bufio.NewWriterSize(w, 1<<18)
 		fmt.Fprintln(out, "# Exported by citylod. Metres, Z up.")
 		for _, note := range [...]string{a.Title, a.CRS, a.Attribution} {
@@ -33,7 +35,8 @@ func WriteOBJ(ctx context.Context, a *tiles.Archive, d tiles.Detail, path string
 		fmt.Fprintln(out, "mtllib", library)
 
 		enc := newOBJEncoder(out, a.Origin, a.Grid)
-		errorM, err := a.Cut(ctx, d, enc.mesh)
+		dress := func(p piece) (objPiece, error) { return objPiece{p.Mesh, newSkin(p)}, nil }
+		errorM, err := eachPiece(ctx, a, o, dress, func(p objPiece) error { return enc.mesh(p, images) })
 		if err != nil {
 			return err
 		}
@@ -41,16 +44,19 @@ func WriteOBJ(ctx context.Context, a *tiles.Archive, d tiles.Detail, path string
 			return err
 		}
 		summary = Summary{Triangles: enc.triangles, Vertices: enc.vertices, ErrorM: errorM}
-		return atomicfile.WriteBytes(filepath.Join(filepath.Dir(path), library), materialLibrary(enc.colours))
+		return atomicfile.WriteBytes(filepath.Join(filepath.Dir(path), library), enc.library(folder))
 	})
 	return summary, err
 }
 
-// libraryName returns the name of an OBJ file's material library. A mtllib
-// statement has no way to quote a space or a comment sign.
-func libraryName(path string) string {
+// plainStem returns the start of the names of an OBJ file's companions. Its
+// statements have no way to quote a space or a comment sign, and a dash starts an option.
+func plainStem(path string) string {
 	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	return strings.NewReplacer(" ", "_", "#", "_").Replace(oneLine(name)) + ".mtl"
+	if strings.HasPrefix(name, "-") {
+		name = "_" + name[1:]
+	}
+	return strings.NewReplacer(" ", "_", "#", "_").Replace(oneLine(name))
 }
 
 // oneLine keeps the archive's text from ending a statement or continuing it.
@@ -68,11 +74,19 @@ func materialName(m shading.Material) string {
 	return fmt.Sprintf("rgb_%02x%02x%02x", r, g, b)
 }
 
-func materialLibrary(colours map[shading.Material]bool) []byte {
+// library returns the .mtl file, given the folder of the images.
+func (e *objEncoder) library(folder string) []byte {
 	var text []byte
-	for _, m := range slices.Sorted(maps.Keys(colours)) {
+	for _, m := range slices.Sorted(maps.Keys(e.colours)) {
 		r, g, b := m.RGB()
 		text = fmt.Appendf(text, "newmtl %s\nKd %.4f %.4f %.4f\n", materialName(m), float64(r)/255, float64(g)/255, float64(b)/255)
+	}
+	for _, name := range slices.Sorted(maps.Keys(e.images)) {
+		option := ""
+		if e.images[name] == gltf.Clamp {
+			option = "-clamp on "
+		}
+		text = fmt.Appendf(text, "newmtl %[1]s\nKd 1 1 1\nmap_Kd %[2]s%[3]s/%[1]s.jpg\n", name, option, folder)
 	}
 	return text
 }

@@ -117,7 +117,7 @@ func TestWriteOBJ(t *testing.T) {
 			t.Fatal(err)
 		}
 		path := filepath.Join(t.TempDir(), "my city.obj")
-		summary, err := WriteOBJ(t.Context(), archive, d, path)
+		summary, err := WriteOBJ(t.Context(), archive, path, Options{Detail: d})
 		return path, summary, err
 	}
 

@@ -1,11 +1,16 @@
 package exporter
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/exporter/internal/gltf"
+	"citylod/internal/atomicfile"
 	"citylod/shading"
 )
 
@@ -16,12 +21,13 @@ type objEncoder struct {
 	grid   float64
 	scale  float64 // the power of ten that makes every coordinate whole
 
-	triangles, vertices int
+	triangles, vertices, uvs int
 	// borders numbers the vertices on tiles' open edges, where a neighbour may
 	// meet them. Leaving the others out keeps memory low for any size of city.
 	borders map[shading.Point]int
 	normals map[shading.Normal]int
 	colours map[shading.Material]bool
+	images  map[string]gltf.Sampling // by name
 	text    []byte
 }
 
@@ -29,6 +35,7 @@ func newOBJEncoder(w io.Writer, origin [3]float64, grid float64) *objEncoder {
 	return &objEncoder{
 		w: w, origin: origin, grid: grid, scale: decimalScale(grid, origin[0], origin[1], origin[2]),
 		borders: map[shading.Point]int{}, normals: map[shading.Normal]int{}, colours: map[shading.Material]bool{},
+		images: map[string]gltf.Sampling{},
 	}
 }
 
@@ -43,36 +50,87 @@ func decimalScale(values ...float64) float64 {
 	return scale
 }
 
-func (e *objEncoder) mesh(m *shading.Mesh) error {
-	e.text = e.text[:0]
-	numbers := e.positions(m)
+// objPiece is a mesh with its images.
+type objPiece struct {
+	*shading.Mesh
+	skin
+}
 
-	// Sorting by colour gives a tile one usemtl statement for each.
-	order := make([]uint64, len(m.Triangles))
+func (e *objEncoder) mesh(p objPiece, folder *atomicfile.Folder) error {
+	materials, err := e.store(p.images, folder)
+	if err != nil {
+		return err
+	}
+	e.text = e.text[:0]
+	numbers, uvs := e.positions(p.Mesh), map[shading.UV]int{}
+
+	// Sorting by material gives a tile one usemtl statement for each. Images come after the colours.
+	const firstImage = 1 << 24
+	order := make([]uint64, len(p.Triangles))
 	for t := range order {
-		order[t] = uint64(shading.RGB(m.Faces[t].Material.RGB()))<<32 | uint64(t)
+		material := uint64(shading.RGB(p.Faces[t].Material.RGB()))
+		if p.image(t) != shading.Plain {
+			material = firstImage + uint64(p.image(t))
+		}
+		order[t] = material<<32 | uint64(t)
 	}
 	slices.Sort(order)
 	for i, key := range order {
-		t, colour := int(uint32(key)), shading.Material(key>>32)
-		if i == 0 || order[i-1]>>32 != key>>32 {
-			e.colours[colour] = true
-			e.text = append(append(append(e.text, "usemtl "...), materialName(colour)...), '\n')
+		t, material := int(uint32(key)), key>>32
+		switch {
+		case i > 0 && order[i-1]>>32 == material:
+		case material >= firstImage:
+			e.text = fmt.Appendln(e.text, "usemtl", materials[material-firstImage])
+		default:
+			e.colours[shading.Material(material)] = true
+			e.text = fmt.Appendln(e.text, "usemtl", materialName(shading.Material(material)))
 		}
-		var normals [3]int
-		for k, n := range m.Normals(t) {
-			normals[k] = e.normal(n)
+		var corners [3][3]int
+		for k, n := range p.Normals(t) {
+			if corners[k] = [3]int{numbers[p.Triangles[t][k]], 0, e.normal(n)}; material >= firstImage {
+				corners[k][1] = e.uv(p.uvs[t][k], uvs)
+			}
 		}
-		e.text = append(e.text, 'f')
-		for k, v := range m.Triangles[t] {
-			e.text = strconv.AppendInt(append(e.text, ' '), int64(numbers[v]), 10)
-			e.text = strconv.AppendInt(append(e.text, "//"...), int64(normals[k]), 10)
-		}
-		e.text = append(e.text, '\n')
+		e.face(corners)
 	}
-	e.triangles += len(m.Triangles)
-	_, err := e.w.Write(e.text)
+	e.triangles += len(p.Triangles)
+	_, err = e.w.Write(e.text)
 	return err
+}
+
+// store writes those of the images that are new, and returns the names of their materials.
+func (e *objEncoder) store(images []skinImage, folder *atomicfile.Folder) (names []string, err error) {
+	for _, image := range images {
+		name := fmt.Sprintf("image_%016x", xxhash.Sum64(image.jpeg)+uint64(image.sampling))
+		if _, known := e.images[name]; !known && err == nil {
+			e.images[name], err = image.sampling, folder.Put(name+".jpg", image.jpeg)
+		}
+		names = append(names, name)
+	}
+	return names, err
+}
+
+// face writes the numbers of each corner's position, place in the image (0 for none) and normal.
+func (e *objEncoder) face(corners [3][3]int) {
+	e.text = append(e.text, 'f')
+	for _, c := range corners {
+		for i, number := range c {
+			if e.text = append(e.text, " //"[i]); number > 0 {
+				e.text = strconv.AppendInt(e.text, int64(number), 10)
+			}
+		}
+	}
+	e.text = append(e.text, '\n')
+}
+
+// uv returns a place's number in the file, and writes it if it is new to the tile.
+func (e *objEncoder) uv(uv shading.UV, known map[shading.UV]int) int {
+	if known[uv] == 0 {
+		e.uvs++
+		known[uv] = e.uvs
+		e.text = fmt.Appendf(e.text, "vt %.5f %.5f\n", uv[0], 1-uv[1]) // OBJ counts upward
+	}
+	return known[uv]
 }
 
 // positions writes the vertices that triangles use, each position once, and

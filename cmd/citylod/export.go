@@ -1,62 +1,166 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"citylod/exporter"
+	"citylod/shading"
 	"citylod/streaming"
 	"citylod/tiles"
 )
 
 func init() { register(newExportCommand) }
 
+// exportCommand holds the flags of `citylod export`.
+type exportCommand struct {
+	*cobra.Command
+	options            exporter.TilesetOptions
+	source             sourceFlags
+	output, compress   string
+	noTextures, asJSON bool
+}
+
+// exportFlagFormats lists the formats of the flags that do not suit all.
+var exportFlagFormats = [...][2]string{
+	{"arrays", ".glb or .json"}, {"compress", ".glb or .json"},
+	{"crs", ".json"}, {"place", ".json"}, {"geoid", ".json"}, {"height-offset", ".json"}, {"error-scale", ".json"},
+}
+
 func newExportCommand() *cobra.Command {
-	var (
-		source sourceFlags
-		detail tiles.Detail
-		output string
-		asJSON bool
-	)
-	cmd := &cobra.Command{
-		Use:   "export SOURCE -o OUT.obj [--triangles N | --error M]",
-		Short: "Write the city as OBJ, at full detail or simplified",
-		Long: "Write the city as OBJ with normals, in the archive's own coordinates, and its\n" +
-			"colours in OUT.mtl. A simplified city has one error threshold everywhere.",
-		Example: "  citylod export city.clod -o coarse.obj --error 2",
+	e := &exportCommand{}
+	e.Command = &cobra.Command{
+		Use:   "export SOURCE -o OUT.obj|OUT.glb|DIR/tileset.json [--triangles N | --error M]",
+		Short: "Write the city as OBJ, binary glTF or 3D Tiles",
+		Long: "Write the city at full detail, or simplified with one error threshold everywhere.\n" +
+			"OBJ and GLB are in the archive's own coordinates. A 3D Tiles 1.1 tileset has the\n" +
+			"coarser levels too, and lies on the globe.",
+		Example: "  citylod export city.clod -o coarse.glb --error 2\n  citylod export city.clod -o web/tileset.json",
 		Args:    oneArg("SOURCE"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			switch {
-			case !strings.EqualFold(filepath.Ext(output), ".obj"):
-				return usageErrorf("cannot export to %s: the output's name must end in .obj", output)
-			case cmd.Flags().Changed("triangles") && detail.Triangles < 1:
-				return usageErrorf("--triangles must be at least 1, not %d", detail.Triangles)
-			case !(detail.ErrorM >= 0) || math.IsInf(detail.ErrorM, 0):
-				return usageErrorf("--error must be zero or more metres, not %v", detail.ErrorM)
-			}
-			return withArchive(cmd, &source, args[0], func(a *tiles.Archive) error {
-				summary, err := exporter.WriteOBJ(cmd.Context(), a, detail, output)
-				if err != nil {
-					return fmt.Errorf("exporting %s: %w", streaming.Redact(args[0]), err)
-				}
-				if asJSON {
-					return printJSON(cmd.OutOrStdout(), summary)
-				}
-				fmt.Fprintf(cmd.OutOrStdout(), "%s: %s of %s triangles, error %.3g m\n",
-					output, comma(summary.Triangles), comma(a.Triangles), summary.ErrorM)
-				return nil
-			})
-		},
+		RunE:    func(_ *cobra.Command, args []string) error { return e.run(args[0]) },
 	}
-	outputFlag(cmd, &output, "the OBJ file to write")
-	cmd.Flags().IntVar(&detail.Triangles, "triangles", 0, "write at most `N` triangles")
-	cmd.Flags().Float64Var(&detail.ErrorM, "error", 0, "stay within `M` metres of full detail")
-	cmd.MarkFlagsMutuallyExclusive("triangles", "error")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts and the error as JSON")
-	source.register(cmd)
-	return cmd
+	o, flags := &e.options, e.Flags()
+	outputFlag(e.Command, &e.output, "the file to write; its ending chooses the format")
+	flags.IntVar(&o.Triangles, "triangles", 0, "write at most `N` triangles")
+	flags.Float64Var(&o.ErrorM, "error", 0, "stay within `M` metres of full detail")
+	flags.BoolVar(&e.noTextures, "no-textures", false, "give textured surfaces their mean colours")
+	flags.StringSliceVar(&o.Arrays, "arrays", nil, "the `NAMES` of the vertex, corner and face arrays to write, or none (default: all)")
+	flags.StringVar(&e.compress, "compress", "", "`meshopt|none` (default: meshopt in a tileset, none in a GLB file)")
+	flags.StringVar(&o.CRS, "crs", "", "tileset: the projected `CRS` of the archive's metres, in place of its own, or local")
+	flags.Func("place", "tileset: put a local archive's origin at `LAT,LON[,HEIGHT[,HEADING]]`", e.place)
+	flags.StringVar(&o.Geoid, "geoid", "", "tileset: the PROJ `GRID` that heights are above, or none for the ellipsoid (default: EGM96)")
+	flags.Float64Var(&o.HeightOffsetM, "height-offset", 0, "tileset: add `M` metres to every height")
+	flags.Float64Var(&o.ErrorScale, "error-scale", exporter.DefaultErrorScale, "tileset: geometric errors are `K` times the measured ones")
+	flags.BoolVar(&e.asJSON, "json", false, "print the counts and the error as JSON")
+	e.MarkFlagsMutuallyExclusive("triangles", "error")
+	e.MarkFlagsMutuallyExclusive("crs", "place")
+	e.source.register(e.Command)
+	return e.Command
+}
+
+func (e *exportCommand) place(text string) error {
+	v, err := numberList(text, 2, 4)
+	if err != nil {
+		return err
+	}
+	if math.Abs(v[0]) > 90 || math.Abs(v[1]) > 180 {
+		return errors.New("want a latitude from -90 to 90, then a longitude from -180 to 180")
+	}
+	e.options.Place = &exporter.Place{Lat: v[0], Lon: v[1], HeightM: v[2], HeadingDeg: v[3]}
+	return nil
+}
+
+// check returns the ending of the output's name.
+func (e *exportCommand) check() (format string, err error) {
+	o, format := &e.options, strings.ToLower(filepath.Ext(e.output))
+	switch {
+	case !slices.Contains([]string{".obj", ".glb", ".json"}, format):
+		return "", usageErrorf("cannot export to %s: the output's name must end in .obj or .glb, or be like DIR/tileset.json", e.output)
+	case e.Flags().Changed("triangles") && o.Triangles < 1:
+		return "", usageErrorf("--triangles must be at least 1, not %d", o.Triangles)
+	case !(o.ErrorM >= 0) || math.IsInf(o.ErrorM, 0):
+		return "", usageErrorf("--error must be zero or more metres, not %v", o.ErrorM)
+	case !(o.ErrorScale > 0 && o.ErrorScale <= 1e6):
+		return "", usageErrorf("--error-scale must be above zero and at most a million, not %v", o.ErrorScale)
+	case !(math.Abs(o.HeightOffsetM) <= 1e5):
+		return "", usageErrorf("--height-offset must be within 100,000 metres, not %v", o.HeightOffsetM)
+	case !slices.Contains([]string{"", "meshopt", "none"}, e.compress):
+		return "", usageErrorf("--compress must be meshopt or none, not %q", e.compress)
+	}
+	for _, flag := range exportFlagFormats {
+		if e.Flags().Changed(flag[0]) && !strings.Contains(flag[1], format) {
+			return "", usageErrorf("--%s needs an output whose name ends in %s", flag[0], flag[1])
+		}
+	}
+	return format, nil
+}
+
+func (e *exportCommand) run(source string) error {
+	format, err := e.check()
+	if err != nil {
+		return err
+	}
+	return withArchive(e.Command, &e.source, source, func(a *tiles.Archive) error {
+		summary, err := e.write(e.Context(), a, format)
+		if err != nil {
+			return fmt.Errorf("exporting %s: %w", streaming.Redact(source), err)
+		}
+		if o := e.options; format == ".json" && a.CRS == "" && o.CRS == "" && o.Place == nil {
+			fmt.Fprintln(e.ErrOrStderr(), "warning: the archive has no coordinate system, so the tileset is not on the globe; use --place LAT,LON or --crs")
+		}
+		if e.asJSON {
+			return printJSON(e.OutOrStdout(), summary)
+		}
+		fmt.Fprintf(e.OutOrStdout(), "%s: %s of %s triangles, error %.3g m\n",
+			e.output, comma(summary.Triangles), comma(a.Triangles), summary.ErrorM)
+		return nil
+	})
+}
+
+func (e *exportCommand) write(ctx context.Context, a *tiles.Archive, format string) (_ exporter.Summary, err error) {
+	progress := &importProgress{out: e.ErrOrStderr()}
+	defer progress.clear()
+	o := e.options
+	o.Progress = func(done, total int) { progress.show("exporting", int64(done), int64(total)) }
+	o.Textures, o.Compress = !e.noTextures, e.compress == "meshopt" || e.compress == "" && format == ".json"
+	if format == ".obj" {
+		return exporter.WriteOBJ(ctx, a, e.output, o.Options)
+	}
+	if o.Arrays, err = meshArrays(a, o.Arrays); err != nil {
+		return exporter.Summary{}, err
+	}
+	if format == ".glb" {
+		return exporter.WriteGLB(ctx, a, e.output, o.Options)
+	}
+	return exporter.WriteTileset(ctx, a, e.output, o)
+}
+
+// meshArrays resolves --arrays.
+func meshArrays(a *tiles.Archive, asked []string) ([]string, error) {
+	catalogue, err := a.Arrays(a.Read)
+	if err != nil || slices.Equal(asked, []string{"none"}) {
+		return nil, err
+	}
+	var known []string
+	for _, array := range catalogue {
+		if array.Association != shading.PerFeature {
+			known = append(known, array.Name)
+		}
+	}
+	for _, name := range asked {
+		if !slices.Contains(known, name) {
+			return nil, usageErrorf("it has no vertex, corner or face array %q, only %q; features' attributes are always written", name, known)
+		}
+	}
+	if asked == nil {
+		return known, nil
+	}
+	return slices.Compact(slices.Sorted(slices.Values(asked))), nil
 }

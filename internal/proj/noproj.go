@@ -21,5 +21,7 @@ type Projection struct{}
 
 func newProjection(_, _ *System) (*Projection, error) { return nil, errNoPROJ }
 
+func newPipeline(string) (*Projection, error) { return nil, errNoPROJ }
+
 // Apply fails, for there is no PROJ.
 func (*Projection) Apply([]vec.V) error { return errNoPROJ }

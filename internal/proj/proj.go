@@ -8,6 +8,7 @@ package proj
 import "C"
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"sync"
@@ -46,6 +47,7 @@ func describe(name string) ([]byte, error) {
 // Projection converts horizontal coordinates between two systems. It is goroutine safe.
 type Projection struct {
 	from, to *System
+	pipeline string // if set, it stands for both, and converts heights too
 	mu       sync.Mutex
 	idle     *[]operation
 }
@@ -62,7 +64,17 @@ func (o operation) destroy() {
 }
 
 func newProjection(from, to *System) (*Projection, error) {
-	p := &Projection{from: from, to: to, idle: new([]operation)}
+	return start(&Projection{from: from, to: to})
+}
+
+func newPipeline(definition string) (*Projection, error) {
+	plain := &System{East: 1, North: 1}
+	return start(&Projection{from: plain, to: plain, pipeline: definition})
+}
+
+// start checks that PROJ can do a projection, and sees to its end.
+func start(p *Projection) (*Projection, error) {
+	p.idle = new([]operation)
 	runtime.AddCleanup(p, func(idle *[]operation) {
 		for _, o := range *idle {
 			o.destroy()
@@ -79,11 +91,16 @@ func (p *Projection) take() (operation, error) {
 		*p.idle = (*p.idle)[:n]
 		return o, nil
 	}
-	from, to := C.CString(p.from.horizontal), C.CString(p.to.horizontal)
+	from, to := C.CString(cmp.Or(p.pipeline, p.from.horizontal)), C.CString(p.to.horizontal)
 	defer C.free(unsafe.Pointer(from))
 	defer C.free(unsafe.Pointer(to))
 	o := operation{context: newContext()}
-	if o.pj = C.proj_create_crs_to_crs(o.context, from, to, nil); o.pj == nil {
+	if p.pipeline != "" {
+		o.pj = C.proj_create(o.context, from)
+	} else {
+		o.pj = C.proj_create_crs_to_crs(o.context, from, to, nil)
+	}
+	if o.pj == nil {
 		o.destroy()
 		return o, fmt.Errorf("PROJ has no way from %q to %q; import them apart", p.from.Name, p.to.Name)
 	}
@@ -102,7 +119,11 @@ func (p *Projection) Apply(points []vec.V) error {
 	}
 	if n, stride := C.size_t(len(points)), C.size_t(unsafe.Sizeof(vec.V{})); n > 0 {
 		x, y := (*C.double)(&points[0].X), (*C.double)(&points[0].Y)
-		C.proj_trans_generic(o.pj, C.PJ_FWD, x, stride, n, y, stride, n, nil, 0, 0, nil, 0, 0)
+		z, heights := (*C.double)(nil), C.size_t(0)
+		if p.pipeline != "" {
+			z, heights = (*C.double)(&points[0].Z), n
+		}
+		C.proj_trans_generic(o.pj, C.PJ_FWD, x, stride, n, y, stride, n, z, stride, heights, nil, 0, 0)
 		C.proj_errno_reset(o.pj)
 	}
 	for i, v := range points {

@@ -1,0 +1,186 @@
+//go:build cgo
+
+package exporter
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"image"
+	"image/png"
+	"math"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"citylod/internal/testenv"
+	"citylod/tiles"
+)
+
+// clients returns the folder of the scripts that run other people's readers.
+func clients(t *testing.T) string {
+	t.Helper()
+	const dir = "testdata/clients"
+	if _, err := os.Stat(dir + "/node_modules/cesium"); err != nil {
+		testenv.Missing(t, "the npm packages of exporter/"+dir)
+	}
+	return dir
+}
+
+func TestValidatorFindsNoFault(t *testing.T) {
+	script, node := clients(t)+"/validate.mjs", testenv.Program(t, "node")
+	var files []string
+	checks := 0
+	for _, a := range []*tiles.Archive{open(t, plainTown), open(t, texturedTown)} {
+		coarse := everything
+		coarse.Triangles = a.Triangles / 3
+		for _, o := range []Options{{Detail: everything}, {Detail: coarse, Compress: true}} {
+			files = append(files, filepath.Join(t.TempDir(), "town.glb"))
+			must(WriteGLB(t.Context(), a, files[len(files)-1], o))(t)
+		}
+		path, _ := exportTileset(t, a, TilesetOptions{Options: Options{Detail: everything, Compress: true}})
+		content := must(filepath.Glob(filepath.Join(filepath.Dir(path), "*", "*.glb")))(t)
+		files, checks = append(files, content...), checks+3+2*len(content)
+	}
+	cmd := exec.CommandContext(t.Context(), node, append([]string{script}, files...)...)
+	cmd.Stderr = t.Output()
+	var result struct {
+		Checked int
+		Faults  []string
+	}
+	if err := json.Unmarshal(must(cmd.Output())(t), &result); err != nil || result.Checked != checks || len(result.Faults) > 0 {
+		t.Errorf("%d of %d checks (%v):\n%s", result.Checked, checks, err, strings.Join(result.Faults, "\n"))
+	}
+}
+
+// view looks at a point from a distance.
+type view struct {
+	Lon        float64 `json:"lon"`
+	Lat        float64 `json:"lat"`
+	Height     float64 `json:"height"`
+	HeadingDeg float64 `json:"headingDeg"`
+	PitchDeg   float64 `json:"pitchDeg"`
+	Range      float64 `json:"range"`
+}
+
+// sight is what Cesium drew, and what it picked in the middle.
+type sight struct {
+	Triangles, Tiles int
+	PNG              []byte
+	Properties       map[string]json.RawMessage
+	Place            [3]float64
+	picture          image.Image
+}
+
+// lookInCesium serves a tileset's folder on loopback. With -artifacts, the pictures are kept.
+func lookInCesium(t *testing.T, dir string, views ...view) []sight {
+	t.Helper()
+	ctx, stop := context.WithTimeout(t.Context(), 5*time.Minute)
+	defer stop()
+	var seen struct {
+		Faults []string
+		Sights []sight
+	}
+	mux := http.NewServeMux()
+	mux.Handle("/", http.FileServer(http.Dir(clients(t))))
+	mux.Handle("/city/", http.StripPrefix("/city", http.FileServer(http.Dir(dir))))
+	mux.HandleFunc("/views", func(w http.ResponseWriter, _ *http.Request) { _ = json.NewEncoder(w).Encode(views) })
+	mux.HandleFunc("POST /seen", func(_ http.ResponseWriter, r *http.Request) {
+		if err := json.NewDecoder(r.Body).Decode(&seen); err != nil {
+			t.Error(err)
+		}
+		stop()
+	})
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", "default-src 'self' blob: data: 'unsafe-inline' 'unsafe-eval'")
+		mux.ServeHTTP(w, r)
+	}))
+	log, _ := testenv.Browser(ctx, t, server.URL, "--use-angle=swiftshader", "--enable-unsafe-swiftshader").CombinedOutput()
+	server.Close()
+	if len(seen.Faults) > 0 || len(seen.Sights) != len(views) {
+		t.Fatalf("%d of %d views; faults %q\n%s", len(seen.Sights), len(views), seen.Faults, log[max(0, len(log)-1000):])
+	}
+	for i, s := range seen.Sights {
+		seen.Sights[i].picture = must(png.Decode(bytes.NewReader(s.PNG)))(t)
+		if err := os.WriteFile(filepath.Join(t.ArtifactDir(), fmt.Sprint(i, ".png")), s.PNG, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		t.Logf("view %d: %d triangles in %d tiles; %v at %.7f", i, s.Triangles, s.Tiles, string(s.Properties["id"]), s.Place)
+	}
+	return seen.Sights
+}
+
+// measure returns the share of a picture that is the magenta background, and the
+// share of its pixels that differ clearly from the next.
+func measure(picture image.Image) (background, edges float64) {
+	size := picture.Bounds().Size()
+	for y := range size.Y {
+		last := 0.0
+		for x := range size.X {
+			r, g, b, _ := picture.At(x, y).RGBA()
+			if min(r, b) > 0xf000 && g < 0x1000 {
+				background++
+			}
+			if math.Abs(float64(g>>8)-last) > 8 {
+				edges++
+			}
+			last = float64(g >> 8)
+		}
+	}
+	return background / float64(size.X*size.Y), edges / float64(size.X*size.Y)
+}
+
+const metresADegree = 111_270 // of latitude, at the tower
+
+func TestCesiumRefinesTheCityInItsPlace(t *testing.T) {
+	a := open(t, plainTown)
+	path, _ := exportTileset(t, a, TilesetOptions{Options: Options{Detail: everything, Compress: true}})
+	const top = towerSeaLevel + mastHeight
+	north := towerLat + 1.0*mastsApart/metresADegree
+	sights := lookInCesium(t, filepath.Dir(path),
+		view{towerLon, towerLat, towerSeaLevel, 0, -90, 12_000},
+		view{towerLon, towerLat, towerSeaLevel, 20, -35, 650},
+		view{towerLon, towerLat, top, 0, -90, 20},
+		view{towerLon, north, top, 0, -90, 20})
+
+	far, near := sights[0], sights[1]
+	if background, _ := measure(far.picture); far.Tiles != 1 || background > 0.998 || near.Tiles < 8 || near.Triangles < 4*far.Triangles {
+		t.Errorf("from afar %d triangles in %d tiles, covering %.3f; from near %d in %d", far.Triangles, far.Tiles, 1-background, near.Triangles, near.Tiles)
+	}
+	if background, _ := measure(sights[2].picture); background > 0 {
+		t.Errorf("%.6f of the ground is cracks or holes", background)
+	}
+	for i, want := range []map[string]string{
+		{"id": `"south"`, "type": `"Mast"`, "parent": `"masts"`, "id_2": `"own"`, "h_he_m": "300.5", "lit": "1", "serial": `"12345678901234567890"`, "tilt": "[1,2.5]"},
+		{"id": `"north"`, "h_he_m": "300", "notes": `"<b>\"two\"</b>"`, "lit": "", "tilt": "", "serial": ""},
+	} {
+		s := sights[2+i]
+		for name, value := range want {
+			if string(s.Properties[name]) != value {
+				t.Errorf("mast %d has %s = %s, want %s", i, name, s.Properties[name], value)
+			}
+		}
+		if math.Abs(s.Place[2]-top) > 1 {
+			t.Errorf("mast %d ends %.2f m above the ellipsoid, want %.1f", i, s.Place[2], top)
+		}
+	}
+}
+
+func TestCesiumShowsTextures(t *testing.T) {
+	a := open(t, texturedTown)
+	dir := t.TempDir()
+	must(WriteTileset(t.Context(), a, filepath.Join(dir, "tileset.json"), TilesetOptions{Options: Options{Detail: everything, Compress: true}}))(t)
+	sights := lookInCesium(t, dir,
+		view{towerLon - 0.0015, towerLat, towerSeaLevel + 10, 20, -30, 70},
+		view{towerLon, towerLat, towerSeaLevel, 20, -35, 350})
+	// In plain colours, this view has edges at 2% of its pixels.
+	if _, edges := measure(sights[0].picture); edges < 0.08 {
+		t.Errorf("%.3f of the pixels are edges", edges)
+	}
+}

@@ -1,0 +1,138 @@
+package exporter
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"citylod/internal/proj"
+	"citylod/internal/vec"
+	"citylod/shading"
+	"citylod/tiles"
+)
+
+// Placement says where on the Earth a tileset lies. Its zero value follows the archive.
+type Placement struct {
+	// CRS is the projected system of the archive's metres, in place of its own, or "local" for none.
+	CRS string
+	// Place, if set, puts an archive that has no system on the map.
+	Place *Place
+	// Geoid is the PROJ grid of the surface that heights start from, or "none" for the
+	// ellipsoid. By default it is EGM96, unless the system has ellipsoidal heights.
+	Geoid string
+	// HeightOffsetM is added to every height.
+	HeightOffsetM float64
+}
+
+// Place is where an archive's origin lies. Its Y axis points to the heading, clockwise from north.
+type Place struct{ Lat, Lon, HeightM, HeadingDeg float64 }
+
+// frame is the space of an export: a lattice that all its tiles share, so that a
+// vertex has the very same place in each. It is goroutine safe.
+type frame struct {
+	origin vec.V   // of the lattice, in metres
+	step   float64 // of the lattice, in metres
+
+	// A frame that bends with the Earth is level at the city's centre. Others are the archive's grid.
+	globe  *proj.Globe
+	metres func(grid vec.V) vec.V // in the globe's system
+	centre vec.V                  // Earth-centred
+	axes   [3]vec.V
+}
+
+func flatFrame(a *tiles.Archive) *frame { return &frame{origin: vec.Of(a.Origin), step: a.Grid} }
+
+func placedFrame(a *tiles.Archive, p Placement) (*frame, error) {
+	crs, lift, sin, cos := cmp.Or(p.CRS, a.CRS, "local"), p.HeightOffsetM, 0.0, 1.0
+	switch {
+	case p.Place != nil && crs != "local":
+		return nil, errors.New("it has a coordinate system already, and --place is for an archive without one")
+	case p.Place != nil:
+		crs, lift = proj.Centred(p.Place.Lon, p.Place.Lat), lift+p.Place.HeightM
+		sin, cos = math.Sincos(p.Place.HeadingDeg * math.Pi / 180)
+	case crs == "local":
+		f := flatFrame(a)
+		f.origin.Z += lift
+		return f, nil
+	}
+	system, err := proj.LookUp(crs)
+	if err != nil {
+		return nil, err
+	}
+	geoid := cmp.Or(p.Geoid, proj.EGM96)
+	if geoid == "none" || p.Geoid == "" && system.Datum == proj.Ellipsoid {
+		geoid = ""
+	}
+	// With half the archive's step, a vertex stays nearer its own point of the grid than any other.
+	f := &frame{step: a.Grid / 2, metres: func(grid vec.V) vec.V {
+		v := vec.Of(a.Origin).Add(grid.Scale(a.Grid))
+		return vec.V{X: v.X*cos + v.Y*sin, Y: v.Y*cos - v.X*sin, Z: v.Z + lift}
+	}}
+	if f.globe, err = proj.NewGlobe(system, geoid); err != nil {
+		return nil, err
+	}
+	centre := []vec.V{f.metres(vec.OfGrid(a.Root.Min).Add(vec.OfGrid(a.Root.Max)).Scale(0.5))}
+	centre[0].Z = lift
+	err = f.globe.Apply(centre)
+	f.centre, f.axes = centre[0], proj.Horizon(centre[0])
+	return f, err
+}
+
+// bend converts points from steps of the archive's grid to steps of the lattice, without rounding.
+func (f *frame) bend(points []vec.V) error {
+	if f.globe == nil {
+		return nil
+	}
+	for i, p := range points {
+		points[i] = f.metres(p)
+	}
+	err := f.globe.Apply(points)
+	for i, p := range points {
+		p = p.Sub(f.centre).Scale(1 / f.step)
+		points[i] = vec.V{X: p.Dot(f.axes[0]), Y: p.Dot(f.axes[1]), Z: p.Dot(f.axes[2])}
+	}
+	return err
+}
+
+func round(p vec.V) vec.V { return vec.V{X: math.Round(p.X), Y: math.Round(p.Y), Z: math.Round(p.Z)} }
+
+// place returns a tile's points on the lattice, and the archive's axes as they lie in its middle.
+func (f *frame) place(grid []shading.Point) (points []vec.V, axes [3]vec.V, err error) {
+	points = make([]vec.V, len(grid), len(grid)+3)
+	var middle vec.V
+	for i, p := range grid {
+		points[i] = vec.OfGrid(p)
+		middle = middle.Add(points[i].Scale(1 / float64(len(grid))))
+	}
+	metre := 1 / f.step
+	points = append(points, middle, middle.Add(vec.V{X: metre}), middle.Add(vec.V{Z: metre}))
+	err = f.bend(points)
+	points, probe := points[:len(grid)], points[len(grid):]
+	for i, p := range points {
+		points[i] = round(p)
+	}
+	axes[2] = probe[2].Sub(probe[0]).Unit()
+	axes[1] = axes[2].Cross(probe[1].Sub(probe[0])).Unit()
+	axes[0] = axes[1].Cross(axes[2])
+	return points, axes, err
+}
+
+// sag returns how far the middle of a straight edge lies under the curve of the Earth, in metres.
+func (f *frame) sag(lengthM float64) float64 {
+	const radius = 6.371e6
+	if f.globe == nil {
+		return 0
+	}
+	return lengthM * lengthM / (8 * radius)
+}
+
+// transform returns the matrix from the frame's metres to Earth-centred ones, by column, or nil.
+func (f *frame) transform() (m []float64) {
+	if f.globe == nil {
+		return nil
+	}
+	for _, axis := range f.axes {
+		m = append(m, axis.X, axis.Y, axis.Z, 0)
+	}
+	return append(m, f.centre.X, f.centre.Y, f.centre.Z, 1)
+}

@@ -1,0 +1,192 @@
+// Package gltf writes binary glTF 2.0 with feature ids and metadata. The parts of
+// a file are encoded apart from each other, on any goroutine, and then added to it.
+package gltf
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/internal/vec"
+)
+
+// Part is a node with its mesh and its features.
+type Part struct {
+	Translation vec.V
+	Scale       float64
+	Primitives  []Primitive
+	Table       Table
+	Arrays      []Array // every primitive has an attribute for each
+}
+
+// Primitive is triangles of one material.
+type Primitive struct {
+	Attributes map[string]Stream
+	Indices    Stream
+	Features   int // how many distinct ones it has
+	JPEG       []byte
+	Sampling   Sampling
+	TwoSided   bool
+}
+
+// Sampling says how an image is filtered and wrapped.
+type Sampling int
+
+// The ways to sample.
+const (
+	Atlas  Sampling = iota // without mip-maps, which would mix its charts
+	Clamp                  // mip-mapped
+	Repeat                 // mip-mapped
+)
+
+// Values of samplers and of buffer views' targets.
+const (
+	bilinear, trilinear = 9729, 9987
+	clampToEdge, repeat = 33071, 10497
+	vertices, elements  = 34962, 34963
+)
+
+var samplers = [...]sampler{
+	Atlas:  {bilinear, bilinear, clampToEdge, clampToEdge},
+	Clamp:  {bilinear, trilinear, clampToEdge, clampToEdge},
+	Repeat: {bilinear, trilinear, repeat, repeat},
+}
+
+// alignment is that of every buffer view, for metadata has numbers of eight bytes.
+const alignment = 8
+
+// ErrTooLarge means that a file would pass the format's limit.
+var ErrTooLarge = errors.New("a GLB file holds at most 4 GiB; write a tileset.json, or use --compress meshopt, --error or --triangles")
+
+// File is a GLB file in the making. Only its JSON is kept in memory.
+type File struct {
+	document
+	body              io.Writer
+	size, decodedSize int64 // of the body, and of its compressed views once decoded
+	err               error
+	textures          map[textureKey]*reference
+	materials         map[material]int
+}
+
+type textureKey struct {
+	sum      uint64
+	sampling Sampling
+}
+
+// NewFile starts a file, whose binary chunk goes to body as parts are added.
+func NewFile(body io.Writer, copyright, crs string) *File {
+	f := &File{body: body, textures: map[textureKey]*reference{}, materials: map[material]int{}}
+	f.Asset = asset{Version: "2.0", Generator: "citylod", Copyright: copyright}
+	f.Asset.Extras.CRS = crs
+	return f
+}
+
+// push appends to a list, and returns the item's index.
+func push[T any](list *[]T, item T) int {
+	*list = append(*list, item)
+	return len(*list) - 1
+}
+
+// Add adds a part that has at least one primitive.
+func (f *File) Add(part *Part) error {
+	var m mesh
+	table, arrays := f.addTable(part.Table), f.addArrays(part.Arrays)
+	for _, p := range part.Primitives {
+		out := primitive{Attributes: map[string]int{}, Indices: f.addStream(p.Indices, elements), Material: f.addMaterial(p)}
+		for _, name := range slices.Sorted(maps.Keys(p.Attributes)) {
+			out.Attributes[name] = f.addStream(p.Attributes[name], vertices)
+		}
+		out.Extensions.Features.IDs[0] = featureIDs{Count: p.Features, Table: table}
+		out.Extensions.Metadata.Attributes = arrays
+		m.Primitives = append(m.Primitives, out)
+	}
+	n := node{push(&f.Meshes, m), part.Translation.Array(), [3]float64{part.Scale, part.Scale, part.Scale}}
+	f.Scenes[0].Nodes = append(f.Scenes[0].Nodes, push(&f.Nodes, n))
+	if f.err == nil && f.size > math.MaxUint32 {
+		return ErrTooLarge
+	}
+	return f.err
+}
+
+func (f *File) write(data []byte) span {
+	s, padding := span{Offset: f.size, Length: len(data)}, make([]byte, -len(data)&(alignment-1))
+	for _, b := range [...][]byte{data, padding} {
+		if f.size += int64(len(b)); f.err == nil {
+			_, f.err = f.body.Write(b)
+		}
+	}
+	return s
+}
+
+func (f *File) addView(data []byte) int { return push(&f.Views, view{span: f.write(data)}) }
+
+func (f *File) addStream(s Stream, target int) int {
+	v := view{span: f.write(s.data), Target: target}
+	if s.mode != "" {
+		v.Stride = s.stride
+		v.Extensions.Meshopt = compressed{v.span, s.Count, s.mode, s.filter}
+		v.span = span{Buffer: 1, Offset: f.decodedSize, Length: s.Count * s.stride}
+		f.decodedSize += int64(v.Length + -v.Length&(alignment-1))
+	}
+	if target == vertices {
+		v.Stride = s.stride
+	}
+	s.View = push(&f.Views, v)
+	return push(&f.Accessors, s.accessor)
+}
+
+// addMaterial stores equal images and materials once.
+func (f *File) addMaterial(p Primitive) int {
+	m := material{DoubleSided: p.TwoSided}
+	if p.JPEG != nil {
+		key := textureKey{xxhash.Sum64(p.JPEG), p.Sampling}
+		if f.textures[key] == nil {
+			t := texture{slices.Index(f.Samplers, samplers[p.Sampling]), push(&f.Images, image{f.addView(p.JPEG), "image/jpeg"})}
+			if t.Sampler < 0 {
+				t.Sampler = push(&f.Samplers, samplers[p.Sampling])
+			}
+			f.textures[key] = &reference{push(&f.Textures, t)}
+		}
+		m.PBR.Texture = f.textures[key]
+	}
+	if _, known := f.materials[m]; !known {
+		f.materials[m] = push(&f.Materials, m)
+	}
+	return f.materials[m]
+}
+
+// Head returns the bytes that go before the body.
+func (f *File) Head() ([]byte, error) {
+	d := f.document
+	if f.size > 0 {
+		d.Used, d.Buffers = []string{"EXT_mesh_features", "EXT_structural_metadata"}, []buffer{{Length: f.size}}
+	}
+	if f.decodedSize > 0 {
+		d.Required = []string{"EXT_meshopt_compression", "KHR_mesh_quantization"}
+		d.Used = append(d.Used, d.Required...)
+		d.Buffers = append(d.Buffers, buffer{f.decodedSize, json.RawMessage(`{"EXT_meshopt_compression":{"fallback":true}}`)})
+	}
+	text, err := json.Marshal(d)
+	if err != nil {
+		return nil, err
+	}
+	const fileHead, lengthAt = 12, 8
+	for (fileHead+len(text))%alignment != 0 {
+		text = append(text, ' ')
+	}
+	head := le.AppendUint32(append([]byte("glTF"), 2, 0, 0, 0, 0, 0, 0, 0), uint32(len(text)))
+	if head = append(append(head, "JSON"...), text...); f.size > 0 {
+		head = append(le.AppendUint32(head, uint32(f.size)), "BIN\x00"...)
+	}
+	total := int64(len(head)) + f.size
+	if total > math.MaxUint32 {
+		return nil, ErrTooLarge
+	}
+	le.PutUint32(head[lengthAt:], uint32(total))
+	return head, nil
+}

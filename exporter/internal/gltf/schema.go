@@ -1,0 +1,173 @@
+package gltf
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"citylod/tiles"
+)
+
+// NoData stands for a missing number. It is exact in a float32, and fits in an
+// integer, as which Cesium writes it into GLSL.
+const NoData = math.MinInt32
+
+// kind is a set of the sorts of value that an attribute has.
+type kind uint8
+
+const (
+	boolean kind = 1 << iota
+	short        // an integer that fits in 16 bits, beside the value for none
+	integer      // the same in 32 bits
+	number
+	vector2
+	vector3
+	vector4
+	text // a string, or any other JSON
+)
+
+// kindOf classifies a JSON value that is not null.
+func kindOf(value []byte) kind {
+	switch value[0] {
+	case '"', '{':
+		return text
+	case 't', 'f':
+		return boolean
+	case '[':
+		var list []*float64
+		if json.Unmarshal(value, &list) != nil || len(list) < 2 || len(list) > 4 || slices.Contains(list, nil) {
+			return text
+		}
+		return vector2 << (len(list) - 2)
+	}
+	switch v, err := strconv.ParseFloat(string(value), 64); {
+	case err != nil, math.Abs(v) >= 1<<53 && !strings.ContainsAny(string(value), ".eE"): // a long id keeps its digits
+		return text
+	case v != math.Trunc(v) || math.Abs(v) > math.MaxInt32:
+		return number
+	case math.Abs(v) > math.MaxInt16:
+		return integer
+	}
+	return short
+}
+
+// Survey finds one type for each attribute, so that all tiles agree on it. Its zero value is empty.
+type Survey struct {
+	records int
+	kinds   map[string]kind
+	counts  map[string]int
+}
+
+// members returns the attributes of a record that are not null.
+func members(r *tiles.Record) (values map[string]json.RawMessage) {
+	_ = json.Unmarshal(r.Attributes, &values) // an archive's are an object, or empty
+	maps.DeleteFunc(values, func(_ string, value json.RawMessage) bool { return string(value) == "null" })
+	return values
+}
+
+// Add looks at records.
+func (s *Survey) Add(records []tiles.Record) {
+	s.records += len(records)
+	for i := range records {
+		for name, value := range members(&records[i]) {
+			s.note(name, kindOf(value), 1)
+		}
+	}
+}
+
+// Merge adds what another survey has seen.
+func (s *Survey) Merge(other *Survey) {
+	s.records += other.records
+	for name, k := range other.kinds {
+		s.note(name, k, other.counts[name])
+	}
+}
+
+func (s *Survey) note(name string, k kind, count int) {
+	if s.kinds == nil {
+		s.kinds, s.counts = map[string]kind{}, map[string]int{}
+	}
+	s.kinds[name] |= k
+	s.counts[name] += count
+}
+
+// Schema gives attributes and arrays their identifiers and types. It is immutable.
+type Schema struct {
+	fields map[string]field
+	arrays map[string]string
+}
+
+type field struct {
+	id   string
+	kind kind // only one
+}
+
+// Schema concludes the survey, for a city whose meshes have the named arrays.
+func (s *Survey) Schema(arrays []string) *Schema {
+	schema := &Schema{fields: map[string]field{}}
+	for name, id := range identifiers(slices.Collect(maps.Keys(s.kinds)), func(id string) string { return id }, "id type parent") {
+		k := s.kinds[name]
+		switch {
+		case k == boolean && s.counts[name] < s.records: // a BOOLEAN cannot be missing
+			k = short
+		case k&^(short|integer) == 0:
+			k = max(k&short, k&integer)
+		case k&^(short|integer|number) == 0:
+			k = number
+		case k&(k-1) != 0:
+			k = text
+		}
+		schema.fields[name] = field{id, k}
+	}
+	schema.arrays = identifiers(arrays, strings.ToLower, shaderWords)
+	return schema
+}
+
+// shaderWords cannot name an attribute, for clients paste its name into GLSL.
+const shaderWords = "active asm attribute bool break buffer case cast centroid class coherent color_0 common const continue " +
+	"default discard do double else enum extern external false feature_id_0 filter fixed flat float for goto half highp if in " +
+	"inline inout input int interface invariant layout long lowp mediump namespace noinline out output packed partition patch " +
+	"precision public readonly resource restrict return sample shared short sizeof smooth static struct subroutine switch " +
+	"template this true typedef uint uniform union unsigned using varying vec2 vec3 vec4 void volatile while writeonly"
+
+var (
+	identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*$`)
+	separators = regexp.MustCompile(`[^A-Za-z0-9]+`)
+)
+
+// identifiers gives each name one of its own, which differs from the reserved words
+// even once it is folded. A name that will do as it is keeps it.
+func identifiers(names []string, fold func(string) string, reserved string) map[string]string {
+	ids, taken := map[string]string{}, map[string]bool{}
+	for word := range strings.FieldsSeq(reserved) {
+		taken[word] = true
+	}
+	names = slices.Sorted(slices.Values(names))
+	for _, name := range names {
+		if identifier.MatchString(name) && !taken[fold(name)] {
+			ids[name], taken[fold(name)] = name, true
+		}
+	}
+	tried := map[string]int{}
+	for _, name := range names {
+		if ids[name] != "" {
+			continue
+		}
+		stem := strings.Trim(separators.ReplaceAllString(name, "_"), "_")
+		if !identifier.MatchString(stem) {
+			stem = "n" + stem
+		}
+		id := stem
+		for taken[fold(id)] {
+			tried[stem]++
+			id = fmt.Sprint(stem, "_", tried[stem]+1)
+		}
+		ids[name], taken[fold(id)] = id, true
+	}
+	return ids
+}

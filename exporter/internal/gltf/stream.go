@@ -1,0 +1,169 @@
+package gltf
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"citylod/exporter/internal/meshopt"
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// Component types.
+const (
+	int8Type    = 5120
+	uint16Type  = 5123
+	uint32Type  = 5125
+	float32Type = 5126
+)
+
+var shapes = [...]string{1: "SCALAR", "VEC2", "VEC3", "VEC4"}
+
+// Stream is an accessor with the bytes of its own buffer view.
+type Stream struct {
+	accessor
+	data         []byte
+	stride       int
+	mode, filter string // of compression, if any
+}
+
+// Encoding makes streams: in core glTF, or quantised and compressed.
+type Encoding struct{ Compress bool }
+
+var le = binary.LittleEndian
+
+func appendFloat(b []byte, v float32) []byte { return le.AppendUint32(b, math.Float32bits(v)) }
+
+func (e Encoding) attribute(data []byte, count int, a accessor, filter string) Stream {
+	a.Count = count
+	s := Stream{accessor: a, data: data, stride: len(data) / count}
+	if e.Compress {
+		s.data, s.mode, s.filter = meshopt.Attributes(data, s.stride), "ATTRIBUTES", filter
+	}
+	return s
+}
+
+// Positions stores points whose coordinates are whole. Those from 2^23 on lose their last bits.
+func (e Encoding) Positions(points []vec.V) Stream {
+	a := accessor{ComponentType: float32Type, Type: "VEC3"}
+	a.Min, a.Max = slices.Repeat([]float64{math.Inf(1)}, 3), slices.Repeat([]float64{math.Inf(-1)}, 3)
+	data := make([]byte, 0, 12*len(points))
+	for _, p := range points {
+		for k, v := range p.Array() {
+			exponent := 0
+			for ; math.Abs(v) >= 1<<23; exponent++ {
+				v = math.Round(v / 2)
+			}
+			value := v * float64(int64(1)<<exponent)
+			a.Min[k], a.Max[k] = min(a.Min[k], value), max(a.Max[k], value)
+			if e.Compress {
+				data = le.AppendUint32(data, uint32(exponent)<<24|uint32(int32(v))&0xffffff)
+			} else {
+				data = appendFloat(data, float32(value))
+			}
+		}
+	}
+	return e.attribute(data, len(points), a, "EXPONENTIAL")
+}
+
+// Normals stores unit vectors.
+func (e Encoding) Normals(normals []vec.V) Stream {
+	data := make([]byte, 0, 12*len(normals))
+	if !e.Compress {
+		for _, n := range normals {
+			data = appendFloat(appendFloat(appendFloat(data, float32(n.X)), float32(n.Y)), float32(n.Z))
+		}
+		return e.attribute(data, len(normals), accessor{ComponentType: float32Type, Type: "VEC3"}, "")
+	}
+	const one = 127
+	for _, n := range normals {
+		n = n.Scale(one / (math.Abs(n.X) + math.Abs(n.Y) + math.Abs(n.Z)))
+		if n.Z < 0 {
+			n.X, n.Y = math.Copysign(one-math.Abs(n.Y), n.X), math.Copysign(one-math.Abs(n.X), n.Y)
+		}
+		data = append(data, byte(int8(math.Round(n.X))), byte(int8(math.Round(n.Y))), one, 0)
+	}
+	return e.attribute(data, len(normals), accessor{ComponentType: int8Type, Type: "VEC3", Normalized: true}, "OCTAHEDRAL")
+}
+
+// linear maps an sRGB byte to linear light. With eight bits, dark colours would change.
+var linear = func() (table [256]uint16) {
+	for i := range table {
+		v := float64(i) / 255 / 12.92
+		if i > 10 {
+			v = math.Pow((float64(i)/255+0.055)/1.055, 2.4)
+		}
+		table[i] = uint16(math.Round(v * math.MaxUint16))
+	}
+	return table
+}()
+
+// Colours stores the colours of materials.
+func (e Encoding) Colours(materials []shading.Material) Stream {
+	data := make([]byte, 0, 8*len(materials))
+	for _, m := range materials {
+		r, g, b := m.RGB()
+		data = le.AppendUint64(data, uint64(linear[r])|uint64(linear[g])<<16|uint64(linear[b])<<32)
+	}
+	return e.attribute(data, len(materials), accessor{ComponentType: uint16Type, Type: "VEC3", Normalized: true}, "")
+}
+
+// UVs stores places in an image, in 16 bits if all are inside it.
+func (e Encoding) UVs(uvs []shading.UV) Stream {
+	if slices.ContainsFunc(uvs, func(uv shading.UV) bool { return min(uv[0], uv[1]) < 0 || max(uv[0], uv[1]) > 1 }) {
+		values := make([]float32, 0, 2*len(uvs))
+		for _, uv := range uvs {
+			values = append(values, uv[:]...)
+		}
+		return e.Floats(values, 2)
+	}
+	data := make([]byte, 0, 4*len(uvs))
+	for _, uv := range uvs {
+		data = le.AppendUint16(le.AppendUint16(data, uint16(uv[0]*math.MaxUint16+0.5)), uint16(uv[1]*math.MaxUint16+0.5))
+	}
+	return e.attribute(data, len(uvs), accessor{ComponentType: uint16Type, Type: "VEC2", Normalized: true}, "")
+}
+
+// Floats stores elements of one to four numbers. What is not finite becomes [NoData].
+func (e Encoding) Floats(values []float32, components int) Stream {
+	data := make([]byte, 0, 4*len(values))
+	for _, v := range values {
+		if v-v != 0 {
+			v = NoData
+		}
+		data = appendFloat(data, v)
+	}
+	return e.attribute(data, len(values)/components, accessor{ComponentType: float32Type, Type: shapes[components]}, "")
+}
+
+// Rows stores each vertex's row in a table. glTF has no attributes of 32-bit integers.
+func (e Encoding) Rows(rows []uint32) Stream {
+	a, data := accessor{ComponentType: uint16Type, Type: "SCALAR"}, make([]byte, 0, 4*len(rows))
+	if slices.Max(rows) > math.MaxUint16 {
+		a.ComponentType = float32Type
+	}
+	for _, row := range rows {
+		if a.ComponentType == float32Type {
+			row = math.Float32bits(float32(row))
+		}
+		data = le.AppendUint32(data, row)
+	}
+	return e.attribute(data, len(rows), a, "")
+}
+
+// Indices stores three for each triangle.
+func (e Encoding) Indices(indices []uint32) Stream {
+	s := Stream{accessor: accessor{ComponentType: uint16Type, Type: "SCALAR", Count: len(indices)}, stride: 2}
+	if slices.Max(indices) >= math.MaxUint16 { // which would restart a strip
+		s.ComponentType, s.stride = uint32Type, 4
+	}
+	if e.Compress {
+		s.data, s.mode = meshopt.Triangles(indices), "TRIANGLES"
+		return s
+	}
+	for _, i := range indices {
+		s.data = le.AppendUint32(s.data, i)[:len(s.data)+s.stride]
+	}
+	return s
+}

@@ -1,0 +1,92 @@
+//go:build cgo
+
+package exporter
+
+import (
+	"encoding/json"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"citylod/importer"
+	"citylod/internal/vec"
+	"citylod/shading"
+	"citylod/tiles"
+)
+
+// inventory is what a city has, by feature id.
+type inventory struct {
+	faces      map[string]map[face]int
+	attributes map[string]map[string]json.RawMessage
+	painted    int
+}
+
+func (v *inventory) add(f *tiles.Feature) error {
+	if v.faces == nil {
+		v.faces, v.attributes = map[string]map[face]int{}, map[string]map[string]json.RawMessage{}
+	}
+	if v.faces[f.ID] == nil {
+		v.faces[f.ID] = map[face]int{}
+	}
+	for i, t := range f.Triangles {
+		at := func(k int) [3]float64 { return round(vec.Of(f.Positions[t[k]]).Scale(1000)).Array() }
+		v.faces[f.ID][newFace(materialName(f.Materials[i]), at(0), at(1), at(2))]++
+		if len(f.Paints) > 0 && f.PaintOf[i] != shading.Plain {
+			v.painted++
+		}
+	}
+	attributes := map[string]json.RawMessage{}
+	v.attributes[f.ID] = attributes
+	if len(f.Attributes) == 0 {
+		return nil
+	}
+	return json.Unmarshal(f.Attributes, &attributes)
+}
+
+func readBack(t *testing.T, path string, o importer.Options) (v inventory) {
+	t.Helper()
+	must(importer.Read(t.Context(), []string{path}, o, v.add))(t)
+	return v
+}
+
+func TestImporterReadsGLBBackExactly(t *testing.T) {
+	var want inventory
+	for f := range dutch(plainCity) {
+		if err := want.add(f); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, compress := range []bool{false, true} {
+		path := filepath.Join(t.TempDir(), "town.glb")
+		must(WriteGLB(t.Context(), open(t, plainTown), path, Options{Detail: everything, Compress: compress}))(t)
+		got := readBack(t, path, importer.Options{})
+		for id, faces := range want.faces {
+			if !maps.Equal(got.faces[id], faces) {
+				t.Fatalf("compress %v: the %d faces of %s came back as %d others", compress, len(faces), id, len(got.faces[id]))
+			}
+			for _, name := range []string{"function", "yearOfConstruction", "measuredHeight", "tilt"} {
+				if !slices.Equal(got.attributes[id][name], want.attributes[id][name]) {
+					t.Fatalf("%s has %s = %s, want %s", id, name, got.attributes[id][name], want.attributes[id][name])
+				}
+			}
+		}
+	}
+}
+
+func TestImporterReadsATilesetBack(t *testing.T) {
+	a := open(t, plainTown)
+	path, _ := exportTileset(t, a, TilesetOptions{Options: Options{Compress: true}})
+	triangles, area, ids := 0, 0.0, map[string]bool{}
+	must(importer.Read(t.Context(), []string{path}, importer.Options{}, func(f *tiles.Feature) error {
+		triangles, ids[f.ID] = triangles+len(f.Triangles), true
+		for _, c := range f.Triangles {
+			area += vec.Normal(vec.Of(f.Positions[c[0]]), vec.Of(f.Positions[c[1]]), vec.Of(f.Positions[c[2]])).Len() / 2
+		}
+		return nil
+	}))(t)
+	if triangles != a.Triangles || len(ids) != a.Features || math.Abs(area/a.AreaM2-1) > 1e-3 {
+		t.Errorf("%d triangles of %.0f m² in %d features, from %+v", triangles, area, len(ids), a.Info)
+	}
+}
