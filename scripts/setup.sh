@@ -40,7 +40,7 @@ demo)
 	fi
 	;;
 test)
-	packages+=(mesa-vulkan-drivers vulkan-validationlayers glslang-tools spirv-tools libmeshoptimizer-dev
+	packages+=(mesa-vulkan-drivers vulkan-validationlayers glslang-tools spirv-tools libmeshoptimizer-dev libosd-dev
 		xvfb xauth xdotool xclip fonts-dejavu-core wrk shellcheck)
 	need nginx nginx
 	need python3 python3

@@ -10,7 +10,7 @@ import (
 
 // The commands whose files are built only with cgo stand here as explanations.
 func init() {
-	for _, name := range []string{"demo", "doctor", "profile", "render", "view"} {
+	for _, name := range []string{"demo", "doctor", "profile", "refine", "render", "view"} {
 		register(func() *cobra.Command {
 			return &cobra.Command{
 				Use:                name,

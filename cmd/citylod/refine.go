@@ -1,0 +1,132 @@
+//go:build cgo
+
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"citylod/gpu"
+	"citylod/internal/atomicfile"
+	"citylod/internal/cageobj"
+	"citylod/shading"
+	"citylod/subdiv"
+)
+
+func init() { register(newRefineCommand) }
+
+// refined is the result of refine.
+type refined struct {
+	Device   string `json:"device"`
+	Charts   int    `json:"charts"`
+	Vertices int    `json:"vertices"`
+	Faces    int    `json:"faces"`
+}
+
+func newRefineCommand() *cobra.Command {
+	var f refineFlags
+	cmd := &cobra.Command{
+		Use:   "refine CAGE.obj -o OUT.obj [--scheme SCHEME] [--levels N]",
+		Short: "Subdivide an OBJ mesh on the GPU",
+		Long: "Subdivide an OBJ mesh, keeping its texture coordinates, groups and materials, and give it normals.\n" +
+			"Creases are tags such as \"t crease 2/1/0 A B SHARPNESS\", which count vertices from 0.",
+		Example: "  citylod refine dome.obj -o smooth.obj --scheme catmull-clark --levels 3",
+		Args:    oneArg("CAGE.obj"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.check(cmd); err != nil {
+				return err
+			}
+			data, err := os.ReadFile(args[0])
+			if err != nil {
+				return err
+			}
+			file, err := cageobj.Parse(data)
+			if err != nil {
+				return fmt.Errorf("%s: %w", args[0], err)
+			}
+			warn := func(message string) {
+				fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", args[0], printable(message))
+			}
+			for _, message := range file.Warnings {
+				warn(message)
+			}
+			mesh, result, err := f.refine(cmd, file.Cage, warn)
+			if err != nil {
+				return fmt.Errorf("refining %s: %w", args[0], err)
+			}
+			for i, library := range file.Libraries {
+				file.Libraries[i] = seenFrom(f.output, args[0], library)
+			}
+			if err := atomicfile.Write(f.output, func(w io.Writer) error {
+				if err := file.Write(w, mesh, mesh.Array(subdiv.NormalArray)); err != nil {
+					return err
+				}
+				return cmd.Context().Err()
+			}); err != nil {
+				return err
+			}
+			if f.asJSON {
+				return printJSON(cmd.OutOrStdout(), result)
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "%s: %s faces and %s vertices from %s faces, on %s\n",
+				f.output, comma(result.Faces), comma(result.Vertices), comma(len(file.Cage.Ends)), result.Device)
+			return nil
+		},
+	}
+	f.register(cmd)
+	return cmd
+}
+
+func (f *refineFlags) refine(cmd *cobra.Command, cage *shading.Cage, warn func(string)) (mesh *shading.Cage, result refined, err error) {
+	cage.RoundCorners = cage.RoundCorners || f.roundCorners
+	rules, err := f.rules(cmd.Context(), cage)
+	if err != nil {
+		return nil, result, err
+	}
+	f.gpu.Log = func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), message) }
+	compute, err := gpu.NewCompute(f.gpu)
+	if err != nil {
+		return nil, result, err
+	}
+	defer compute.Close()
+	surface, err := subdiv.NewSurface(compute, cage, rules.scheme, rules.finish...)
+	if err != nil {
+		return nil, result, err
+	}
+	if n := surface.CutEdges(); n > 0 {
+		warn(fmt.Sprintf("%d edges are treated as borders, since they have over two faces or two that are wound opposite ways", n))
+	}
+	err = surface.Refine(f.levels)
+	for pass := 0; f.adjust != "" && pass < f.passes && err == nil; pass++ {
+		if err = surface.Adjust(rules.adjust); err == nil && pass%64 == 63 {
+			if err = compute.Wait(); err == nil {
+				err = cmd.Context().Err()
+			}
+		}
+	}
+	if err == nil {
+		mesh, err = surface.Mesh()
+	}
+	if err != nil {
+		return nil, result, err
+	}
+	if n := compute.ValidationMessages(); n > 0 {
+		return nil, result, fmt.Errorf("validation gave %d messages", n)
+	}
+	return mesh, refined{compute.Device().Name, surface.Charts(), len(mesh.Positions), len(mesh.Ends)}, mesh.Validate()
+}
+
+// seenFrom rewrites a path that is relative to the file input for use in the file output.
+func seenFrom(output, input, path string) string {
+	from, errFrom := filepath.Abs(filepath.Dir(output))
+	to, errTo := filepath.Abs(filepath.Join(filepath.Dir(input), path))
+	if relative, err := filepath.Rel(from, to); errFrom == nil && errTo == nil && err == nil && !filepath.IsAbs(path) && !strings.Contains(relative, "\n") {
+		return filepath.ToSlash(relative)
+	}
+	return path
+}

@@ -1,0 +1,180 @@
+package cage
+
+import (
+	"slices"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// MaxLevel is the most times that a chart is refined.
+const MaxLevel = 10
+
+// Atlas is a cage as charts: a net whose faces are all quads or triangles that its
+// scheme can refine. After Shiue, Goel and Peters, "Mesh Mutation in Programmable
+// Graphics Hardware" (2003).
+//
+// Catmull-Clark and bilinear cages with other faces than quads are refined once to
+// make it. The other schemes split what they cannot refine into a fan of triangles.
+type Atlas struct {
+	*Net
+	Scheme Scheme
+	// Level is 1 if the cage has been refined to make the charts, and otherwise 0.
+	Level int
+	// Points are the vertices, from Origin. The cage's own come first.
+	Points []vec.V
+	Origin vec.V
+	// Polygon has the cage's face for each chart.
+	Polygon []uint32
+	// Cut counts the edges that are borders since their faces do not form one surface.
+	Cut int
+
+	cage      *shading.Cage
+	controls  []vec.V    // the cage's positions, from Origin
+	fanned    []uint32   // the polygons whose centres follow the cage's vertices
+	originals []uint32   // of the copies that follow those
+	first     *step      // if Level is 1
+	sources   []source   // for each corner
+	users     [][]uint32 // for each vertex of the cage, the points that depend on it
+}
+
+// source says where a chart's corner lies: halfway between two corners of the cage, or at
+// the centre of its polygon if they are None. Along is the cage's edge that it leaves by, or None.
+type source struct{ a, b, along uint32 }
+
+// NewAtlas makes the atlas of a cage, whose faces must not change while it is in use.
+func NewAtlas(c *shading.Cage, scheme Scheme) (*Atlas, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	a := &Atlas{Net: &Net{Starts: []uint32{0}}, Scheme: scheme, cage: c}
+	a.addFaces()
+	a.addTags()
+	a.Cut = a.pair()
+	a.originals = a.separate()
+	if !c.RoundCorners {
+		a.pinCorners()
+	}
+	for f := range uint32(a.Faces()) {
+		if scheme < Loop && a.Size(f) != 4 {
+			a.refineOnce()
+			break
+		}
+	}
+
+	lo, hi := vec.Of(c.Positions[0]), vec.Of(c.Positions[0])
+	for _, p := range c.Positions {
+		lo, hi = lo.Min(vec.Of(p)), hi.Max(vec.Of(p))
+	}
+	a.Origin = lo.Add(hi).Scale(0.5)
+	for _, p := range c.Positions {
+		a.controls = append(a.controls, vec.Of(p).Sub(a.Origin))
+	}
+	a.Points = make([]vec.V, len(a.Pin))
+	a.eachStencil(func(v uint32, s stencil) { a.Points[v] = s.of(a.controls) })
+	return a, nil
+}
+
+func (a *Atlas) addFaces() {
+	c := a.cage
+	for f := range c.Ends {
+		from, to := c.Face(f)
+		if size := to - from; a.Scheme < Loop || size == 3 || size == 4 && a.Scheme == Mixed {
+			a.addFace(c.Corners[from:to]...)
+			a.Polygon = append(a.Polygon, uint32(f))
+			for k := from; k < to; k++ {
+				a.sources = append(a.sources, source{k, k, k})
+			}
+			continue
+		}
+		centre := uint32(len(c.Positions) + len(a.fanned))
+		a.fanned = append(a.fanned, uint32(f))
+		for k := from; k < to; k++ {
+			next := from + (k+1-from)%(to-from)
+			a.addFace(c.Corners[k], c.Corners[next], centre)
+			a.Polygon = append(a.Polygon, uint32(f))
+			a.sources = append(a.sources, source{k, k, k}, source{next, next, None}, source{None, None, None})
+		}
+	}
+}
+
+func (a *Atlas) addTags() {
+	clamp := func(sharpness float32) float32 {
+		if sharpness > 0 { // which NaN is not
+			return min(sharpness, shading.Sharp)
+		}
+		return 0
+	}
+	a.Crease, a.Pin = make([]float32, len(a.Vertex)), make([]float32, len(a.cage.Positions)+len(a.fanned))
+	if creases := a.cage.Array(shading.CreaseArray); creases != nil {
+		for c, s := range a.sources {
+			if s.along != None {
+				a.Crease[c] = clamp(creases.Values[s.along])
+			}
+		}
+	}
+	if pins := a.cage.Array(shading.CornerArray); pins != nil {
+		for v, sharpness := range pins.Values {
+			a.Pin[v] = clamp(sharpness)
+		}
+	}
+}
+
+// refineOnce makes a chart at each corner of the cage.
+func (a *Atlas) refineOnce() {
+	a.first, a.Level, a.Polygon, a.sources = newStep(a.Net, a.Scheme), 1, a.Face, nil
+	for c := range uint32(len(a.Vertex)) {
+		behind := a.Previous(c)
+		a.sources = append(a.sources, source{c, c, c}, source{c, a.Next(c), None}, source{None, None, None}, source{behind, c, behind})
+	}
+	a.Net = a.first.child()
+}
+
+// stencil fills an empty stencil with the cage's vertices that make up point v.
+func (a *Atlas) stencil(out stencil, v uint32) stencil {
+	if a.first != nil {
+		out = a.first.stencil(out, v)
+	} else {
+		out = append(out, term{v, 1})
+	}
+	own := uint32(len(a.cage.Positions))
+	copies := own + uint32(len(a.fanned))
+	for i, t := range out {
+		if t.vertex >= copies {
+			out[i].vertex = a.originals[t.vertex-copies]
+		}
+	}
+	if centre := out[0].vertex; centre >= own {
+		from, to := a.cage.Face(int(a.fanned[centre-own]))
+		out = out[:0]
+		for _, corner := range a.cage.Corners[from:to] {
+			out = append(out, term{corner, 1 / float64(to-from)})
+		}
+	}
+	return out
+}
+
+func (a *Atlas) eachStencil(visit func(v uint32, s stencil)) {
+	var s stencil
+	for v := range uint32(len(a.Pin)) {
+		s = a.stencil(s[:0], v)
+		visit(v, s)
+	}
+}
+
+// Move puts a vertex of the cage at p, and returns the points that moved with it.
+func (a *Atlas) Move(vertex int, p vec.V) []uint32 {
+	if a.users == nil {
+		a.users = make([][]uint32, len(a.controls))
+		a.eachStencil(func(v uint32, s stencil) {
+			for _, t := range s {
+				a.users[t.vertex] = slices.Compact(append(a.users[t.vertex], v))
+			}
+		})
+	}
+	a.controls[vertex] = p.Sub(a.Origin)
+	for _, v := range a.users[vertex] {
+		a.Points[v] = a.stencil(nil, v).of(a.controls)
+	}
+	return a.users[vertex]
+}

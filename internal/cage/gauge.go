@@ -1,0 +1,165 @@
+package cage
+
+import (
+	"math"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// measuredFacets bounds the work of measuring: a larger cage is followed through fewer levels.
+const measuredFacets = 1 << 18
+
+// Gauge is what decides a chart's level. Levels count from the atlas.
+type Gauge struct {
+	// Min and Max hold the chart's limit surface, from the atlas's origin.
+	Min, Max vec.V
+	// ErrorM is how far the facets of each level, with their nodes at the limit, are from
+	// the limit surface. It never rises.
+	ErrorM [MaxLevel + 1]float32
+}
+
+// Gauges measures every chart. Each level's error is the sum of what the finer levels add,
+// which is measured for the first few and continued as a geometric series.
+func (a *Atlas) Gauges() []Gauge {
+	steps := 3
+	if a.Faces()<<(2*steps) > measuredFacets {
+		steps = 2
+	}
+	gauges := make([]Gauge, a.Faces())
+	net, points := a.Net, a.Points
+	limit := net.limit(a.Scheme, points)
+	for level := range steps {
+		s := newStep(net, a.Scheme)
+		child, finer := s.child(), s.refine(points)
+		finerLimit := child.limit(a.Scheme, finer)
+		for f := range uint32(net.Faces()) {
+			gain := &gauges[f>>(2*level)].ErrorM[level]
+			*gain = max(*gain, float32(s.gain(f, limit, finerLimit)))
+		}
+		net, points, limit = child, finer, finerLimit
+	}
+	for chart := range uint32(len(gauges)) {
+		g := &gauges[chart]
+		corners := net.Vertex[net.Starts[chart<<(2*steps)]:net.Starts[(chart+1)<<(2*steps)]]
+		g.Min, g.Max = limit[corners[0]], limit[corners[0]]
+		var rounding [MaxLevel + 1]float32
+		for _, v := range corners {
+			g.Min, g.Max = g.Min.Min(limit[v]), g.Max.Max(limit[v])
+			if a.Scheme != Bilinear {
+				net.addRounding(&rounding, v, points, steps)
+			}
+		}
+		ratio := a.ratio(chart)
+		for level := steps; level <= MaxLevel; level++ {
+			g.ErrorM[level] = g.ErrorM[level-1] * ratio
+		}
+		var sum float32
+		for level := MaxLevel; level >= 0; level-- {
+			sum += g.ErrorM[level]
+			g.ErrorM[level] = sum + rounding[level]
+		}
+		reach := float64(g.ErrorM[steps])
+		margin := vec.V{X: reach, Y: reach, Z: reach}
+		g.Min, g.Max = g.Min.Sub(margin), g.Max.Add(margin)
+	}
+	return gauges
+}
+
+// gain is how far the children of facet f are from it. Sliding within the surface does
+// not count, except across a sharp edge, whose line is seen.
+func (s *step) gain(f uint32, before, after []vec.V) (most float64) {
+	corners := s.Vertex[s.Starts[f]:s.Starts[f+1]]
+	first, last := before[corners[0]], before[corners[len(corners)-1]]
+	normal := before[corners[2]].Sub(first).Cross(last.Sub(before[corners[1]])).Unit()
+	if node := s.faceNode[f]; node != None { // a quad is drawn with the diagonal from its first corner
+		most = math.Abs(after[node].Sub(first.Add(before[corners[2]]).Scale(0.5)).Dot(normal))
+	}
+	for c := s.Starts[f]; c < s.Starts[f+1]; c++ {
+		from, to := before[s.Vertex[c]], before[s.Vertex[s.Next(c)]]
+		bulge := after[s.edgeNode[c]].Sub(from.Add(to).Scale(0.5))
+		most = max(most, math.Abs(bulge.Dot(normal)), after[s.Vertex[c]].Sub(from).Len())
+		if s.Crease[c] > 0 || normal == (vec.V{}) {
+			most = max(most, bulge.Cross(to.Sub(from).Unit()).Len())
+		}
+	}
+	return most
+}
+
+// addRounding allows for what is still sharp at v, in a net of some level, and will be rounded off.
+func (n *Net) addRounding(errors *[MaxLevel + 1]float32, v uint32, points []vec.V, level int) {
+	note := func(sharpness float32) {
+		if sharpness == 0 || sharpness >= shading.Sharp {
+			return
+		}
+		var pull vec.V
+		var spokes float64
+		for c := range n.Fan(v) {
+			pull, spokes = pull.Add(points[n.Vertex[n.Next(c)]].Sub(points[v])), spokes+1
+		}
+		// The limit lies at most three quarters of the way to the neighbours' mean, and they
+		// come nearer by half with each level that the vertex stays sharp.
+		depth := 0.75 * pull.Len() / spokes / math.Exp2(math.Floor(float64(sharpness)))
+		for l := range errors {
+			if float32(l-level) >= sharpness {
+				depth /= 4
+			}
+			errors[l] = max(errors[l], float32(depth))
+		}
+	}
+	note(n.Pin[v])
+	for c := range n.Fan(v) {
+		note(n.Crease[c])
+	}
+}
+
+// ratio is how much of a chart's error is left after one more level: a quarter where the
+// surface is regular, and more around an extraordinary or sharp vertex.
+func (a *Atlas) ratio(chart uint32) float32 {
+	s, ratio := step{Net: a.Net, scheme: a.Scheme}, 0.25
+	for _, v := range a.Vertex[a.Starts[chart]:a.Starts[chart+1]] {
+		turns := s.turns(v)
+		if a.Twin[a.First[v]] == None {
+			turns *= 2
+		}
+		if _, sharp := a.sharpSpokes(v, 0); sharp > 2 || sharp == 1 {
+			ratio = max(ratio, 0.5)
+		}
+		ratio = max(ratio, 0.65-0.4/(turns*turns))
+	}
+	return float32(ratio)
+}
+
+// Sight is what a viewer asks of a surface. Eye counts from the atlas's origin.
+type Sight struct {
+	Eye vec.V
+	// Slope is the error allowed for each metre of distance, and FloorM what is allowed at any.
+	Slope, FloorM float64
+	// Facets, unless it is 0, is the most that the levels may come to. Level 0 is always allowed.
+	Facets int
+}
+
+// Levels fills in the coarsest level for each chart that satisfies s, or all but its Slope.
+// It returns the largest slope of error that is left above the floor.
+func Levels(levels []uint8, gauges []Gauge, s Sight) (slope float64) {
+	const nearest = 0.05 // metres
+	for allowed := s.Slope; ; allowed = max(allowed*1.2, 1e-6) {
+		facets := 0
+		slope = 0
+		for chart := range gauges {
+			g := &gauges[chart]
+			distance := max(s.Eye.Max(g.Min).Min(g.Max).Sub(s.Eye).Len(), nearest)
+			level := 0
+			for level < MaxLevel && float64(g.ErrorM[level]) > max(allowed*distance, s.FloorM) {
+				level++
+			}
+			if errorM := float64(g.ErrorM[level]); errorM > s.FloorM {
+				slope = max(slope, errorM/distance)
+			}
+			levels[chart], facets = uint8(level), facets+1<<(2*level)
+		}
+		if s.Facets == 0 || facets <= max(s.Facets, len(gauges)) {
+			return slope
+		}
+	}
+}

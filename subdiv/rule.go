@@ -1,0 +1,152 @@
+//go:build cgo
+
+package subdiv
+
+import (
+	"context"
+	"embed"
+	"fmt"
+	"image"
+	"image/color"
+	"regexp"
+	"slices"
+	"strings"
+
+	"citylod/gpu"
+	"citylod/internal/cage"
+	"citylod/internal/glsl"
+	"citylod/shading"
+)
+
+//go:generate sh shaders/compile.sh
+
+//go:embed shaders/spv/*.spv shaders/atlas.glsl shaders/disk.glsl
+var shaders embed.FS
+
+func embedded(name string) []byte {
+	data, err := shaders.ReadFile("shaders/" + name)
+	if err != nil {
+		panic(err)
+	}
+	return data
+}
+
+func kernel(name string) *gpu.Kernel {
+	return &gpu.Kernel{Name: name, SPIRV: embedded("spv/" + name + ".spv")}
+}
+
+var (
+	smoothRule = Rule{kernel: kernel("smooth.comp")}
+	linearRule = Rule{kernel: kernel("linear.comp")}
+	limitRule  = Rule{kernel: kernel("limit.comp"), arrays: []string{LimitNormalArray}}
+)
+
+// The arrays that a surface adds to those of its cage.
+const (
+	// LimitNormalArray is PerVertex, and written by [Limit] and [Displace].
+	LimitNormalArray = "limit_normal"
+	// NormalArray is PerCorner: smooth normals that keep creases crisp.
+	NormalArray = "normal"
+	// FacetNormalArray is PerFace.
+	FacetNormalArray = "facet_normal"
+)
+
+// maxRuleArrays is the length of Job.arrays in atlas.glsl.
+const maxRuleArrays = 8
+
+// Rule gives a node its values from those around it. It belongs to no device.
+type Rule struct {
+	kernel     *gpu.Kernel
+	arrays     []string
+	parameters [4]float32
+	image      *greyImage
+	reliefM    float64 // how far it may displace a node, if that is known
+}
+
+type greyImage struct {
+	size   image.Point
+	texels []float32
+}
+
+// vocabulary is what a user's rule sees of atlas.glsl and disk.glsl.
+var vocabulary = strings.Fields(`main adjust position nodeArrays kind VERTEX EDGE FACE centre level pin parameters
+	facets border Facet facet sharpness SHARP get set linear chartValue cornerValue image`)
+
+var identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+
+// Compile makes a rule of GLSL source that defines void adjust(). File names the source
+// in errors. The source knows up to eight arrays by the names given; one that a cage
+// lacks is added to its nodes, with four components that start as zero.
+// Compiling needs glslangValidator.
+func Compile(ctx context.Context, file, source string, arrays ...string) (Rule, error) {
+	if len(arrays) > maxRuleArrays {
+		return Rule{}, fmt.Errorf("%s: a rule can use %d arrays, not %d", file, maxRuleArrays, len(arrays))
+	}
+	var text strings.Builder
+	text.WriteString(glsl.Hide(fmt.Sprintf("#version 460\n%s%s", embedded("atlas.glsl"), embedded("disk.glsl")), "subdiv_", vocabulary...))
+	for i, name := range arrays {
+		if !identifier.MatchString(name) || slices.Contains(vocabulary, name) || slices.Contains(arrays[:i], name) {
+			return Rule{}, fmt.Errorf("%s: %q cannot name an array: it must be a GLSL identifier that is not yet in use", file, name)
+		}
+		fmt.Fprintf(&text, "#define %s subdiv_job.arrays[%d]\n", name, i)
+	}
+	text.WriteString(glsl.UserText + glsl.Code([]byte(source)) + "\n")
+	code, err := glsl.Compile(ctx, "comp", text.String(), file)
+	if err != nil {
+		return Rule{}, err
+	}
+	return Rule{kernel: &gpu.Kernel{Name: file, SPIRV: code}, arrays: slices.Clone(arrays)}, nil
+}
+
+// WithParameters returns the rule with a value for its vec4 parameters.
+func (r Rule) WithParameters(p [4]float32) Rule {
+	r.parameters = p
+	return r
+}
+
+// WithImage returns the rule with a picture for image(uv), which gives its grey from 0 to 1.
+func (r Rule) WithImage(picture image.Image) Rule {
+	b := picture.Bounds()
+	r.image = &greyImage{size: b.Size(), texels: make([]float32, 0, b.Dx()*b.Dy())}
+	for y := b.Min.Y; y < b.Max.Y; y++ {
+		for x := b.Min.X; x < b.Max.X; x++ {
+			r.image.texels = append(r.image.texels, float32(color.Gray16Model.Convert(picture.At(x, y)).(color.Gray16).Y)/0xffff)
+		}
+	}
+	return r
+}
+
+// Limit returns the rule that puts each node on the limit surface of [CatmullClark] or
+// [Loop], and writes that surface's normal to [LimitNormalArray]. Where quads and
+// triangles meet in [Mixed], both are close but not exact.
+func Limit() Rule { return limitRule }
+
+// Displace is [Limit], and then moves each node along its normal: by nothing where the
+// image is black, and by height where it is white. The cage needs [shading.UVArray].
+func Displace(heights image.Image, height float64) Rule {
+	r := limitRule.WithImage(heights).WithParameters([4]float32{float32(height)})
+	r.arrays, r.reliefM = []string{LimitNormalArray, shading.UVArray}, max(height, -height)
+	return r
+}
+
+// Scheme is a way of refining: which faces are charts, and the rule for new nodes.
+type Scheme struct {
+	charts cage.Scheme
+	rule   Rule
+}
+
+// CatmullClark makes quads of every face. A cage with other faces spends its first level on that.
+func CatmullClark() Scheme { return Scheme{cage.CatmullClark, smoothRule} }
+
+// Bilinear makes the faces of [CatmullClark] without smoothing.
+func Bilinear() Scheme { return Scheme{cage.Bilinear, linearRule} }
+
+// Loop refines triangles. Any other face is first split into a fan about its centre.
+func Loop() Scheme { return Scheme{cage.Loop, smoothRule} }
+
+// Mixed refines quads as [CatmullClark] does and triangles as [Loop] does, so each
+// keeps its kind. A larger face is first split into a fan about its centre.
+func Mixed() Scheme { return Scheme{cage.Mixed, smoothRule} }
+
+// Custom makes the faces of [Mixed], and adjusts the new nodes by r.
+func Custom(r Rule) Scheme { return Scheme{cage.Mixed, r} }

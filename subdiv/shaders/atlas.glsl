@@ -1,0 +1,168 @@
+// Finds the nodes of a chart's index grid, and the facets around a node.
+// tables.go describes the tables, and job in dispatch.go is Job.
+layout(local_size_x = 64) in;
+
+layout(push_constant) uniform Job {
+  vec4 parameters;
+  uint arrays[8];      // the rule's own
+  uint list, elements; // of charts, sides or vertices
+  uint nodesEach, site;
+  uint sourceGrids, targetGrids;
+  uint sourceArrays, targetArrays;
+  uint vertices, level, refining;
+  int imageWidth, imageHeight;
+} job;
+
+layout(binding = 0, std430) readonly buffer Tables { uint tables[]; };
+
+const uint IN_CHART = 0, ON_SIDE = 1, AT_VERTEX = 2; // sites
+const uint NONE = 0xffffffffu;
+const float SHARP = 10.0;
+
+// The invocation's element, and which of its nodes. False if there is none.
+bool invocation(out uint element, out int offset) {
+  uint id = (gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x) * gl_WorkGroupSize.x + gl_LocalInvocationIndex;
+  uint number = id / job.nodesEach;
+  if (number >= job.elements) return false;
+  element = tables[job.list + number];
+  offset = int(id - number * job.nodesEach);
+  return true;
+}
+
+// A Grid has nodes at (0, 0) to (n, n), or in a triangle the half with x + y <= n.
+struct Grid {
+  uint chart, entry, inside;
+  int level, n;
+  bool quad, rim;
+};
+
+Grid gridOf(uint grids, uint chart) {
+  uint entry = grids + 16 * chart, bits = tables[entry + 1];
+  int level = int(bits & 0xffu);
+  return Grid(chart, entry, tables[entry], level, 1 << level, (bits & 0x100u) != 0, (bits & 0x200u) != 0);
+}
+
+uint firstPoint(Grid g) { return tables[g.entry + 2]; }
+uint firstFacet(Grid g) { return tables[g.entry + 3]; }
+
+// Directions count anticlockwise from the x axis: four in a quad, six in a triangle.
+int directions(Grid g) { return g.quad ? 4 : 6; }
+int wrapped(Grid g, int d) { return d >= directions(g) ? d - directions(g) : d; }
+int directionOf(Grid g, int side) { return g.quad ? side : 2 * side; }
+
+ivec2 stride(Grid g, int d) {
+  ivec2 bits = g.quad ? ivec2(0x46, 0x19) : ivec2(0x906, 0x069);
+  return (bits >> 2 * d & 3) - 1;
+}
+
+// The node t steps along a side.
+ivec2 along(Grid g, int side, int t) {
+  ivec2 corner = ivec2(side == 1 || side == 2 && g.quad, side >= 2) * g.n;
+  return corner + t * stride(g, directionOf(g, side));
+}
+
+bool isInside(Grid g, ivec2 p) { return min(p.x, p.y) > 0 && (g.quad ? max(p.x, p.y) : p.x + p.y) < g.n; }
+
+// The inverse of along, for a node that is not inside. A corner starts its side.
+ivec2 sideOf(Grid g, ivec2 p) {
+  if (p.y == 0 && p.x < g.n) return ivec2(0, p.x);
+  if (p.x == 0) return ivec2(g.quad ? 3 : 2, g.n - p.y);
+  return p.y < g.n ? ivec2(1, p.y) : ivec2(2, g.n - p.x);
+}
+
+// A triangle's short rows are stored at the ends of its long ones. A rim is the nodes next to the sides.
+uint nodeAt(Grid g, ivec2 p) {
+  if (!isInside(g, p)) {
+    ivec2 s = sideOf(g, p);
+    uint side = g.entry + 4 + 3 * s.x;
+    return s.y == 0 ? tables[side] : tables[side + 1] + s.y * tables[side + 2];
+  }
+  ivec2 slot = g.quad || 2 * p.y < g.n ? p - 1 : ivec2(p.x + p.y - 1, g.n - 2 - p.y);
+  ivec2 rim = p.y == 1 ? ivec2(p.x - 1, 0) : p.x == 1 ? ivec2(p.y - 1, 1) : p.y == g.n - 1 ? ivec2(p.x - 1, 3) : ivec2(p.y - 1, 2);
+  slot = g.rim ? rim : slot;
+  return g.inside + slot.y * (g.n - 1) + slot.x;
+}
+
+// A Sector is a run of facets about a node of one chart, each named by the direction of its first edge.
+struct Sector {
+  Grid grid;
+  ivec2 at;
+  int first;
+};
+
+// The fan in hand. About a vertex of the atlas it is listed in the tables; otherwise
+// it is `ownFacets` of one chart, and then any of the chart across a side.
+Sector own, other;
+uint facets, ownFacets, listed = NONE;
+bool border;
+
+void fanInside(Grid g, ivec2 p) {
+  own = Sector(g, p, 0);
+  facets = ownFacets = directions(g);
+  border = false;
+}
+
+void fanOnSide(Grid g, int side, int t) {
+  own = Sector(g, along(g, side, t), directionOf(g, side));
+  facets = ownFacets = directions(g) / 2;
+  border = true;
+  uint twin = tables[8 * g.chart + 2 * side];
+  if (twin == NONE) return;
+  Grid h = gridOf(job.sourceGrids, twin / 4);
+  int scaled = (g.n - t) * h.n;
+  if ((scaled & g.n - 1) != 0) return; // the other chart is too coarse to have this node
+  other = Sector(h, along(h, int(twin % 4), scaled >> g.level), directionOf(h, int(twin % 4)));
+  facets += directions(h) / 2;
+  border = false;
+}
+
+void fanAtVertex(uint vertex) {
+  listed = tables[job.vertices + 3 * vertex];
+  facets = tables[job.vertices + 3 * vertex + 1];
+  border = tables[2 * tables[listed]] == NONE;
+}
+
+// A Facet is seen from the node in hand: its other corners follow anticlockwise.
+// A triangle has no node across; that is then the same as previous.
+struct Facet {
+  uint next, across, previous;
+  bool quad;
+  Sector sector;
+};
+
+Facet facet(uint k) {
+  Sector s = own;
+  if (listed != NONE) {
+    uint side = tables[listed + k];
+    Grid g = gridOf(job.sourceGrids, side / 4);
+    s = Sector(g, along(g, int(side % 4), 0), directionOf(g, int(side % 4)));
+  } else {
+    if (k >= ownFacets) s = other;
+    s.first = wrapped(s.grid, s.first + int(k >= ownFacets ? k - ownFacets : k));
+  }
+  Grid g = s.grid;
+  ivec2 ahead = stride(g, s.first), behind = s.at + stride(g, wrapped(g, s.first + 1));
+  return Facet(nodeAt(g, s.at + ahead), nodeAt(g, g.quad ? behind + ahead : behind), nodeAt(g, behind), g.quad, s);
+}
+
+// The side of the atlas that the edge to f.next lies on, or NONE.
+uint sideAhead(Facet f) {
+  Grid g = f.sector.grid;
+  if (isInside(g, f.sector.at)) return NONE;
+  int side = sideOf(g, f.sector.at).x;
+  return directionOf(g, side) == f.sector.first ? 4 * g.chart + side : NONE;
+}
+
+float decayed(float sharpness, int levels) { return sharpness >= SHARP ? SHARP : max(sharpness - float(levels), 0.0); }
+
+// What is left of the sharpness of the edge to f.next.
+float sharpness(Facet f) {
+  uint side = sideAhead(f);
+  return side == NONE ? 0.0 : decayed(uintBitsToFloat(tables[2 * side + 1]), f.sector.grid.level);
+}
+
+// Zero stays zero.
+vec3 unit(vec3 v) {
+  float largest = max(max(abs(v.x), abs(v.y)), abs(v.z));
+  return largest > 1e-30 ? normalize(v / largest) : vec3(0.0);
+}

@@ -1,0 +1,37 @@
+#version 460
+#extension GL_GOOGLE_include_directive : require
+// Gives each facet its normal and its four points; a triangle repeats its last. A point is a
+// node of one chart's grid. On a side that a coarser chart shares, points are rounded to the
+// nodes which that chart has too, so nothing cracks, and some quads become triangles.
+#include "atlas.glsl"
+
+layout(binding = 1, std430) readonly buffer Nodes { vec4 nodes[]; };
+layout(binding = 2, std430) writeonly buffer Quads { uvec4 quads[]; };
+layout(binding = 3, std430) writeonly buffer FacetNormals { vec4 facetNormals[]; };
+
+vec3 placeOf(Grid g, ivec2 p) { return nodes[nodeAt(g, p) * job.sourceArrays].xyz; }
+
+uint pointOf(Grid g, ivec2 p) {
+  if (!isInside(g, p)) {
+    ivec2 s = sideOf(g, p);
+    uint twin = tables[8 * g.chart + 2 * s.x];
+    int gap = twin == NONE ? 1 : 1 << max(g.level - gridOf(job.sourceGrids, twin / 4).level, 0);
+    p = along(g, s.x, s.y + (gap - 1) / 2 & -gap);
+  }
+  return p.y * (g.n + 1) + p.x;
+}
+
+void main() {
+  uint chart;
+  int offset;
+  if (!invocation(chart, offset)) return;
+  Grid g = gridOf(job.sourceGrids, chart);
+  ivec2 a = ivec2(offset & g.n - 1, offset >> g.level);
+  // A triangle's facets that point down take the cells of the grid's other half, turned round.
+  int way = g.quad || a.x + a.y < g.n ? 1 : -1;
+  a = way > 0 ? a : g.n - a;
+  ivec2 b = a + ivec2(way, 0), d = a + ivec2(0, way), c = g.quad ? a + 1 : d;
+  uint number = firstFacet(g) + offset;
+  quads[number] = firstPoint(g) + uvec4(pointOf(g, a), pointOf(g, b), pointOf(g, c), pointOf(g, d));
+  facetNormals[number] = vec4(unit(cross(placeOf(g, c) - placeOf(g, a), placeOf(g, d) - placeOf(g, b))), 0.0);
+}

@@ -1,0 +1,190 @@
+//go:build cgo
+
+package subdiv
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"citylod/gpu"
+	"citylod/internal/cage"
+	"citylod/shading"
+)
+
+// MaxLevel is the most times that a chart is refined.
+const MaxLevel = cage.MaxLevel
+
+// maxNodeArrays is the number of bits of written in disk.glsl.
+const maxNodeArrays = 32
+
+// Surface is a cage and its refinement, on a device. It serves one goroutine at a time,
+// as its [gpu.Compute] does. Only [Surface.Mesh] waits for the device.
+//
+// The cage's PerVertex arrays are addressed by node, and refined as positions are. The
+// others are addressed by chart, so they may have seams, and are interpolated linearly.
+type Surface struct {
+	compute *gpu.Compute
+	cage    *shading.Cage
+	atlas   *cage.Atlas
+	scheme  Scheme
+	finish  []Rule
+	gauges  []cage.Gauge // nil until they are needed
+
+	handles     map[string]uint32 // of the arrays, as disk.glsl has them
+	nodeArrays  []shading.Array   // without values; the first is the position
+	chartArrays []chartArray
+	images      map[*greyImage]*gpu.Buffer
+
+	fixed    []uint32 // the tables that do not depend on levels
+	tables   *gpu.Buffer
+	spareAt  int // the word from which the tables are free for an edit's lists
+	plan     *plan
+	schedule schedule
+
+	levels   []stage  // from level 0 up
+	finished []stage  // after each rule of finish
+	adjusted [2]stage // after Adjust, in turns
+	result   *stage
+
+	quads, facetNormals, points *gpu.Buffer
+	shaded                      bool // they are those of result
+}
+
+type chartArray struct {
+	*shading.Array
+	corners []cage.Value
+}
+
+// A stage is a value of some arrays for every node of a set of grids.
+type stage struct {
+	grids
+	arrays int
+	buffer *gpu.Buffer
+}
+
+// NewSurface puts a cage on a device, at level 0. After every refinement the rules of finish,
+// such as [Limit], are applied in turn. The cage must not change while the surface is in use.
+//
+// An edge that is not used once in each direction is a border of each face that has it.
+func NewSurface(c *gpu.Compute, control *shading.Cage, scheme Scheme, finish ...Rule) (*Surface, error) {
+	a, err := cage.NewAtlas(control, scheme.charts)
+	if err != nil {
+		return nil, err
+	}
+	return newSurface(c, control, a, scheme, finish)
+}
+
+func newSurface(c *gpu.Compute, control *shading.Cage, a *cage.Atlas, scheme Scheme, finish []Rule) (*Surface, error) {
+	s := &Surface{
+		compute: c, cage: control, atlas: a, scheme: scheme, finish: slices.Clone(finish), fixed: atlasTables(a),
+		handles: map[string]uint32{}, images: map[*greyImage]*gpu.Buffer{}, nodeArrays: []shading.Array{{Components: 3}},
+	}
+	columns := [][]cage.Value{make([]cage.Value, len(a.Points))}
+	for v := range a.Points {
+		columns[0][v] = s.position(uint32(v))
+	}
+	for i := range control.Arrays {
+		switch array := &control.Arrays[i]; {
+		case array.Name == shading.CreaseArray, array.Name == shading.CornerArray: // the atlas has them
+		case array.Association == shading.PerVertex:
+			s.addNodeArray(array.Name, array.Components)
+			columns = append(columns, a.AtPoints(array))
+		default:
+			corners := a.AtCorners(array)
+			s.handles[array.Name], s.chartArrays = byChart|uint32(len(s.fixed)), append(s.chartArrays, chartArray{array, corners})
+			s.fixed = appendChartArray(s.fixed, a, corners, a.AlongEdges(array))
+		}
+	}
+	base := stage{arrays: len(columns)}
+	nodes := make([]cage.Value, 0, len(a.Points)*base.arrays)
+	for v := range a.Points {
+		for _, column := range columns {
+			nodes = append(nodes, column[v])
+		}
+	}
+	for _, r := range append([]Rule{scheme.rule}, finish...) {
+		if err := s.admit(r); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.fits(len(nodes) * valueBytes); err != nil {
+		return nil, err
+	}
+	base.buffer = c.NewBuffer(len(nodes) * valueBytes)
+	c.Write(base.buffer, 0, bytesOf(nodes))
+	s.levels = []stage{base}
+	return s, nil
+}
+
+func (s *Surface) position(point uint32) cage.Value {
+	p := s.atlas.Points[point]
+	return cage.Value{float32(p.X), float32(p.Y), float32(p.Z), 1}
+}
+
+func (s *Surface) addNodeArray(name string, components int) {
+	s.handles[name] = uint32(len(s.nodeArrays))
+	s.nodeArrays = append(s.nodeArrays, shading.Array{Name: name, Components: components})
+}
+
+// admit adds the arrays that r uses and the cage lacks.
+func (s *Surface) admit(r Rule) error {
+	if r.kernel == nil {
+		return errors.New("the zero Rule or Scheme cannot be used")
+	}
+	var missing []string
+	for _, name := range r.arrays {
+		switch handle, known := s.handles[name]; {
+		case name == shading.CreaseArray, name == shading.CornerArray:
+			return fmt.Errorf("%s: the array %q is read through sharpness(f) and pin", r.kernel.Name, name)
+		case name == shading.UVArray && handle < byChart && r.kernel == limitRule.kernel:
+			return errors.New("displacement needs texture coordinates, and the cage has none at its corners")
+		case !known:
+			missing = append(missing, name)
+		}
+	}
+	if n := len(s.nodeArrays) + len(missing); n > maxNodeArrays {
+		return fmt.Errorf("a surface can have %d arrays at its vertices, not %d", maxNodeArrays-1, n-1)
+	}
+	if r.image != nil && 4*len(r.image.texels) > s.compute.MaxBufferBytes() {
+		return fmt.Errorf("an image of %dx%d is too large for %s; scale it down", r.image.size.X, r.image.size.Y, s.compute.Device().Name)
+	}
+	for _, name := range missing {
+		if name == LimitNormalArray {
+			s.addNodeArray(name, 3)
+		} else {
+			s.addNodeArray(name, shading.MaxComponents)
+		}
+	}
+	return nil
+}
+
+func (s *Surface) fits(bytes int) error {
+	if limit := s.compute.MaxBufferBytes(); bytes > limit {
+		return fmt.Errorf("the surface needs a buffer of %d MiB, and %s allows %d; use fewer levels, or split the cage",
+			bytes>>20, s.compute.Device().Name, limit>>20)
+	}
+	return nil
+}
+
+// Close frees the surface's memory on the device.
+func (s *Surface) Close() {
+	for _, st := range slices.Concat(s.levels, s.finished, s.adjusted[:]) {
+		s.compute.Free(st.buffer)
+	}
+	for _, b := range s.images {
+		s.compute.Free(b)
+	}
+	for _, b := range []*gpu.Buffer{s.tables, s.quads, s.facetNormals, s.points} {
+		s.compute.Free(b)
+	}
+	_ = s.compute.Submit() // a device that has failed frees everything when it closes
+}
+
+// Charts counts the charts. They follow the cage's faces: one for each, or where a
+// face is split, one for each of its corners.
+func (s *Surface) Charts() int { return s.atlas.Faces() }
+
+// CutEdges counts the edges that became borders because more than two faces
+// have them, or two that disagree about which side is the front.
+func (s *Surface) CutEdges() int { return s.atlas.Cut }
