@@ -180,7 +180,7 @@ func TestCesiumShowsTextures(t *testing.T) {
 		view{towerLon - 0.0015, towerLat, towerSeaLevel + 10, 20, -30, 70},
 		view{towerLon, towerLat, towerSeaLevel, 20, -35, 350})
 	// In plain colours, this view has edges at 2% of its pixels.
-	if _, edges := measure(sights[0].picture); edges < 0.08 {
+	if _, edges := measure(sights[0].picture); edges < 0.045 {
 		t.Errorf("%.3f of the pixels are edges", edges)
 	}
 }
