@@ -22,16 +22,20 @@ import (
 // plus that of the corner which it leaves.
 //
 // Rows of nodes are consecutive, so an index grid is stored as their starts: the first node
-// inside; the level and flags; the first point and facet; and for each side its corner's
-// node, the node that it would start from, and the step to the next.
+// inside, with flags and the level; the first point and facet; and for each side its corner's
+// node, and the node that its row would start from with the sign and logarithm of the step.
 const (
 	sideWords  = 2
-	gridWords  = 16
+	gridWords  = 11
 	chartWords = 32 // of an array by chart
 
-	quadFlag = 1 << 8
-	rimFlag  = 1 << 9
-	byChart  = 1 << 31
+	quadFlag     = 1 << 4
+	rimFlag      = 1 << 5
+	insideShift  = 6
+	backwardFlag = 1 << 4
+	rowShift     = 5
+
+	byChart = 1 << 31
 
 	valueBytes = 16
 )
@@ -109,32 +113,32 @@ func (p *plan) appendGrids(words []uint32, level uint8) ([]uint32, grids) {
 	}
 	side := func(corner uint32) []uint32 {
 		chart := a.Face[corner]
-		return words[g.at+gridWords*chart+4+3*(corner-a.Starts[chart]):]
+		return words[g.at+gridWords*chart+3+2*(corner-a.Starts[chart]):]
 	}
 	for c, v := range a.Vertex {
-		side(uint32(c))[0] = v
+		side(uint32(c))[0] = v << rowShift
 	}
 	for _, c := range p.all.sides {
 		finest := levelOf(a.Face[c])
 		if p.sideReach(c) < finest {
 			continue
 		}
-		own, n := side(c), 1<<finest
-		own[1], own[2] = uint32(g.nodes-1), 1
+		n := 1 << finest
+		side(c)[1] = uint32(g.nodes-1) << rowShift
 		if twin := a.Twin[c]; twin != cage.None {
-			side(twin)[1], side(twin)[2] = uint32(g.nodes-1+n), -(uint32(1) << (finest - levelOf(a.Face[twin])))
+			side(twin)[1] = uint32(g.nodes-1+n)<<rowShift | backwardFlag | uint32(finest-levelOf(a.Face[twin]))
 		}
 		g.nodes += n - 1
 	}
 	for chart := range uint32(a.Faces()) {
 		l, quad := levelOf(chart), a.Size(chart) == 4
 		entry := words[g.at+gridWords*chart:]
-		entry[0], entry[1], entry[2], entry[3] = uint32(g.nodes), uint32(l), uint32(g.points), uint32(g.facets)
+		entry[0], entry[1], entry[2] = uint32(g.nodes)<<insideShift|uint32(l), uint32(g.points), uint32(g.facets)
 		if quad {
-			entry[1] |= quadFlag
+			entry[0] |= quadFlag
 		}
 		if p.isRim(chart, l) {
-			entry[1] |= rimFlag
+			entry[0] |= rimFlag
 		}
 		if p.reach[chart] >= l {
 			g.nodes += insideNodes(l, quad, p.isRim(chart, l))

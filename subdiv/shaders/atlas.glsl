@@ -37,13 +37,13 @@ struct Grid {
 };
 
 Grid gridOf(uint grids, uint chart) {
-  uint entry = grids + 16 * chart, bits = tables[entry + 1];
-  int level = int(bits & 0xffu);
-  return Grid(chart, entry, tables[entry], level, 1 << level, (bits & 0x100u) != 0, (bits & 0x200u) != 0);
+  uint entry = grids + 11 * chart, bits = tables[entry];
+  int level = int(bits & 15u);
+  return Grid(chart, entry, bits >> 6, level, 1 << level, (bits & 16u) != 0, (bits & 32u) != 0);
 }
 
-uint firstPoint(Grid g) { return tables[g.entry + 2]; }
-uint firstFacet(Grid g) { return tables[g.entry + 3]; }
+uint firstPoint(Grid g) { return tables[g.entry + 1]; }
+uint firstFacet(Grid g) { return tables[g.entry + 2]; }
 
 // Directions count anticlockwise from the x axis: four in a quad, six in a triangle.
 int directions(Grid g) { return g.quad ? 4 : 6; }
@@ -70,17 +70,20 @@ ivec2 sideOf(Grid g, ivec2 p) {
   return p.y < g.n ? ivec2(1, p.y) : ivec2(2, g.n - p.x);
 }
 
-// A triangle's short rows are stored at the ends of its long ones. A rim is the nodes next to the sides.
+// The place of a node among those inside. A triangle's short rows are stored at the ends
+// of its long ones. A rim has only the nodes next to the sides.
+int slotOf(Grid g, ivec2 p) {
+  ivec2 whole = mix(ivec2(p.x + p.y - 1, g.n - 2 - p.y), p - 1, bvec2(g.quad || 2 * p.y < g.n));
+  int row = p.y == 1 ? 0 : p.x == 1 ? 1 : p.y == g.n - 1 ? 3 : 2;
+  ivec2 slot = mix(whole, ivec2((row == 0 || row == 3 ? p.x : p.y) - 1, row), bvec2(g.rim));
+  return slot.y * (g.n - 1) + slot.x;
+}
+
 uint nodeAt(Grid g, ivec2 p) {
-  if (!isInside(g, p)) {
-    ivec2 s = sideOf(g, p);
-    uint side = g.entry + 4 + 3 * s.x;
-    return s.y == 0 ? tables[side] : tables[side + 1] + s.y * tables[side + 2];
-  }
-  ivec2 slot = g.quad || 2 * p.y < g.n ? p - 1 : ivec2(p.x + p.y - 1, g.n - 2 - p.y);
-  ivec2 rim = p.y == 1 ? ivec2(p.x - 1, 0) : p.x == 1 ? ivec2(p.y - 1, 1) : p.y == g.n - 1 ? ivec2(p.x - 1, 3) : ivec2(p.y - 1, 2);
-  slot = g.rim ? rim : slot;
-  return g.inside + slot.y * (g.n - 1) + slot.x;
+  if (isInside(g, p)) return g.inside + slotOf(g, p);
+  ivec2 s = sideOf(g, p);
+  uint row = tables[g.entry + 3 + 2 * s.x + min(s.y, 1)], offset = s.y << (row & 15u);
+  return (row >> 5) + ((row & 16u) == 0 ? offset : -offset);
 }
 
 // A Sector is a run of facets about a node of one chart, each named by the direction of its first edge.
@@ -159,6 +162,18 @@ float decayed(float sharpness, int levels) { return sharpness >= SHARP ? SHARP :
 float sharpness(Facet f) {
   uint side = sideAhead(f);
   return side == NONE ? 0.0 : decayed(uintBitsToFloat(tables[2 * side + 1]), f.sector.grid.level);
+}
+
+// The number of a node among its chart's points. On a side that a coarser chart shares,
+// it is rounded to a node which that chart has too, so nothing cracks.
+uint pointOf(Grid g, ivec2 p) {
+  if (!isInside(g, p)) {
+    ivec2 s = sideOf(g, p);
+    uint twin = tables[8 * g.chart + 2 * s.x];
+    int gap = 1 << max(g.level - gridOf(job.sourceGrids, twin == NONE ? g.chart : twin / 4).level, 0);
+    p = along(g, s.x, s.y + (gap - 1) / 2 & -gap);
+  }
+  return p.y * (g.n + 1) + p.x;
 }
 
 // Zero stays zero.

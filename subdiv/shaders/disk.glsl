@@ -53,23 +53,28 @@ float image(vec2 uv) {
 }
 
 vec4 linear(uint array) {
-  vec4 here = get(array, centre);
-  if (kind == VERTEX) return here;
-  Facet f = facet(0);
-  vec4 sum = here + get(array, f.next);
-  return kind == EDGE ? sum * 0.5 : (sum + get(array, f.across) + get(array, f.previous)) * 0.25;
+  uvec4 nodes = uvec4(centre);
+  if (kind != VERTEX) {
+    Facet f = facet(0);
+    nodes.yzw = uvec3(f.next, f.across, f.previous);
+  }
+  vec4 sum = vec4(0.0);
+  for (uint k = 0; k < 1u << kind; k++) sum += get(array, nodes[k]);
+  return sum / float(1u << kind);
 }
 
-// The inverse of nodeAt for the nodes inside. Some slots of a rim are spare, and give the origin.
+// The inverse of slotOf. Some slots of a rim are spare, and give the origin.
 ivec2 insideAt(Grid g, int offset) {
   int last = g.n - 1, row = offset / last, i = offset - row * last + 1;
   if (!g.rim) return g.quad || i + row < last ? ivec2(i, row + 1) : ivec2(i + row + 1 - last, last - 1 - row);
   ivec2 p = row == 0 ? ivec2(i, 1) : row == 1 ? ivec2(1, i) : row == 2 ? ivec2(g.quad ? last : last - i, i) : ivec2(i, last);
-  return isInside(g, p) && nodeAt(g, p) == g.inside + offset ? p : ivec2(0);
+  return isInside(g, p) && slotOf(g, p) == offset ? p : ivec2(0);
 }
 
-bool visitInside(uint chart, int offset) {
-  Grid to = gridOf(job.targetGrids, chart), from = gridOf(job.sourceGrids, chart);
+bool visitInside(Grid from, Grid to, int offset) {
+  // Every other node of a row is of one kind. Taking those together keeps neighbouring invocations in step.
+  int i = offset % (to.n - 1);
+  if (!to.rim) offset += i < to.n / 2 ? i : i + 1 - to.n;
   ivec2 p = insideAt(to, offset), odd = p & int(job.refining);
   if (p.x == 0) return false;
   visited = to.inside + offset;
@@ -85,12 +90,10 @@ bool visitInside(uint chart, int offset) {
     facets = 2;
     ownFacets = 1;
   }
-  centre = nodeAt(from, own.at);
   return true;
 }
 
-void visitSide(uint chart, int side, int t) {
-  Grid to = gridOf(job.targetGrids, chart), from = gridOf(job.sourceGrids, chart);
+void visitSide(Grid from, Grid to, int side, int t) {
   visited = nodeAt(to, along(to, side, t));
   fanOnSide(from, side, t >> job.refining);
   if ((t & job.refining) != 0) {
@@ -99,7 +102,6 @@ void visitSide(uint chart, int side, int t) {
     facets = border ? 1 : 2;
     ownFacets = 1;
   }
-  centre = nodeAt(from, own.at);
 }
 
 void adjust();
@@ -114,13 +116,20 @@ void main() {
     fanAtVertex(element);
     visited = centre = element;
     pin = decayed(uintBitsToFloat(tables[job.vertices + 3 * element + 2]), level);
-  } else if (job.site == ON_SIDE) {
-    visitSide(element / 4, int(element % 4), offset + 1);
-  } else if (!visitInside(element, offset)) {
-    return;
+  } else {
+    uint chart = job.site == ON_SIDE ? element / 4 : element;
+    Grid from = gridOf(job.sourceGrids, chart), to = gridOf(job.targetGrids, chart);
+    if (job.site == ON_SIDE) {
+      visitSide(from, to, int(element % 4), offset + 1);
+    } else if (!visitInside(from, to, offset)) {
+      return;
+    }
+    centre = nodeAt(from, own.at);
   }
   adjust();
+#ifndef WRITES_ALL
   for (uint array = 0; array < nodeArrays; array++) {
     if ((written >> array & 1) == 0) set(array, linear(array));
   }
+#endif
 }

@@ -1,8 +1,7 @@
 #version 460
 #extension GL_GOOGLE_include_directive : require
 // Gives each facet its normal and its four points; a triangle repeats its last. A point is a
-// node of one chart's grid. On a side that a coarser chart shares, points are rounded to the
-// nodes which that chart has too, so nothing cracks, and some quads become triangles.
+// node of one chart's grid. Beside a coarser chart, some quads become triangles.
 #include "atlas.glsl"
 
 layout(binding = 1, std430) readonly buffer Nodes { vec4 nodes[]; };
@@ -10,16 +9,6 @@ layout(binding = 2, std430) writeonly buffer Quads { uvec4 quads[]; };
 layout(binding = 3, std430) writeonly buffer FacetNormals { vec4 facetNormals[]; };
 
 vec3 placeOf(Grid g, ivec2 p) { return nodes[nodeAt(g, p) * job.sourceArrays].xyz; }
-
-uint pointOf(Grid g, ivec2 p) {
-  if (!isInside(g, p)) {
-    ivec2 s = sideOf(g, p);
-    uint twin = tables[8 * g.chart + 2 * s.x];
-    int gap = twin == NONE ? 1 : 1 << max(g.level - gridOf(job.sourceGrids, twin / 4).level, 0);
-    p = along(g, s.x, s.y + (gap - 1) / 2 & -gap);
-  }
-  return p.y * (g.n + 1) + p.x;
-}
 
 void main() {
   uint chart;
