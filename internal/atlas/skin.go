@@ -58,11 +58,21 @@ func (s *Skin) Finest() float64 {
 
 // Shrunk returns the skin with no texel much shorter than the given length. It shares
 // what does not change.
-func (s *Skin) Shrunk(texel float64) *Skin {
+func (s *Skin) Shrunk(texel float64) *Skin { return s.shrunk(texel, texel) }
+
+// ForSampling returns the skin at the resolution to [Skin.Sample] at the given spacing.
+// Finer texels make up for the blur of sampling, but would give a regular pattern a moiré.
+func (s *Skin) ForSampling(spacing float64) *Skin { return s.shrunk(spacing/1.6, spacing*1.3) }
+
+func (s *Skin) shrunk(texel, tilingTexel float64) *Skin {
 	out := *s
 	out.Swatches = slices.Clone(s.Swatches)
-	for i := range out.Swatches {
-		out.Swatches[i] = out.Swatches[i].shrunk(texel)
+	for i, swatch := range out.Swatches {
+		if swatch.Repeat {
+			out.Swatches[i] = swatch.shrunk(tilingTexel)
+		} else {
+			out.Swatches[i] = swatch.shrunk(texel)
+		}
 	}
 	return &out
 }

@@ -30,8 +30,7 @@ func newProjector(j *Job, texel float64) *projector {
 	sources := slices.Clone(j.Sources)
 	for i, s := range sources {
 		if s.Skin != nil {
-			// Texels a little finer than ours make up for the blur of sampling them.
-			sources[i].Skin = s.Skin.Shrunk(texel / 1.7)
+			sources[i].Skin = s.Skin.ForSampling(texel)
 		}
 	}
 	return &projector{levels: j.Levels, texel: texel, index: newIndex(sources)}
