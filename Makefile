@@ -2,8 +2,11 @@
 
 LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
+# With what they import, these are all the packages that need no cgo.
+PURE := ./cmd/citylod ./meshlets ./streaming/...
+CLIENTS := exporter/testdata/clients
 
-.PHONY: build demo test lint fuzz bench clean
+.PHONY: dist test-dist build demo test lint fuzz bench clean
 .NOTPARALLEL:
 
 build: setup-build
@@ -12,7 +15,7 @@ build: setup-build
 demo: setup-demo build
 	bin/citylod demo
 
-test: lint
+test: lint $(CLIENTS)/node_modules
 	PATH="$$PATH:/usr/sbin" CITYLOD_TEST_STRICT=1 go test -count=1 ./...
 	go test -count=1 -race -short ./streaming/...
 
@@ -20,6 +23,9 @@ lint: setup-test $(LINT)
 	shellcheck scripts/*.sh .ci/run
 	go vet -tags bench ./...
 	CGO_ENABLED=0 go vet ./cmd/citylod
+	for system in windows/amd64 darwin/arm64; do \
+		GOOS=$${system%/*} GOARCH=$${system#*/} CGO_ENABLED=0 go build -gcflags='all=-N -l -dwarf=false' $(PURE) || exit; \
+	done
 	$(LINT) run --build-tags bench
 
 fuzz: setup-build
@@ -30,11 +36,21 @@ bench: setup-bench build
 	npm install --prefix bench --no-package-lock --no-audit --no-fund --silent
 	go run -tags bench ./bench $${CITY:+"$$CITY"}
 
+dist: setup-dist
+	scripts/dist.sh
+
+test-dist: dist
+	scripts/test-dist.sh
+
 clean:
-	rm -rf bin bench/node_modules citylod-demo.png
+	rm -rf bin dist $(CLIENTS)/node_modules bench/node_modules citylod-demo.png
 
 setup-%:
 	@scripts/setup.sh $*
+
+$(CLIENTS)/node_modules: $(CLIENTS)/package.json
+	npm install --prefix $(CLIENTS) --ignore-scripts --no-package-lock --no-audit --no-fund --loglevel=error
+	touch $@
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"citylod/internal/testenv"
+	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -37,9 +38,9 @@ func TestValidatorFindsNoFault(t *testing.T) {
 	script, node := clients(t)+"/validate.mjs", testenv.Program(t, "node")
 	var files []string
 	checks := 0
-	for _, a := range []*tiles.Archive{open(t, plainTown), open(t, texturedTown)} {
+	for _, a := range []*tiles.Archive{open(t, plainTown), open(t, texturedTown), country(t), confetti(t)} {
 		coarse := everything
-		coarse.Triangles = a.Triangles / 3
+		coarse.Triangles = a.Triangles / 2
 		for _, o := range []Options{{Detail: everything}, {Detail: coarse, Compress: true}} {
 			files = append(files, filepath.Join(t.TempDir(), "town.glb"))
 			must(WriteGLB(t.Context(), a, files[len(files)-1], o))(t)
@@ -57,6 +58,22 @@ func TestValidatorFindsNoFault(t *testing.T) {
 	if err := json.Unmarshal(must(cmd.Output())(t), &result); err != nil || result.Checked != checks || len(result.Faults) > 0 {
 		t.Errorf("%d of %d checks (%v):\n%s", result.Checked, checks, err, strings.Join(result.Faults, "\n"))
 	}
+}
+
+// confetti is one tile with too many vertices and features for 16 bits.
+func confetti(t *testing.T) *tiles.Archive {
+	const count = 66_000
+	return open(t, func() ([]byte, error) {
+		return archiveOf(func(yield func(*tiles.Feature) bool) {
+			for i := range count {
+				x, y := float64(i%256), float64(i/256)
+				yield(&tiles.Feature{
+					Record: tiles.Record{ID: fmt.Sprint(i)}, Positions: [][3]float64{{x, y, 0}, {x + 0.5, y, 0}, {x, y + 0.5, 0}},
+					Triangles: []shading.Triangle{{0, 1, 2}}, Materials: []shading.Material{0},
+				})
+			}
+		}, tiles.Options{TileTriangles: 2 * count}, "")
+	})
 }
 
 // view looks at a point from a distance.

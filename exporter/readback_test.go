@@ -12,7 +12,6 @@ import (
 
 	"citylod/importer"
 	"citylod/internal/vec"
-	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -20,7 +19,6 @@ import (
 type inventory struct {
 	faces      map[string]map[face]int
 	attributes map[string]map[string]json.RawMessage
-	painted    int
 }
 
 func (v *inventory) add(f *tiles.Feature) error {
@@ -33,9 +31,6 @@ func (v *inventory) add(f *tiles.Feature) error {
 	for i, t := range f.Triangles {
 		at := func(k int) [3]float64 { return round(vec.Of(f.Positions[t[k]]).Scale(1000)).Array() }
 		v.faces[f.ID][newFace(materialName(f.Materials[i]), at(0), at(1), at(2))]++
-		if len(f.Paints) > 0 && f.PaintOf[i] != shading.Plain {
-			v.painted++
-		}
 	}
 	attributes := map[string]json.RawMessage{}
 	v.attributes[f.ID] = attributes

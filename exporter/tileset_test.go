@@ -93,6 +93,11 @@ func plateau(t *testing.T, square float64, origin vec.V, crs string) *tiles.Arch
 	})
 }
 
+// country is 160 km across.
+func country(t *testing.T) *tiles.Archive {
+	return plateau(t, 4000, vec.V{X: towerX, Y: towerY}, dutchGrid)
+}
+
 // nearest returns the longitude, latitude and height of the corner nearest to a place.
 func nearest(triangles [][3]vec.V, lon, lat float64) (best vec.V) {
 	distance := func(p vec.V) float64 { return math.Hypot(p.X-lon, p.Y-lat) }
@@ -107,7 +112,7 @@ func nearest(triangles [][3]vec.V, lon, lat float64) (best vec.V) {
 }
 
 func TestACountryBendsWithTheEarthAndHasNoCracks(t *testing.T) {
-	a := plateau(t, 4000, vec.V{X: towerX, Y: towerY}, dutchGrid)
+	a := country(t)
 	path, summary := exportTileset(t, a, TilesetOptions{})
 	triangles, files := readTileset(t, path)
 	if len(triangles) != a.Triangles || summary.Triangles != a.Triangles || files < 3 {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a make target needs and the machine lacks, saying which first.
 #
-#   scripts/setup.sh build|demo|test|bench
+#   scripts/setup.sh build|demo|test|bench|dist
 #
 # On Debian and Ubuntu it uses apt, with sudo unless run as root. Elsewhere it
 # lists the packages and goes on. It never upgrades a graphics driver.
@@ -44,14 +44,19 @@ test)
 		xvfb xauth xdotool xclip fonts-dejavu-core wrk shellcheck)
 	need nginx nginx
 	need python3 python3
+	need node nodejs
+	need npm npm
 	command -v google-chrome >/dev/null || command -v chromium-browser >/dev/null || need chromium chromium
+	;;
+dist)
+	packages+=(dpkg-dev xz-utils mesa-vulkan-drivers)
 	;;
 bench)
 	packages+=(libmeshoptimizer-dev draco zstd)
 	need node nodejs
 	need npm npm
 	;;
-*) die "usage: $0 build|demo|test|bench" ;;
+*) die "usage: $0 build|demo|test|bench|dist" ;;
 esac
 
 command -v go >/dev/null || die "Go is not on PATH; install version 1.26 or later from https://go.dev/dl/"

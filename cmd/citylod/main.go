@@ -70,9 +70,11 @@ func newRoot(started func()) *cobra.Command {
 		Long: "citylod turns a city's 3D model files into one archive, and flies through it\n" +
 			"from disk or from any HTTP server, within a fixed memory budget.\n\n" +
 			"SOURCE is an archive's path or its http(s) URL. Start with: citylod demo",
+		Version:       describeBuild(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetVersionTemplate("citylod {{.Version}}\n")
 	for _, newCommand := range commands {
 		cmd := newCommand()
 		if body := cmd.RunE; body != nil {

@@ -48,3 +48,10 @@ func TestHelpGoesToStdout(t *testing.T) {
 		t.Errorf("help does not say where to start:\n%s", out)
 	}
 }
+
+// scripts/dist.sh takes the second word.
+func TestVersion(t *testing.T) {
+	if out := succeed(t, "--version"); !strings.HasPrefix(out, "citylod "+version+" (go") {
+		t.Errorf("got %q", out)
+	}
+}

@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Prints the licences of the third-party code that is compiled into citylod.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+section() {
+	printf '\n================================================================\n%s\n\n' "$1"
+	cat "$2"
+}
+
+echo "citylod contains the following works. PROJ, Draco and the other system libraries are linked, not contained."
+root=$(go env GOROOT)
+go_licence=$root/LICENSE
+[[ -f $go_licence ]] || go_licence=$(go list -m -f '{{.Dir}}' golang.org/x/sync)/LICENSE # distributions move it; the text is the same
+section "The Go standard library, $(go env GOVERSION)" "$go_licence"
+
+modules=$(go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}} {{.Dir}}{{end}}{{end}}' ./cmd/citylod | LC_ALL=C sort -u)
+while read -r module version dir; do
+	# Folders inside a module may hold others' work, such as GLFW's sources and the Go fonts.
+	files=$(cd "$dir" && find . -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -path '*/gofont/ttfs/README' \) \
+		! -name '*.go' ! -path '*/testdata/*' | LC_ALL=C sort)
+	if [[ -z $files ]]; then
+		echo "licences: $module has no licence file" >&2
+		exit 1
+	fi
+	while read -r file; do
+		section "$module $version, ${file#./}" "$dir/$file"
+	done <<<"$files"
+done <<<"$modules"
