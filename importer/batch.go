@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/sheet"
 	"citylod/internal/vec"
 	"citylod/shading"
 	"citylod/tiles"
@@ -30,6 +31,7 @@ type batch struct {
 	omitted       []omission
 	notes         []string
 	title, credit string
+	matches       []sheet.Match
 
 	// The features' slices point into these.
 	positions [][3]float64

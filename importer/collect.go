@@ -26,6 +26,7 @@ type collector struct {
 	visit   func(*tiles.Feature) error
 
 	pictures *pictures
+	joined   joined
 
 	hashes  map[uint64]struct{}
 	credits []string
@@ -75,6 +76,12 @@ func (c *collector) collect(b *batch) error {
 			t.Notes = append(t.Notes, note)
 		}
 	}
+	for _, match := range b.matches {
+		c.joined.Matches.Add(match)
+	}
+	if c.joined.ID == "" && len(b.features) > 0 {
+		c.joined.ID = cmp.Or(b.features[0].Parent, b.features[0].ID)
+	}
 	for _, o := range b.omitted {
 		t.Filtered[o.objectType]++
 		for _, lod := range o.levels {
@@ -96,10 +103,14 @@ func (c *collector) collect(b *batch) error {
 
 func (c *collector) warn(kind model.Warning, count int, from *origin, where string) error {
 	if c.strict && kind.Fault() {
-		return fmt.Errorf("%s: %s: %s; mend it, or import without --strict", from.name, clip(where), kind)
+		return strictError(kind, from.name, where)
 	}
 	c.tally.warn(kind, count, from.name, where)
 	return nil
+}
+
+func strictError(kind model.Warning, file, where string) error {
+	return fmt.Errorf("%s: %s: %s; mend it, or import without --strict", file, clip(where), kind)
 }
 
 func (c *collector) admit(r *result) error {

@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -18,7 +19,7 @@ const workerBytes = 128 << 20
 // memory shares out the half of the limit that reading may use. The rest of
 // that half goes to the jobs under way.
 type memory struct {
-	store      *stash.Store // vertices, appearances and rows that wait for their objects
+	store      *stash.Store // vertices and appearances that wait for their objects
 	wholeBytes int64        // files that are held whole, at once
 	whole      *semaphore.Weighted
 	imageBytes int64 // images that were used lately
@@ -27,11 +28,10 @@ type memory struct {
 	stopped  chan struct{} // closed when no job runs any more
 }
 
+func (o *Options) memoryLimit() int64 { return cmp.Or(o.Memory, unlimitedBytes) }
+
 func (m *memory) init(o Options) {
-	limit := o.Memory
-	if limit == 0 {
-		limit = unlimitedBytes
-	}
+	limit := o.memoryLimit()
 	m.store = stash.NewStore(o.TempDir, limit/8)
 	m.wholeBytes, m.imageBytes = limit/4, min(limit/32, 64<<20)
 	m.whole, m.stopped = semaphore.NewWeighted(m.wholeBytes), make(chan struct{})

@@ -46,6 +46,7 @@ type Options struct {
 	// Theme is the appearance to take from CityGML and CityJSON. Empty means each object's default.
 	Theme string
 
+	Attributes Attributes
 	Footprints Footprints
 
 	// KeepFar keeps the few objects that lie far from the rest of their file, instead of skipping them as outliers.
@@ -131,7 +132,10 @@ func (o Options) Validate() error {
 	if a := o.Area; a != nil && !(a.MinX < a.MaxX && a.MinY < a.MaxY) {
 		return errors.New("an area is west, south, east, north, with west below east and south below north")
 	}
-	return nil
+	if o.Attributes.File == "" && o.Attributes != (Attributes{}) {
+		return errors.New("the options for a file of attributes need that file; name it with --attributes")
+	}
+	return o.Attributes.options().Validate()
 }
 
 var axisOrders = map[string]model.Order{"": model.Unspecified, "east-north": model.EastFirst, "north-east": model.NorthFirst}

@@ -30,7 +30,13 @@ func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Fea
 	if o.Workers <= 0 {
 		o.Workers = runtime.GOMAXPROCS(0)
 	}
+	rows, err := openRows(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.close()
 	r := newRun(o, visit)
+	r.rows = rows
 	defer r.files.Close()
 	if err := r.files.Find(ctx, inputs, o.Stdin); err != nil {
 		return nil, err
@@ -39,6 +45,11 @@ func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Fea
 		return nil, err
 	}
 	r.tally.CRS = r.placer.frame.Name()
+	if r.tally.Features > 0 {
+		if err := rows.review(r.joined, r.tally, o.Strict); err != nil {
+			return nil, err
+		}
+	}
 	report := r.tally.finish()
 	if report.Features == 0 {
 		return nil, r.tally.nothing(r.files.Inputs())
@@ -54,6 +65,7 @@ type run struct {
 	readers readers
 	placer  placer
 	memory  memory
+	rows    *rows // or nil
 	collector
 
 	work, results chan *batch

@@ -114,6 +114,9 @@ func (w *worker) Emit(o *model.Object) {
 		}
 	}
 	if len(w.feature.Triangles) > 0 {
+		if w.run.rows != nil {
+			w.batch.err = w.join(o)
+		}
 		w.feature.Record, w.feature.Continues = o.Record, o.Continues
 		w.batch.keep(measure(result{Feature: w.feature, from: w.batch.from, lod: o.LoD, paints: o.Paints}))
 	}

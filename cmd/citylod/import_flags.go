@@ -43,6 +43,13 @@ func (f *importFlags) register(cmd *cobra.Command) {
 	s.BoolVar(&f.NoTextures, "no-textures", false, "give every surface a plain colour, and open no image")
 	s.StringVar(&f.Theme, "theme", "", "take the appearance `NAME` from CityGML and CityJSON (default: each object's own)")
 
+	a := &f.Attributes
+	s.StringVar(&a.File, "attributes", "", "join the rows of a CSV `FILE` to the objects, by id")
+	s.StringVar(&a.IDColumn, "attributes-id", "", "its `COLUMN` with the ids (default: one with a usual name, or else the first)")
+	s.StringVar(&a.Decimal, "attributes-decimal", "", "its decimal `MARK`, . or , where 1,234 is in doubt")
+	s.StringVar(&a.Dates, "attributes-dates", "", "the `ORDER` of its dates, day-first or month-first, where 01/02/2024 is in doubt")
+	s.StringVar(&a.Encoding, "attributes-encoding", "", "its `ENCODING`, such as shift_jis (default: Unicode, or else Windows-1252)")
+
 	s.StringVar(&f.CRS, "crs", "", "the inputs' `CRS`, such as EPSG:28992 or local, in place of what they declare")
 	s.StringVar(&f.AxisOrder, "axis-order", "", "the `ORDER` of coordinates: east-north or north-east")
 	s.Func("unit", "the `UNIT` of coordinates: m, ft, us-ft, in, cm, mm, km, or a number of metres", unitFlag(&f.UnitM))

@@ -212,8 +212,10 @@ func (p *parser) emit(f *feature, lod float64) {
 	}
 	o.Space = model.Space{CRS: cmp.Or(o.Space.CRS, f.crs), Order: model.Authority}
 	var all jsonscan.Attributes
-	for ; f != nil; f = f.parent {
-		addAttributes(&all, f.properties)
+	for i := 0; f != nil; i, f = i+1, f.parent {
+		if addAttributes(&all, f.properties); i > 1 && f.id != "" {
+			o.Elders = append(o.Elders, f.id)
+		}
 	}
 	o.Attributes = all.Take()
 	p.sink.Emit(o)

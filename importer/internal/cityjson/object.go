@@ -158,7 +158,8 @@ func (d *document) emitLevel(o *object, lod float64, sink model.Sink) error {
 			return err
 		}
 	}
-	out.Type, out.Parent, out.Attributes = string(o.kind), o.parent, d.attributes(o)
+	out.Type, out.Parent = string(o.kind), o.parent
+	out.Attributes, out.Elders = d.attributes(o)
 	out.LoD, out.Space.CRS = strconv.FormatFloat(lod, 'f', -1, 64), d.crs
 	if d.scaled {
 		out.Precision = min(d.scale.X, d.scale.Y, d.scale.Z)
@@ -167,14 +168,18 @@ func (d *document) emitLevel(o *object, lod float64, sink model.Sink) error {
 	return nil
 }
 
-// attributes returns an object's attributes, and those of its ancestors that it does not have.
-func (d *document) attributes(o *object) []byte {
+// attributes returns an object's attributes, and those of its ancestors that it does not have,
+// and the ids of the ancestors beyond its parent.
+func (d *document) attributes(o *object) (attributes []byte, elders []string) {
 	const generations = 8 // parents may form a loop
 	var all jsonscan.Attributes
 	for i := 0; o != nil && i < generations; i, o = i+1, d.parentOf(o) {
 		if all.Merge(o.attributes); o.address != nil {
 			all.Add("address", o.address)
 		}
+		if i > 0 && o.parent != "" {
+			elders = append(elders, o.parent)
+		}
 	}
-	return all.Take()
+	return all.Take(), elders
 }

@@ -21,6 +21,8 @@ const (
 	BadEncoding
 	MissingTexture
 	BadTexture
+	DuplicateRow
+	OddCell
 	Unsupported
 
 	TwoSided
@@ -28,6 +30,8 @@ const (
 	DefaultHeight
 	MissingMaterial
 	MissingTheme
+	UnmatchedRow
+	AssumedZeros
 	AssumedDegrees
 	AssumedFrame
 	AxisOrder
@@ -57,6 +61,10 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	MissingTexture:   {"missing-texture", "images are absent, so surfaces have plain colours; each counts once for each object"},
 	BadTexture:       {"bad-texture", "images or texture coordinates could not be used, so surfaces have plain colours"},
 	MissingTheme:     {"missing-theme", "appearances are not in the theme asked for, so default colours were used"},
+	DuplicateRow:     {"duplicate-row", "rows of attributes repeat the id of an earlier one and were left out"},
+	OddCell:          {"odd-cell", "cells are not numbers, dates or truth values like the rest of their column, and were kept as text"},
+	UnmatchedRow:     {"unmatched-row", "rows of attributes match no object that was imported"},
+	AssumedZeros:     {"assumed-zeros", "rows of attributes were joined to ids with leading zeros, which a spreadsheet seems to have dropped"},
 	Unsupported:      {"unsupported-content", "parts of a kind that cannot be imported were skipped"},
 	TwoSided:         {"two-sided", "faces have no inside and outside, and are drawn from both sides"},
 	NoSurfaces:       {"no-surfaces", "objects hold only points or lines"},

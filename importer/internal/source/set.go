@@ -77,6 +77,18 @@ func (s *Set) expand(ctx context.Context, input string, stdin io.Reader) ([]*Fil
 	return []*File{f}, err
 }
 
+// One returns the file at a path or URL, which the set does not walk.
+func (s *Set) One(ctx context.Context, input string) (*File, error) {
+	files, err := s.expand(ctx, input, nil)
+	if err != nil {
+		return nil, err
+	}
+	if len(files) != 1 || !files[0].Named {
+		return nil, fmt.Errorf("%s is a folder or a pattern; name one file", input)
+	}
+	return files[0], nil
+}
+
 func (s *Set) watch(path string) {
 	if s.Watch != nil {
 		s.mu.Lock()

@@ -24,6 +24,11 @@ var declared = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)`
 // follows such a mark or an XML declaration. Otherwise it expects UTF-8, takes
 // other bytes as Windows-1252, and calls stray with the offset of each.
 func (f *File) OpenText(stray func(offset int64)) (io.ReadCloser, error) {
+	return f.OpenTextIn("", stray)
+}
+
+// OpenTextIn is like [File.OpenText], but expects the named encoding, unless that is empty.
+func (f *File) OpenTextIn(expected string, stray func(offset int64)) (io.ReadCloser, error) {
 	r, err := f.Open()
 	if err != nil {
 		return nil, err
@@ -34,6 +39,9 @@ func (f *File) OpenText(stray func(offset int64)) (io.ReadCloser, error) {
 		return nil, errors.Join(err, r.Close())
 	}
 	enc, mark, err := encodingOf(head)
+	if err == nil && enc == nil && mark == 0 && expected != "" {
+		enc, err = htmlindex.Get(expected)
+	}
 	if err == nil {
 		_, err = buffered.Discard(mark)
 	}

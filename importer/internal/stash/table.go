@@ -100,6 +100,16 @@ func (t *Table) First(key uint64) (span Span, found bool) {
 	return span, false
 }
 
+// Repeats yields where the values lie that are not the first of their keys.
+func (t *Table) Repeats(yield func(Span) bool) {
+	index := t.index.Cursor()
+	for i := 1; i < t.index.Len(); i++ {
+		if e := index.At(i); e.key == index.At(i-1).key && !yield(e.Span) {
+			return
+		}
+	}
+}
+
 // Read appends a value, or several that follow one another.
 func (t *Table) Read(dst []byte, span Span) []byte {
 	n := len(dst)

@@ -1,0 +1,66 @@
+package sheet
+
+import (
+	"regexp"
+	"strings"
+	"time"
+)
+
+// The orders of a date that ends in its year.
+const (
+	dayFirst   = "day-first"
+	monthFirst = "month-first"
+)
+
+var dateShape = regexp.MustCompile(`^(\d{1,4}|[A-Za-z]{3,9})([-./ ]) ?(\d{1,2}|[A-Za-z]{3,9})[-./, ]+(\d{1,4})(?:[ T](\d\d?:\d\d.*))?$`)
+
+// date is a cell's day under each order. They are equal where it does not matter, and zero where it is none.
+type date struct {
+	byDay, byMonth time.Time
+	clock          string
+}
+
+func dateOf(cell string) (d date, ok bool) {
+	if len(cell) < 8 || len(cell) > 40 || !strings.ContainsAny(cell, "0123456789") {
+		return d, false
+	}
+	m := dateShape.FindStringSubmatch(cell)
+	if m == nil {
+		return d, false
+	}
+	text := m[1] + " " + m[3] + " " + m[4]
+	d.clock, d.byDay = m[5], parseTime(text, "2006 1 2", "2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006")
+	if d.byMonth = d.byDay; d.byDay.IsZero() {
+		d.byDay, d.byMonth = parseTime(text, "2 1 2006"), parseTime(text, "1 2 2006")
+	}
+	if m[2] == "." && !d.byDay.IsZero() { // points are not used where the month comes first
+		d.byMonth = d.byDay
+	}
+	return d, !d.byDay.IsZero() || !d.byMonth.IsZero()
+}
+
+func parseTime(text string, layouts ...string) time.Time {
+	for _, layout := range layouts {
+		if t, err := time.Parse(layout, text); err == nil {
+			return t
+		}
+	}
+	return time.Time{}
+}
+
+// iso returns the date as ISO 8601 has it, or "" if it is none in that order.
+func (d date) iso(order string) string {
+	day := d.byDay
+	if order == monthFirst {
+		day = d.byMonth
+	}
+	if day.IsZero() {
+		return ""
+	}
+	if t := parseTime(d.clock, "15:04:05", "15:04", "3:04:05 PM", "3:04 PM"); !t.IsZero() {
+		return day.Format(time.DateOnly) + "T" + t.Format("15:04:05.999")
+	} else if d.clock != "" {
+		return day.Format(time.DateOnly) + "T" + d.clock
+	}
+	return day.Format(time.DateOnly)
+}

@@ -1,0 +1,165 @@
+package sheet
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/bits"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+	"golang.org/x/text/unicode/norm"
+
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/stash"
+)
+
+// Match is the use of a row: twice its number, plus 1 if its id lacks the object's leading zeros.
+type Match int
+
+// Join adds the cells of an id's row to some attributes, and appends the match, if there is one.
+func (s *Sheet) Join(id string, to *jsonscan.Attributes, matches []Match) ([]Match, error) {
+	id = norm.NFC.String(strings.TrimSpace(id))
+	if id == "" {
+		return matches, nil
+	}
+	span, found := s.find(id)
+	loose := 0
+	if !found && !s.padded && id[0] == '0' && digits(id) {
+		span, found = s.find(strings.TrimLeft(id[:len(id)-1], "0") + id[len(id)-1:])
+		loose = 1
+	}
+	if !found && id == s.names[s.id] {
+		return nil, fmt.Errorf("%s: its first row is that of the object %q; put a row of column names above it", s.Name, id)
+	} else if !found {
+		return matches, nil
+	}
+	r := s.row(span)
+	for i, cell := range r.cells {
+		if i == s.id || s.names[i] == "" {
+			continue
+		}
+		if value := s.value(&s.columns[i], cell); value != nil {
+			to.Add(s.names[i], value)
+		}
+	}
+	return append(matches, Match(2*r.number+loose)), nil
+}
+
+func (s *Sheet) find(id string) (stash.Span, bool) {
+	span, found := s.byID.First(xxhash.Sum64String(id))
+	if !found && s.fraction != "" && digits(id) {
+		return s.byID.First(xxhash.Sum64String(id + s.fraction))
+	}
+	return span, found
+}
+
+// Matches is a set. Its binary form is small if the set is.
+type Matches struct{ words []uint64 }
+
+// Add adds a match.
+func (m *Matches) Add(match Match) {
+	if missing := int(match)/64 + 1 - len(m.words); missing > 0 {
+		m.words = append(m.words, make([]uint64, missing)...)
+	}
+	m.words[match/64] |= 1 << (match % 64)
+}
+
+func (m *Matches) has(match int) bool {
+	return match/64 < len(m.words) && m.words[match/64]>>(match%64)&1 != 0
+}
+
+func (m Matches) all(yield func(Match) bool) {
+	for i, word := range m.words {
+		for ; word != 0; word &= word - 1 {
+			if !yield(Match(64*i + bits.TrailingZeros64(word))) {
+				return
+			}
+		}
+	}
+}
+
+// Merge adds the matches of another set.
+func (m *Matches) Merge(other Matches) {
+	for match := range other.all {
+		m.Add(match)
+	}
+}
+
+// MarshalBinary gives the steps from each match to the next.
+func (m Matches) MarshalBinary() (data []byte, err error) {
+	var last Match
+	for match := range m.all {
+		data, last = binary.AppendUvarint(data, uint64(match-last)), match
+	}
+	return data, nil
+}
+
+// UnmarshalBinary is the inverse of [Matches.MarshalBinary].
+func (m *Matches) UnmarshalBinary(data []byte) error {
+	const most = 1 << 32
+	*m = Matches{}
+	for at := uint64(0); len(data) > 0; {
+		step, n := binary.Uvarint(data)
+		if at += step; n <= 0 || step > most || at > most {
+			return errors.New("a list of rows is malformed")
+		}
+		m.Add(Match(at))
+		data = data[n:]
+	}
+	return nil
+}
+
+// Review returns how many rows were used, and warns of what went amiss. Where is empty after the first few of a kind.
+func (s *Sheet) Review(m Matches, warn func(kind model.Warning, count int, where string)) (used int, err error) {
+	const examples = 3
+	if s.Stray >= 0 {
+		warn(model.BadEncoding, 1, fmt.Sprintf("byte %d; see --attributes-encoding", s.Stray))
+	}
+	var counts [model.WarningKinds]int
+	spans := s.rows.Cursor()
+	note := func(kind model.Warning, number int) {
+		where := ""
+		if counts[kind]++; counts[kind] <= examples {
+			r := s.row(spans.At(number))
+			where = fmt.Sprintf("line %d: %s", r.line, r.cells[s.id])
+		}
+		warn(kind, 1, where)
+	}
+	var repeats Matches
+	for span := range s.byID.Repeats {
+		repeats.Add(Match(s.row(span).number))
+	}
+	for number := range s.rows.Len() {
+		switch exact, loose := m.has(2*number), m.has(2*number+1); {
+		case exact && loose:
+			r := s.row(spans.At(number))
+			return 0, fmt.Errorf("line %d: the id %q fits objects with and without leading zeros; format that column as text, with its zeros", r.line, r.cells[s.id])
+		case exact:
+			used++
+		case loose:
+			used++
+			note(model.AssumedZeros, number)
+		case repeats.has(number):
+			note(model.DuplicateRow, number)
+		default:
+			note(model.UnmatchedRow, number)
+		}
+	}
+	if s.skipped > 0 {
+		warn(model.UnmatchedRow, s.skipped, s.firstSkipped)
+	}
+	for i := range s.columns {
+		if count, c := s.columns[i].odd(); count > 0 {
+			warn(model.OddCell, count, fmt.Sprintf("line %d: %.40q in the column %q", c.line, c.text, s.names[i]))
+		}
+	}
+	return used, nil
+}
+
+// Example returns the first row's id.
+func (s *Sheet) Example() string {
+	spans := s.rows.Cursor()
+	return s.row(spans.At(0)).cells[s.id]
+}

@@ -1,0 +1,167 @@
+package sheet
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// layout is where things are in a file.
+type layout struct {
+	separator rune
+	names     []string // empty for a column that is left out
+	id        int
+
+	// Rows without an id, such as units and totals.
+	skipped      int
+	firstSkipped string
+}
+
+func (l *layout) skip(line int, cells []string) {
+	if l.skipped++; l.skipped == 1 {
+		l.firstSkipped = fmt.Sprintf("line %d has no id: %.40q", line, strings.Join(cells, " "))
+	}
+}
+
+const (
+	headBytes  = 256 << 10
+	headRows   = 64
+	maxColumns = 4096
+)
+
+// usualIDs are the names of id columns, the likeliest first, as [fold] gives them.
+var usualIDs = []string{"id", "gmlid", "featureid", "buildingid", "identificatie", "identifier", "osmid", "uuid", "objectid", "fid"}
+
+var separatorLine = regexp.MustCompile(`^"?(?i)sep=(.)"?[\r\n]`)
+
+// open finds the separator and the header, and returns the rows after that.
+func open(text io.Reader, idColumn string, lazyQuotes bool) (*records, layout, error) {
+	head, err := io.ReadAll(io.LimitReader(text, headBytes))
+	switch {
+	case err != nil:
+		return nil, layout{}, err
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")), bytes.HasPrefix(head, []byte("ÐÏ\x11à")):
+		return nil, layout{}, errors.New("it is a workbook or a zip archive; save the sheet as CSV")
+	}
+	separators := []rune{'\t', ';', '|', ','}
+	if m := separatorLine.FindSubmatch(head); m != nil && m[1][0] > 0 && m[1][0] < 0x80 && m[1][0] != '"' && m[1][0] != '\r' {
+		separators = []rune{rune(m[1][0])}
+	}
+	var best sample
+	for _, separator := range separators {
+		if s := sampleOf(head, separator); s.score > best.score || best.separator == 0 {
+			best = s
+		}
+	}
+	header, l, err := best.header(idColumn)
+	if err != nil {
+		return nil, l, err
+	}
+	r := newRecords(io.MultiReader(bytes.NewReader(head), text), l.separator, true) // a title may have any quotes
+	for i := 0; i <= header && err == nil; i++ {
+		_, _, err = r.next()
+	}
+	r.csv.LazyQuotes = lazyQuotes
+	return r, l, err
+}
+
+// sample is the first rows, as one separator cuts them.
+type sample struct {
+	separator rune
+	rows      [][]string
+	score     int // how many rows have the commonest width above 1
+}
+
+func sampleOf(head []byte, separator rune) sample {
+	s, r, widths := sample{separator: separator}, newRecords(bytes.NewReader(head), separator, true), map[int]int{}
+	for len(s.rows) < headRows {
+		cells, _, err := r.next()
+		if err != nil {
+			break
+		}
+		if s.rows = append(s.rows, slices.Clone(cells)); r.width > 1 {
+			widths[r.width]++
+			s.score = max(s.score, widths[r.width])
+		}
+	}
+	return s
+}
+
+// fold is the same for names that differ only in case and punctuation.
+func fold(name string) string {
+	return strings.ToLower(strings.Map(func(r rune) rune {
+		if strings.ContainsRune(" _-:.@#", r) {
+			return -1
+		}
+		return r
+	}, name))
+}
+
+func filled(row []string) (n int) {
+	for _, cell := range row {
+		if cell != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// header returns the number of the row that names the columns. Titles and notes may stand above it.
+func (s sample) header(idColumn string) (int, layout, error) {
+	widest := 0
+	for _, row := range s.rows {
+		widest = max(widest, filled(row))
+	}
+	switch {
+	case len(s.rows) == 0:
+		return 0, layout{}, errors.New("the file is empty")
+	case widest < 2:
+		return 0, layout{}, errors.New("it has only one column; part the id from its attributes with commas, semicolons or tabs")
+	}
+	wanted := usualIDs
+	if idColumn != "" {
+		wanted = []string{fold(idColumn)}
+	}
+	wide := func(row []string) bool { return filled(row) > max(1, widest/2) }
+	full := slices.IndexFunc(s.rows, func(row []string) bool { return filled(row) >= max(2, widest-1) })
+	for i, row := range s.rows {
+		// Further down, a row with a number is data, even if some cell of it says "ID".
+		for k := 0; k < len(wanted) && wide(row) && (i <= full || idColumn != "" || !slices.ContainsFunc(row, isNumeral)); k++ {
+			id := slices.Index(row, idColumn)
+			if idColumn == "" || id < 0 {
+				id = slices.IndexFunc(row, func(name string) bool { return name != "" && fold(name) == wanted[k] })
+			}
+			if id >= 0 {
+				l, err := s.layout(i, id)
+				return i, l, err
+			}
+		}
+	}
+	if idColumn != "" {
+		return 0, layout{}, fmt.Errorf("it has no column %q; give --attributes-id one of %.40q", idColumn, s.rows[full][:min(20, len(s.rows[full]))])
+	}
+	l, err := s.layout(full, 0)
+	return full, l, err
+}
+
+func isNumeral(cell string) bool {
+	_, ok := numeralOf(cell)
+	return ok
+}
+
+func (s sample) layout(header, id int) (layout, error) {
+	l := layout{separator: s.separator, names: s.rows[header], id: id}
+	if len(l.names) > maxColumns {
+		return l, fmt.Errorf("it has more than the limit of %d columns", maxColumns)
+	}
+	for i, name := range l.names {
+		if l.names[i] = strings.Join(strings.Fields(name), " "); name != "" && slices.Index(l.names, l.names[i]) < i {
+			return l, fmt.Errorf("two columns are called %q; rename one", name)
+		}
+	}
+	return l, nil
+}

@@ -1,0 +1,108 @@
+package sheet
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+func digits(text string) bool {
+	for i := range len(text) {
+		if text[i]-'0' > 9 {
+			return false
+		}
+	}
+	return text != ""
+}
+
+// rounded matches what a spreadsheet makes of a long number.
+var rounded = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d+$`)
+
+// emptyFraction returns the end of an id such as 12.0 or 12,00, or "".
+func emptyFraction(id string) string {
+	if i := strings.IndexAny(id, ".,"); i > 0 && len(id)-i-1 <= 2 && digits(id[:i]) && strings.Trim(id[i+1:], "0") == "" {
+		return id[i:]
+	}
+	return ""
+}
+
+// numeral is a cell that may be a number, without its sign and ornaments.
+type numeral struct {
+	mantissa, exponent string
+	negative, percent  bool
+}
+
+const ornaments = " $€£¥"
+
+func numeralOf(cell string) (n numeral, ok bool) {
+	if strings.ContainsFunc(cell, func(r rune) bool { return r >= 0x80 }) {
+		cell = strings.NewReplacer("−", "-", "–", "-", "’", "'").Replace(norm.NFKC.String(cell))
+	}
+	if len(cell) > 2 && cell[0] == '(' && cell[len(cell)-1] == ')' {
+		cell = "-" + cell[1:len(cell)-1]
+	}
+	cell, n.percent = strings.CutSuffix(cell, "%")
+	if cell, n.negative = strings.CutPrefix(strings.Trim(cell, ornaments), "-"); !n.negative {
+		cell, n.negative = strings.CutSuffix(strings.TrimPrefix(cell, "+"), "-")
+	}
+	n.mantissa = strings.Trim(cell, ornaments)
+	if i := strings.IndexAny(n.mantissa, "eE"); i > 0 {
+		if n.mantissa, n.exponent = n.mantissa[:i], n.mantissa[i:]; !digits(strings.TrimLeft(n.exponent[1:], "+-")) {
+			return n, false
+		}
+	}
+	return n, n.mantissa != "" && strings.Trim(n.mantissa, "0123456789.,' ") == ""
+}
+
+// code reports whether the digits start with a zero that a number would lose.
+func (n numeral) code() bool {
+	return len(n.mantissa) > 1 && n.mantissa[0] == '0' && digits(n.mantissa)
+}
+
+// plain returns the digits without separators of thousands, given the decimal one.
+func (n numeral) plain(decimal byte) (text string, ok bool) {
+	whole, fraction, parted := strings.Cut(n.mantissa, string(decimal))
+	if parted && !digits(fraction) {
+		return "", false
+	}
+	if i := strings.IndexAny(whole, ".,' "); i >= 0 {
+		groups := strings.Split(whole, whole[i:i+1])
+		for k, group := range groups {
+			// India groups by twos, but for the last three digits.
+			if first, last := k == 0, k == len(groups)-1; !digits(group) || len(group) > 3 || first && group[0] == '0' ||
+				!first && len(group) < 3 && (last || len(group) < 2 || whole[i] != ',') {
+				return "", false
+			}
+		}
+		whole = strings.Join(groups, "")
+	}
+	if parted {
+		return "0" + whole + "." + fraction, true
+	}
+	return whole, true
+}
+
+// appendJSON appends the number, if it is one.
+func (n numeral) appendJSON(dst []byte, decimal byte) ([]byte, bool) {
+	text, ok := n.plain(decimal)
+	if n.percent && n.exponent == "" {
+		n.exponent = "e-2"
+	}
+	v, err := strconv.ParseFloat(text+n.exponent, 64)
+	if !ok || err != nil {
+		return dst, false
+	}
+	if n.negative && v != 0 {
+		dst = append(dst, '-')
+	}
+	switch {
+	case v > 1<<53 && digits(text+n.exponent): // a float would lose digits
+		return append(dst, strings.TrimLeft(text, "0")...), true
+	case v != 0 && math.Abs(math.Log10(v)) > 20:
+		return strconv.AppendFloat(dst, v, 'e', -1, 64), true
+	}
+	return strconv.AppendFloat(dst, v, 'f', -1, 64), true
+}

@@ -1,0 +1,152 @@
+// Package sheet reads a table of attributes as spreadsheets save them, and finds its rows by id.
+//
+// How numbers and dates are written shows only in the whole file, so rows are
+// stashed as text, and become JSON when they are used.
+package sheet
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/importer/internal/source"
+	"citylod/importer/internal/stash"
+)
+
+// Options settle what a file leaves in doubt. Any may be empty.
+type Options struct {
+	IDColumn string
+	Encoding string
+	Decimal  string // "." or ","
+	Dates    string // "day-first" or "month-first"
+}
+
+// Sheet is a table that has been read. It is goroutine safe.
+type Sheet struct {
+	Name string
+	// Stray is the offset of the first byte that is not UTF-8, or -1.
+	Stray int64
+
+	layout
+	style
+	columns  []column
+	byID     *stash.Table // a row's number and line, then its cells, each followed by a zero byte
+	rows     *stash.List[stash.Span]
+	padded   bool   // some id is a number with a leading zero
+	fraction string // that whole numbers have been given, such as ".0"
+}
+
+// Read reads a file. The sheet must be closed.
+func Read(ctx context.Context, f *source.File, o Options, store *stash.Store) (*Sheet, error) {
+	s, err := read(ctx, f, o, store, false)
+	if errors.Is(err, csv.ErrBareQuote) { // as in 5" or ="007"; otherwise strictness finds quotes that are not closed
+		s, err = read(ctx, f, o, store, true)
+	}
+	if cause, ok := errors.AsType[*csv.ParseError](err); ok {
+		err = fmt.Errorf("line %d: a quotation mark is not closed, or stands alone inside quotes; mend it, or save the file again", cause.StartLine)
+	}
+	return s, err
+}
+
+func read(ctx context.Context, f *source.File, o Options, store *stash.Store, lazyQuotes bool) (*Sheet, error) {
+	s := &Sheet{Name: f.Name, Stray: -1, byID: stash.NewTable(store), rows: stash.NewList[stash.Span](store)}
+	text, err := f.OpenTextIn(o.Encoding, func(offset int64) {
+		if s.Stray < 0 {
+			s.Stray = offset
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	var r *records
+	if r, s.layout, err = open(text, o.IDColumn, lazyQuotes); err == nil {
+		s.columns = make([]column, len(s.names))
+		err = s.readRows(ctx, r)
+	}
+	if s.byID.Seal(); err == nil {
+		err = errors.Join(s.settle(s.columns, s.separator, o), store.Err())
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Sheet) readRows(ctx context.Context, r *records) error {
+	var record []byte
+	for {
+		cells, line, err := r.next()
+		switch {
+		case errors.Is(err, io.EOF) && s.rows.Len() == 0:
+			return errors.New("it has a header, but no rows with an id")
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		case s.rows.Len()%4096 == 0 && ctx.Err() != nil:
+			return context.Cause(ctx)
+		case len(cells) > len(s.names):
+			return fmt.Errorf("line %d has %d cells, but the header has %d; quote the cells that hold %q", line, len(cells), len(s.names), s.separator)
+		case len(cells) <= s.id || cells[s.id] == "":
+			s.skip(line, cells)
+			continue
+		}
+		id := cells[s.id]
+		if rounded.MatchString(id) {
+			return fmt.Errorf("line %d: a spreadsheet has rounded the id %q; format that column as text, and take the ids from their source again", line, id)
+		}
+		s.padded = s.padded || len(id) > 1 && id[0] == '0' && digits(id)
+		s.fraction = cmp.Or(s.fraction, emptyFraction(id))
+		record = binary.AppendUvarint(binary.AppendUvarint(record[:0], uint64(s.rows.Len())), uint64(line))
+		for i, cell := range cells {
+			if record = append(append(record, cell...), 0); i != s.id && s.names[i] != "" {
+				s.columns[i].survey(cell, line)
+			}
+		}
+		s.rows.Add(s.byID.Add(xxhash.Sum64String(id), record))
+	}
+}
+
+// Close frees a sheet, which may be nil.
+func (s *Sheet) Close() {
+	if s != nil {
+		s.byID.Close()
+		s.rows.Close()
+	}
+}
+
+// row is a record that has been read back.
+type row struct {
+	number, line int
+	cells        []string
+}
+
+func (s *Sheet) row(span stash.Span) row {
+	r := bytes.NewBuffer(s.byID.Read(nil, span))
+	number, _ := binary.ReadUvarint(r) // if the store has failed, these are zero
+	line, _ := binary.ReadUvarint(r)
+	cells := strings.Split(r.String(), "\x00")
+	return row{int(number), int(line), append(cells, make([]string, max(0, len(s.names)-len(cells)))...)[:len(s.names)]}
+}
+
+// Describe says how the file was understood.
+func (s *Sheet) Describe() string {
+	parts := []string{fmt.Sprintf("by the column %q", s.names[s.id])}
+	if s.decimal == ',' {
+		parts = append(parts, "with decimal commas")
+	}
+	if s.dates != "" {
+		parts = append(parts, "with dates "+s.dates)
+	}
+	return strings.Join(parts, ", ")
+}

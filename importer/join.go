@@ -1,0 +1,116 @@
+package importer
+
+import (
+	"context"
+	"fmt"
+
+	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/sheet"
+	"citylod/importer/internal/source"
+	"citylod/importer/internal/stash"
+)
+
+// Attributes name a CSV file whose rows are joined to the objects by id. A row
+// also reaches its object's parts, and its cells replace attributes of the same
+// name. The other fields are needed only where the file leaves them in doubt.
+type Attributes struct {
+	File     string // a path or URL; empty for none
+	IDColumn string // default: one with a usual name, such as "id", or else the first
+	Encoding string // such as "shift_jis"
+	Decimal  string // "." or ","
+	Dates    string // "day-first" or "month-first"
+}
+
+func (a Attributes) options() sheet.Options {
+	return sheet.Options{IDColumn: a.IDColumn, Encoding: a.Encoding, Decimal: a.Decimal, Dates: a.Dates}
+}
+
+// rows is the CSV file, which all the runs of a process share.
+type rows struct {
+	*sheet.Sheet
+	store *stash.Store
+}
+
+// openRows returns nil if there is no such file. Either way, the result must be closed.
+func openRows(ctx context.Context, o Options) (*rows, error) {
+	if o.Attributes.File == "" {
+		return nil, nil
+	}
+	files := source.Set{TempDir: o.TempDir, Watch: o.Watch}
+	defer files.Close()
+	f, err := files.One(ctx, o.Attributes.File)
+	if err != nil {
+		return nil, err
+	}
+	r := &rows{store: stash.NewStore(o.TempDir, o.memoryLimit()/16)}
+	if r.Sheet, err = sheet.Read(ctx, f, o.Attributes.options(), r.store); err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Name, err)
+	}
+	return r, nil
+}
+
+func (r *rows) close() {
+	if r != nil {
+		r.Close()
+	}
+}
+
+// join gives an object the cells of its own row and of its ancestors' rows, the nearest first.
+func (w *worker) join(o *model.Object) error {
+	var all jsonscan.Attributes
+	b, rows := w.batch, w.run.rows
+	before := len(b.matches)
+	for _, id := range append([]string{o.ID, o.Parent}, o.Elders...) {
+		var err error
+		if b.matches, err = rows.Join(id, &all, b.matches); err != nil {
+			return err
+		}
+	}
+	if len(b.matches) > before {
+		all.Merge(o.Attributes)
+		o.Attributes = all.Take()
+	}
+	return rows.store.Err()
+}
+
+// joined is what became of the rows in one run, or in several.
+type joined struct {
+	Matches sheet.Matches
+	ID      string // of some object, to show what ids look like
+}
+
+func (j *joined) merge(other joined) {
+	if j.Matches.Merge(other.Matches); j.ID == "" {
+		j.ID = other.ID
+	}
+}
+
+// review adds the join to a report, once all inputs have been read. It does nothing for nil.
+func (r *rows) review(j joined, t *tally, strict bool) error {
+	if r == nil {
+		return nil
+	}
+	var fault error
+	used, err := r.Review(j.Matches, func(kind model.Warning, count int, where string) {
+		if strict && kind.Fault() && fault == nil {
+			fault = strictError(kind, r.Name, where)
+		}
+		if where == "" {
+			t.warnings[kind].Count += count
+		} else {
+			t.warn(kind, count, r.Name, where)
+		}
+	})
+	switch {
+	case r.store.Err() != nil:
+		return r.store.Err()
+	case err != nil:
+		return fmt.Errorf("%s: %w", r.Name, err)
+	case used == 0:
+		return fmt.Errorf("%s: no row matches an object %s: its ids are like %.60q, and the objects' like %.60q; see --attributes-id",
+			r.Name, r.Describe(), r.Example(), j.ID)
+	}
+	t.Notes = append(t.Notes, clip(fmt.Sprintf("%s: %d rows joined %s", r.Name, used, r.Describe())))
+	return fault
+}
