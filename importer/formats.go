@@ -143,6 +143,9 @@ func detectJSON(t *jsonscan.Stream) (*format, error) {
 				return cityJSON, nil
 			}
 			continue
+		case "appearance":
+			t.Pass(2)
+			continue
 		}
 		t.Value()
 	}

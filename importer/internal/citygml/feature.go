@@ -18,8 +18,10 @@ import (
 // surface, or else a nested feature or an attribute, according to what it holds.
 type parser struct {
 	*library
-	sink   model.Sink
-	choice model.LoDChoice
+	sink      model.Sink
+	choice    model.LoDChoice
+	continues bool // as its chunk does
+	last      bool // this member is the chunk's last
 
 	member   xmlscan.Element
 	line     int
@@ -79,6 +81,7 @@ func (p *parser) chunk(data []byte, line int) error {
 		case p.member.Is("name"):
 			p.sink.Describe(string(p.member.Text()), "")
 		default:
+			p.last = s.Pos == len(data)
 			clear(p.ids)
 			clear(p.used)
 			p.own.reset()
@@ -210,6 +213,7 @@ func (p *parser) emit(f *feature, lod float64) {
 	if len(o.Polygons) == 0 {
 		return // all that it links to is drawn already, or was reported
 	}
+	o.Continues = p.continues && p.last && f.element.Is("TINRelief") && &f.element[len(f.element)-1] == &p.member[len(p.member)-1]
 	o.Space = model.Space{CRS: cmp.Or(o.Space.CRS, f.crs), Order: model.Authority}
 	var all jsonscan.Attributes
 	for i := 0; f != nil; i, f = i+1, f.parent {

@@ -34,7 +34,9 @@ func libraryOf(in *model.Input, s *survey) (*library, error) {
 		for scanner := (xmlscan.Scanner{Data: *data}); ; {
 			var err error
 			if member, err = scanner.Element(member); len(member) == 0 {
-				buffers.Put(data)
+				if len(*data) < usualBytes {
+					buffers.Put(data)
+				}
 				return in.Pulse()
 			} else if err == nil { // otherwise it is reported when its turn comes
 				l.add(member, c.theme, s)

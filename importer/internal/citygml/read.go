@@ -8,7 +8,6 @@ package citygml
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"sync"
@@ -20,6 +19,9 @@ var (
 	buffers = sync.Pool{New: func() any { return new([]byte) }}
 	parsers = sync.Pool{New: func() any { return new(parser) }}
 )
+
+// usualBytes is the size above which a chunk's memory is counted, and is not kept for the next.
+const usualBytes = 4 * model.JobBytes
 
 // Read starts the jobs for a CityGML file.
 func Read(in *model.Input) error {
@@ -38,11 +40,16 @@ func Read(in *model.Input) error {
 	}
 	in.Stage(0.4, 1)
 	return load(in, slices.DeleteFunc(s.chunks, func(c chunk) bool { return !c.features }), func(c chunk, data *[]byte) error {
+		const growth = 5 // from text to its tree and triangles
+		usual := len(*data) < usualBytes
+		if !usual {
+			defer in.Retire(in.Reserve(growth * int64(len(*data))))
+		}
 		return in.Go(func(sink model.Sink) error {
 			p := parsers.Get().(*parser)
-			p.library, p.sink, p.choice = shared, sink, in.LoD
+			p.library, p.sink, p.choice, p.continues = shared, sink, in.LoD, c.continues
 			err := p.chunk(*data, c.line)
-			if p.library, p.sink = nil, nil; len(*data) < 8*model.JobBytes {
+			if p.library, p.sink = nil, nil; usual {
 				parsers.Put(p)
 				buffers.Put(data)
 			}
@@ -63,19 +70,31 @@ func load(in *model.Input, chunks []chunk, visit func(chunk, *[]byte) error) err
 	defer text.Close()
 	var at int64
 	for _, c := range chunks {
-		if c.size > model.MaxRecord {
-			return fmt.Errorf("line %d: one member is longer than the limit of 1 GiB; split the file", c.line)
+		if _, err := io.CopyN(io.Discard, text, c.offset-at); err != nil {
+			return errChanged(c, err)
 		}
-		data := buffers.Get().(*[]byte)
-		*data = slices.Grow((*data)[:0], int(c.size))[:c.size]
-		_, skipErr := io.CopyN(io.Discard, text, c.offset-at)
-		if _, err := io.ReadFull(text, *data); err != nil || skipErr != nil {
-			return fmt.Errorf("line %d: the file changed while it was read: %w", c.line, errors.Join(skipErr, err))
-		}
-		if err := errors.Join(visit(c, data), in.Context.Err()); err != nil {
+		if err := errors.Join(loadChunk(text, c, visit), in.Context.Err()); err != nil {
 			return err
 		}
 		at = c.offset + c.size
 	}
 	return nil
+}
+
+func loadChunk(text io.Reader, c chunk, visit func(chunk, *[]byte) error) error {
+	switch {
+	case c.size > wholeBytes && c.terrain:
+		return split(text, c, func(data []byte, continues bool) error {
+			c.continues = continues
+			return visit(c, &data)
+		})
+	case c.size > model.MaxRecord:
+		return errTooLong(c)
+	}
+	data := buffers.Get().(*[]byte)
+	*data = slices.Grow((*data)[:0], int(c.size))[:c.size]
+	if _, err := io.ReadFull(text, *data); err != nil {
+		return errChanged(c, err)
+	}
+	return visit(c, data)
 }

@@ -23,6 +23,8 @@ type chunk struct {
 	theme        []byte // in which it starts
 	dresses      bool   // it has materials or textures for other members
 	features     bool
+	terrain      bool // it has a TINRelief
+	continues    bool // this is one piece, and its last terrain goes on in the next
 }
 
 type survey struct {
@@ -187,6 +189,10 @@ func (s *survey) enter() {
 	case "surfaceDataMember", "surfaceData":
 		if s.global && s.unitDepth == 0 {
 			s.begin()
+		}
+	case "TINRelief":
+		if s.unitDepth > 0 {
+			s.chunks[len(s.chunks)-1].terrain = true
 		}
 	case "X3DMaterial":
 		s.dataDepth = s.depth

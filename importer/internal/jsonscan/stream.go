@@ -84,6 +84,22 @@ func (t *Stream) Value() (value []byte) {
 	return value
 }
 
+// Pass skips the next value, holding only what lies so many levels inside it.
+func (t *Stream) Pass(levels int) {
+	switch c := t.Peek(); {
+	case levels > 0 && c == '{':
+		for range t.Members {
+			t.Pass(levels - 1)
+		}
+	case levels > 0 && c == '[':
+		for range t.Elements {
+			t.Pass(levels - 1)
+		}
+	default:
+		t.Value()
+	}
+}
+
 // Scan hands the next value to parse, whose error becomes the stream's.
 func (t *Stream) Scan(parse func(*Scanner)) {
 	s := Scanner{Data: t.Value()}

@@ -88,6 +88,9 @@ func (f *File) Stage(from, to float64) {
 	}
 }
 
+// Size returns the bytes that the file takes where it is kept.
+func (f *File) Size() int64 { return f.stored }
+
 // Stem returns the file's name without its folder and extensions.
 func (f *File) Stem() string {
 	return extensions.ReplaceAllString(path.Base(f.path), "")

@@ -100,6 +100,16 @@ func (t *Table) First(key uint64) (span Span, found bool) {
 	return span, false
 }
 
+// Latest yields where the last value of each key lies, in the order of the keys.
+func (t *Table) Latest(yield func(Span) bool) {
+	index := t.index.Cursor()
+	for i, n := 0, t.index.Len(); i < n; i++ {
+		if e := index.At(i); (i+1 == n || e.key != index.At(i+1).key) && !yield(e.Span) {
+			return
+		}
+	}
+}
+
 // Repeats yields where the values lie that are not the first of their keys.
 func (t *Table) Repeats(yield func(Span) bool) {
 	index := t.index.Cursor()

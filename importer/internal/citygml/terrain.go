@@ -1,0 +1,110 @@
+package citygml
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"citylod/importer/internal/model"
+	"citylod/importer/internal/xmlscan"
+)
+
+// A terrain is one member, however large. Beyond wholeBytes it is read in
+// pieces, each wrapped in the tags and attributes that stand around its triangles.
+const (
+	wholeBytes = 16 << 20
+	pieceBytes = 8 << 20
+)
+
+type opened struct {
+	name string
+	at   int // of its start tag
+}
+
+// splitter cuts text between the triangles of a TINRelief.
+type splitter struct {
+	xmlscan.Scanner
+	open          []opened
+	patchesEnd    int // where the start tag of the latest list of triangles ends
+	afterTriangle bool
+}
+
+// split visits the pieces of a chunk, and says whether the terrain goes on in the next.
+func split(text io.Reader, c chunk, visit func(data []byte, continues bool) error) error {
+	var s splitter
+	for left := c.size; ; {
+		if s.seekCut() {
+			piece, context := s.cut()
+			if err := visit(piece, true); err != nil {
+				return err
+			}
+			s = splitter{Scanner: xmlscan.Scanner{Data: append(context, s.Data[s.At:]...)}}
+			continue
+		}
+		held, more := len(s.Data), int(min(left, pieceBytes/8))
+		switch {
+		case left == 0:
+			return visit(s.Data, false)
+		case held > model.MaxRecord:
+			return errTooLong(c)
+		}
+		s.Data, left = slices.Grow(s.Data, max(more, pieceBytes+more-held))[:held+more], left-int64(more)
+		if _, err := io.ReadFull(text, s.Data[held:]); err != nil {
+			return errChanged(c, err)
+		}
+	}
+}
+
+// seekCut moves to the first triangle that follows another beyond the size of a piece, or else to the end of what is held.
+func (s *splitter) seekCut() bool {
+	for {
+		kind, follows := s.Next(), s.afterTriangle
+		if kind == xmlscan.None {
+			return false
+		}
+		n, triangle := len(s.open), string(s.Name) == "Triangle"
+		inTerrain := n >= 4 && s.open[n-4].name == "TINRelief" // tin, its surface and the list of patches follow
+		switch s.afterTriangle = false; {
+		case kind == xmlscan.Start && triangle && follows && inTerrain && s.At >= pieceBytes:
+			return true
+		case kind == xmlscan.Start:
+			if s.open = append(s.open, opened{string(s.Name), s.At}); n >= 3 && s.open[n-3].name == "TINRelief" {
+				s.patchesEnd = s.Pos
+			}
+		case kind == xmlscan.End && n > 0:
+			s.open, s.afterTriangle = s.open[:n-1], triangle
+		}
+	}
+}
+
+// cut returns what comes before the present tag, with its elements closed, and the text that opens them again.
+func (s *splitter) cut() (piece, context []byte) {
+	var closers []byte
+	for _, e := range slices.Backward(s.open) {
+		closers = fmt.Appendf(closers, "</%s>", e.name)
+	}
+	head := xmlscan.Scanner{Data: slices.Concat(s.Data[s.open[0].at:s.patchesEnd], closers)}
+	e, _ := head.Element(nil) // a wrong end tag is reported with the piece
+	for range s.open {
+		context = fmt.Appendf(context, "<%s%s>", e[0].Name, e[0].Attrs)
+		children := slices.Collect(e.Children)
+		for _, child := range children[:max(0, len(children)-1)] {
+			if !hasGeometry(child) {
+				context = append(context, child.Markup()...)
+			}
+		}
+		if len(children) > 0 {
+			e = children[len(children)-1]
+		}
+	}
+	return slices.Concat(s.Data[:s.At], closers), context
+}
+
+func errTooLong(c chunk) error {
+	return fmt.Errorf("line %d: one member is longer than the limit of 1 GiB; split the file", c.line)
+}
+
+func errChanged(c chunk, causes ...error) error {
+	return fmt.Errorf("line %d: the file changed while it was read: %w", c.line, errors.Join(causes...))
+}
