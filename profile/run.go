@@ -75,7 +75,7 @@ func Run(ctx context.Context, source string, flight Flight, o Options) (*Result,
 	}
 	takeOff := clock.now()
 	r := &Result{
-		Source: streaming.Redact(source), Flight: flight.Name, Settings: o.describe(), FirstPictureMs: toMs(takeOff),
+		Source: streaming.Redact(source), Flight: flight.Name, Settings: o.describe(v.Effects()), FirstPictureMs: toMs(takeOff),
 		Device: v.Renderer().Device().Name, Pipeline: v.Renderer().Pipeline().String(),
 	}
 
@@ -160,9 +160,17 @@ func gcPauses() time.Duration {
 
 func toMs(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 
-func (o *Options) describe() string {
+func (o *Options) describe(effects gpu.Effect) string {
 	v := &o.Viewer
 	text := fmt.Sprintf("%dx%d, pixel error %g, cull %s", v.Width, v.Height, v.PixelError, v.Cull)
+	if effects != 0 {
+		text += ", effects " + effects.String()
+	}
+	for _, setting := range [][2]string{{"coloured by", v.Style.ColorBy}, {"filter", v.Style.Filter}, {"shader", v.Style.Shader}} {
+		if setting[1] != "" {
+			text += fmt.Sprintf(", %s %q", setting[0], setting[1])
+		}
+	}
 	if v.Streaming.Budget > 0 {
 		text += fmt.Sprintf(", budget %d MiB", v.Streaming.Budget>>20)
 	}

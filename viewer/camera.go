@@ -7,10 +7,12 @@ import (
 	"math"
 
 	"citylod/internal/vec"
-	"citylod/tiles"
 )
 
-const defaultFovYDeg = 60
+const (
+	defaultFovYDeg = 60
+	degree         = math.Pi / 180
+)
 
 // Camera is a viewpoint in the archive's metres, with Z up.
 type Camera struct {
@@ -18,8 +20,25 @@ type Camera struct {
 	FovYDeg     float64 // 0 means 60
 }
 
-func (c Camera) tanHalfFov() float64 {
-	return math.Tan(cmp.Or(c.FovYDeg, defaultFovYDeg) * math.Pi / 360)
+func (c Camera) tanHalfFov() float64 { return math.Tan(cmp.Or(c.FovYDeg, defaultFovYDeg) * degree / 2) }
+
+func (c Camera) heading() heading { return headingOf(vec.Of(c.Target).Sub(vec.Of(c.Eye))) }
+
+func (c Camera) distance() float64 { return vec.Of(c.Target).Sub(vec.Of(c.Eye)).Len() }
+
+// A spot is a place in the picture: heights of the picture right of its centre, and below it.
+type spot struct{ x, y float64 }
+
+// ray returns the direction that a spot looks in, with a length of one along the camera's axis.
+func (c Camera) ray(s spot) vec.V {
+	forward, right, up := c.heading().axes()
+	return forward.Add(right.Scale(s.x).Sub(up.Scale(s.y)).Scale(2 * c.tanHalfFov()))
+}
+
+// facing returns the camera that sees a target from a distance.
+func (c Camera) facing(target vec.V, h heading, distance float64) Camera {
+	forward, _, _ := h.axes()
+	return Camera{target.Sub(forward.Scale(distance)).Array(), target.Array(), c.FovYDeg}
 }
 
 // A heading is a direction: radians clockwise from north, and above the horizon.
@@ -36,28 +55,8 @@ func (h heading) axes() (forward, right, up vec.V) {
 	return forward, right, right.Cross(forward)
 }
 
-// Overview returns the [Overview] of the viewer's city, for its picture.
-func (v *Viewer) Overview() Camera {
-	return Overview(v.client.Info(), v.options.Width, v.options.Height, 0)
-}
-
-// Overview returns a camera that sees a whole city from above, at an angle.
-func Overview(info tiles.Info, width, height int, fovYDeg float64) Camera {
-	const margin, degree = 0.97, math.Pi / 180
-	c := Camera{FovYDeg: fovYDeg}
-	forward, right, up := heading{-8 * degree, -48 * degree}.axes()
-	lo, hi := vec.Of(info.Bounds[0]), vec.Of(info.Bounds[1])
-	centre, half := lo.Add(hi).Scale(0.5), hi.Sub(lo).Scale(0.5)
-	extent := func(n vec.V) float64 { return math.Abs(n.X)*half.X + math.Abs(n.Y)*half.Y + math.Abs(n.Z)*half.Z }
-	// Sliding two opposite sides of the frustum up to the box gives the nearest eye for them.
-	fit := func(axis vec.V, tan float64) (shift, back float64) {
-		a, b := extent(axis.Sub(forward.Scale(tan))), extent(axis.Add(forward.Scale(tan)))
-		return (a - b) / 2, (a + b) / (2 * tan)
-	}
-	tan := margin * c.tanHalfFov()
-	x, backX := fit(right, tan*float64(width)/float64(height))
-	y, backY := fit(up, tan)
-	target := centre.Add(right.Scale(x)).Add(up.Scale(y))
-	c.Eye, c.Target = target.Sub(forward.Scale(max(backX, backY)+max(0.01*half.Len(), 0.01))).Array(), target.Array()
-	return c
+// turned stops short of the zenith and the nadir, where the picture would flip.
+func (h heading) turned(right, up float64) heading {
+	const steepest = 0.499 * math.Pi
+	return heading{h.azimuth + right, min(max(h.elevation+up, -steepest), steepest)}
 }

@@ -46,42 +46,97 @@ func TestTheOverviewJustHoldsTheWholeCity(t *testing.T) {
 	})
 }
 
-func TestEachControlMovesTheCameraItsWay(t *testing.T) {
-	from := Camera{Eye: [3]float64{0, -100, 100}}
-	sign := func(x float64) int { return int(math.Round(min(max(x*100, -1), 1))) }
-	for name, c := range map[string]struct {
-		in          input
-		eye, target [3]int // which way each moves
-	}{
-		"nothing":    {in: input{fast: true}},
-		"forward":    {input{travel: vec.V{Y: 1}}, [3]int{0, 1, -1}, [3]int{}},
-		"right":      {input{travel: vec.V{X: 1}}, [3]int{1, 0, 0}, [3]int{1, 0, 0}},
-		"rise":       {input{travel: vec.V{Z: 1}}, [3]int{0, 0, 1}, [3]int{0, 1, 0}},
-		"turn right": {input{turn: [2]float64{1, 0}}, [3]int{}, [3]int{1, -1, 0}},
-		"look down":  {input{look: [2]float64{0, 0.1}}, [3]int{}, [3]int{0, -1, 0}},
-		"orbit":      {input{orbit: [2]float64{0.1, 0}}, [3]int{-1, 1, 0}, [3]int{}},
-		"pan":        {input{pan: [2]float64{0.1, 0.1}}, [3]int{-1, 1, 0}, [3]int{-1, 1, 0}},
-		"zoom":       {input{zoom: 1}, [3]int{0, 1, -1}, [3]int{}},
-	} {
-		p := pilot{Camera: from}
-		p.steer(c.in, 0.1)
-		for i := range 3 {
-			if sign(p.Eye[i]-from.Eye[i]) != c.eye[i] || sign(p.Target[i]-from.Target[i]) != c.target[i] {
-				t.Errorf("%s leads to %+v", name, p.Camera)
-				break
+func TestFittingSeveralBoxesComesCloserThanTheirBounds(t *testing.T) {
+	boxes := []box{{{0, 0, 0}, {100, 100, 9}}, {{450, -400, 0}, {550, -300, 9}}, {{900, 0, 0}, {1000, 100, 30}}}
+	c := Camera{}.fitted(boxes, overviewHeading, 1, 1)
+	for _, b := range boxes {
+		for i := range 8 {
+			if s := c.spotOf(vec.V{X: b[i&1][0], Y: b[i>>1&1][1], Z: b[i>>2][2]}); max(math.Abs(s.x), math.Abs(s.y)) > 0.5 {
+				t.Errorf("a corner of %v is at %v", b, s)
 			}
 		}
+	}
+	if whole := (Camera{}).fitted([]box{{{0, -400, 0}, {1000, 100, 30}}}, overviewHeading, 1, 1); c.Eye[2] > 0.9*whole.Eye[2] {
+		t.Errorf("the eye is %v m high, and %v for the bounds", c.Eye[2], whole.Eye[2])
+	}
+}
+
+func (c Camera) spotOf(p vec.V) spot {
+	forward, right, up := c.heading().axes()
+	p = p.Sub(vec.Of(c.Eye))
+	p = p.Scale(1 / (2 * c.tanHalfFov() * p.Dot(forward)))
+	return spot{p.Dot(right), -p.Dot(up)}
+}
+
+func anySpot(t *rapid.T) spot {
+	return spot{rapid.Float64Range(-0.9, 0.9).Draw(t, "x"), rapid.Float64Range(-0.5, 0.5).Draw(t, "y")}
+}
+
+func TestWhatIsHeldStaysUnderTheCursor(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		h := heading{rapid.Float64Range(-4, 4).Draw(t, "azimuth"), rapid.Float64Range(-89, -40).Draw(t, "elevation") * degree}
+		p := pilot{Camera: Camera{}.facing(vec.V{X: 4e5, Y: 5e6}, h, rapid.Float64Range(10, 1e5).Draw(t, "distance"))}
+		from, to := anySpot(t), anySpot(t)
+		held := vec.Of(p.Eye).Add(p.ray(from).Scale(p.distance() / 2))
+		for name, gesture := range map[string]func(){
+			"pan":   func() { p.pan(held, from, to); from = to },
+			"orbit": func() { p.orbit(held, spot{}, spot{to.x, math.Abs(to.y)}) },
+			"zoom":  func() { p.zoom(held, 8*to.y); p.advance(helm{}, 0.02); p.advance(helm{}, 1) },
+		} {
+			start, spotted := p, from
+			gesture()
+			if s := p.spotOf(held); math.Hypot(s.x-from.x, s.y-from.y) > 1e-5 || p.moving() {
+				t.Fatalf("%s leaves it at %v, not %v", name, s, from)
+			}
+			p, from = start, spotted
+		}
+	})
+}
+
+func TestSpeedFollowsTheHeightAboveTheGround(t *testing.T) {
+	step := func(height float64, fast bool) float64 {
+		p := pilot{Camera: Camera{Eye: [3]float64{0, 0, 500 + height}, Target: [3]float64{0, 9, 500 + height}}, groundZ: 500, slowest: 8}
+		p.advance(helm{travel: vec.V{Y: 1}, fast: fast}, 1)
+		return math.Round(p.Eye[1])
+	}
+	if got := [...]float64{step(2, false), step(100, false), step(1000, false), step(100, true)}; got != [...]float64{8, 70, 700, 350} {
+		t.Errorf("a second's flight covers %v m", got)
+	}
+}
+
+func TestATripIsSmoothAndArrives(t *testing.T) {
+	p := pilot{Camera: Camera{}.facing(vec.V{}, heading{3, -0.7}, 50)}
+	goal := Camera{}.facing(vec.V{X: 5000}, heading{-3, -0.7}, 80)
+	var highest float64
+	for p.flyTo(goal); p.moving(); {
+		before := p.Camera
+		p.advance(helm{}, 1.0/60)
+		if highest = max(highest, p.Eye[2]); vec.Of(p.Target).Sub(vec.Of(before.Target)).Len() > p.distance()/4 || math.Cos(p.heading().azimuth) > -0.98 {
+			t.Fatalf("from %v to %v in one frame", before, p.Camera)
+		}
+	}
+	if p.Camera != goal || highest < 1000 {
+		t.Errorf("it ends at %v, having risen to %v m", p.Camera, highest)
 	}
 }
 
 func TestNoInputBreaksTheCamera(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := pilot{Camera: Camera{Eye: [3]float64{0, 0, 50}}}
+		p := pilot{Camera: Camera{Eye: [3]float64{0, 0, 50}}, slowest: 8}
 		for range 50 {
-			x := rapid.SliceOfN(rapid.Float64Range(-1, 1), 8, 8).Draw(t, "input")
-			p.steer(input{
-				travel: vec.V{X: x[0], Y: x[1], Z: x[2]}, fast: true, look: [2]float64{x[3], x[4]}, orbit: [2]float64{x[5], x[6]}, zoom: 500 * x[7],
-			}, 0.5)
+			from, to := anySpot(t), anySpot(t)
+			held := vec.Of(p.Eye).Add(p.ray(from).Scale(p.distance()))
+			switch rapid.IntRange(0, 4).Draw(t, "gesture") {
+			case 0:
+				p.pan(held, from, to)
+			case 1:
+				p.orbit(held, from, to)
+			case 2:
+				p.look(from, to)
+			case 3:
+				p.zoom(held, 500*to.x)
+			}
+			p.advance(helm{travel: vec.V{X: from.x, Y: from.y, Z: to.y}, fast: true}, 0.5)
 			if d := vec.Of(p.Target).Sub(vec.Of(p.Eye)); !(math.Hypot(d.X, d.Y) > 0 && d.Len() < 2e7) {
 				t.Fatalf("%+v", p.Camera)
 			}

@@ -8,65 +8,127 @@ import (
 	"citylod/internal/vec"
 )
 
-// input is what the user did during one frame.
-type input struct {
-	// travel is right, forward and up, and turn is right and up, each from -1 to 1.
+const (
+	nearestM, farthestM = 0.1, 1e7
+	// shallowest is the least slope at which a ray can hold on to level ground.
+	// Nearer the horizon, a pixel would be miles.
+	shallowest = 0.06
+)
+
+// helm is what the keys ask for. Travel is right, forward and up, and turn is
+// right and up, each from -1 to 1.
+type helm struct {
 	travel vec.V
 	turn   [2]float64
 	fast   bool
-	// Drags are in heights of the picture, right and down.
-	look, orbit, pan [2]float64
-	zoom             float64 // notches of the wheel, toward the target
 }
 
-// A pilot turns input into cameras.
+// A pilot moves the camera.
 type pilot struct {
 	Camera
-	groundZ float64
+	groundZ float64 // the height of the ground near the camera
+	slowest float64 // metres a second
+
+	zoomAt   vec.V
+	zoomLeft float64 // notches of the wheel that are still to be played out
+	trip     *trip
 }
 
-func (p *pilot) steer(in input, seconds float64) {
-	if in == (input{fast: in.fast}) {
-		return
+// place puts the eye somewhere, with the target on the ground ahead if that is not too far.
+func (p *pilot) place(eye vec.V, h heading) {
+	forward, _, _ := h.axes()
+	distance := p.distance()
+	if height := eye.Z - p.groundZ; height > 0 {
+		distance = height / max(-forward.Z, 0.1)
 	}
-	const (
-		turnPerS, orbitPerHeight = 1.2, math.Pi
-		zoomPerNotch             = 0.85
-		nearestM, farthestM      = 0.05, 1e7
-	)
-	eye := vec.Of(p.Eye)
-	toTarget := vec.Of(p.Target).Sub(eye)
-	h, distance := headingOf(toTarget), toTarget.Len()
-	perHeight := 2 * p.tanHalfFov()
-
-	h = h.turned(in.turn[0]*turnPerS*seconds+in.look[0]*perHeight, in.turn[1]*turnPerS*seconds-in.look[1]*perHeight)
-	forward, right, _ := h.axes()
-	step := right.Scale(in.travel.X).Add(forward.Scale(in.travel.Y)).Add(vec.V{Z: in.travel.Z})
-	eye = eye.Add(step.Unit().Scale(p.speed(in.fast) * seconds))
-	// Flying moves the centre of the orbit to the ground ahead, if that is not too far.
-	if height := eye.Z - p.groundZ; (step != vec.V{} || in.look != [2]float64{} || in.turn != [2]float64{}) && height > 0 {
-		distance = min(height/max(-forward.Z, 0.1), farthestM)
+	if eye.Len() < 10*farthestM {
+		p.Eye, p.Target, p.trip = eye.Array(), eye.Add(forward.Scale(min(max(distance, 1), farthestM))).Array(), nil
 	}
-
-	ahead := vec.V{Z: 1}.Cross(right)
-	target := eye.Add(forward.Scale(distance)).Add(ahead.Scale(in.pan[1]).Sub(right.Scale(in.pan[0])).Scale(perHeight * distance))
-	forward, _, _ = h.turned(in.orbit[0]*orbitPerHeight, -in.orbit[1]*orbitPerHeight).axes()
-	distance = min(max(distance*math.Pow(zoomPerNotch, in.zoom), nearestM), farthestM)
-	p.Eye, p.Target = target.Sub(forward.Scale(distance)).Array(), target.Array()
 }
+
+// advance flies as the keys ask, and plays out the wheel and any trip.
+func (p *pilot) advance(keys helm, seconds float64) {
+	const turnPerS = 1.2
+	if keys != (helm{fast: keys.fast}) {
+		h := p.heading().turned(keys.turn[0]*turnPerS*seconds, keys.turn[1]*turnPerS*seconds)
+		forward, right, _ := h.axes()
+		step := right.Scale(keys.travel.X).Add(forward.Scale(keys.travel.Y)).Add(vec.V{Z: keys.travel.Z})
+		p.place(vec.Of(p.Eye).Add(step.Unit().Scale(p.speed(keys.fast)*seconds)), h)
+	}
+	if p.zoomLeft != 0 {
+		p.zoomOn(seconds)
+	}
+	if p.trip != nil {
+		var arrived bool
+		if p.Camera, arrived = p.trip.advance(seconds); arrived {
+			p.trip = nil
+		}
+	}
+}
+
+// moving says that the camera will move with no further input.
+func (p *pilot) moving() bool { return p.zoomLeft != 0 || p.trip != nil }
 
 // speed, in metres a second, follows the height, so the ground seems to pass at one rate.
 func (p *pilot) speed(fast bool) float64 {
-	const slowest, boost = 8, 5
-	speed := max(0.7*math.Abs(p.Eye[2]-p.groundZ), slowest)
+	const boost = 5
+	speed := max(0.7*math.Abs(p.Eye[2]-p.groundZ), p.slowest)
 	if fast {
 		speed *= boost
 	}
 	return min(speed, 1e6)
 }
 
-// turned stops short of the zenith and the nadir, where the picture would flip.
-func (h heading) turned(right, up float64) heading {
-	const steepest = 0.499 * math.Pi
-	return heading{h.azimuth + right, min(max(h.elevation+up, -steepest), steepest)}
+// look turns the camera where it stands, as the cursor goes from one spot to another.
+func (p *pilot) look(from, to spot) {
+	perHeight := 2 * p.tanHalfFov()
+	p.place(vec.Of(p.Eye), p.heading().turned((to.x-from.x)*perHeight, (from.y-to.y)*perHeight))
+}
+
+// pan moves the camera level, so that a point that was under the cursor stays there.
+func (p *pilot) pan(held vec.V, from, to spot) {
+	eye, h := vec.Of(p.Eye), p.heading()
+	toHeld, ray := held.Sub(eye), p.ray(to)
+	if toHeld.Unit().Z < -shallowest {
+		ray.Z = min(ray.Z, -shallowest/2*math.Hypot(ray.X, ray.Y))
+		p.place(held.Sub(ray.Scale(toHeld.Z/ray.Z)), h)
+		return
+	}
+	// The point is on a wall or at the horizon: sideways it follows the cursor, and down is forward.
+	_, right, _ := h.axes()
+	ahead, reach := vec.V{Z: 1}.Cross(right), 2*p.tanHalfFov()*toHeld.Len()
+	p.place(eye.Add(ahead.Scale(to.y-from.y).Sub(right.Scale(to.x-from.x)).Scale(reach)), h)
+}
+
+// orbit carries the camera around a point, which keeps its place in the picture.
+func (p *pilot) orbit(centre vec.V, from, to spot) {
+	const perHeight = math.Pi
+	was, arm := p.heading(), vec.Of(p.Eye).Sub(centre)
+	forward, right, up := was.axes()
+	carried := func(h heading) vec.V {
+		f, r, u := h.axes()
+		return centre.Add(f.Scale(arm.Dot(forward))).Add(r.Scale(arm.Dot(right))).Add(u.Scale(arm.Dot(up)))
+	}
+	h := was.turned((to.x-from.x)*perHeight, (from.y-to.y)*perHeight)
+	if z := carried(h).Z; z < p.Eye[2] && z < p.groundZ+0.02*arm.Len() {
+		h.elevation = was.elevation // it would go underground
+	}
+	p.place(carried(h), h)
+}
+
+// zoom starts toward a point, or away for negative notches. The point keeps its place in the picture.
+func (p *pilot) zoom(toward vec.V, notches float64) {
+	p.zoomAt, p.zoomLeft, p.trip = toward, min(max(p.zoomLeft+notches, -40), 40), nil
+}
+
+func (p *pilot) zoomOn(seconds float64) {
+	const perNotch, easeS = 0.8, 0.07
+	notches := p.zoomLeft * (1 - math.Exp(-seconds/easeS))
+	if math.Abs(p.zoomLeft-notches) < 0.01 {
+		notches = p.zoomLeft
+	}
+	p.zoomLeft -= notches
+	arm := vec.Of(p.Eye).Sub(p.zoomAt)
+	distance := min(max(arm.Len()*math.Pow(perNotch, notches), min(nearestM, arm.Len())), farthestM)
+	p.place(p.zoomAt.Add(arm.Unit().Scale(distance)), p.heading())
 }

@@ -8,33 +8,12 @@ import (
 	"context"
 	"errors"
 	"image"
-	"math"
 	"time"
 
 	"citylod/gpu"
 	"citylod/streaming"
+	"citylod/viewer/internal/hud"
 )
-
-// Options configure a [Viewer]. Start from [DefaultOptions].
-type Options struct {
-	// GPU configures the renderer. The viewer sets its Width, Height and Window.
-	GPU gpu.Options
-	// Streaming configures the client. The viewer sets its Meshlets,
-	// FramesInFlight and Transitions.
-	Streaming     streaming.Options
-	Width, Height int
-	// PixelError is the deviation allowed on screen. Zero asks for full detail.
-	PixelError float64
-	// TargetFPS, if set, raises the pixel error while frames take too long.
-	TargetFPS float64
-	Cull      gpu.Cull
-	Shade     gpu.Shade
-}
-
-// DefaultOptions returns the options that the commands start from.
-func DefaultOptions() Options {
-	return Options{Width: 1280, Height: 720, PixelError: 2, Cull: gpu.CullAll}
-}
 
 // FrameStats describe a frame. The CPU time includes the streaming update.
 type FrameStats struct {
@@ -49,12 +28,21 @@ type FrameStats struct {
 
 // Viewer joins a streaming client to a renderer. It serves one goroutine at a time.
 type Viewer struct {
+	source   string // as errors name it
 	options  Options
 	client   *streaming.Client
 	renderer *gpu.Renderer
 	governor governor
 
+	look      look
+	selection selection
+	screen    hud.Screen
+	// screenScale is that of the window's monitor, or zero.
+	screenScale float64
+
 	meshes    map[*streaming.Piece]*gpu.Mesh
+	districts []box  // together they hold the city
+	culling   Camera // of the last frame that was not frozen
 	view      gpu.View
 	instances []gpu.Instance
 }
@@ -65,7 +53,7 @@ func Open(ctx context.Context, source string, o Options) (*Viewer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if v.renderer, err = gpu.New(v.options.GPU); err != nil {
+	if err := v.start(ctx); err != nil {
 		v.client.Close()
 		return nil, err
 	}
@@ -74,22 +62,39 @@ func Open(ctx context.Context, source string, o Options) (*Viewer, error) {
 
 // connect returns a viewer that has no renderer yet.
 func connect(ctx context.Context, source string, o Options) (*Viewer, error) {
-	if o.Width < 1 || o.Height < 1 {
-		return nil, errors.New("the picture's width and height must be positive")
+	if err := o.check(); err != nil {
+		return nil, err
 	}
-	if !(o.PixelError >= 0 && o.TargetFPS >= 0 && o.PixelError+o.TargetFPS < math.Inf(1)) {
-		return nil, errors.New("the pixel error and the target frame rate must be finite and not negative")
+	shader, err := loadShader(ctx, o.Style.Shader)
+	if err != nil {
+		return nil, err
 	}
 	o.GPU.Width, o.GPU.Height = o.Width, o.Height
 	s := o.Streaming
 	s.Meshlets, s.FramesInFlight, s.Transitions = &o.GPU.Meshlets, gpu.FramesInFlight, true
+	s.Arrays, s.Filter = nil, o.Style.Filter
 	// The last change of a frame may overshoot, and should still fit the staging buffer.
 	s.UploadBytes = cmp.Or(s.UploadBytes, gpu.StagingBytes/2)
 	client, err := streaming.Open(ctx, source, s)
 	if err != nil {
 		return nil, err
 	}
-	return &Viewer{options: o, client: client, governor: newGovernor(o.PixelError, o.TargetFPS), meshes: map[*streaming.Piece]*gpu.Mesh{}}, nil
+	return &Viewer{
+		source: streaming.Redact(source), options: o, client: client, governor: newGovernor(o.PixelError, o.TargetFPS), look: look{shader: shader},
+		meshes: map[*streaming.Piece]*gpu.Mesh{}, districts: []box{client.Info().Bounds},
+	}, nil
+}
+
+// start opens the device, and gives it the style.
+func (v *Viewer) start(ctx context.Context) (err error) {
+	if v.renderer, err = gpu.New(v.options.GPU); err != nil {
+		return err
+	}
+	v.view.Effects = v.options.Effects.apply(v.renderer.Device().DefaultEffects())
+	if err = v.restyle(ctx, v.options.Style, v.look.shader); err != nil {
+		v.renderer.Close()
+	}
+	return err
 }
 
 // Close frees the device and ends the client.
@@ -103,6 +108,9 @@ func (v *Viewer) Client() *streaming.Client { return v.client }
 
 // Renderer returns the renderer, for its device and its validation messages.
 func (v *Viewer) Renderer() *gpu.Renderer { return v.renderer }
+
+// Effects returns the effects in use.
+func (v *Viewer) Effects() gpu.Effect { return v.view.Effects }
 
 // Image returns the last frame's picture.
 func (v *Viewer) Image() (*image.RGBA, error) { return v.renderer.Image() }
@@ -149,6 +157,7 @@ func (v *Viewer) Redraw(cull gpu.Cull) (gpu.Stats, error) {
 }
 
 func (v *Viewer) request(c Camera) streaming.Camera {
+	c = *cmp.Or(v.options.FrozenAt, &c)
 	return streaming.Camera{
 		Eye: c.Eye, Target: c.Target, FovYDeg: c.FovYDeg,
 		Width: v.options.Width, Height: v.options.Height, PixelError: v.governor.pixelError,
@@ -158,6 +167,7 @@ func (v *Viewer) request(c Camera) streaming.Camera {
 // draw draws a frame whose work began at start, and waits for the device.
 func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time) (FrameStats, error) {
 	stats, err := v.prepare(c, frame)
+	v.showPanels(v.captions())
 	preparing := time.Since(start)
 	if err == nil {
 		stats.Stats, err = v.Redraw(v.options.Cull)
@@ -169,12 +179,27 @@ func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time) (FrameS
 
 // prepare sets the view and the instances. It returns what is known before they are drawn.
 func (v *Viewer) prepare(c Camera, frame *streaming.Frame) (FrameStats, error) {
+	stats := FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}
+	err := v.take(frame)
+	// The renderer freezes at the last frame that was not frozen.
+	if at := v.options.FrozenAt; err == nil && at != nil && *at != v.culling {
+		v.aim(*at, false)
+		err = v.renderer.Draw(v.view, v.instances)
+	}
+	v.aim(c, v.options.FrozenAt != nil)
+	return stats, err
+}
+
+func (v *Viewer) aim(c Camera, frozen bool) {
+	if !frozen {
+		v.culling = c
+	}
 	o := &v.options
 	v.view = gpu.View{
 		Eye: c.Eye, Target: c.Target, FovYDeg: c.FovYDeg, Width: o.Width, Height: o.Height,
-		Cull: o.Cull, Shade: o.Shade, GroundZ: v.client.Info().Bounds[0][2],
+		Cull: o.Cull, Shade: o.Shade, Wireframe: o.Wireframe, Frozen: frozen,
+		Effects: v.view.Effects, GroundZ: v.client.Info().Bounds[0][2],
 	}
-	return FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}, v.take(frame)
 }
 
 // take brings the device's meshes, and the instances, up to date with a frame.
@@ -189,11 +214,17 @@ func (v *Viewer) take(frame *streaming.Frame) error {
 			return err
 		}
 		v.meshes[p] = mesh
+		if p.Depth == 0 {
+			v.districts = districts(v.districts[:0], p.Tile, p.Origin, p.Grid)
+		}
 	}
 	v.instances = v.instances[:0]
 	for _, p := range frame.Pieces {
-		if p.Visible && p.Cover[0] < p.Cover[1] {
-			v.instances = append(v.instances, gpu.Instance{Mesh: v.meshes[p], Origin: p.Origin, Grid: p.Grid, Blend: p.Blend, Cover: p.Cover})
+		if (p.Visible || v.view.Effects&gpu.Shadows != 0) && p.Cover[0] < p.Cover[1] {
+			v.instances = append(v.instances, gpu.Instance{
+				Mesh: v.meshes[p], Origin: p.Origin, Grid: p.Grid, Blend: p.Blend, Cover: p.Cover,
+				ShadowOnly: !p.Visible, Tile: uint32(p.Tile.Levels[0].Sum), ErrorM: p.ErrorM,
+			})
 		}
 	}
 	return nil

@@ -10,12 +10,14 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"citylod/gpu"
+	"citylod/internal/shellword"
 	"citylod/streaming/server"
 	"citylod/viewer"
 )
@@ -86,13 +88,14 @@ func (d *demoCommand) run(files, viewArgs []string) error {
 			}
 			fmt.Fprintln(d.ErrOrStderr(), "There is no display, so the demo writes a picture.")
 		}
-		return d.step(newRenderCommand(), append(viewArgs, "-o", d.picturePath())...)
+		// Even a software device can afford every effect for one frame.
+		return d.step(newRenderCommand(), slices.Concat(viewArgs[:1], []string{"--effects", "all"}, viewArgs[1:], []string{"-o", d.picturePath()})...)
 	})
 }
 
 // step shows another command's line, and runs it.
 func (d *demoCommand) step(cmd *cobra.Command, args ...string) error {
-	fmt.Fprintln(d.ErrOrStderr(), "$ citylod", cmd.Name(), printable(strings.Join(args, " ")))
+	fmt.Fprintln(d.ErrOrStderr(), "$ citylod", cmd.Name(), shellword.Join(args...))
 	cmd.SetArgs(args)
 	cmd.SetOut(d.OutOrStdout())
 	cmd.SetErr(d.ErrOrStderr())

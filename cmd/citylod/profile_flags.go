@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/mattn/go-shellwords"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -61,7 +62,12 @@ func (f *runFlags) register(cmd *cobra.Command) {
 
 // override applies further flags on top of the command line's.
 func (f *runFlags) override(flags string) error {
-	if err := f.set.Parse(strings.Fields(flags)); err != nil {
+	parser := shellwords.NewParser()
+	words, err := parser.Parse(flags)
+	if err != nil || parser.Position >= 0 {
+		return usageErrorf("--against: quote its values as a shell would, such as \"--filter 'height > 9'\"")
+	}
+	if err := f.set.Parse(words); err != nil {
 		return usageErrorf("--against: %w", err)
 	}
 	if f.set.NArg() > 0 {

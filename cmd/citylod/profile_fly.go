@@ -12,7 +12,9 @@ import (
 	"time"
 
 	"citylod/profile"
+	"citylod/streaming"
 	"citylod/tiles"
+	"citylod/viewer"
 )
 
 const (
@@ -27,7 +29,7 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 	if err != nil {
 		return nil, nil, err
 	}
-	flight, fovYDeg, err := p.plan(source)
+	flight, fovYDeg, err := p.plan(source, first.Viewer)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -55,7 +57,8 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 				fmt.Fprint(p.ErrOrStderr(), ".")
 			}
 		}
-		return profile.Run(p.Context(), source, flight, o)
+		result, err := profile.Run(p.Context(), source, flight, o)
+		return result, blameFlags(err)
 	}
 	if p.report != "" {
 		first.Keep = profile.KeepForReport
@@ -76,10 +79,10 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 }
 
 // plan lays out the flight, with reads of its own that no run counts.
-func (p *profileCommand) plan(source string) (flight profile.Flight, fovYDeg float64, err error) {
+func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.Flight, fovYDeg float64, err error) {
 	frames := cmp.Or(p.frames, defaultFrames)
 	err = withArchive(p.Command, &p.run.view.source, source, func(a *tiles.Archive) error {
-		camera, err := p.run.view.camera(a.Info)
+		camera, err := p.start(source, a.Info, o)
 		if err != nil {
 			return err
 		}
@@ -101,6 +104,21 @@ func (p *profileCommand) plan(source string) (flight profile.Flight, fovYDeg flo
 		return nil
 	})
 	return flight, fovYDeg, err
+}
+
+// start returns the camera that the flags name.
+func (p *profileCommand) start(source string, info tiles.Info, o viewer.Options) (viewer.Camera, error) {
+	flags := &p.run.view
+	if !flags.seeks() {
+		return flags.camera(info, flags.overview(info))
+	}
+	o.Streaming.Link = streaming.Link{}
+	v, err := viewer.Open(p.Context(), source, o)
+	if err != nil {
+		return viewer.Camera{}, blameFlags(err)
+	}
+	defer v.Close()
+	return flags.aim(p.Context(), v, flags.overview(info))
 }
 
 func (p *profileCommand) recorded() (profile.Flight, error) {

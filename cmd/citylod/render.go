@@ -42,15 +42,18 @@ type rendered struct {
 
 func newRenderCommand() *cobra.Command {
 	var flags viewFlags
+	var inputs viewInputs
 	var output string
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:     "render SOURCE -o OUT.png",
-		Short:   "Draw one view of a city into a picture, with no display",
-		Example: "  citylod render city.clod -o city.png\n  citylod render city.clod -o street.png --eye 0,-200,7 --target 0,0,20",
-		Args:    oneArg("SOURCE"),
+		Use:   "render SOURCE|IN... -o OUT.png",
+		Short: "Draw one view of a city into a picture, with no display",
+		Long:  "Draw one view of a city into a picture, with no display.\n\n" + viewInputsHelp,
+		Example: "  citylod render city.clod -o city.png\n  citylod render city.clod -o street.png --eye 0,-200,7 --target 0,0,20\n" +
+			"  citylod render town.gml -o age.png --color-by yearOfConstruction --effects all",
+		Args: someSource,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			result, err := renderTo(cmd, &flags, args[0], output)
+			result, err := renderTo(cmd, &flags, &inputs, args, output)
 			if err != nil {
 				return err
 			}
@@ -69,10 +72,11 @@ func newRenderCommand() *cobra.Command {
 	outputFlag(cmd, &output, "write the picture to `OUT.png`")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	flags.register(cmd)
+	inputs.register(cmd)
 	return cmd
 }
 
-func renderTo(cmd *cobra.Command, flags *viewFlags, source, output string) (rendered, error) {
+func renderTo(cmd *cobra.Command, flags *viewFlags, inputs *viewInputs, args []string, output string) (rendered, error) {
 	if !strings.EqualFold(filepath.Ext(output), ".png") && filepath.Ext(output) != "" {
 		return rendered{}, usageErrorf("render writes PNG, so %s should end in .png", output)
 	}
@@ -80,12 +84,17 @@ func renderTo(cmd *cobra.Command, flags *viewFlags, source, output string) (rend
 	if err != nil {
 		return rendered{}, err
 	}
-	v, err := viewer.Open(cmd.Context(), source, o)
+	source, release, err := inputs.archive(cmd, &flags.source, args)
 	if err != nil {
 		return rendered{}, err
 	}
+	defer release()
+	v, err := viewer.Open(cmd.Context(), source, o)
+	if err != nil {
+		return rendered{}, blameFlags(err)
+	}
 	defer v.Close()
-	camera, err := flags.camera(v.Client().Info())
+	camera, err := flags.aim(cmd.Context(), v, flags.overview(v.Client().Info()))
 	if err != nil {
 		return rendered{}, err
 	}
@@ -100,7 +109,9 @@ func renderTo(cmd *cobra.Command, flags *viewFlags, source, output string) (rend
 	if err := atomicfile.Write(output, func(w io.Writer) error { return png.Encode(w, picture) }); err != nil {
 		return rendered{}, err
 	}
-	if b := v.Client().Info().Bounds; s.Drawn.Triangles == 0 {
+	if b := v.Client().Info().Bounds; s.Drawn.Triangles == 0 && o.Style.Filter != "" {
+		o.GPU.Log("Nothing in view passes the filter.")
+	} else if s.Drawn.Triangles == 0 {
 		o.GPU.Log(fmt.Sprintf("Nothing is in view. The city lies between %.0f and %.0f.", b[0], b[1]))
 	}
 	return rendered{

@@ -42,7 +42,12 @@ func renderView(t *testing.T, source string, flags ...string) (*image.RGBA, rend
 	if err := json.Unmarshal([]byte(text), &result); err != nil {
 		t.Fatal(err)
 	}
-	f, err := os.Open(out)
+	return readPNG(t, out), result
+}
+
+func readPNG(t *testing.T, path string) *image.RGBA {
+	t.Helper()
+	f, err := os.Open(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -51,7 +56,7 @@ func renderView(t *testing.T, source string, flags ...string) (*image.RGBA, rend
 	if err != nil {
 		t.Fatal(err)
 	}
-	return picture.(*image.RGBA), result
+	return picture.(*image.RGBA)
 }
 
 func TestRenderDrawsAURLAsItDrawsAFileOnEitherPipeline(t *testing.T) {

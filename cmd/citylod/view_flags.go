@@ -3,6 +3,8 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -11,6 +13,7 @@ import (
 
 	"citylod/gpu"
 	"citylod/meshlets"
+	"citylod/streaming"
 	"citylod/tiles"
 	"citylod/viewer"
 )
@@ -22,6 +25,9 @@ type viewFlags struct {
 	eye, target point
 	fovYDeg     float64
 	budget      byteSize
+	look        lookFlags
+	find        string
+	at          place
 	o           viewer.Options
 }
 
@@ -31,6 +37,9 @@ func (f *viewFlags) register(cmd *cobra.Command) {
 	o.GPU.Meshlets.MaxVertices, o.GPU.Meshlets.MaxTriangles = meshlets.VertexLimit, meshlets.TriangleLimit
 	flags.Var(&f.eye, "eye", "where the camera is, in the archive's metres (default: above the whole city)")
 	flags.Var(&f.target, "target", "what the camera looks at (default: the middle of the city)")
+	flags.StringVar(&f.find, "find", "", "highlight the feature with this `ID`, and look at it unless --eye is given")
+	flags.Var(&f.at, "at", "look down at this place, in degrees")
+	cmd.MarkFlagsMutuallyExclusive("at", "target")
 	flags.Float64Var(&f.fovYDeg, "fov", 60, "the vertical field of view in `DEGREES`")
 	flags.Var(pair{&o.Width, &o.Height, "x", "WxH"}, "size", "the picture's size in pixels")
 	flags.Float64Var(&o.PixelError, "pixel-error", o.PixelError, "the deviation allowed on screen, in `PIXELS`; 0 is full detail")
@@ -38,7 +47,7 @@ func (f *viewFlags) register(cmd *cobra.Command) {
 	flags.Var(&f.budget, "budget", "the most memory that the city may take, on the CPU and the GPU together")
 	flags.Var(choice[gpu.Pipeline]{&o.GPU.Pipeline, []string{"auto", "mesh", "vertex"}}, "pipeline", "task and mesh shaders, or the vertex fallback")
 	flags.Var((*cullSet)(&o.Cull), "cull", "none, or any of frustum,cone,occlusion")
-	flags.Var(choice[gpu.Shade]{&o.Shade, []string{"lit", "normals"}}, "shade", "sun and sky, or the city's normals on black")
+	f.look.register(flags, o)
 	flags.StringVar(&o.GPU.Device, "device", "", "the device to draw with: its number in citylod doctor, or part of its `NAME`")
 	flags.BoolVar(&o.GPU.Validate, "validate", false, "run Vulkan's validation layer, and fail if it reports anything")
 	flags.Var(pair{&o.GPU.Meshlets.MaxVertices, &o.GPU.Meshlets.MaxTriangles, "/", "V/T"}, "meshlets", "the most vertices and triangles in a meshlet")
@@ -63,6 +72,9 @@ func (f *viewFlags) options(cmd *cobra.Command) (viewer.Options, error) {
 	if err := o.GPU.Meshlets.Validate(); err != nil {
 		return o, usageErrorf("--meshlets: %v", err)
 	}
+	if err := f.look.apply(&o, f.fovYDeg); err != nil {
+		return o, err
+	}
 	var oneAtATime sync.Mutex
 	o.GPU.Log = func(message string) {
 		oneAtATime.Lock()
@@ -71,16 +83,37 @@ func (f *viewFlags) options(cmd *cobra.Command) (viewer.Options, error) {
 	}
 	var err error
 	o.Streaming, err = f.source.options()
-	o.Streaming.Budget = int64(f.budget)
+	o.Streaming.Budget, o.Streaming.NoTextures = int64(f.budget), f.look.noTextures
 	return o, err
 }
 
-// camera returns the overview, changed by --eye and --target.
-func (f *viewFlags) camera(info tiles.Info) (viewer.Camera, error) {
-	c := viewer.Overview(info, f.o.Width, f.o.Height, f.fovYDeg)
-	if f.eye.given {
-		b := info.Bounds
-		c.Eye, c.Target = f.eye.xyz, [3]float64{(b[0][0] + b[1][0]) / 2, (b[0][1] + b[1][1]) / 2, b[0][2]}
+func (f *viewFlags) overview(info tiles.Info) viewer.Camera {
+	return viewer.Overview(info, f.o.Width, f.o.Height, f.fovYDeg)
+}
+
+// seeks says that the camera depends on what is in the city.
+func (f *viewFlags) seeks() bool { return f.find != "" || f.at.given }
+
+// aim returns the overview, changed by --find and --at and then as [viewFlags.camera] does.
+func (f *viewFlags) aim(ctx context.Context, v *viewer.Viewer, overview viewer.Camera) (c viewer.Camera, err error) {
+	if c = overview; f.find != "" {
+		c, err = v.Find(ctx, f.find, c)
+	}
+	if err == nil && f.at.given {
+		c, err = v.At(ctx, f.at.lat, f.at.lon, c)
+	}
+	if err != nil {
+		return c, err
+	}
+	return f.camera(v.Client().Info(), c)
+}
+
+// camera returns c, changed by --eye and --target.
+func (f *viewFlags) camera(info tiles.Info, c viewer.Camera) (viewer.Camera, error) {
+	if b := info.Bounds; f.eye.given {
+		if c.Eye = f.eye.xyz; !f.seeks() {
+			c.Target = [3]float64{(b[0][0] + b[1][0]) / 2, (b[0][1] + b[1][1]) / 2, b[0][2]}
+		}
 	}
 	if f.target.given {
 		c.Target = f.target.xyz
@@ -89,6 +122,14 @@ func (f *viewFlags) camera(info tiles.Info) (viewer.Camera, error) {
 		return c, usageErrorf("the eye is on the target; give both --eye and --target")
 	}
 	return c, nil
+}
+
+// blameFlags makes a wrong array or filter a mistake of usage.
+func blameFlags(err error) error {
+	if errors.Is(err, streaming.ErrContent) {
+		return usageError{err}
+	}
+	return err
 }
 
 // validated is the error for --validate, if there is one.

@@ -3,130 +3,217 @@
 package main
 
 import (
-	"bufio"
-	"encoding/binary"
+	"fmt"
 	"image"
 	"image/color"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
+
+	"github.com/mattn/go-shellwords"
 
 	"citylod/internal/testenv"
 	"citylod/internal/testscene"
+	"citylod/internal/vec"
+	"citylod/tiles"
 	"citylod/viewer"
 )
 
-// virtualDisplay is an X server whose screen is a file.
-type virtualDisplay struct {
-	t      *testing.T
-	screen string
+// amersfoort is the origin of the Dutch grid, which lies at 52.15517 N, 5.38721 E.
+var amersfoort = vec.V{X: 155000, Y: 463000}
+
+// estate returns the archive of a [testscene.Estate] whose corner is at amersfoort.
+func estate(t *testing.T) string {
+	needMeshShaders(t)
+	b := tiles.NewBuilder(tiles.Options{CreaseDeg: tiles.DefaultCreaseDeg, TileTriangles: 2000})
+	for f := range testscene.Estate(12, [2]float64{amersfoort.X, amersfoort.Y}) {
+		orFatal(t, b.Add(f))
+	}
+	path := filepath.Join(t.TempDir(), "estate.clod")
+	_, err := b.WriteFile(t.Context(), path, tiles.Metadata{Title: "Estate", CRS: "EPSG:28992", Attribution: "Made up for a test"})
+	orFatal(t, err)
+	return path
 }
 
-func startVirtualDisplay(t *testing.T) virtualDisplay {
-	testenv.Program(t, "xdotool")
-	dir := t.TempDir()
-	server := exec.Command(testenv.Program(t, "Xvfb"), "-displayfd", "1", "-screen", "0", "640x480x24", "-fbdir", dir, "-nolisten", "tcp", "-noreset", "-nocursor")
-	out, err := server.StdoutPipe()
-	if err == nil {
-		err = server.Start()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		_ = server.Process.Signal(syscall.SIGTERM) // it may have gone already
-		_ = server.Wait()
-	})
-	number, err := bufio.NewReader(out).ReadString('\n')
-	if err != nil {
-		t.Fatalf("Xvfb did not start: %v", err)
-	}
-	t.Setenv("DISPLAY", ":"+strings.TrimSpace(number))
-	return virtualDisplay{t, filepath.Join(dir, "Xvfb_screen0")}
-}
+func roof(i, j float64) vec.V { return amersfoort.Add(vec.V{X: 30 * i, Y: 30 * j, Z: 8}) }
 
-// do runs xdotool on the viewer's window, once its title ends in state.
-func (d virtualDisplay) do(state string, args ...string) {
-	d.t.Helper()
-	search := []string{"search", "--onlyvisible", "--name", "citylod.*" + state + "$"}
-	d.await("a window that is "+state, func() bool { return exec.Command("xdotool", append(search, args...)...).Run() == nil })
-}
+// overTheHouses has house 5,5 in the middle of the picture.
+var overTheHouses = pose{roof(5, 5).Add(vec.V{Y: -110, Z: 130}), roof(5, 5)}
 
-func (d virtualDisplay) await(what string, done func() bool) {
-	d.t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !done(); time.Sleep(50 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			d.t.Fatalf("gave up waiting for %s", what)
+// count returns how many pixels are mostly of one channel.
+func count(picture *image.RGBA, channel int) (n int) {
+	for p := range slices.Chunk(picture.Pix, 4) {
+		if int(p[channel]) > 80+int(max(p[(channel+1)%3], p[(channel+2)%3])) {
+			n++
 		}
 	}
+	return n
 }
 
-// shot reads the top left of the screen, which is in xwd's format.
-func (d virtualDisplay) shot(width, height int) *image.RGBA {
-	data, err := os.ReadFile(d.screen)
-	if err != nil {
-		d.t.Fatal(err)
+func TestAClickNamesTheBuildingNearAndFar(t *testing.T) {
+	archive, d := estate(t), startVirtualDisplay(t)
+	tower := amersfoort.Add(vec.V{X: -100, Z: 75})
+	for _, c := range []struct {
+		from       pose
+		pixelError string
+		at         vec.V
+		id, rest   string
+	}{
+		{overTheHouses, "0", roof(6, 4), "house-6-4", `"type":"Building","attributes":{"use":"home","year":1920}}`},
+		{pose{tower.Add(vec.V{Y: -2000, Z: 1000}), tower}, "2", tower, "tower", `"type":"Building","attributes":{"name":"東京 \u001b[2J\u202e $(x)"}}`},
+	} {
+		flags := append(c.from.flags(), "--pixel-error", c.pixelError)
+		if _, r := renderView(t, archive, append(flags, "--size", "480x320")...); (r.PixelError > 0) != (c.pixelError != "0") {
+			t.Errorf("the view of %s is within %v pixels of full detail", c.id, r.PixelError)
+		}
+		v, at := d.visit(append(flags, archive)...), c.from.pixel(c.at)
+		v.do("key Tab Tab")
+		plain, _ := renderView(t, archive, append(flags, "--size", "480x320")...)
+		v.await("the overlay to go", func() bool { return testscene.Differing(v.picture(), plain) < 0.001 })
+
+		v.do("mousemove %d %d click 1", at.X, at.Y)
+		if got, want := v.hear(`(\{.*)\n`), fmt.Sprintf(`{"id":%q,%s`, c.id, c.rest); got != want {
+			t.Errorf("got %s\nwant %s", got, want)
+		}
+		v.onWindow("^" + c.id + " - Estate - citylod - ready$")
+		v.await("the highlight", func() bool { return v.picture().At(at.X, at.Y) != plain.At(at.X, at.Y) })
+		if share := testscene.Differing(v.picture(), plain); share > 0.02 {
+			t.Errorf("the highlight covers %.0f%% of the picture", 100*share)
+		}
+		v.do("key Tab")
+		v.await("the card", func() bool { return isPanel(v.picture().RGBAAt(visitWidth-15, 40)) })
+		v.do("key Escape")
+		v.onWindow("^Estate - citylod")
+		v.leave()
 	}
-	field := func(i int) int { return int(binary.BigEndian.Uint32(data[4*i:])) }
-	pixels, stride := data[field(0)+12*field(19):], field(12)
-	picture := image.NewRGBA(image.Rect(0, 0, width, height))
-	for i := range width * height {
-		p := pixels[i/width*stride+i%width*4:]
-		picture.SetRGBA(i%width, i/width, color.RGBA{p[2], p[1], p[0], 255})
-	}
-	return picture
 }
+
+// isPanel knows the overlay's backdrop, which is dark and blue whatever lies under it.
+func isPanel(c color.RGBA) bool { return c.R >= 14 && c.B < 60 && c.B > c.R+3 && c.B > c.G }
 
 func TestTheWindowFollowsKeysMouseAndResizing(t *testing.T) {
-	archive, d := drawableTown(t), startVirtualDisplay(t)
-	small, _ := renderView(t, archive, "--size", "320x240", "--pixel-error", "0")
-	large, _ := renderView(t, archive, "--size", "600x400", "--pixel-error", "0")
-	shows := func(want *image.RGBA) func() bool {
-		return func() bool { return testscene.Differing(d.shot(want.Rect.Dx(), want.Rect.Dy()), want) < 0.001 }
+	archive, d := estate(t), startVirtualDisplay(t)
+	v := d.visit(append(overTheHouses.flags(), archive, "--overlay", "none", "--pixel-error", "0")...)
+	held, now := roof(4, 5), overTheHouses
+	// Each gesture starts on one roof, which must end under the cursor or stay where it was.
+	gesture := func(line string, shift image.Point) (before pose) {
+		t.Helper()
+		at := now.pixel(held)
+		v.do("mousemove %d %d %s", at.X, at.Y, line)
+		before, now = now, v.rest()
+		if miss := now.pixel(held).Sub(at.Add(shift)); !miss.In(image.Rect(-2, -2, 3, 3)) || now == before {
+			t.Errorf("%s: from %v to %v, which leaves the roof %v pixels off", line, before, now, miss)
+		}
+		return before
 	}
+	bearing := func(p pose) float64 { return math.Atan2(p.target.X-p.eye.X, p.target.Y-p.eye.Y) }
 
-	var got outcome
-	closed := make(chan struct{})
-	t.Cleanup(func() {
-		<-closed
-		t.Log(got.stderr)
-	})
-	go func() {
-		defer close(closed)
-		got = citylod(t, "view", archive, "--size", "320x240", "--pixel-error", "0", "--validate")
-	}()
-	d.do("ready", "windowfocus", "mousemove", "160", "120")
-	d.await("the picture that render draws", shows(small))
-
-	for _, action := range [][2]string{
-		{"keydown w", "keyup w"},
-		{"keydown Right", "keyup Right"},
-		{"mousedown 1 sleep 0.1 mousemove 220 100", "mouseup 1"},
-		{"mousedown 3 sleep 0.1 mousemove 160 120", "mouseup 3"},
-		{"click 4 click 4", "sleep 0"},
+	if before := gesture("mousedown 1 mousemove_relative 40 20 mousemove_relative 80 40 mouseup 1", image.Pt(120, 60)); math.Abs(now.eye.Z-before.eye.Z) > 0.02 {
+		t.Errorf("panning went from %v m to %v", before.eye.Z, now.eye.Z)
+	}
+	before := gesture("click --repeat 3 --delay 1 4", image.Point{})
+	if share := now.eye.Sub(held).Len() / before.eye.Sub(held).Len(); math.Abs(share-0.51) > 0.03 {
+		t.Errorf("three notches leave %.2f of the distance", share)
+	}
+	if gesture("mousedown 3 mousemove_relative 80 0 mouseup 3", image.Point{}); math.Abs(bearing(now)-math.Pi/4) > 0.02 {
+		t.Errorf("a quarter of the height orbits to %v", bearing(now))
+	}
+	for _, c := range []struct {
+		line string
+		went func(step vec.V, turn float64) bool
+	}{
+		{"key n", func(_ vec.V, turn float64) bool { return math.Abs(turn+math.Pi/4) < 0.02 }},
+		{"keydown w sleep 0.1 keyup w", func(step vec.V, _ float64) bool { return step.Y > 0 && step.Z < 0 }},
+		{"key e", func(step vec.V, _ float64) bool { return step.Y == 0 && step.Z > 0 }},
+		{"key Left", func(step vec.V, turn float64) bool { return step == vec.V{} && turn < 0 }},
+		{"mousedown 2 mousemove_relative 30 0 mouseup 2", func(step vec.V, turn float64) bool { return step == vec.V{} && turn > 0 }},
 	} {
-		d.do("", strings.Fields(action[0])...)
-		d.await(action[0]+" to change the picture", func() bool { return testscene.Differing(d.shot(320, 240), small) > 0.1 })
-		d.do("", strings.Fields(action[1])...)
-		d.do("", "key", "Home")
-		d.await("Home to bring the overview back", shows(small))
+		v.do("%s", c.line)
+		if before, now = now, v.rest(); !c.went(now.eye.Sub(before.eye), bearing(now)-bearing(before)) {
+			t.Errorf("%s: from %v to %v", c.line, before, now)
+		}
 	}
 
-	d.do("ready", "windowsize", "600", "400")
-	d.await("the larger window to be filled", func() bool { return testscene.Covered(d.shot(600, 400)) == 1 })
-	d.do("", "key", "Home")
-	d.await("the overview at the new size", shows(large))
-
-	d.do("", "keydown", "Escape")
-	<-closed
-	if got.code != exitOK || !strings.HasPrefix(got.stdout, "--eye ") {
-		t.Errorf("%+v", got)
+	// The flags on the clipboard bring back the same picture.
+	v.onWindow("citylod", "windowsize", "600", "400")
+	v.await("the larger window to be filled", func() bool { v.do("key c"); return strings.Contains(v.hear(`(--eye .*)\n`), "600x400") })
+	v.do("key Home 1 3 l")
+	v.enter("k", "yea")
+	v.enter("f", "use == 'home' and year < 1900")
+	if now = v.rest(); !now.pixel(roof(11, 11)).In(image.Rect(0, 0, visitWidth, visitHeight)) {
+		t.Errorf("Home leads to %v", now)
 	}
+	pasted, err := exec.Command(testenv.Program(t, "xclip"), "-o", "-selection", "clipboard").Output()
+	orFatal(t, err)
+	flags, err := shellwords.Parse(string(pasted))
+	orFatal(t, err)
+	want, _ := renderView(t, archive, append(flags, "--overlay", "none")...)
+	v.await("the picture of "+string(pasted), func() bool { return testscene.Differing(v.shot(600, 400), want) < 0.005 })
+	if printed := v.leave(); printed != string(pasted)+"\n" || !strings.Contains(printed, "--color-by year --filter 'use == ") || !strings.Contains(printed, "--wireframe") {
+		t.Errorf("it printed %s after copying %s", printed, pasted)
+	}
+}
+
+func TestGoingToPlacesAndKeepingTheFlight(t *testing.T) {
+	archive, d := estate(t), startVirtualDisplay(t)
+	t.Chdir(t.TempDir())
+	v := d.visit(archive)
+	v.do("key r")
+	v.enter("slash", "house-9-2")
+	v.onWindow("^house-9-2 - ")
+	if p := v.rest(); p.target.Sub(roof(9, 2)).Len() > 5 || p.eye.Sub(p.target).Len() > 100 {
+		t.Errorf("finding a house leads to %v", p)
+	}
+	v.enter("g", "no such house")
+	v.await("the prompt to turn red", func() bool { return count(v.picture(), 0) > 800 })
+	v.enter("ctrl+u", "52.15517, 5.38721")
+	end := v.rest()
+	if end.target.Sub(amersfoort).Len() > 3 {
+		t.Errorf("going to Amersfoort leads to %v", end)
+	}
+	v.do("key r")
+	flight := v.hear(`Saved (\S+\.txt)`)
+	v.do("key p")
+	saved := readPNG(t, v.hear(`Saved (\S+\.png)`))
+	v.await("the screen to be as its screenshot", func() bool { return testscene.Differing(v.picture(), saved) < 0.02 })
+	v.leave()
+
+	flown := decodeJSON[profiled](t, "profile", archive, "--flight", flight, "--frames", "3", "--size", "64x64").PerFrame
+	if poses := strings.Count(string(contents(t, flight)), "\n"); poses < 60 || vec.Of(flown[2].Eye).Sub(end.eye).Len() > 0.02 || flown[0].Eye == flown[2].Eye {
+		t.Errorf("%d poses, from %v to %v", poses, flown[0].Eye, flown[2].Eye)
+	}
+}
+
+func TestASavedShaderIsReloaded(t *testing.T) {
+	archive, d := estate(t), startVirtualDisplay(t)
+	t.Chdir(t.TempDir())
+	shader := func(inputs, colour string) string {
+		return inputs + "\nvec3 shade(Surface s) {\n  return " + colour + ";\n}\n"
+	}
+	const red, green, blue, many = 0, 1, 2, 5000
+	writeFile(t, "mine.glsl", shader("", "vec3(0, 1, 0)"))
+	v := d.visit(append(overTheHouses.flags(), archive, "--shader", "mine.glsl", "--map", "built=year", "--overlay", "none")...)
+	v.await("green houses", func() bool { return count(v.picture(), green) > many })
+
+	writeFile(t, "mine.glsl", shader("", "vec3(0, 0, oops)"))
+	v.hear(`mine\.glsl:3: .*oops`)
+	v.await("the error, over green houses", func() bool { p := v.picture(); return count(p, red) > 500 && count(p, green) > many/2 })
+
+	// Some editors write another file and rename it. This version needs an array that has not been fetched.
+	writeFile(t, "mine.glsl~", shader("in float built;", "built < 1910.0 ? vec3(0, 0, 1) : vec3(0, 1, 0)"))
+	orFatal(t, os.Rename("mine.glsl~", "mine.glsl"))
+	v.hear("Reloaded mine.glsl")
+	v.await("old houses in blue and new ones in green", func() bool {
+		p := v.picture()
+		old, recent := overTheHouses.pixel(roof(5, 5)), overTheHouses.pixel(roof(6, 5))
+		return count(p, red) == 0 && p.RGBAAt(old.X, old.Y).G < 50 && p.RGBAAt(recent.X, recent.Y).G > 150 && count(p, blue) > many/2
+	})
+	v.leave()
 }
 
 // The renderer is not told of the new size, so only the driver can say that the swapchain is outdated.
@@ -136,16 +223,13 @@ func TestAnOutdatedSwapchainIsReplaced(t *testing.T) {
 	o.Width, o.Height = 160, 120
 	o.GPU.Validate, o.GPU.Log = true, func(message string) { t.Error(message) }
 	w, err := viewer.OpenWindow(t.Context(), archive, o)
-	if err != nil {
-		t.Fatal(err)
-	}
+	orFatal(t, err)
 	defer w.Close()
 	for _, side := range []int{200, 400} {
-		d.do("", "windowsize", strconv.Itoa(side), strconv.Itoa(side))
+		d.onWindow("citylod", "windowsize", strconv.Itoa(side), strconv.Itoa(side))
 		d.await("the picture to fill the window", func() bool {
-			if _, err := w.Frame(w.Overview()); err != nil {
-				t.Fatal(err)
-			}
+			_, err := w.Frame(w.Overview(0))
+			orFatal(t, err)
 			return testscene.Covered(d.shot(side, side)) == 1
 		})
 	}

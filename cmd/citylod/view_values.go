@@ -5,12 +5,15 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"citylod/gpu"
+	"citylod/internal/latlon"
+	"citylod/viewer"
 )
 
 // choice is a flag that names one of an enumeration's values, which count from zero.
@@ -49,6 +52,70 @@ func (c *cullSet) Set(s string) error {
 		}
 		*c |= 1 << bit
 	}
+	return nil
+}
+
+// effectSet is the flag that lists effects, or changes to the device's own choice.
+type effectSet viewer.Effects
+
+func (e *effectSet) Type() string   { return "LIST" }
+func (e *effectSet) String() string { return "" }
+
+func (e *effectSet) Set(s string) error {
+	names := strings.Split(gpu.AllEffects.String(), ",")
+	for i, item := range strings.Split(strings.ToLower(s), ",") {
+		item = strings.TrimSpace(item)
+		name := strings.TrimLeft(item, "+-")
+		effect, known := map[string]gpu.Effect{"all": gpu.AllEffects, "none": 0, "auto": 0}[name]
+		if bit := slices.Index(names, name); bit >= 0 {
+			effect = 1 << bit
+		} else if !known {
+			return fmt.Errorf("want auto, all, none, or any of %s, each perhaps after + or -", gpu.AllEffects)
+		}
+		if name == "auto" {
+			*e = effectSet{}
+		} else if i == 0 && name == item {
+			*e = effectSet{Off: gpu.AllEffects}
+		}
+		if item[0] == '-' {
+			e.On, e.Off = e.On&^effect, e.Off|effect
+		} else {
+			e.On |= effect
+		}
+	}
+	return nil
+}
+
+// place is a flag of a latitude and a longitude.
+type place struct {
+	lat, lon float64
+	given    bool
+}
+
+func (p *place) Type() string   { return "LAT,LON" }
+func (p *place) String() string { return "" }
+
+func (p *place) Set(s string) (err error) {
+	p.lat, p.lon, err = latlon.Parse(s)
+	p.given = true
+	return err
+}
+
+// numbers is a flag of as many finite numbers as its slice has room for.
+type numbers struct {
+	values []float64
+	form   string
+}
+
+func (n numbers) Type() string   { return n.form }
+func (n numbers) String() string { return "" }
+
+func (n numbers) Set(s string) error {
+	list, err := numberList(s, len(n.values), len(n.values))
+	if err != nil || slices.ContainsFunc(list, func(x float64) bool { return !(math.Abs(x) < math.MaxFloat32) }) {
+		return fmt.Errorf("want the %d numbers %s", len(n.values), n.form)
+	}
+	copy(n.values, list)
 	return nil
 }
 

@@ -1,0 +1,59 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"cmp"
+	"image"
+	"image/color"
+
+	"citylod/gpu"
+	"citylod/viewer/internal/hud"
+)
+
+// captions returns the panels of a picture that has no window.
+func (v *Viewer) captions() []hud.Panel {
+	switch {
+	case v.options.Overlay == NoOverlay || v.options.Shade == gpu.Normals:
+		return nil
+	case v.options.Overlay == FullOverlay:
+		return []hud.Panel{v.legend(), v.credit(), v.selection.card.panel("…")}
+	}
+	return []hud.Panel{v.legend()}
+}
+
+// legend explains the colours. It has no rows if they need no explaining.
+func (v *Viewer) legend() hud.Panel {
+	p := hud.Panel{Anchor: hud.BottomLeft, MinWidth: 170, MaxWidth: 300, More: "…"}
+	shade := v.options.Shade
+	if shade == gpu.Lit {
+		p.Rows = v.look.legend
+	} else if key := shade.Legend(); len(key) > 0 {
+		p.Rows = []hud.Row{{Kind: hud.Heading, Text: shade.String()}}
+		for _, s := range key {
+			p.Rows = append(p.Rows, hud.Row{Kind: hud.Swatch, Text: s.Label, Colours: []color.RGBA{s.Color}})
+		}
+	}
+	return p
+}
+
+func (v *Viewer) credit() hud.Panel {
+	p := hud.Panel{Anchor: hud.BottomRight, MaxWidth: 480, Slim: true}
+	if credit := v.client.Info().Attribution; credit != "" {
+		p.Rows = []hud.Row{{Kind: hud.Note, Text: credit}}
+	}
+	return p
+}
+
+// showPanels has the next frames drawn with these panels.
+func (v *Viewer) showPanels(panels []hud.Panel) []hud.Placed {
+	o := &v.options
+	scale := cmp.Or(o.OverlayScale, v.screenScale, max(min(float64(o.Width)/1280, float64(o.Height)/720), 1))
+	placed := v.screen.Arrange(panels, image.Pt(o.Width, o.Height), scale)
+	pictures := make([]*image.RGBA, len(placed))
+	for i, p := range placed {
+		pictures[i] = p.RGBA
+	}
+	v.renderer.SetOverlay(pictures...)
+	return placed
+}

@@ -1,0 +1,64 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"citylod/gpu"
+	"citylod/streaming"
+	"citylod/tiles"
+	"citylod/viewer/internal/hud"
+)
+
+// A catalogue lists a city's arrays.
+type catalogue []tiles.ArrayInfo
+
+// contentError is a [streaming.ErrContent] in its own words.
+type contentError string
+
+func (e contentError) Error() string { return string(e) }
+func (contentError) Unwrap() error   { return streaming.ErrContent }
+
+func (c catalogue) named(name string) *tiles.ArrayInfo {
+	if i := slices.IndexFunc(c, func(a tiles.ArrayInfo) bool { return a.Name == name }); i >= 0 {
+		return &c[i]
+	}
+	return nil
+}
+
+// find resolves "array" or "array:component". A name may hold colons itself, as building:levels does.
+func (c catalogue) find(text string) (*tiles.ArrayInfo, gpu.Source, error) {
+	if a := c.named(text); a != nil {
+		return a, gpu.Source{Array: text}, nil
+	}
+	colon := strings.LastIndexByte(text, ':')
+	if a := c.named(text[:max(colon, 0)]); a != nil && colon > 0 {
+		component := slices.Index(strings.Split("0123xyzwrgba", ""), text[colon+1:]) % 4
+		if component < 0 || component >= a.Components {
+			return nil, gpu.Source{}, contentError(fmt.Sprintf("%q has no component %q; the last is %d", a.Name, text[colon+1:], a.Components-1))
+		}
+		return a, gpu.Source{Array: a.Name, Component: component}, nil
+	}
+	const mostListed = 20
+	names := c.like(text)
+	if len(names) == 0 {
+		names = c.like("")
+	}
+	if len(names) > mostListed {
+		names = append(names[:mostListed], "and more, which citylod info lists")
+	}
+	return nil, gpu.Source{}, contentError(fmt.Sprintf("the city has no array %q; it has %s", text, hud.Harmless(strings.Join(names, ", "))))
+}
+
+// like returns the names that hold a text, in any case.
+func (c catalogue) like(text string) (names []string) {
+	for i := range c {
+		if strings.Contains(strings.ToLower(c[i].Name), strings.ToLower(text)) {
+			names = append(names, c[i].Name)
+		}
+	}
+	return names
+}

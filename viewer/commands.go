@@ -1,0 +1,116 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"fmt"
+	"strings"
+
+	"citylod/gpu"
+	"citylod/internal/vec"
+	"citylod/viewer/internal/hud"
+)
+
+// controls lists the inputs and what they do, in groups.
+var controls = [][][2]string{{
+	{"drag", "pan"},
+	{"right drag", "orbit (or Ctrl and drag)"},
+	{"middle drag", "look around (or Shift and drag, or the arrows)"},
+	{"wheel", "zoom toward the cursor"},
+	{"W A S D", "fly; E rises, Q sinks, Shift is faster"},
+	{"Home", "the whole city; N turns to the north"},
+}, {
+	{"click", "select, and show the attributes; I copies them"},
+	{"/", "go to an id, or a latitude and longitude"},
+	{"K", "colour by an array"},
+	{"F", "filter"},
+}, {
+	{"C", "copy the view as flags"},
+	{"P", "save a screenshot"},
+	{"R", "record a flight for citylod profile, or stop"},
+}, {
+	{"1 to 6", "sky, haze, ground, anti-aliasing, shadows, ambient occlusion"},
+	{"V", "next debug view; L draws lines, X freezes culling"},
+	{"Tab", "less overlay"},
+	{"H", "help"},
+	{"Esc", "close what is open, then quit"},
+}}
+
+// Controls describes the window's keys and mouse buttons.
+func Controls() string {
+	var text strings.Builder
+	for _, group := range controls {
+		for _, c := range group {
+			fmt.Fprintf(&text, "  %-13s%s\n", c[0], c[1])
+		}
+	}
+	return text.String()
+}
+
+func (r *run) command(key rune) {
+	o := &r.options
+	switch key {
+	case '/', 'g':
+		r.askPlace()
+	case 'k':
+		r.askColour()
+	case 'f':
+		r.askFilter()
+	case 'n':
+		p := &r.pilot
+		p.flyTo(p.facing(vec.Of(p.Target), heading{0, p.heading().elevation}, p.distance()))
+		r.bound = nil
+	case 'c':
+		r.copy(r.Flags(r.pilot.Camera), "the view as flags")
+	case 'i':
+		if len(r.selection.features) > 0 {
+			r.copy(r.selection.text(), "the id and attributes")
+		}
+	case 'p':
+		r.screenshot()
+	case 'r':
+		r.toggleRecording()
+	case 'v':
+		o.Shade = (o.Shade + 1) % (gpu.Errors + 1)
+		r.notice = newNotice(hud.Focused, "View: "+o.Shade.String())
+	case 'l':
+		o.Wireframe = !o.Wireframe
+		r.switched("Wireframe", o.Wireframe)
+	case 'x':
+		if o.FrozenAt == nil {
+			o.FrozenAt = new(r.pilot.Camera)
+		} else {
+			o.FrozenAt = nil
+		}
+		r.switched("Frozen culling", o.FrozenAt != nil)
+	case '1', '2', '3', '4', '5', '6':
+		effect := gpu.Effect(1) << (key - '1')
+		r.view.Effects ^= effect
+		r.switched([]string{"Sky", "Haze", "Ground", "Anti-aliasing", "Shadows", "Ambient occlusion"}[key-'1'], r.view.Effects&effect != 0)
+	case 'h', '?':
+		r.help = !r.help
+	}
+}
+
+func (r *run) switched(what string, on bool) {
+	r.notice = newNotice(hud.Focused, what+map[bool]string{true: " on", false: " off"}[on])
+}
+
+// copy also logs the text, since on X11 the clipboard empties when the window closes.
+func (r *run) copy(text, what string) {
+	r.surface.SetClipboardString(text)
+	r.log(text)
+	r.notice = newNotice(hud.Good, "Copied "+what)
+}
+
+func (r *run) escape() {
+	switch {
+	case r.help:
+		r.help = false
+	case len(r.selection.features) > 0:
+		r.asked++
+		r.choose(selection{})
+	default:
+		r.surface.SetShouldClose(true)
+	}
+}

@@ -1,0 +1,124 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"citylod/internal/proj"
+	"citylod/internal/vec"
+	"citylod/streaming"
+	"citylod/tiles"
+)
+
+// closeElevation looks over the houses across a street.
+const closeElevation = -42 * degree
+
+// A selection is the features that are highlighted.
+type selection struct {
+	id       string
+	features []uint32
+	record   tiles.Record // of the first
+	card     card
+}
+
+func (v *Viewer) choose(s selection) {
+	s.card = newCard(&s)
+	v.selection = s
+	v.renderer.SetHighlight(s.features)
+	v.look.serial++
+}
+
+// Pick highlights the feature at a pixel of the last frame, and returns its record.
+// Where there is none it clears the highlight, and the error is [tiles.ErrNoFeature].
+func (v *Viewer) Pick(ctx context.Context, x, y int) (tiles.Record, error) {
+	hit, err := v.renderer.Pick(x, y)
+	if err != nil {
+		return tiles.Record{}, err
+	}
+	if !hit.Found {
+		v.choose(selection{})
+		return tiles.Record{}, fmt.Errorf("pixel %d,%d: %w", x, y, tiles.ErrNoFeature)
+	}
+	record, err := v.client.Feature(ctx, hit.Feature)
+	if err == nil {
+		v.choose(selection{id: record.ID, features: []uint32{hit.Feature}, record: record})
+	}
+	return record, err
+}
+
+// Find highlights the feature with an id, or the parts of the object with that id.
+// It returns a camera that frames them, from the same side as the given one.
+func (v *Viewer) Find(ctx context.Context, id string, from Camera) (Camera, error) {
+	s, bounds, err := find(ctx, v.client, id)
+	if err != nil {
+		return from, err
+	}
+	v.choose(s)
+	return v.framing(bounds, from), nil
+}
+
+func find(ctx context.Context, client *streaming.Client, id string) (selection, box, error) {
+	found, err := client.Find(ctx, id)
+	if err != nil {
+		return selection{}, box{}, err
+	}
+	record, err := client.Feature(ctx, found.Features[0])
+	return selection{id: id, features: found.Features, record: record}, found.Bounds, err
+}
+
+// framing shows a box with its surroundings.
+func (v *Viewer) framing(b box, from Camera) Camera {
+	const share = 0.45
+	lo, hi := vec.Of(b[0]), vec.Of(b[1])
+	radius := max(hi.Sub(lo).Len()/2, min(10, v.cityM()/10))
+	distance := radius * math.Hypot(1, 1/(share*from.tanHalfFov()*min(v.aspect(), 1)))
+	return from.facing(lo.Add(hi).Scale(0.5), heading{from.heading().azimuth, closeElevation}, distance)
+}
+
+// cityM is the length of the city's diagonal.
+func (v *Viewer) cityM() float64 {
+	b := v.client.Info().Bounds
+	return max(vec.Of(b[1]).Sub(vec.Of(b[0])).Len(), 0.01)
+}
+
+// At returns a camera that looks down at a latitude and longitude in the city, from
+// the same side as the given one. It loads that view, to learn how high the ground is.
+func (v *Viewer) At(ctx context.Context, lat, lon float64, from Camera) (Camera, error) {
+	place, err := locate(v.client.Info(), lat, lon)
+	// Each look brings finer tiles, and with them a better height.
+	for i := 0; i < 3 && err == nil; i++ {
+		err = v.Load(ctx, v.above(place, from))
+	}
+	return v.above(place, from), err
+}
+
+func (v *Viewer) above(place vec.V, from Camera) Camera {
+	const acrossM = 170 // half the picture's height
+	place.Z = v.groundAt(place)
+	return from.facing(place, heading{from.heading().azimuth, closeElevation}, min(acrossM, v.cityM()/2)/from.tanHalfFov())
+}
+
+// locate refuses a place so far from the city that nothing would be in view.
+func locate(info tiles.Info, lat, lon float64) (vec.V, error) {
+	const nearM = 500
+	away := func(lat, lon float64) (vec.V, float64, error) {
+		x, y, err := proj.Metres(info.CRS, lon, lat)
+		return vec.V{X: x, Y: y}, planDistance(vec.V{X: x, Y: y}, vec.Of(info.Bounds[0]), vec.Of(info.Bounds[1])), err
+	}
+	place, metres, err := away(lat, lon)
+	if err == nil && metres <= nearM || info.CRS == "" {
+		return place, err
+	}
+	if _, metres, err := away(lon, lat); err == nil && metres <= nearM {
+		return place, fmt.Errorf("%v,%v is outside the city; put the latitude first: %[2]v,%[1]v", lat, lon)
+	}
+	middle := vec.Of(info.Bounds[0]).Add(vec.Of(info.Bounds[1])).Scale(0.5)
+	midLon, midLat, err := proj.Degrees(info.CRS, middle.X, middle.Y)
+	if err != nil {
+		return place, err
+	}
+	return place, fmt.Errorf("%v,%v is outside the city, whose middle is at %.5f,%.5f", lat, lon, midLat, midLon)
+}

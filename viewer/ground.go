@@ -1,0 +1,36 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"math"
+
+	"citylod/internal/vec"
+)
+
+// groundAt estimates the height of the ground from the pieces at hand: it is the
+// foot of the lowest meshlet that is near the place in plan, or else of the nearest.
+func (v *Viewer) groundAt(place vec.V) float64 {
+	const nearM = 5
+	ground, nearest := v.client.Info().Bounds[0][2], math.Inf(1)
+	for p := range v.meshes {
+		at, near := place.Sub(vec.Of(p.Origin)).Scale(1/p.Grid), nearM/p.Grid
+		if planDistance(at, vec.OfGrid(p.Tile.Min), vec.OfGrid(p.Tile.Max)) > near {
+			continue
+		}
+		for i := range p.Meshlets.Meshlets {
+			m := p.Meshlets.Meshlet(i)
+			away := max(planDistance(at, vec.OfGrid(m.Min), vec.OfGrid(m.Max))*p.Grid, nearM)
+			if z := p.Origin[2] + p.Grid*float64(m.Min[2]); away < nearest || away == nearest && z < ground {
+				ground, nearest = z, away
+			}
+		}
+	}
+	return ground
+}
+
+// planDistance is how far a point is from a box, seen from above.
+func planDistance(p, lo, hi vec.V) float64 {
+	d := p.Sub(lo.Max(hi.Min(p)))
+	return math.Hypot(d.X, d.Y)
+}

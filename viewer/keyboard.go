@@ -1,0 +1,101 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"slices"
+	"unicode"
+
+	"github.com/go-gl/glfw/v3.3/glfw"
+
+	"citylod/internal/vec"
+)
+
+// The keys that fly are known by their place on the keyboard, and the others by what they type.
+var flyingKeys = []glfw.Key{
+	glfw.KeyD, glfw.KeyA, glfw.KeyW, glfw.KeyS, glfw.KeyE, glfw.KeyQ, glfw.KeyRight, glfw.KeyLeft, glfw.KeyUp, glfw.KeyDown,
+}
+
+type keyboard struct {
+	// A key that is tapped within one slow frame still counts for that frame.
+	held, tapped [glfw.KeyLast + 1]bool
+	// pending is the key that has just gone down, if its character would be a command.
+	pending glfw.Key
+}
+
+// helm returns what the keys have asked for since it was last called.
+func (k *keyboard) helm() helm {
+	var axes [5]float64
+	for i, key := range flyingKeys {
+		if k.held[key] || k.tapped[key] {
+			axes[i/2] += float64(1 - i%2*2)
+		}
+		k.tapped[key] = false
+	}
+	return helm{vec.Of([3]float64(axes[:3])), [2]float64(axes[3:]), k.held[glfw.KeyLeftShift] || k.held[glfw.KeyRightShift]}
+}
+
+// listen sends the window's events to the run, until the function that it returns is called.
+func (r *run) listen() (stop func()) {
+	w := r.surface.Window
+	r.measure()
+	x, y := w.GetCursorPos()
+	r.cursorMoved(w, x, y)
+	w.SetCursorPosCallback(r.cursorMoved)
+	w.SetMouseButtonCallback(r.buttonChanged)
+	w.SetScrollCallback(r.scrolled)
+	w.SetKeyCallback(r.keyChanged)
+	w.SetCharCallback(r.typed)
+	w.SetRefreshCallback(func(*glfw.Window) { r.exposed = true })
+	return func() {
+		w.SetCursorPosCallback(nil)
+		w.SetMouseButtonCallback(nil)
+		w.SetScrollCallback(nil)
+		w.SetKeyCallback(nil)
+		w.SetCharCallback(nil)
+		w.SetRefreshCallback(nil)
+	}
+}
+
+func (r *run) keyChanged(_ *glfw.Window, key glfw.Key, _ int, action glfw.Action, mods glfw.ModifierKey) {
+	k := &r.keyboard
+	if k.pending = 0; key == glfw.KeyUnknown {
+		return
+	}
+	switch {
+	case action == glfw.Release:
+		k.held[key] = false
+	case r.prompt != nil:
+		r.edit(key, mods, action == glfw.Repeat)
+	case action == glfw.Repeat:
+	case mods&(glfw.ModControl|glfw.ModSuper) != 0:
+		r.command(map[glfw.Key]rune{glfw.KeyC: 'c', glfw.KeyF: '/'}[key])
+	case slices.Contains(flyingKeys, key) || key == glfw.KeyLeftShift || key == glfw.KeyRightShift:
+		k.held[key], k.tapped[key] = true, true
+	case key == glfw.KeyEscape:
+		r.escape()
+	case key == glfw.KeyHome:
+		r.pilot.flyTo(r.Overview(r.pilot.FovYDeg))
+		r.bound = nil
+	case key == glfw.KeyTab:
+		r.options.Overlay = r.options.Overlay%NoOverlay + 1
+	case key == glfw.KeyF1:
+		r.command('h')
+	default:
+		k.pending = key
+	}
+}
+
+func (r *run) typed(_ *glfw.Window, char rune) {
+	key := r.keyboard.pending
+	switch {
+	case r.prompt != nil:
+		r.prompt.add(string(char))
+	case key == 0:
+	case char > unicode.MaxASCII || key >= glfw.Key1 && key <= glfw.Key6:
+		// On a layout without Latin letters, or with digits behind Shift, the place decides.
+		r.command(unicode.ToLower(rune(key)))
+	default:
+		r.command(unicode.ToLower(char))
+	}
+}

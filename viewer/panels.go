@@ -1,0 +1,88 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"image/color"
+	"time"
+
+	"citylod/viewer/internal/hud"
+)
+
+// A notice is a message that passes.
+type notice struct {
+	accent color.RGBA
+	text   string
+	until  time.Time
+}
+
+func newNotice(accent color.RGBA, text string) notice {
+	const glance, perByte = 2 * time.Second, 40 * time.Millisecond
+	return notice{accent, text, time.Now().Add(glance + perByte*time.Duration(min(len(text), 200)))}
+}
+
+// tell and complain write to the screen and to the log.
+func (r *run) tell(text string) {
+	r.notice = newNotice(hud.Good, text)
+	r.log(text)
+}
+
+func (r *run) complain(err error) {
+	r.notice = newNotice(hud.Bad, err.Error())
+	r.log(err.Error())
+}
+
+// panels lists the overlay, in the order of its claim to room.
+func (r *run) panels() (panels []hud.Panel) {
+	overlay := r.options.Overlay
+	if r.prompt != nil {
+		panels = append(panels, r.prompt.panel(r.source))
+	}
+	if r.shaderFault != nil {
+		panels = append(panels, hud.Panel{Anchor: hud.Top, MaxWidth: 640, Accent: hud.Bad, Rows: r.shaderFault})
+	}
+	if overlay == FullOverlay {
+		panels = append(panels, hud.Panel{Anchor: hud.BottomLeft, MaxWidth: 600, Slim: true, Rows: []hud.Row{
+			{Kind: hud.Note, Text: r.gauges.position + "  ·  H for help"},
+		}}, r.credit(), r.selection.card.panel("Scroll for more"))
+	}
+	if overlay != NoOverlay {
+		panels = append(panels, r.legend())
+	}
+	if overlay == FullOverlay {
+		panels = append(panels, r.status())
+	}
+	if n := r.notice; time.Now().Before(n.until) {
+		panels = append(panels, hud.Panel{Anchor: hud.Bottom, MaxWidth: 520, Accent: n.accent, Rows: []hud.Row{{Text: n.text}}})
+	}
+	if r.help {
+		panels = append(panels, helpPanel())
+	}
+	return panels
+}
+
+// status shows the figures, and the modes that are easy to forget.
+func (r *run) status() hud.Panel {
+	rows := append([]hud.Row{{Kind: hud.Heading, Text: r.name()}}, r.gauges.figures...)
+	if filter := r.look.style.Filter; filter != "" {
+		rows = append(rows, hud.Row{Kind: hud.Pair, Label: "filter", Text: filter})
+	}
+	if r.options.FrozenAt != nil {
+		rows = append(rows, hud.Row{Kind: hud.Status, Colours: []color.RGBA{hud.Focused}, Text: "culling is frozen; X thaws"})
+	}
+	if r.recorder != nil {
+		rows = append(rows, hud.Row{Kind: hud.Status, Colours: []color.RGBA{hud.Bad}, Text: "recording; R stops"})
+	}
+	return hud.Panel{Anchor: hud.TopLeft, MinWidth: 260, MaxWidth: 260, Rows: rows}
+}
+
+func helpPanel() hud.Panel {
+	rows := []hud.Row{{Kind: hud.Heading, Text: "Controls"}}
+	for _, group := range controls {
+		rows = append(rows, hud.Row{Kind: hud.Rule})
+		for _, c := range group {
+			rows = append(rows, hud.Row{Kind: hud.Key, Label: c[0], Text: c[1]})
+		}
+	}
+	return hud.Panel{Anchor: hud.Middle, MaxWidth: 520, Rows: rows, More: "citylod view --help lists the rest"}
+}

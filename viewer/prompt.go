@@ -1,0 +1,141 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/go-gl/glfw/v3.3/glfw"
+
+	"citylod/viewer/internal/hud"
+)
+
+// A prompt is a line that the user types.
+type prompt struct {
+	title, example string
+	text           string
+	// submit acts on the text, and calls done in the frame loop.
+	submit func(text string, done func(error))
+
+	arrays catalogue // whose names complete the last word
+	fault  error
+}
+
+func (r *run) ask(p *prompt) { r.prompt, r.help, r.keyboard = p, false, keyboard{} }
+
+func (r *run) askPlace() {
+	r.ask(&prompt{title: "Go to", example: "an id, or a latitude and longitude", submit: r.goTo})
+}
+
+func (r *run) askColour() {
+	p := &prompt{title: "Colour by", example: "an array, or nothing for the city's own colours"}
+	r.askStyle(p, func(s *Style, text string) {
+		if names := p.arrays.like(text); len(names) == 1 && text != "" {
+			text = names[0]
+		}
+		s.ColorBy, s.ColorRange = text, [2]float64{}
+	})
+}
+
+func (r *run) askFilter() {
+	r.askStyle(&prompt{title: "Filter", example: "such as height > 20, or nothing to show all", text: r.look.style.Filter}, func(s *Style, text string) {
+		s.Filter = text
+	})
+}
+
+// askStyle opens a prompt for a change of style, which may need the list of arrays.
+func (r *run) askStyle(p *prompt, change func(s *Style, text string)) {
+	withArrays := func(then func(error)) {
+		r.later(func() func() {
+			arrays, err := r.client.Arrays(r.ctx)
+			return func() {
+				p.arrays = arrays
+				then(err)
+			}
+		})
+	}
+	p.submit = func(text string, done func(error)) {
+		withArrays(func(err error) {
+			if err == nil {
+				err = r.amend(r.ctx, func(s *Style) { change(s, strings.TrimSpace(text)) })
+			}
+			done(err)
+		})
+	}
+	r.ask(p)
+	withArrays(func(err error) { p.fault = err })
+}
+
+func (p *prompt) add(text string) {
+	const mostBytes = 4096
+	text = strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+	if len(p.text)+len(text) <= mostBytes {
+		p.text, p.fault = p.text+text, nil
+	}
+}
+
+// completions returns the text before its last word, and the arrays that the word could be.
+func (p *prompt) completions() (before string, names []string) {
+	before = p.text[:strings.LastIndexAny(p.text, " (!&|")+1]
+	return before, p.arrays.like(p.text[len(before):])
+}
+
+func (r *run) edit(key glfw.Key, mods glfw.ModifierKey, repeated bool) {
+	p, control := r.prompt, mods&(glfw.ModControl|glfw.ModSuper) != 0
+	switch {
+	case control && (key == glfw.KeyU || key == glfw.KeyBackspace):
+		p.text, p.fault = "", nil
+	case key == glfw.KeyBackspace:
+		_, size := utf8.DecodeLastRuneInString(p.text)
+		p.text, p.fault = p.text[:len(p.text)-size], nil
+	case repeated:
+	case control && key == glfw.KeyV, mods&glfw.ModShift != 0 && key == glfw.KeyInsert:
+		p.add(strings.TrimSpace(glfw.GetClipboardString()))
+	case key == glfw.KeyTab:
+		if before, names := p.completions(); len(names) > 0 {
+			p.text, p.fault = before+names[0], nil
+		}
+	case key == glfw.KeyEscape:
+		r.prompt = nil
+	case key == glfw.KeyEnter || key == glfw.KeyKPEnter:
+		// It closes at once, so that the next keys are commands, and comes back if it was wrong.
+		r.prompt = nil
+		p.submit(p.text, func(err error) {
+			if p.fault = err; err != nil && r.prompt == nil {
+				r.ask(p)
+			} else if err != nil {
+				r.complain(err)
+			}
+		})
+	}
+}
+
+// panel leaves the name of the source out of a fault.
+func (p *prompt) panel(source string) hud.Panel {
+	const mostNames = 8
+	panel := hud.Panel{Anchor: hud.Top, MinWidth: 440, MaxWidth: 440, Accent: hud.Focused, Rows: []hud.Row{
+		{Kind: hud.Note, Text: p.title}, {Kind: hud.Input, Text: p.text, Label: p.example},
+	}}
+	var below []hud.Row
+	switch _, names := p.completions(); {
+	case p.fault != nil:
+		panel.Accent, below = hud.Bad, []hud.Row{{Text: strings.TrimPrefix(p.fault.Error(), source+": ")}}
+	case len(names) > 0:
+		for _, name := range names[:min(len(names), mostNames)] {
+			below = append(below, hud.Row{Text: name})
+		}
+		below = append(below, hud.Row{Kind: hud.Note, Text: fmt.Sprintf("Tab takes the first of %d", len(names))})
+	}
+	if len(below) > 0 {
+		panel.Rows = append(append(panel.Rows, hud.Row{Kind: hud.Rule}), below...)
+	}
+	return panel
+}

@@ -1,0 +1,129 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"errors"
+	"image/color"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"citylod/gpu"
+	"citylod/internal/testscene"
+	"citylod/shading"
+	"citylod/streaming"
+	"citylod/tiles"
+)
+
+func TestMappingsComeAndGoAndOnlyWhatIsReadIsFetched(t *testing.T) {
+	archive, path := testscene.Archive(t, testscene.Estate(30, [2]float64{}), smallTiles), filepath.Join(t.TempDir(), "s.glsl")
+	source := "in float a; in float b; in float unread;\nvec3 shade(Surface s) { return vec3(hasValue(a), hasValue(b), 0); }"
+	if err := os.WriteFile(path, []byte(source), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t, archive, func(o *Options) { o.Style, o.GPU.Log = Style{Shader: path}, nil })
+	ctx, c := t.Context(), Camera{Eye: [3]float64{450, 449, 60}, Target: [3]float64{450, 450, 0}}
+	var fetched int64
+	for i, step := range []struct {
+		change     func() error
+		red, green bool
+		arrays     []string
+	}{
+		{func() error { return nil }, false, false, nil},
+		{func() error { return r.Map(ctx, "unread", "use") }, false, false, nil},
+		{func() error { return r.Map(ctx, "a", "year") }, true, false, []string{"year"}},
+		{func() error { return r.Map(ctx, "b", "year:x") }, true, true, []string{"year"}},
+		{func() error { return r.Unmap(ctx, "a") }, false, true, []string{"year"}},
+		{func() error { return r.UnmapAll(ctx) }, false, false, nil},
+	} {
+		if err := step.change(); err != nil {
+			t.Fatal(err)
+		}
+		picture, s := r.picture(r.Settle(ctx, c))
+		if got := picture.RGBAAt(160, 90); got.R > 128 != step.red || got.G > 128 != step.green || !slices.Equal(r.look.content.Arrays, step.arrays) {
+			t.Errorf("step %d: the roof is %v, with the arrays %v", i, got, r.look.content.Arrays)
+		}
+		if now := s.Streaming.BytesFetched; i == 1 && now != fetched {
+			t.Errorf("mapping an input that is not read fetched %d bytes", now-fetched)
+		} else {
+			fetched = now
+		}
+	}
+	if err := r.Map(ctx, "a", "age"); !errors.Is(err, streaming.ErrContent) || len(r.Style().Mappings) > 0 || r.Renderer().ValidationMessages() > 0 {
+		t.Errorf("%v, leaving %v", err, r.Style())
+	}
+	if record, err := r.Pick(ctx, 160, 90); err != nil || record.ID != "house-15-15" {
+		t.Errorf("picked %+v, %v", record, err)
+	}
+}
+
+func TestANameMayHoldAColon(t *testing.T) {
+	c := catalogue{{Name: "building:levels", Components: 1}, {Name: "wind", Components: 3}, {Name: "wind:x", Components: 1}}
+	for text, want := range map[string]gpu.Source{
+		"building:levels": {Array: "building:levels"}, "building:levels:0": {Array: "building:levels"}, "wind:2": {Array: "wind", Component: 2},
+		"wind:g": {Array: "wind", Component: 1}, "wind:x": {Array: "wind:x"}, "wind:3": {}, "wind:": {}, "building": {}, ":0": {},
+	} {
+		if _, got, err := c.find(text); got != want || (err != nil) != (want == gpu.Source{}) {
+			t.Errorf("%s gives %v, %v", text, got, err)
+		}
+	}
+}
+
+func TestLegendsMatchTheirColours(t *testing.T) {
+	years := &tiles.ArrayInfo{
+		Name: "year", Association: shading.PerFeature, Components: 1, Count: 90,
+		Min: []float64{1050}, Max: []float64{2019}, Low: []float64{1884}, High: []float64{2016},
+	}
+	var by gpu.ColorBy
+	rows := colour(&by, years, [2]float64{}, 100)
+	if got := strings.Join(rows[1].Ticks, " "); got != "≤1880 1950 2020" || by.Min != 1880 || by.Max != 2020 || rows[2].Label != "10" {
+		t.Errorf("%v to %v: %+v", by.Min, by.Max, rows)
+	}
+
+	uses := &tiles.ArrayInfo{Name: "use", Kind: tiles.Text, Components: 1, Others: 5}
+	for i := range 14 {
+		uses.Categories = append(uses.Categories, tiles.Category{Name: string(rune('a' + i)), Value: float32(i), Count: 1})
+	}
+	rows = colour(&by, uses, [2]float64{}, 19)[1:]
+	seen := map[color.RGBA]bool{}
+	for i, row := range rows {
+		if seen[row.Colours[0]] || row.Colours[0] != by.Colors[i] {
+			t.Errorf("%s has the wrong colour, or shares it", row.Text)
+		}
+		seen[row.Colours[0]] = true
+	}
+	if last := rows[len(rows)-1]; last.Text != "other" || last.Label != "8" || by.Colors[len(uses.Categories)] != last.Colours[0] {
+		t.Errorf("%+v", last)
+	}
+}
+
+func TestARoundedRangeHoldsTheRangeAndLittleMore(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		low := rapid.Float64Range(-1e6, 1e6).Draw(t, "low")
+		span := math.Pow(10, rapid.Float64Range(-2, 7).Draw(t, "span"))
+		if from, to, steps := rounded(low, low+span); from > low+1e-6*span || to < low+span*(1-1e-6) || to-from > 1.8*span || steps > 5 {
+			t.Fatalf("%v to %v in %d steps", from, to, steps)
+		}
+	})
+}
+
+func TestTheCardListsEveryAttribute(t *testing.T) {
+	s := selection{id: "b", features: []uint32{1, 2}, record: tiles.Record{
+		ID: "b-0", Type: "BuildingPart", Parent: "b", Attributes: []byte(`{"address":{"street":"A\nB"},"id":12345678901234567890,"list":[1, "x"],"none":null}`),
+	}}
+	var got []string
+	c := newCard(&s)
+	for _, row := range c.panel("").Rows {
+		got = append(got, row.Label+"="+row.Text)
+	}
+	want := []string{"=b", "=BuildingPart b-0, part 1 of 2", "=", "address.street=A\nB", "id=12345678901234567890", `list=[1, "x"]`, "none=null"}
+	if !slices.Equal(got, want) {
+		t.Errorf("%q", got)
+	}
+}
