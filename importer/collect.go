@@ -27,6 +27,10 @@ type collector struct {
 
 	pictures *pictures
 	joined   joined
+	// current is the feature that is being visited.
+	current *result
+	// mostHashes, unless it is 0, is how many features are remembered to find duplicates.
+	mostHashes int
 
 	hashes  map[uint64]struct{}
 	credits []string
@@ -117,6 +121,9 @@ func (c *collector) admit(r *result) error {
 	if _, seen := c.hashes[r.hash]; seen {
 		return c.warn(model.DuplicateObject, 1, r.from, r.ID)
 	}
+	if len(c.hashes) == c.mostHashes {
+		clear(c.hashes)
+	}
 	c.hashes[r.hash] = struct{}{}
 	if err := c.paint(r); err != nil {
 		return err
@@ -190,6 +197,7 @@ func (c *collector) near(p vec.V) bool {
 }
 
 func (c *collector) pass(r *result) error {
+	c.current = r
 	switch err := c.visit(&r.Feature); {
 	case errors.Is(err, tiles.ErrEmpty):
 		return c.warn(model.Degenerate, len(r.Triangles), r.from, r.ID)

@@ -9,6 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/cespare/xxhash/v2"
+
 	"citylod/tiles"
 )
 
@@ -24,48 +26,86 @@ type ImportOptions struct {
 	Flat bool
 	// Title and Attribution are stored in place of what the inputs offer.
 	Title, Attribution string
+	// Work is the folder that holds the import's progress. It must be new, empty, or
+	// that of an earlier import. Empty means a hidden one beside the output.
+	Work string `json:"-"`
 }
 
 // Result describes the archive and the import that made it.
 type Result struct {
 	tiles.Info
 	Report Report `json:"report"`
+	// Resumed says that some of the work was that of an earlier run.
+	Resumed bool `json:"resumed"`
 }
 
 // Import reads the inputs and writes their archive to a path, whole or not at all.
-func Import(ctx context.Context, inputs []string, output string, o ImportOptions) (*Result, error) {
-	if err := checkOutput(inputs, output); err != nil {
+// If it fails or is killed, the next call goes on from where it stopped.
+func Import(ctx context.Context, inputs []string, output string, o ImportOptions) (result *Result, err error) {
+	s, err := begin(ctx, "", inputs, output, o)
+	if err != nil {
 		return nil, err
 	}
-	build := tiles.Options{Grid: o.GridM, CreaseDeg: cmp.Or(o.CreaseDeg, tiles.DefaultCreaseDeg), Workers: o.Workers}
+	defer func() { err = errors.Join(err, s.end(err)) }()
+	resumed := s.folder.Has(readName(0))
+	if err := s.Read(ctx, 0, 1); err != nil {
+		return nil, err
+	}
+	if err := s.Split(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.Build(ctx, 0, 1); err != nil {
+		return nil, err
+	}
+	if result, err = s.merge(ctx); err == nil {
+		result.Resumed = resumed
+	}
+	return result, err
+}
+
+// end removes the work folder, unless the import failed and it holds anything to go on from.
+func (s *Steps) end(failure error) error {
+	if _, hopeless := errors.AsType[finalError](failure); failure != nil && !hopeless && s.folder.Has(readName(0)) {
+		return s.Close()
+	}
+	return s.Remove()
+}
+
+// finalError is a failure that the same inputs and options would meet again.
+type finalError struct{ error }
+
+func (e finalError) Unwrap() error { return e.error }
+
+func (o *ImportOptions) build() tiles.Options {
+	build := tiles.Options{
+		Grid: o.GridM, CreaseDeg: cmp.Or(o.CreaseDeg, tiles.DefaultCreaseDeg),
+		Workers: o.Workers, Memory: o.Memory, TempDir: o.TempDir,
+	}
 	if o.Flat {
 		build.CreaseDeg = 0
 	}
-	if o.Progress != nil {
-		build.Progress = func(done, total int) { o.Progress("building", int64(done), int64(total)) }
+	if progress := o.Progress; progress != nil {
+		build.Progress = func(done, total int) { progress("building", int64(done), int64(total)) }
 	}
-	builder := tiles.NewBuilder(build)
-	report, err := Read(ctx, inputs, o.Options, func(f *tiles.Feature) error {
-		if o.Flat {
-			f.Normals = nil
-		}
-		return builder.Add(f)
-	})
-	if err != nil {
-		return nil, err
+	return build
+}
+
+// workFolder returns the folder for the work on an archive.
+func (o *ImportOptions) workFolder(output string) string {
+	if o.Work != "" {
+		return o.Work
 	}
-	meta := tiles.Metadata{
-		Title: cmp.Or(o.Title, fmt.Sprintf("%.500s", report.Title)), CRS: report.CRS,
-		Attribution: cmp.Or(o.Attribution, fmt.Sprintf("%.1000s", report.Attribution)), Warnings: map[string]int{},
+	if info, err := os.Stat(output); err == nil && !info.Mode().IsRegular() {
+		return filepath.Join(os.TempDir(), fmt.Sprint("citylod-work-", os.Getpid()))
 	}
-	for _, w := range report.Warnings {
-		meta.Warnings[w.Kind] = w.Count
+	if resolved, err := filepath.EvalSymlinks(output); err == nil {
+		output = resolved
 	}
-	info, err := builder.WriteFile(ctx, output, meta)
-	if err != nil {
-		return nil, err
+	name := filepath.Base(output)
+	if len(name) > 200 { // the folder's would be too long
+		name = fmt.Sprintf("%x", xxhash.Sum64String(name))
 	}
-	return &Result{info, *report}, nil
+	return filepath.Join(filepath.Dir(output), "."+name+".work")
 }
 
 // checkOutput finds, before the work, the mistakes that would waste it or destroy an input.

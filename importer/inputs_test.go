@@ -142,7 +142,7 @@ func TestOutputIsWholeOrAbsent(t *testing.T) {
 		kept, _ := os.ReadFile(out)
 		left, _ := os.ReadDir(dir)
 		equal(t, "the old archive is kept", string(kept) == "the old archive", true)
-		equal(t, "files", len(left), 2)
+		equal(t, "files, with the work folder once there is progress", len(left), map[string]int{"reading": 2, "building": 3}[stopAt])
 	}
 	_, err := importer.Import(t.Context(), in, in[0], importer.ImportOptions{})
 	failsWith(t, err, "also an input")

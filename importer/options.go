@@ -54,20 +54,20 @@ type Options struct {
 	// Strict fails at the first fault in the data, instead of counting it.
 	Strict bool
 	// Stdin is read for the input "-".
-	Stdin io.Reader
+	Stdin io.Reader `json:"-"`
 	// Workers is the number of goroutines. Zero means one for each core. It never changes the result.
-	Workers int
+	Workers int `json:"-"`
 	// Memory, unless it is zero, is the limit for the whole import. Reading uses
 	// about half, and keeps the rest of a large file in TempDir. It never changes the result.
-	Memory int64
+	Memory int64 `json:"-"`
 	// TempDir is a folder for temporary files. Empty means the system's.
-	TempDir string
+	TempDir string `json:"-"`
 	// Watch, if set, is called with each path on disk that is read, listed or looked
 	// for in vain, from one goroutine at a time. A path may come more than once.
 	Watch func(path string) `json:"-"`
 	// Progress, if set, is called now and then, from one goroutine at a time.
 	// The stage is "reading", which counts bytes, or "building".
-	Progress func(stage string, done, total int64)
+	Progress func(stage string, done, total int64) `json:"-"`
 }
 
 // ZOffset moves the files whose path or name matches a pattern of [path.Match],

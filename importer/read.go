@@ -24,11 +24,13 @@ import (
 // it on the caller's goroutine, in an order that depends on the inputs alone. The
 // feature's slices are valid only during the call. It is an error if there is no such object.
 func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Feature) error) (*Report, error) {
+	return read(ctx, inputs, o, func(*run) error { return nil }, visit)
+}
+
+// read is [Read] with a run that prepare has seen.
+func read(ctx context.Context, inputs []string, o Options, prepare func(*run) error, visit func(*tiles.Feature) error) (*Report, error) {
 	if err := errors.Join(o.Validate(), crs.Check(o.CRS)); err != nil {
 		return nil, err
-	}
-	if o.Workers <= 0 {
-		o.Workers = runtime.GOMAXPROCS(0)
 	}
 	rows, err := openRows(ctx, o)
 	if err != nil {
@@ -38,6 +40,9 @@ func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Fea
 	r := newRun(o, visit)
 	r.rows = rows
 	defer r.files.Close()
+	if err := prepare(r); err != nil {
+		return nil, err
+	}
 	if err := r.files.Find(ctx, inputs, o.Stdin); err != nil {
 		return nil, err
 	}
@@ -45,7 +50,7 @@ func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Fea
 		return nil, err
 	}
 	r.tally.CRS = r.placer.frame.Name()
-	if r.tally.Features > 0 {
+	if r.tally.Features > 0 && !r.partial {
 		if err := rows.review(r.joined, r.tally, o.Strict); err != nil {
 			return nil, err
 		}
@@ -67,6 +72,7 @@ type run struct {
 	memory  memory
 	rows    *rows // or nil
 	collector
+	partial bool // the inputs are a part of the city, so most rows may match nothing
 
 	work, results chan *batch
 	free          chan *batch
@@ -74,6 +80,9 @@ type run struct {
 }
 
 func newRun(o Options, visit func(*tiles.Feature) error) *run {
+	if o.Workers <= 0 {
+		o.Workers = runtime.GOMAXPROCS(0)
+	}
 	if o.Memory > 0 {
 		o.Workers = min(o.Workers, max(2, int(o.Memory/workerBytes)))
 	}

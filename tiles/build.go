@@ -1,11 +1,15 @@
 package tiles
 
 import (
+	"bytes"
+	"cmp"
 	"context"
-	"errors"
+	"io"
+	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sync/errgroup"
 )
 
@@ -20,32 +24,113 @@ const (
 	leastTriangles = 12
 )
 
-// job is one run of the build.
-type job struct {
-	*Builder
-	*plan
-	grid float64
-
-	climbing atomic.Int32 // workers
-
+// crew is what the jobs of one process share.
+type crew struct {
+	*tree
+	root     *node
+	options  Options
+	store    store
 	pictures pictures
 
-	mu       sync.Mutex
-	done     int
+	workers  int
+	climbing atomic.Int32
+
+	mu          sync.Mutex
+	done, total int // tiles
+}
+
+func newCrew(s store, o Options, t *tree) *crew {
+	return &crew{tree: t, options: o, store: s, workers: o.workers(t.painted), pictures: pictures{budget: min(o.room(32).Bytes, pictureTexels)}}
+}
+
+// job builds one subtree.
+type job struct {
+	*crew
+	top *node
+	// atTop, if set, takes the finished children of top, which then gets no draft.
+	atTop    func([]*built, []*handover) error
+	chunks   *pile
 	warnings map[string]int
 }
 
-// build makes every tile, bottom up. A worker that finishes the last child of a
-// tile goes on to that tile, so only a few meshes are in memory at a time.
-func (j *job) build(ctx context.Context) (*built, error) {
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(j.options.Workers)
-	for _, leaf := range j.leaves {
-		if n := leaf.parent; n != nil && n.children[0] == leaf {
-			group.Go(func() error { return j.climb(groupCtx, n) })
+func (c *crew) newJob(top *node) *job {
+	return &job{crew: c, top: top, chunks: newPile(c.options.room(int64(32 * c.workers))), warnings: map[string]int{}}
+}
+
+// launch starts the work on n, unless that is a leaf, and on all below it. A worker that
+// finishes the last child of a tile goes on to that tile, so only a few meshes are in memory at a time.
+func (j *job) launch(ctx context.Context, group *errgroup.Group, n *node) {
+	idle := func(n *node) bool { return len(n.children) == 0 && n.given == nil }
+	switch busy := slices.DeleteFunc(slices.Clone(n.children), idle); {
+	case idle(n) || ctx.Err() != nil:
+	case n.given != nil || len(busy) == 0:
+		group.Go(func() error { return j.climb(ctx, n) })
+	default:
+		n.waiting.Store(int32(len(busy)))
+		for _, child := range busy {
+			j.launch(ctx, group, child)
 		}
 	}
-	if err := group.Wait(); err != nil {
+}
+
+// climb drafts n, then each ancestor that has nothing else to wait for.
+func (j *job) climb(ctx context.Context, n *node) (err error) {
+	j.climbing.Add(1)
+	defer j.climbing.Add(-1)
+	for ctx.Err() == nil {
+		if n.given != nil {
+			err = n.given(j, n)
+		} else {
+			err = j.rise(n)
+		}
+		if err != nil || n == j.top || n.parent.waiting.Add(-1) > 0 {
+			return err
+		}
+		n = n.parent
+	}
+	return ctx.Err()
+}
+
+// rise finishes the children of n, and drafts n.
+func (j *job) rise(n *node) error {
+	fresh := slices.DeleteFunc(slices.Clone(n.children), func(child *node) bool { return child.tile != nil })
+	group, errs := make([]*reduction, len(fresh)), make([]error, len(fresh))
+	j.each(len(group), func(i int) { group[i], errs[i] = j.start(fresh[i]) })
+	if err := cmp.Or(errs...); err != nil {
+		return err
+	}
+	share, shares := j.share(group), []float64(nil)
+	if len(fresh) < len(n.children) {
+		share, shares = keptShares(fresh, group)
+	}
+	stalled := j.reduce(group, share, 0)
+	tiles, handovers, err := j.finishAll(group)
+	if err != nil {
+		return err
+	}
+	for i, child := range fresh {
+		if child.tile, child.handover, tiles[i].notes.stalled = tiles[i], handovers[i], stalled; shares != nil {
+			tiles[i].notes.share = float32(shares[i])
+		}
+	}
+	tiles, handovers = nil, nil
+	for _, child := range n.children {
+		tiles, handovers = append(tiles, child.tile), append(handovers, child.handover)
+		child.tile, child.handover = nil, nil
+	}
+	if n == j.top && j.atTop != nil {
+		return j.atTop(tiles, handovers)
+	}
+	n.draft = j.parent(n, tiles, handovers)
+	return nil
+}
+
+// build makes every tile up to the root.
+func (j *job) build(ctx context.Context) (*built, error) {
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(j.workers)
+	j.launch(groupCtx, group, j.root)
+	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
 		return nil, err
 	}
 	r, err := j.start(j.root)
@@ -65,12 +150,12 @@ func (j *job) build(ctx context.Context) (*built, error) {
 		if stalled || r.triangles <= baseTriangles || small && !r.simplifier.Thinned() {
 			break
 		}
-		j.nodes++
-		d, err := j.draftParent(j.root, []*reduction{r})
+		j.total++
+		children, handovers, err := j.finishAll([]*reduction{r})
 		if err != nil {
 			return nil, err
 		}
-		if r = newReduction(d); 10*r.triangles > 9*before {
+		if r = newReduction(j.parent(j.root, children, handovers)); 10*r.triangles > 9*before {
 			break // blocks did not help
 		}
 	}
@@ -80,7 +165,7 @@ func (j *job) build(ctx context.Context) (*built, error) {
 // each calls do for 0 to n-1: side by side if workers are idle, as they are near the root.
 func (j *job) each(n int, do func(i int)) {
 	var group errgroup.Group
-	group.SetLimit(max(j.options.Workers-int(j.climbing.Load()), 0))
+	group.SetLimit(max(j.workers-int(j.climbing.Load()), 0))
 	for i := range n {
 		if i == n-1 || !group.TryGo(func() error { do(i); return nil }) {
 			do(i)
@@ -99,46 +184,23 @@ func (j *job) start(n *node) (r *reduction, err error) {
 	return newReduction(d), nil
 }
 
-// climb finishes the children of n and drafts n, then does the same for each
-// ancestor that has nothing else to wait for.
-func (j *job) climb(ctx context.Context, n *node) (err error) {
-	j.climbing.Add(1)
-	defer j.climbing.Add(-1)
-	for ctx.Err() == nil {
-		group, errs := make([]*reduction, len(n.children)), make([]error, len(n.children))
-		j.each(len(group), func(i int) { group[i], errs[i] = j.start(n.children[i]) })
-		if err := errors.Join(errs...); err != nil {
-			return err
-		}
-		if j.reduce(group, j.share(group), 0) {
-			j.warn("stalled_tile", len(group))
-		}
-		if n.draft, err = j.draftParent(n, group); err != nil {
-			return err
-		}
-		if n = n.parent; n == nil || n.waiting.Add(-1) > 0 {
-			return nil
-		}
+// finished moves a tile's chunks out of memory, and counts it as done.
+func (j *job) finished(b *built, h *handover) error {
+	offset, err := j.chunks.add(io.MultiReader(bytes.NewReader(bytes.Join(b.chunks, nil)), bytes.NewReader(b.extras)))
+	for i, data := range b.chunks {
+		b.Levels[i].Chunk = Chunk{offset, uint32(len(data)), xxhash.Sum64(data)}
+		offset += int64(len(data))
 	}
-	return ctx.Err()
-}
-
-// draftParent finishes tiles that have been reduced, and drafts n to stand in for them.
-func (j *job) draftParent(n *node, group []*reduction) (*draft, error) {
-	children, handovers, err := j.finishAll(group)
-	if err != nil {
-		return nil, err
+	for _, c := range b.extraPlaces() {
+		c.Offset += offset
 	}
-	return j.parent(n, children, handovers), nil
-}
-
-// finished counts a tile as done.
-func (j *job) finished() {
+	b.chunks, b.extras, b.from, b.notes = nil, nil, j.chunks, notesOf(h, len(b.children) == 0)
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if j.done++; j.options.Progress != nil {
-		j.options.Progress(j.done, j.nodes)
+		j.options.Progress(j.done, j.total)
 	}
+	return err
 }
 
 // warn counts trouble of some kind.

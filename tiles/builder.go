@@ -1,17 +1,17 @@
 package tiles
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"math"
+	"io"
 	"runtime"
-	"slices"
 
-	"citylod/internal/arrays"
-	"citylod/internal/table"
+	"citylod/internal/atomicfile"
+	"citylod/internal/spill"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
-	"citylod/shading"
 )
 
 // DefaultCreaseDeg is the crease angle that suits most cities.
@@ -30,165 +30,165 @@ type Options struct {
 	CreaseDeg float64
 	// TileTriangles is about how many triangles a leaf tile has; 0 is 20,000.
 	TileTriangles int
-	// Workers is the number of goroutines; 0 is one for each core. It does not
-	// affect the bytes written.
+
+	// The options below do not affect the bytes written.
+
+	// Workers is the most goroutines at work; 0 is one for each core.
 	Workers int
+	// Memory is about the most bytes to hold, whatever the city's size. The rest goes to
+	// files without a name in TempDir, or else in the system's temporary folder.
+	// 0 is 1 GiB, and what the workers need.
+	Memory  int64
+	TempDir string
 	// Progress, if set, is called as tiles are finished, by one goroutine at a time.
 	Progress func(done, total int)
+}
+
+// room returns a share of the memory.
+func (o *Options) room(share int64) spill.Room {
+	return spill.Room{Bytes: int(min(cmp.Or(max(o.Memory, 0), 1<<30)/share, 1<<30)), Dir: o.TempDir}
+}
+
+// workers returns how many fit in the memory.
+func (o *Options) workers(painted bool) int {
+	n, each := o.Workers, int64(96<<20)
+	if n <= 0 {
+		n = runtime.GOMAXPROCS(0)
+	}
+	if painted {
+		each *= 2
+	}
+	if o.Memory > 0 {
+		n = min(n, int(max(o.Memory/each, 1)))
+	}
+	return n
 }
 
 // Builder collects features and writes them as an archive, once. The same features
 // in the same order give the same bytes. It is not safe for concurrent use.
 type Builder struct {
 	options Options
-	// Positions are kept as multiples of step from origin, the first one added.
-	origin vec.V
-	step   float64
-	// common divides every coordinate so far, and 10.
-	common    int32
-	parts     []part
-	records   []table.Entry // in the order added
-	grounds   []int32       // each feature's lowest height
-	triangles int
-	area      float64
-	bounds    box
-	images    map[imageKey][]byte
-	summaries arrays.Summaries
+	batchSummary
+	// fixed says that the origin is settled. Otherwise the first feature's first point is taken.
+	fixed bool
+	// snap, if it is above 1, is the number of steps that every coordinate must be a multiple of.
+	snap    int32
+	snapped int // features that had to be moved for that
 
-	welder topo.Welder
-	index  []uint32
+	out     blockWriter
+	file    *spill.Buffer // what out writes to, unless that is a batch of a [Work]
+	records spill.Buffer
+	entries *spill.List[entry]
+	images  map[imageKey]block // the latest
+	pending *pending
+
+	welder         topo.Welder
+	index          []uint32
+	parts          []part
+	packed, record fields
 }
 
 // NewBuilder returns an empty builder.
 func NewBuilder(o Options) *Builder {
-	b := &Builder{options: o, step: o.Grid, common: 1, bounds: emptyBox, images: map[imageKey][]byte{}}
-	if o.Grid <= 0 {
+	file := &spill.Buffer{Room: o.room(16)}
+	b := newBuilder(o, file)
+	b.file = file
+	return b
+}
+
+func newBuilder(o Options, out io.Writer) *Builder {
+	b := &Builder{
+		options: o, out: blockWriter{w: out}, images: map[imageKey]block{},
+		records: spill.Buffer{Room: o.room(128)}, entries: spill.NewList[entry](o.room(128)),
+	}
+	if b.lattice = (lattice{step: o.Grid, common: 1, extent: emptySpan}); o.Grid <= 0 {
 		b.step, b.common = 0.001, 10
-	}
-	if o.TileTriangles <= 0 {
-		b.options.TileTriangles = 20_000
-	}
-	if o.Workers <= 0 {
-		b.options.Workers = runtime.GOMAXPROCS(0)
 	}
 	return b
 }
 
 // Add copies a feature onto the grid, without the triangles that have no area
-// there. After an error the builder is as it was.
+// there. A feature that is refused leaves the builder as it was.
 func (b *Builder) Add(f *Feature) error {
+	if b.entries == nil {
+		return errUsedUp
+	}
+	if b.pending != nil && b.pending.id != f.ID {
+		b.endFeature()
+	}
+	whole, err := b.admit(f)
+	if err == nil {
+		b.addPiece(f, whole)
+	}
+	if !f.Continues && b.pending != nil {
+		b.endFeature()
+	}
+	return cmp.Or(b.err(), err)
+}
+
+var errUsedUp = errors.New("a builder writes only once")
+
+// admit checks a feature, and returns it as one part. If it succeeds, the lattice has room for that.
+func (b *Builder) admit(f *Feature) (part, error) {
 	if err := f.check(); err != nil {
-		return fmt.Errorf("feature %q: %w", f.ID, err)
+		return part{}, fmt.Errorf("feature %q: %w", f.ID, err)
 	}
 	if len(f.Triangles) == 0 {
-		return ErrEmpty
+		return part{}, ErrEmpty
 	}
-	if len(b.records) == 0 {
+	if !b.fixed {
 		b.origin = vec.Of(f.Positions[f.Triangles[0][0]])
 	}
-	whole, area, err := b.quantise(f)
-	if err != nil {
-		return fmt.Errorf("feature %q: %w", f.ID, err)
+	whole, snapped, err := b.quantise(f)
+	if err == nil && len(whole.triangles) == 0 {
+		return whole, ErrEmpty
 	}
-	if len(whole.triangles) == 0 {
-		return ErrEmpty
-	}
-	bounds := boxOf(whole.positions)
-	b.bounds.join(bounds)
-	b.grounds = append(b.grounds, bounds.lo[2])
+	l, bounds := b.lattice, boxOf(whole.positions)
 	for _, p := range whole.positions {
-		for c := b.common; c > 1 && (p[0]%c|p[1]%c|p[2]%c) != 0; c = b.common {
-			b.common = gcd(gcd(gcd(c, p[0]), p[1]), p[2])
+		for c := l.common; c > 1 && (p[0]%c|p[1]%c|p[2]%c) != 0; c = l.common {
+			l.common = gcd(gcd(gcd(c, p[0]), p[1]), p[2])
 		}
 	}
-	lo, hi := b.origin.Add(vec.OfGrid(bounds.lo).Scale(b.step)), b.origin.Add(vec.OfGrid(bounds.hi).Scale(b.step))
-	record := table.Entry{Record: table.Record(f.Record), Box: table.Box{Min: [2]float64{lo.X, lo.Y}, Max: [2]float64{hi.X, hi.Y}}}
-	record.Attributes = slices.Clone(record.Attributes)
-	for _, p := range f.Paints {
-		if _, known := b.images[p.Image.key]; !known {
-			b.images[p.Image.key] = p.Image.data
-		}
+	if err == nil {
+		own := lattice{step: l.step, common: 1, extent: span{whole.anchor.plus(bounds.lo), whole.anchor.plus(bounds.hi)}}
+		l.extent = l.extent.with(own.extent)
+		err = cmp.Or(own.check(), l.check())
 	}
-	if whole.dress != nil {
-		b.summaries.Add(whole.dress.arrays)
+	if err != nil {
+		return whole, fmt.Errorf("feature %q: %w", f.ID, err)
 	}
-	whole.feature = uint32(len(b.records))
-	b.records, b.parts = append(b.records, record), b.divide(b.parts, whole)
-	b.triangles, b.area = b.triangles+len(whole.triangles), b.area+area*b.step*b.step
-	return nil
+	if b.lattice, b.fixed = l, true; snapped {
+		b.snapped++
+	}
+	return whole, nil
 }
 
-func gcd(a, b int32) int32 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return max(a, -a)
-}
-
-func (f *Feature) check() error {
-	if n := len(f.Triangles); len(f.Materials) != n || len(f.Normals) != n && len(f.Normals) != 0 {
-		return fmt.Errorf("it has %d triangles, %d materials and %d normals", n, len(f.Materials), len(f.Normals))
-	}
-	if err := table.Check(table.Record(f.Record)); err != nil {
+// WriteFile builds the archive and puts it at path whole, or not at all.
+func (b *Builder) WriteFile(ctx context.Context, path string, meta Metadata) (info Info, err error) {
+	err = atomicfile.Write(path, func(w io.Writer) error {
+		info, err = b.Write(ctx, w, meta)
 		return err
-	}
-	for i, t := range f.Triangles {
-		if int(max(t[0], t[1], t[2])) >= len(f.Positions) {
-			return fmt.Errorf("triangle %d is %v, but there are %d positions", i, t, len(f.Positions))
-		}
-	}
-	for i, normals := range f.Normals {
-		for _, n := range normals {
-			if u, v := n.Coordinates(); max(u, -u, v, -v) > shading.NormalSteps {
-				return fmt.Errorf("triangle %d has a normal that shading.NormalOf did not make", i)
-			}
-		}
-	}
-	return f.checkDress()
+	})
+	return info, err
 }
 
-// quantise returns f welded on the grid, and its area in squared steps.
-func (b *Builder) quantise(f *Feature) (p part, area float64, err error) {
-	const unseen, reach = math.MaxUint32, 1 << 29
-	b.welder.Reset(len(f.Positions))
-	b.index = topo.Filled(b.index, len(f.Positions), unseen)
-	p.triangles, p.materials = make([]shading.Triangle, 0, len(f.Triangles)), make([]shading.Material, 0, len(f.Triangles))
-	var up float64
-	var kept []int32
-	for i, t := range f.Triangles {
-		for k, v := range t {
-			if b.index[v] == unseen {
-				at := vec.Of(f.Positions[v]).Sub(b.origin).Scale(1 / b.step)
-				if !(math.Abs(at.X) < reach && math.Abs(at.Y) < reach && math.Abs(at.Z) < reach) {
-					return p, 0, fmt.Errorf("its point %v is over %.0f km from the city's first, which is too far for a grid of %g m; leave it out, or choose a coarser grid",
-						f.Positions[v], reach*b.step/1000, b.step)
-				}
-				b.index[v] = b.welder.Index(shading.Point{round(at.X), round(at.Y), round(at.Z)})
-			}
-			t[k] = b.index[v]
-		}
-		at := b.welder.Points
-		n := vec.Normal(vec.OfGrid(at[t[0]]), vec.OfGrid(at[t[1]]), vec.OfGrid(at[t[2]]))
-		if n == (vec.V{}) {
-			continue
-		}
-		area, up = area+n.Len()/2, up+n.Z/2
-		p.triangles, p.materials = append(p.triangles, t), append(p.materials, f.Materials[i])
-		if len(f.Normals) > 0 {
-			p.normals = append(p.normals, f.Normals[i])
-		}
-		if f.dressed() {
-			kept = append(kept, int32(i))
-		}
+// Write builds the archive and writes it to w. It uses the builder up.
+func (b *Builder) Write(ctx context.Context, w io.Writer, meta Metadata) (Info, error) {
+	if b.entries == nil || b.file == nil {
+		return Info{}, errUsedUp
 	}
-	if f.dressed() {
-		p.dress = newDress(f, kept)
+	s := newScratch(b.options.room(16))
+	defer s.close()
+	defer b.file.Close()
+	if err := b.seal(); err != nil {
+		return Info{}, err
 	}
-	p.positions = append(p.positions, b.welder.Points...)
-	p.sheet = isSheet(up, area)
-	return p, area, nil
+	s.adopt(batchName(0), b.file)
+	if err := plan(ctx, s, b.options, 1, nil); err != nil {
+		return Info{}, err
+	}
+	if err := buildRegions(ctx, s, b.options, 0, 1); err != nil {
+		return Info{}, err
+	}
+	return mergeRegions(ctx, s, b.options, w, meta, nil)
 }
-
-// round takes halves up, with a margin, so that rounding noise in the coordinates
-// of a far-away city does not change the result.
-func round(x float64) int32 { return int32(math.Floor(x + 0.501)) }

@@ -17,8 +17,13 @@ const distantTier = 2
 // draft is a tile's finest level, ready to be simplified. Lengths are in grid units.
 type draft struct {
 	layer
-	pinned []bool
-	shift  uint8
+	// seams are those with tiles outside it, and pinned marks their positions.
+	seams   []seam
+	pinned  []bool
+	grounds grounds
+	// slack is how far the probes may lie from full detail. It is 0 except in an update.
+	slack float64
+	shift uint8
 	// tier is how many times the triangles have been reduced since the leaves.
 	tier int
 	// merged says that the buildings are blocks.
@@ -55,32 +60,33 @@ func (d *draft) options() pmesh.Options {
 
 // leaf drafts a tile of full detail.
 func (j *job) leaf(n *node) (*draft, error) {
+	cargo, err := j.loadLeaf(n)
+	if err != nil {
+		return nil, err
+	}
 	var vertices, triangles int
-	for _, it := range n.items {
-		vertices, triangles = vertices+len(j.parts[it.index].positions), triangles+len(j.parts[it.index].triangles)
+	for _, p := range cargo.parts {
+		vertices, triangles = vertices+len(p.positions), triangles+len(p.triangles)
 	}
 	all := newLayer(vertices, triangles, false)
 	m := all.mesh
-	var worn wardrobe
+	worn := wardrobe{image: cargo.image}
 	// Parts that lack normals come first, so that one pass finds all their creases.
 	for _, hasNormals := range []bool{false, true} {
-		for _, it := range n.items {
-			p := &j.parts[it.index]
+		for i := range cargo.parts {
+			p := &cargo.parts[i]
 			if (p.normals != nil) != hasNormals {
 				continue
 			}
 			base := uint32(len(m.Positions))
-			for _, at := range p.positions {
-				m.Positions = append(m.Positions, shading.Point{at[0] / j.common, at[1] / j.common, at[2] / j.common})
-			}
+			m.Positions = append(m.Positions, p.positions...)
 			for i, t := range p.triangles {
 				m.Triangles = append(m.Triangles, shading.Triangle{base + t[0], base + t[1], base + t[2]})
-				m.Faces = append(m.Faces, shading.Face{Feature: j.number[p.feature], Material: p.materials[i]})
+				m.Faces = append(m.Faces, shading.Face{Feature: p.feature, Material: p.materials[i]})
 				all.sheet = append(all.sheet, p.sheet)
 			}
 			m.CornerNormals = append(m.CornerNormals, p.normals...)
 			worn.add(p.dress, len(p.triangles))
-			*p = part{}
 		}
 		if !hasNormals {
 			m.CornerNormals = shading.Creases(m.Positions, m.Triangles, j.options.CreaseDeg)
@@ -88,7 +94,7 @@ func (j *job) leaf(n *node) (*draft, error) {
 	}
 	all.weight, all.arrays = all.weight[:triangles], worn.arrays()
 	welded, from := shading.Partition(m)
-	d := &draft{layer: all.reordered(welded, from)}
+	d := &draft{layer: all.reordered(welded, from), seams: cargo.seams, grounds: cargo.grounds}
 	if err := j.paintLeaf(d, &worn, from); err != nil {
 		return nil, err
 	}
@@ -96,13 +102,14 @@ func (j *job) leaf(n *node) (*draft, error) {
 	d.weight, d.floor = visibility.Weights, max(visibility.Gap, 0.5)
 	d.fullPlan, d.fullCover = d.cover()
 	d.probes = deviation.NewProbes(d.surface(), visibility.Shows)
-	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
+	d.pin()
 	return d, nil
 }
 
 // parent drafts the tile that stands in for finished ones.
 func (j *job) parent(n *node, children []*built, handovers []*handover) *draft {
 	d := &draft{children: children}
+	d.inherit(n, handovers)
 	var bases, finest []layer
 	var probes []deviation.Probes
 	var referenceError float64
@@ -135,6 +142,6 @@ func (j *job) parent(n *node, children []*built, handovers []*handover) *draft {
 			d.probes.Keep(shown)
 		}
 	}
-	d.pinned = j.pinned(n, d.mesh.Positions, j.common)
+	d.pin()
 	return d
 }

@@ -1,6 +1,7 @@
 package tiles
 
 import (
+	"io"
 	"math"
 
 	"github.com/cespare/xxhash/v2"
@@ -17,6 +18,9 @@ type built struct {
 	// extras holds the other chunks. Their offsets in the tile count from its start.
 	extras   []byte
 	children []*built
+	// Once the tile is finished its chunks are in from, at the offsets that it gives.
+	from  io.ReaderAt
+	notes notes
 }
 
 func (b *built) addExtra(data []byte) Chunk {
@@ -37,6 +41,10 @@ type handover struct {
 	fullPlan, fullCover float64
 	// baseError and finestError are those of the shape. stated is the base's with its texels.
 	baseError, finestError, stated float64
+	// seams, grounds and slack are as in a draft.
+	seams   []seam
+	grounds grounds
+	slack   float64
 }
 
 // finishAll encodes sibling tiles.
@@ -67,6 +75,7 @@ func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) 
 	if r.survey != nil {
 		r.survey.Reshade(r.mesh, func(t int) bool { return r.merged && !r.sheet[t] })
 	}
+	r.allowForSlack()
 	coats := j.coats(r, coarsest)
 	chunks, err := r.simplifier.Encode()
 	if err != nil {
@@ -75,6 +84,7 @@ func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) 
 	h := &handover{
 		base: r.base(), finest: r.layer, probes: r.gauge.Probes(), tier: r.tier, merged: r.merged, thinned: r.simplifier.Thinned(),
 		fullPlan: r.fullPlan, fullCover: r.fullCover, baseError: r.errors[len(r.errors)-1], finestError: r.errors[0],
+		seams: r.seams, grounds: r.grounds.of(r.mesh), slack: r.slack,
 	}
 	b, list := &built{children: r.children}, stages(r.errors, coats)
 	repeats := make([]int, len(chunks))
@@ -109,8 +119,7 @@ func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) 
 		r.bounds.join(box{child.Min, child.Max})
 	}
 	b.Min, b.Max = r.bounds.lo, r.bounds.hi
-	j.finished()
-	return b, h, nil
+	return b, h, j.finished(b, h)
 }
 
 // metres converts an error from grid units, rounding up to a tenth of a millimetre.

@@ -46,11 +46,11 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 		const margin, mostPlan = 1.12, 1.6
 		spread = min(max(margin*d.fullCover/cover, 1), mostPlan*d.fullPlan/plan)
 	}
-	rival := j.merge(detail, side, spread, target)
+	rival := d.merge(detail, side, spread, target)
 	// Blocks that stand apart thin out as houses do. Larger cells make fewer.
 	for try := 0; try < 4 && 2*len(rival.sheet) > 3*target; try++ {
 		side *= 1.2 * math.Sqrt(float64(len(rival.sheet))/float64(target))
-		rival = j.merge(detail, side, spread, target)
+		rival = d.merge(detail, side, spread, target)
 	}
 	if len(rival.sheet) == 0 {
 		return
@@ -86,14 +86,14 @@ func roughly(m *shading.Mesh, o pmesh.Options, triangles int) ([]shading.Point, 
 
 // merge returns the buildings of detail as blocks of the given number of triangles,
 // or of more if they thin out first.
-func (j *job) merge(detail layer, side, spread float64, triangles int) *draft {
-	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Sheet: detail.sheet, Spread: spread, Ground: j.groundOf}, side)
+func (d *draft) merge(detail layer, side, spread float64, triangles int) *draft {
+	cells, shift := blocks.Merge(&blocks.Source{Mesh: detail.mesh, Weights: detail.weight, Sheet: detail.sheet, Spread: spread, Ground: d.grounds.lookUp()}, side)
 	raw := draft{layer: layer{mesh: cells, weight: exposures(cells), sheet: make([]bool, len(cells.Triangles))}, shift: shift, merged: true}
 	at, left := roughly(cells, raw.options(), triangles)
 	merged := raw.moved(at, left, func(int) bool { return true })
 	for t, v := range merged.mesh.Triangles {
-		d := vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]]))
-		normal := shading.NormalOf(d.X, d.Y, d.Z)
+		n := vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]]))
+		normal := shading.NormalOf(n.X, n.Y, n.Z)
 		merged.mesh.CornerNormals[t] = [3]shading.Normal{normal, normal, normal}
 	}
 	merged.weight = exposures(merged.mesh)
@@ -107,5 +107,3 @@ func exposures(m *shading.Mesh) []float32 {
 	}
 	return weights
 }
-
-func (j *job) groundOf(feature uint32) int32 { return j.grounds[j.order[feature]] / j.common }

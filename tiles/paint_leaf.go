@@ -10,6 +10,7 @@ import (
 type wardrobe struct {
 	dresses   []*dress // nil for a part that has none
 	triangles []int
+	image     func(imageKey) ([]byte, error) // returns its file
 }
 
 func (w *wardrobe) add(d *dress, triangles int) {
@@ -73,7 +74,7 @@ func (j *job) paintLeaf(d *draft, w *wardrobe, from []int32) error {
 		if users[i] == nil {
 			continue
 		}
-		picture, err := j.pictures.decode(p.image)
+		picture, err := j.pictures.decode(p.image, w.image)
 		if err != nil {
 			return err
 		}
@@ -87,8 +88,10 @@ func (j *job) paintLeaf(d *draft, w *wardrobe, from []int32) error {
 				mean |= shading.Baked
 			}
 			for _, t := range triangles {
-				m := &d.mesh.Faces[t].Material
-				*m = *m&shading.TwoSided | mean
+				// One that an update paints again keeps the colour that it had.
+				if m := &d.mesh.Faces[t].Material; *m&mean&shading.Baked == 0 {
+					*m = *m&shading.TwoSided | mean
+				}
 			}
 		})
 	}

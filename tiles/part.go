@@ -23,7 +23,9 @@ const (
 // part is what goes whole into one tile: a feature, a piece of one that sprawls,
 // or a patch of a large surface.
 type part struct {
-	feature uint32
+	feature uint32 // its number in the archive, once the part is in a leaf
+	// Until then its positions count steps from anchor, rather than grid units.
+	anchor anchor
 	// sheet is set for terrain, roads and water, and for whatever was cut. Sheets
 	// are pinned where they meet other tiles, and never become blocks.
 	sheet     bool
@@ -54,6 +56,11 @@ func (b *box) join(other box) {
 	}
 }
 
+func (b box) meets(other box) bool {
+	return b.lo[0] <= other.hi[0] && other.lo[0] <= b.hi[0] && b.lo[1] <= other.hi[1] && other.lo[1] <= b.hi[1] &&
+		b.lo[2] <= other.hi[2] && other.lo[2] <= b.hi[2]
+}
+
 func (b *box) longestAxis() (axis int, length int32) {
 	for k := range b.lo {
 		if side := b.hi[k] - b.lo[k]; side > length {
@@ -80,6 +87,11 @@ func (b *Builder) divide(parts []part, whole part) []part {
 	if b.fits(&whole) {
 		return append(parts, whole)
 	}
+	return b.separate(parts, whole)
+}
+
+// separate appends a feature's connected pieces, and cuts up those that are too large.
+func (b *Builder) separate(parts []part, whole part) []part {
 	if whole.normals == nil {
 		whole.normals = shading.Creases(whole.positions, whole.triangles, b.options.CreaseDeg)
 	}
@@ -149,7 +161,7 @@ func (p *part) pieces() (pieces [][]uint32) {
 // extract returns some triangles of p, which has normals, as a part of their own.
 func (b *Builder) extract(p *part, triangles []uint32) part {
 	n := len(triangles)
-	out := part{feature: p.feature, triangles: make([]shading.Triangle, n), materials: make([]shading.Material, n), normals: make([][3]shading.Normal, n)}
+	out := part{anchor: p.anchor, triangles: make([]shading.Triangle, n), materials: make([]shading.Material, n), normals: make([][3]shading.Normal, n)}
 	out.dress = p.dress.pick(triangles)
 	b.welder.Reset(min(3*n, len(p.positions)))
 	for i, t := range triangles {

@@ -13,8 +13,7 @@ const pictureTexels = 24 << 20
 
 // pictures decodes source images for leaves. It is safe for concurrent use.
 type pictures struct {
-	// file returns the bytes of an image.
-	file func(imageKey) ([]byte, error)
+	budget int // texels, at most pictureTexels
 
 	mu     sync.Mutex
 	recent []*picture // the latest last
@@ -28,8 +27,8 @@ type picture struct {
 	err    error
 }
 
-// decode returns an image, or nil if its bytes are damaged. An error is the store's.
-func (c *pictures) decode(key imageKey) (image.Image, error) {
+// decode returns an image, or nil if its bytes are damaged. An error is that of file.
+func (c *pictures) decode(key imageKey, file func(imageKey) ([]byte, error)) (image.Image, error) {
 	p := &picture{key: key}
 	c.mu.Lock()
 	if i := slices.IndexFunc(c.recent, func(p *picture) bool { return p.key == key }); i >= 0 {
@@ -39,7 +38,7 @@ func (c *pictures) decode(key imageKey) (image.Image, error) {
 	c.recent = append(c.recent, p)
 	c.mu.Unlock()
 	p.once.Do(func() {
-		data, err := c.file(key)
+		data, err := file(key)
 		if err != nil {
 			p.err = fmt.Errorf("reading a stored image: %w", err)
 			return
@@ -53,7 +52,7 @@ func (c *pictures) decode(key imageKey) (image.Image, error) {
 		defer c.mu.Unlock()
 		p.texels, texels = texels, 0
 		for i := len(c.recent) - 2; i >= 0; i-- {
-			if texels += c.recent[i].texels; texels > pictureTexels {
+			if texels += c.recent[i].texels; texels > c.budget {
 				c.recent = slices.Delete(c.recent, 0, i+1)
 				break
 			}

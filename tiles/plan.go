@@ -2,177 +2,163 @@ package tiles
 
 import (
 	"cmp"
+	"context"
+	"errors"
+	"io"
+	"math"
 	"slices"
-	"sync/atomic"
 
-	"citylod/internal/topo"
-	"citylod/shading"
+	"citylod/internal/spill"
 )
 
-// item is a weighted point that stands for a part or a triangle.
-type item struct {
-	centre        shading.Point
-	index, weight uint32
-}
+// defaultTileTriangles is what [Options.TileTriangles] is, unless it is set.
+const defaultTileTriangles = 20_000
 
-// splitEvenly cuts items into at most n compact groups of about equal weight.
-func splitEvenly(items []item, n int) [][]item {
-	if n = min(n, len(items)); n <= 1 {
-		return [][]item{items}
+// plan divides the parts of some batches into a tree, and numbers the features. If
+// keep is set, it says which features of each batch to take.
+func plan(ctx context.Context, s store, o Options, batches int, keep func(batch, feature int) bool) error {
+	t, err := newTree(s, batches)
+	if err != nil {
+		return err
 	}
-	bounds, total := emptyBox, 0
-	for _, it := range items {
-		bounds.add(it.centre)
-		total += int(it.weight)
+	t.leafTriangles = cmp.Or(max(o.TileTriangles, 0), defaultTileTriangles)
+	list, weight, parts := spill.NewList[entry](o.room(32)), 0, 0
+	defer list.Close()
+	for batch := 0; batch < batches && err == nil; batch++ {
+		err = cmp.Or(ctx.Err(), eachEntry(s, batch, &t.frame, func(e *entry) {
+			if keep == nil || keep(batch, int(e.feature)) {
+				e.order, weight, parts = uint32(parts), weight+int(e.weight), parts+1
+				list.Add(*e)
+			}
+		}))
 	}
-	axis, _ := bounds.longestAxis()
-	slices.SortFunc(items, func(a, b item) int {
-		if c := cmp.Compare(a.centre[axis], b.centre[axis]); c != 0 {
-			return c
-		}
-		return cmp.Compare(a.index, b.index)
-	})
-	at := 1
-	for before := int(items[0].weight); at < len(items)-1 && before+int(items[at].weight)/2 < total*(n/2)/n; at++ {
-		before += int(items[at].weight)
+	switch err = cmp.Or(err, list.Err()); {
+	case err != nil:
+		return err
+	case parts == 0:
+		return ErrEmpty
+	case int64(parts) > math.MaxUint32:
+		return errors.New("the city has more than 4,294,967,295 parts; import it as several")
 	}
-	return append(splitEvenly(items[:at], n/2), splitEvenly(items[at:], n-n/2)...)
-}
-
-// node is a tile to be built. All leaves are equally deep and about equally
-// large, so the tiles of one height have similar errors.
-type node struct {
-	parent   *node
-	children []*node
-	items    []item // a leaf's parts
-	// The leaves under the node are numbered from firstLeaf to lastLeaf.
-	firstLeaf, lastLeaf uint32
-
-	waiting atomic.Int32 // children that are parents and have no draft yet
-	draft   *draft
-}
-
-// plan is the tree, and what its tiles must agree on.
-type plan struct {
-	root          *node
-	leaves        []*node
-	nodes         int
-	leafTriangles int
-	// number gives each feature's number in the archive, by the order added, and
-	// order is its inverse. Neighbours have nearby numbers, which saves bytes.
-	number, order []uint32
-	// seams are the points where a sheet meets another leaf, with the lowest and
-	// highest leaf that has each.
-	seams  topo.Welder
-	shared [][2]uint32
-}
-
-func (b *Builder) plan() *plan {
-	items := make([]item, len(b.parts))
-	weight := 0
-	for i := range b.parts {
-		items[i] = item{b.parts[i].centre, uint32(i), uint32(b.parts[i].weight())}
-		weight += int(items[i].weight)
-	}
-	size := b.options.TileTriangles
-	leaves, span := (weight+size-1)/size, 1
-	for span < leaves {
+	span := 1
+	for span*t.leafTriangles < weight {
 		span *= 4
 	}
-	p := &plan{leafTriangles: size, number: topo.Filled(nil, len(b.records), ^uint32(0))}
-	p.root = p.grow(items, span)
-	for _, leaf := range p.leaves {
-		for _, it := range leaf.items {
-			if feature := b.parts[it.index].feature; p.number[feature] == ^uint32(0) {
-				p.number[feature], p.order = uint32(len(p.order)), append(p.order, feature)
-			}
+	return s.write(treeName, func(w io.Writer) error {
+		p := planner{ctx: ctx, room: o.room(8), leafTriangles: t.leafTriangles, out: blockWriter{w: w}, numbers: map[[2]uint32]uint32{}}
+		if t.top, err = p.growList(list, span); err != nil {
+			return err
 		}
-	}
-	p.findSeams(b.parts)
-	return p
+		return putLast(&p.out, t)
+	})
 }
 
-// grow plans a subtree that has room for span leaves, a power of four.
-func (p *plan) grow(items []item, span int) *node {
-	n := &node{firstLeaf: uint32(len(p.leaves))}
-	p.nodes++
+// newTree returns a tree with the frame that suits all the batches.
+func newTree(s store, batches int) (*tree, error) {
+	t, all := &tree{}, lattice{}
+	for i := range batches {
+		b, err := load[batchSummary](s, batchName(i))
+		switch {
+		case err != nil:
+			return nil, err
+		case b.features == 0:
+			continue
+		case all.step == 0:
+			all = b.lattice
+		case all.origin != b.origin || all.step != b.step:
+			return nil, errors.New("the batches differ in their origin or their grid")
+		}
+		all.common, all.extent, t.painted = gcd(all.common, b.common), all.extent.with(b.extent), t.painted || b.painted
+		t.summaries.Merge(b.summaries...)
+	}
+	if all.step == 0 {
+		return nil, ErrEmpty
+	}
+	t.frame = newFrame(all)
+	return t, all.check()
+}
+
+// planner writes the leaves of a tree, in order.
+type planner struct {
+	ctx           context.Context
+	room          spill.Room
+	leafTriangles int
+	out           blockWriter
+	// Features are numbered as the leaves come to them. So neighbours have nearby numbers, which saves bytes.
+	features uint32
+	numbers  map[[2]uint32]uint32 // by batch and feature, of those that have several parts
+}
+
+// children returns how many a subtree of some weight needs, if it has room for span leaves.
+func (p *planner) children(weight, span int) int {
+	each := span / 4 * p.leafTriangles
+	return min((weight+each-1)/each, 4)
+}
+
+// growList plans a subtree that has room for span leaves, a power of four. It closes the list.
+func (p *planner) growList(list *spill.List[entry], span int) (*outline, error) {
+	defer list.Close()
+	if err := cmp.Or(p.ctx.Err(), p.out.err); err != nil {
+		return nil, err
+	}
+	if span == 1 || list.Size() <= int64(p.room.Bytes) {
+		entries := make([]entry, 0, list.Len())
+		if err := list.Each(func(e *entry) error { entries = append(entries, *e); return nil }); err != nil {
+			return nil, err
+		}
+		slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.order, b.order) })
+		return p.grow(entries, itemsOf(entries), span), nil
+	}
+	_, weight, err := survey(list)
+	if err != nil {
+		return nil, err
+	}
+	var below []*outline
+	err = splitList(list, p.children(weight, span), p.room, func(group *spill.List[entry]) error {
+		child, err := p.growList(group, span/4)
+		below = append(below, child)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return newOutline(below...), nil
+}
+
+// grow does the same for the entries that some items stand for.
+func (p *planner) grow(entries []entry, items []item, span int) *outline {
 	if span == 1 {
-		splitEvenly(items, len(items)) // for the order alone
-		n.items, n.lastLeaf, p.leaves = items, n.firstLeaf, append(p.leaves, n)
-		return n
+		leaf := inOrder(entries, items)
+		for i := range leaf {
+			p.number(&leaf[i])
+		}
+		return putLeaf(&p.out, leaf)
 	}
-	total, perChild := 0, span/4*p.leafTriangles
-	for _, it := range items {
-		total += int(it.weight)
+	var below []*outline
+	for _, group := range splitEvenly(items, p.children(weightOf(items), span)) {
+		below = append(below, p.grow(entries, group, span/4))
 	}
-	for _, group := range splitEvenly(items, min((total+perChild-1)/perChild, 4)) {
-		child := p.grow(group, span/4)
-		child.parent, n.children = n, append(n.children, child)
-	}
-	if span > 4 {
-		n.waiting.Store(int32(len(n.children)))
-	}
-	n.lastLeaf = uint32(len(p.leaves) - 1)
-	return n
+	return newOutline(below...)
 }
 
-func (p *plan) findSeams(parts []part) {
-	each := func(sheet bool, visit func(at shading.Point, leaf uint32)) {
-		for _, leaf := range p.leaves {
-			for _, it := range leaf.items {
-				if part := &parts[it.index]; part.sheet == sheet {
-					for _, at := range part.positions {
-						visit(at, leaf.firstLeaf)
-					}
-				}
-			}
-		}
+// inOrder returns the entries that some items stand for, with neighbours together.
+func inOrder(entries []entry, items []item) []entry {
+	splitEvenly(items, len(items))
+	chosen := make([]entry, len(items))
+	for i, it := range items {
+		chosen[i] = entries[it.index]
 	}
-	var points topo.Welder
-	var count int
-	each(true, func(shading.Point, uint32) { count++ })
-	points.Reset(count)
-	var users [][2]uint32
-	use := func(i, leaf uint32) {
-		if int(i) == len(users) {
-			users = append(users, [2]uint32{leaf, leaf})
-		}
-		users[i] = [2]uint32{min(users[i][0], leaf), max(users[i][1], leaf)}
-	}
-	each(true, func(at shading.Point, leaf uint32) { use(points.Index(at), leaf) })
-	if count > 0 {
-		each(false, func(at shading.Point, leaf uint32) {
-			if i, found := points.Find(at); found {
-				use(i, leaf)
-			}
-		})
-	}
-	count = 0
-	for _, u := range users {
-		if u[0] != u[1] {
-			count++
-		}
-	}
-	p.seams.Reset(count)
-	for i, u := range users {
-		if u[0] != u[1] {
-			p.seams.Index(points.Points[i])
-			p.shared = append(p.shared, u)
-		}
-	}
+	return chosen
 }
 
-// pinned marks the positions that n shares with tiles outside it. scale is the
-// number of the builder's steps in a grid unit.
-func (p *plan) pinned(n *node, positions []shading.Point, scale int32) []bool {
-	if len(p.shared) == 0 {
-		return nil
-	}
-	pinned := make([]bool, len(positions))
-	for v, at := range positions {
-		if i, found := p.seams.Find(shading.Point{at[0] * scale, at[1] * scale, at[2] * scale}); found {
-			pinned[v] = p.shared[i][0] < n.firstLeaf || p.shared[i][1] > n.lastLeaf
+func (p *planner) number(e *entry) {
+	if e.several {
+		key := [2]uint32{e.batch, e.feature}
+		if number, known := p.numbers[key]; known {
+			e.feature = number
+			return
 		}
+		p.numbers[key] = p.features
 	}
-	return pinned
+	e.feature, e.first, p.features = p.features, true, p.features+1
 }

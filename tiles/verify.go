@@ -35,6 +35,9 @@ func (a *Archive) Verify(ctx context.Context) error {
 	if err == nil {
 		err = a.verifyRecords(ctx)
 	}
+	if err == nil {
+		_, err = a.readUpkeep()
+	}
 	if failed := group.Wait(); failed != nil {
 		return failed
 	}

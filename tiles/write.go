@@ -3,16 +3,16 @@ package tiles
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
-	"citylod/internal/arrays"
-	"citylod/internal/atomicfile"
+	"citylod/internal/spill"
 	"citylod/internal/table"
 	"citylod/internal/vec"
 )
@@ -25,78 +25,129 @@ const (
 	pageGenerations = 3
 )
 
-// WriteFile builds the archive and puts it at path whole, or not at all.
-func (b *Builder) WriteFile(ctx context.Context, path string, meta Metadata) (info Info, err error) {
-	err = atomicfile.Write(path, func(w io.Writer) error {
-		info, err = b.Write(ctx, w, meta)
-		return err
-	})
-	return info, err
+// assembly is all that goes into an archive.
+type assembly struct {
+	*job
+	rootTile *built
+	table    table.Written
+	records  spill.Buffer // the table's bytes
+	recipe   []byte
 }
 
-// Write builds the archive and writes it to w. It uses the builder up.
-func (b *Builder) Write(ctx context.Context, w io.Writer, meta Metadata) (Info, error) {
-	if len(b.records) == 0 {
-		return Info{}, ErrEmpty
-	}
-	if b.parts == nil {
-		return Info{}, errors.New("a builder writes only once")
-	}
-	j := &job{Builder: b, plan: b.plan(), grid: b.step * float64(b.common), warnings: map[string]int{}}
-	j.pictures.file = func(key imageKey) ([]byte, error) { return b.images[key], nil }
-	root, err := j.build(ctx)
-	if b.parts = nil; err != nil {
-		return Info{}, err
-	}
-
+func (a *assembly) write(ctx context.Context, w io.Writer, meta Metadata) (Info, error) {
 	var body body
-	head := &Head{Info: j.info(meta), Root: &root.Tile}
-	generations := body.placeTiles(root)
+	head := &Head{Info: a.info(meta), Root: &a.rootTile.Tile}
+	generations := body.placeTiles(a.rootTile)
 	meshBytes := body.size
-	body.placeExtras(root)
+	body.placeExtras(a.rootTile)
 	extraBytes := body.size - meshBytes
 	body.placePages(generations)
+	head.upkeep = body.place(a.upkeep())
 	head.GeometryBytes = body.size - extraBytes
-	if err := body.placeTable(head, b.records, j.order, b.summaries); err != nil {
-		return Info{}, err
-	}
-	head.Bytes = body.size
+	head.setTable(a.table, body.size)
+	head.Bytes = body.size + a.records.Size()
 	first, err := head.marshal()
 	if err != nil {
 		return Info{}, err
 	}
 	out := bufio.NewWriterSize(w, 1<<20)
-	for _, data := range append([][]byte{first}, body.chunks...) {
-		if _, err := out.Write(data); err != nil {
-			return Info{}, fmt.Errorf("writing the archive: %w", err)
+	_, err = out.Write(first)
+	var data []byte
+	for i := 0; i < len(body.runs) && err == nil; i++ {
+		if data, err = body.runs[i].read(data); err == nil {
+			_, err = out.Write(data)
+		}
+		err = cmp.Or(err, ctx.Err())
+	}
+	if err == nil {
+		_, err = io.Copy(out, a.records.Reader())
+	}
+	return head.Info, cmp.Or(err, out.Flush())
+}
+
+// info sums up the tiles.
+func (a *assembly) info(meta Metadata) Info {
+	origin := a.metres(a.zero)
+	info, bounds := Info{Metadata: meta, Origin: origin.Array(), Grid: a.grid}, emptyBox
+	info.Warnings = maps.Clone(a.warnings)
+	for kind, count := range meta.Warnings {
+		info.Warnings[kind] += count
+	}
+	delete(info.Warnings, stalledTile)
+	a.rootTile.each(func(b *built) {
+		if info.Tiles++; b.notes.stalled {
+			info.Warnings[stalledTile]++
+		}
+		if len(b.children) == 0 {
+			info.Triangles, info.AreaM2 = info.Triangles+int(b.finest().Triangles), info.AreaM2+b.notes.area*a.grid*a.grid
+			bounds.join(box{b.Min, b.Max})
+		}
+	})
+	info.Bounds = [2][3]float64{origin.Add(vec.OfGrid(bounds.lo).Scale(a.grid)).Array(), origin.Add(vec.OfGrid(bounds.hi).Scale(a.grid)).Array()}
+	return info
+}
+
+const stalledTile = "stalled_tile"
+
+// each visits a tile and those below it, parents first.
+func (b *built) each(visit func(*built)) {
+	visit(b)
+	for _, child := range b.children {
+		child.each(visit)
+	}
+}
+
+// body is all that follows the head, up to the table. Its offsets count from its own start.
+type body struct {
+	runs []run
+	size int64
+}
+
+// run is chunks that lie side by side where they are copied from.
+type run struct {
+	from   io.ReaderAt
+	chunks []Chunk
+}
+
+// read returns the run's bytes, verified, in the memory of data.
+func (r run) read(data []byte) ([]byte, error) {
+	first, last := r.chunks[0], r.chunks[len(r.chunks)-1]
+	size := int(last.Offset-first.Offset) + int(last.Size)
+	data = slices.Grow(data[:0], size)[:size]
+	if n, err := r.from.ReadAt(data, first.Offset); n < size {
+		return nil, fmt.Errorf("reading %d bytes at offset %d: %w", size, first.Offset, err)
+	}
+	for _, c := range r.chunks {
+		if err := c.Verify(data[c.Offset-first.Offset:][:c.Size]); err != nil {
+			if file, ok := r.from.(storedFile); ok {
+				err = file.read(file.name, func(*io.SectionReader) error { return errDamagedWork })
+			}
+			return nil, err
 		}
 	}
-	return head.Info, out.Flush()
-}
-
-func (j *job) info(meta Metadata) Info {
-	maps.Copy(j.warnings, meta.Warnings)
-	meta.Warnings = j.warnings
-	return Info{
-		Metadata: meta, Features: len(j.records), Triangles: j.triangles, Tiles: j.nodes, AreaM2: j.area,
-		Origin: j.origin.Array(), Grid: j.grid,
-		Bounds: [2][3]float64{
-			j.origin.Add(vec.OfGrid(j.bounds.lo).Scale(j.step)).Array(),
-			j.origin.Add(vec.OfGrid(j.bounds.hi).Scale(j.step)).Array(),
-		},
-	}
-}
-
-// body is all that follows the head. Its offsets count from its own start.
-type body struct {
-	chunks [][]byte
-	size   int64
+	return data, nil
 }
 
 func (b *body) place(data []byte) Chunk {
-	c := Chunk{b.size, uint32(len(data)), xxhash.Sum64(data)}
-	b.chunks, b.size = append(b.chunks, data), b.size+int64(len(data))
+	c := Chunk{0, uint32(len(data)), xxhash.Sum64(data)}
+	b.move(bytes.NewReader(data), []*Chunk{&c})
 	return c
+}
+
+// move gives some chunks their places in the body, in the order that they have where they are.
+func (b *body) move(from io.ReaderAt, chunks []*Chunk) {
+	slices.SortStableFunc(chunks, func(a, b *Chunk) int { return cmp.Compare(a.Offset, b.Offset) })
+	var last Chunk
+	for i, c := range chunks {
+		if i == 0 || *c != last {
+			if i == 0 || c.Offset != last.Offset+int64(last.Size) {
+				b.runs = append(b.runs, run{from: from})
+			}
+			r := &b.runs[len(b.runs)-1]
+			r.chunks, last, b.size = append(r.chunks, *c), *c, b.size+int64(c.Size)
+		}
+		c.Offset = b.size - int64(c.Size)
+	}
 }
 
 // placeTiles lays the meshes out a generation at a time, so that what a view
@@ -106,9 +157,11 @@ func (b *body) placeTiles(root *built) (generations [][]*Tile) {
 		var next []*built
 		var tiles []*Tile
 		for _, t := range row {
-			for i, data := range t.chunks {
-				t.Levels[i].Chunk = b.place(data)
+			levels := make([]*Chunk, len(t.Levels))
+			for i := range levels {
+				levels[i] = &t.Levels[i].Chunk
 			}
+			b.move(t.from, levels)
 			for _, child := range t.children {
 				t.Children = append(t.Children, &child.Tile)
 			}
@@ -122,11 +175,7 @@ func (b *body) placeTiles(root *built) (generations [][]*Tile) {
 // placeExtras lays out the textures and arrays, a generation at a time.
 func (b *body) placeExtras(root *built) {
 	for queue := []*built{root}; len(queue) > 0; queue = append(queue[1:], queue[0].children...) {
-		t := queue[0]
-		for _, c := range t.extraPlaces() {
-			c.Offset += b.size
-		}
-		b.chunks, b.size = append(b.chunks, t.extras), b.size+int64(len(t.extras))
+		b.move(queue[0].from, queue[0].extraPlaces())
 	}
 }
 
@@ -163,18 +212,4 @@ func (b *body) placePages(generations [][]*Tile) {
 			}
 		}
 	}
-}
-
-// placeTable writes the records in the given order.
-func (b *body) placeTable(head *Head, records []table.Entry, order []uint32, summaries arrays.Summaries) error {
-	var out bytes.Buffer
-	w := table.NewWriter(&out)
-	for _, i := range order {
-		if err := w.Add(records[i]); err != nil {
-			return err
-		}
-	}
-	written, err := w.Close(catalogued(summaries))
-	head.setTable(written, b.place(out.Bytes()).Offset)
-	return err
 }

@@ -19,12 +19,17 @@ import (
 func init() { register(newImportCommand) }
 
 func newImportCommand() *cobra.Command {
-	var flags importFlags
+	var (
+		flags   importFlags
+		cluster slurmFlags
+		work    string
+	)
 	cmd := &cobra.Command{
 		Use:   "import IN... -o CITY.clod",
 		Short: "Build an archive from city models",
 		Long: "Build an archive from CityJSON, CityGML, GeoJSON, OpenStreetMap, OBJ, PLY, glTF or 3D Tiles.\n\n" +
-			"IN is a file, a folder, a pattern, an http(s) URL or - for standard input, plain or in gzip, zstd or zip.",
+			"IN is a file, a folder, a pattern, an http(s) URL or - for standard input, plain or in gzip, zstd or zip.\n" +
+			"An import that was stopped or killed goes on from where it was, when it is run again.",
 		Example: "  citylod import tiles/ -o city.clod\n" +
 			"  citylod import buildings.geojson --height-field HGT --height-unit ft -o city.clod\n" +
 			"  citylod import tower.obj --up y --place 48.8583,2.2945 -o tower.clod",
@@ -39,29 +44,66 @@ func newImportCommand() *cobra.Command {
 			if err != nil {
 				return usageErrorf("%v", err)
 			}
-			if flags.memory > 0 {
-				defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(flags.memory)))
-			} else if os.Getenv("GOGC") == "" {
-				// A build makes much short-lived garbage; this trades a fifth more memory for time.
-				defer debug.SetGCPercent(debug.SetGCPercent(160))
-			}
-			progress := importProgress{out: cmd.ErrOrStderr()}
-			options.Stdin, options.Progress = cmd.InOrStdin(), progress.show
-			result, err := importer.Import(cmd.Context(), args, flags.output, options)
-			if progress.clear(); err != nil {
+			if err := cluster.check(cmd); err != nil {
 				return err
 			}
-			printReport(cmd.ErrOrStderr(), &result.Report)
-			if flags.json {
-				return printJSON(cmd.OutOrStdout(), result)
+			options.Work = work
+			var result *importer.Result
+			finish := flags.prepare(cmd, &options)
+			if cluster.tasks > 0 {
+				result, err = cluster.run(cmd, args, flags.output, options)
+			} else {
+				result, err = importer.Import(cmd.Context(), args, flags.output, options)
 			}
-			result.Warnings = nil // they have just been explained
-			printInfo(cmd.OutOrStdout(), result.Info)
-			return nil
+			if finish(); err != nil {
+				return err
+			}
+			return printResult(cmd, result, flags.json)
 		},
 	}
 	flags.register(cmd)
+	cmd.Flags().StringVar(&work, "work", "", "keep the progress in `DIR` (default: a hidden folder beside the output)")
+	cluster.register(cmd)
 	return cmd
+}
+
+// leastMemory is what the program and one worker need.
+const leastMemory = 128 << 20
+
+// prepare connects an import to the terminal, and sets the garbage collector up for it until finish is called.
+func (f *importFlags) prepare(cmd *cobra.Command, o *importer.ImportOptions) (finish func()) {
+	progress := importProgress{out: cmd.ErrOrStderr()}
+	o.Stdin, o.Progress, o.Memory = cmd.InOrStdin(), progress.show, int64(f.memory)
+	limit, percent := debug.SetMemoryLimit(-1), debug.SetGCPercent(400) // a build keeps little, and makes much garbage
+	if os.Getenv("GOGC") != "" {
+		debug.SetGCPercent(percent)
+	}
+	if f.memory > 0 {
+		if f.memory < leastMemory {
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: an import may need %d MiB, whatever --memory says\n", leastMemory>>20)
+		}
+		// The program's own pages, and what C libraries allocate, lie outside Go's limit.
+		const outside = 32 << 20
+		debug.SetMemoryLimit(max(int64(f.memory), leastMemory) - outside)
+	}
+	return func() {
+		progress.clear()
+		debug.SetMemoryLimit(limit)
+		debug.SetGCPercent(percent)
+	}
+}
+
+func printResult(cmd *cobra.Command, result *importer.Result, asJSON bool) error {
+	if result.Resumed {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%-12s %s\n", "resumed", "from the work of an earlier run")
+	}
+	printReport(cmd.ErrOrStderr(), &result.Report)
+	if asJSON {
+		return printJSON(cmd.OutOrStdout(), result)
+	}
+	result.Warnings = nil // they have just been explained
+	printInfo(cmd.OutOrStdout(), result.Info)
+	return nil
 }
 
 func printReport(w io.Writer, r *importer.Report) {

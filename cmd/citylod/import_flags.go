@@ -30,7 +30,7 @@ func (f *importFlags) register(cmd *cobra.Command) {
 	s.StringVar(&f.Attribution, "attribution", "", "the data's credit, stored and shown with the city")
 	s.Float64Var(&f.GridM, "grid", 0, "round positions to `M` metres (default: the source's precision)")
 	s.Float64Var(&f.CreaseDeg, "crease", tiles.DefaultCreaseDeg, "edges sharper than `DEG` degrees are hard; 0 shades everything flat")
-	s.Var(&f.memory, "memory", "collect garbage harder near this size; the city must still fit in memory")
+	s.Var(&f.memory, "memory", "hold at most about this much in memory, and keep the rest on disk")
 
 	s.StringVar(&f.LoD, "lod", "", "take level of detail `L`, such as 1 or 2.2, or the nearest below (default: the highest)")
 	s.BoolVar(&f.ExactLoD, "exact-lod", false, "leave out objects that lack that level")

@@ -14,7 +14,11 @@ import (
 
 // Write calls fill with a temporary file, which becomes path only if fill
 // succeeds. A device or a pipe, which cannot be replaced, is written directly.
-func Write(path string, fill func(io.Writer) error) error {
+func Write(path string, fill func(io.Writer) error) error { return WriteVia("", path, fill) }
+
+// WriteVia is [Write] with the temporary file in dir, where a kill leaves it out of
+// the way. From another file system it is copied.
+func WriteVia(dir, path string, fill func(io.Writer) error) error {
 	target := path
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		target = resolved
@@ -24,7 +28,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		return writeThrough(path, fill)
 	}
 	// Unlike os.CreateTemp, this leaves the permissions to the umask.
-	temporary := filepath.Join(filepath.Dir(target), ".citylod-"+rand.Text())
+	temporary := filepath.Join(cmp.Or(dir, filepath.Dir(target)), ".citylod-"+rand.Text())
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return cannotWrite(path, err)
@@ -40,7 +44,20 @@ func Write(path string, fill func(io.Writer) error) error {
 	if err := cmp.Or(f.Sync(), f.Close()); err != nil {
 		return cannotWrite(path, err)
 	}
-	return cannotWrite(path, os.Rename(temporary, target))
+	if err = os.Rename(temporary, target); err != nil && dir != "" {
+		return Write(path, func(w io.Writer) error { return copyFile(w, temporary) })
+	}
+	return cannotWrite(path, err)
+}
+
+func copyFile(w io.Writer, path string) error {
+	f, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	_, err = io.Copy(w, f)
+	return err
 }
 
 // WriteBytes is [Write] for contents that are already in memory.

@@ -34,6 +34,9 @@ type Buffer struct {
 // Size returns the number of bytes written.
 func (b *Buffer) Size() int64 { return b.stored + int64(len(b.tail)) }
 
+// Err returns the error of the write that failed, if one has.
+func (b *Buffer) Err() error { return b.err }
+
 // Write appends p. After one error, every write and read fails.
 func (b *Buffer) Write(p []byte) (int, error) {
 	room := b.Bytes

@@ -77,7 +77,9 @@ func randomEntry(r *rand.Rand, i int) Entry {
 		func() string { return fmt.Sprintf(`"%0*d.%d."`, r.IntN(25), r.IntN(100), r.Uint64()) },
 		func() string { return fmt.Sprintf(`"%x"`, r.Uint64()) },
 		func() string { return `{"a": [1, "}\\", {"b":null}], "c\"":":,"}` },
-		func() string { return []string{"null", "true", `""`, "[]", "[1,2.50]", `"\u00e9é"`, "-0.0"}[r.IntN(7)] },
+		func() string {
+			return []string{"null", "true", `""`, "[]", "[1,2.50]", `"\u00e9é"`, "-0.0"}[r.IntN(7)]
+		},
 	}
 	var parts []string
 	for k, value := range values {

@@ -31,6 +31,7 @@ type Frame struct {
 	name    string
 	datum   string
 	local   bool // an input had no system
+	facing  map[string]float64
 }
 
 // Finding is a warning about a placement.

@@ -23,7 +23,7 @@ func (f *Frame) order(p *Placement, sample *model.Object) error {
 		// The short spelling of this one code has always meant longitude first.
 		p.swap = s.NorthFirst && space.CRS != "" && !strings.EqualFold(space.CRS, WGS84)
 	case model.Unspecified:
-		p.swap = s.NorthFirst && volume(sample) < 0
+		p.swap = s.NorthFirst && f.volume(sample) < 0
 	case model.EastFirst, model.NorthFirst:
 		p.swap = space.Order == model.NorthFirst
 	}
@@ -44,8 +44,8 @@ func (f *Frame) order(p *Placement, sample *model.Object) error {
 		}
 	}
 	// Grids whose origin lies in their area fit both ways, and are written both ways.
-	if v := volume(sample); s.Kind == proj.Projected && fits[0] == fits[1] && space.Order == model.Authority && v != 0 {
-		if p.swap = v < 0; !p.swap {
+	if s.Kind == proj.Projected && fits[0] == fits[1] && space.Order == model.Authority && f.volume(sample) != 0 {
+		if p.swap = f.volume(sample) < 0; !p.swap {
 			p.Findings = append(p.Findings, Finding{model.AxisOrder, s.Name})
 		}
 	}

@@ -2,6 +2,7 @@
 package upaxis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -27,6 +28,8 @@ func Rotation(axis string) model.Affine {
 // folder are taken to belong together, so the first decides for all.
 type Chooser struct {
 	Forced string
+	// Usual, if it is "Y" or "Z", takes the place of a guess.
+	Usual  string
 	chosen map[string]string
 }
 
@@ -41,7 +44,7 @@ func (c *Chooser) Choose(in *model.Input, points []vec.V) model.Affine {
 		if c.chosen == nil {
 			c.chosen = map[string]string{}
 		}
-		axis := guess(points)
+		axis := cmp.Or(c.Usual, guess(points))
 		c.chosen[folder] = axis
 		in.Tell(func(s model.Sink) {
 			s.Note(fmt.Sprintf("%s: %s is taken to be up; --up overrides this", in.Name, axis))

@@ -1,0 +1,54 @@
+package source
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/cespare/xxhash/v2"
+)
+
+// Files returns the set's files in the order of [Set.Walk], with zip archives unopened.
+func (s *Set) Files() []*File { return tilesetsFirst(s.files) }
+
+// Share makes s, which is empty, stand for some files of a set that stays open. That one
+// tells the watcher of s from now on.
+func (s *Set) Share(of *Set, files []*File) {
+	s.inputs, s.files, of.Watch = of.inputs, files, s.Watch
+	for _, f := range files {
+		f.read, s.total = &s.read, s.total+f.stored
+	}
+}
+
+// Stored returns the file's size where it is kept.
+func (f *File) Stored() int64 { return f.stored }
+
+// OnDisk says that another process can open the file by its name.
+func (f *File) OnDisk() bool {
+	_, ok := f.tree.(folder)
+	return ok
+}
+
+// Version returns a text that changes when the file does.
+func (f *File) Version() (string, error) {
+	if f.OnDisk() {
+		return PathVersion(f.Name), nil
+	}
+	r, err := f.raw()
+	if err != nil {
+		return "", err
+	}
+	defer r.Close()
+	sum := xxhash.New()
+	_, err = io.Copy(sum, r)
+	return fmt.Sprint(sum.Sum64()), err
+}
+
+// PathVersion is [File.Version] for a path. It is empty if there is no such file.
+func PathVersion(path string) string {
+	info, err := os.Stat(path)
+	if err != nil {
+		return ""
+	}
+	return fmt.Sprint(info.Size(), info.ModTime().UnixNano())
+}

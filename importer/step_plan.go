@@ -1,0 +1,220 @@
+package importer
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"citylod/importer/internal/crs"
+	"citylod/importer/internal/source"
+	"citylod/internal/workdir"
+)
+
+// plan is what every step must agree on.
+type plan struct {
+	Program string
+	// Given is the options that shape the archive, as the user gave them. Options
+	// and Inputs are what the steps use, wherever they run.
+	Given   json.RawMessage
+	Options ImportOptions
+	Inputs  []string
+	Output  string
+	Units   []unit
+	// Sheet changes with the file of attributes and its options, which Given leaves out. It is 0 without one.
+	Sheet uint64
+}
+
+// program identifies this build: another may read or simplify differently.
+var program = sync.OnceValue(func() string {
+	path, _ := os.Executable()
+	f, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer f.Close()
+	sum := xxhash.New()
+	_, _ = io.Copy(sum, f) // at worst, work is done again
+	return fmt.Sprint(sum.Sum64())
+})
+
+// Plan is the first of the [Steps]. It fixes the options, the files and their frame
+// in the work folder, and keeps what still holds of any earlier work there. Every
+// machine must see the inputs, the output and that folder under the same paths.
+func Plan(ctx context.Context, inputs []string, output string, o ImportOptions) (*Steps, error) {
+	dir, err := os.Getwd()
+	if err != nil {
+		return nil, err
+	}
+	s, err := begin(ctx, dir, inputs, output, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.settle(ctx); err != nil {
+		return nil, errors.Join(err, s.end(err))
+	}
+	if err := s.Close(); err != nil {
+		return nil, err
+	}
+	return OpenSteps(s.Dir(), o.Options)
+}
+
+// begin claims the work folder and writes the plan. Given a folder, it makes every path absolute from there.
+func begin(ctx context.Context, dir string, inputs []string, output string, o ImportOptions) (*Steps, error) {
+	if err := cmp.Or(checkOutput(inputs, output), errors.Join(o.Validate(), crs.Check(o.CRS))); err != nil {
+		return nil, err
+	}
+	shaping := o
+	shaping.Attributes = Attributes{}
+	given, err := json.Marshal(shaping)
+	if err != nil {
+		return nil, err
+	}
+	p := plan{Program: program(), Given: given, Options: o, Inputs: inputs, Output: output, Sheet: o.Attributes.version()}
+	p.Options.Work = o.workFolder(output)
+	if dir != "" {
+		if err := p.anchor(dir); err != nil {
+			return nil, err
+		}
+	}
+	folder, err := workdir.Claim(p.Options.Work)
+	if err != nil {
+		return nil, err
+	}
+	s := &Steps{folder: folder, plan: p, options: p.Options}
+	s.options.TempDir = cmp.Or(o.TempDir, folder.Dir)
+	if err = s.list(ctx); err == nil {
+		s.plan.Units, err = cut(s.listed())
+	}
+	if err == nil {
+		err = s.replan(dir != "")
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.end(err))
+	}
+	return s, nil
+}
+
+func (a Attributes) version() uint64 {
+	if a.File == "" {
+		return 0
+	}
+	if info, err := os.Stat(a.File); err != nil || !info.Mode().IsRegular() {
+		return rand.Uint64() | 1 // nothing tells whether a stream or a URL is as it was
+	}
+	a.File, _ = filepath.Abs(a.File)
+	return xxhash.Sum64String(fmt.Sprintf("%q %s", a, source.PathVersion(a.File))) | 1
+}
+
+var literally = strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`, "{", `\{`)
+
+func (p *plan) anchor(dir string) error {
+	absolute := func(dir, path string) string {
+		if filepath.IsAbs(path) {
+			return path
+		}
+		return filepath.Join(dir, path)
+	}
+	o := &p.Options
+	p.Inputs, o.ZOffsets = slices.Clone(p.Inputs), slices.Clone(o.ZOffsets)
+	p.Output, o.Work = absolute(dir, p.Output), absolute(dir, o.Work)
+	for i, input := range p.Inputs {
+		switch info, err := os.Stat(input); {
+		case input == "-", err != nil && strings.Contains(input, "://"), err == nil && !info.IsDir() && !info.Mode().IsRegular():
+			return fmt.Errorf("input %d is a stream or a URL, which machines cannot share; save it as a file first", i+1)
+		case err == nil:
+			p.Inputs[i] = absolute(dir, input)
+		default:
+			p.Inputs[i] = absolute(literally.Replace(filepath.ToSlash(dir)), input)
+		}
+	}
+	if file := &o.Attributes.File; *file != "" {
+		if info, err := os.Stat(*file); err != nil || !info.Mode().IsRegular() {
+			return errors.New("the file of attributes must be one on disk that every machine sees; check its path")
+		}
+		*file = absolute(dir, *file)
+	}
+	for i, offset := range o.ZOffsets {
+		if strings.Contains(offset.Pattern, "/") {
+			o.ZOffsets[i].Pattern = filepath.ToSlash(absolute(literally.Replace(filepath.ToSlash(dir)), offset.Pattern))
+		}
+	}
+	return nil
+}
+
+// list finds the input files.
+func (s *Steps) list(ctx context.Context) error {
+	if s.files != nil {
+		return nil
+	}
+	s.files = &source.Set{TempDir: s.options.TempDir, Watch: s.options.Watch}
+	return s.files.Find(ctx, s.plan.Inputs, s.options.Stdin)
+}
+
+// listed returns the input files, but for the import's own in a folder that is an input.
+func (s *Steps) listed() []*source.File {
+	work, _ := filepath.Abs(s.folder.Dir)
+	output, _ := filepath.Abs(s.plan.Output)
+	return slices.DeleteFunc(slices.Clone(s.files.Files()), func(f *source.File) bool {
+		path, err := filepath.Abs(f.Name)
+		return err == nil && f.OnDisk() && !f.Named && (path == output || filepath.Dir(path) == work)
+	})
+}
+
+// replan writes the plan, after removing whatever work of an earlier one no longer holds.
+func (s *Steps) replan(shared bool) error {
+	var old plan
+	var frame footing
+	valid := s.load(planName, "plan", &old) == nil && s.load(frameName, "plan", &frame) == nil &&
+		old.Program == s.plan.Program && bytes.Equal(old.Given, s.plan.Given) && old.Sheet == s.plan.Sheet
+	keep, all := map[string]bool{}, len(old.Units) == len(s.plan.Units)
+	for i, u := range s.plan.Units {
+		switch same := valid && i < len(old.Units) && old.Units[i] == u; {
+		case same && !s.folder.Has(readName(i)):
+			all = false
+		case same && s.sameCompanions(i):
+			keep[strconv.Itoa(i)] = true
+		default:
+			all, valid = false, valid && i > frame.Unit // the units up to that one decide the frame
+		}
+	}
+	if !valid {
+		clear(keep)
+	}
+	// What follows from the units goes first, so that a kill leaves nothing stale.
+	err := s.folder.Clear(func(name string) bool {
+		return unitName.MatchString(name) || valid && (name == frameName || name == planName || all && strings.HasSuffix(name, ".bin"))
+	})
+	if err == nil {
+		err = s.folder.Clear(func(name string) bool {
+			match := unitName.FindStringSubmatch(name)
+			return match == nil || keep[match[1]]
+		})
+	}
+	if err != nil {
+		return err
+	}
+	stored := s.plan
+	if !shared {
+		stored.Inputs, stored.Options.Attributes = s.files.Inputs(), Attributes{} // without the secrets of URLs
+	}
+	return s.save(planName, stored)
+}
+
+// unitName matches the files that reading a unit makes.
+var unitName = regexp.MustCompile(`^(?:read|batch)-(\d+)\.bin$`)
+
+func isLog(name string) bool { return strings.HasSuffix(name, ".log") }

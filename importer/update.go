@@ -1,0 +1,166 @@
+package importer
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"citylod/importer/internal/crs"
+	"citylod/internal/atomicfile"
+	"citylod/internal/workdir"
+	"citylod/tiles"
+)
+
+// recipe is what an archive remembers of its import, so that changes are read in the same way.
+type recipe struct {
+	Options json.RawMessage
+	Seed    crs.Seed
+	Up      string `json:",omitempty"`
+	// Joined says that there was a file of attributes. Its name is not kept.
+	Joined bool `json:",omitempty"`
+}
+
+// UpdateOptions say what an update does besides reading its inputs.
+type UpdateOptions struct {
+	// Remove has the ids of the features to take out. A parent's id takes out its parts.
+	Remove []string
+	// Output is the archive to write. Empty means the one that is updated.
+	Output string
+	// Adjust, if set, may change the options of the archive's import for this update.
+	// The grid and the crease angle stay as they were.
+	Adjust func(*ImportOptions) error
+}
+
+// UpdateResult describes the new archive, and how it differs from the old.
+type UpdateResult struct {
+	tiles.Info
+	Changes tiles.Changes `json:"changes"`
+	// Report is nil if there were no inputs.
+	Report *Report `json:"report"`
+}
+
+// Update reads the inputs, which may be none, as the archive's own were read. Their features
+// replace those with the same ids, or are added. The archive is replaced whole or not at all.
+func Update(ctx context.Context, archive string, inputs []string, o UpdateOptions) (result *UpdateResult, err error) {
+	output := cmp.Or(o.Output, archive)
+	if _, err := os.Stat(archive); err != nil {
+		return nil, fmt.Errorf("%w; an update needs the path of an archive", err)
+	}
+	if err := checkOutput(inputs, output); err != nil {
+		return nil, err
+	}
+	// The lock comes first, so that no other update is lost.
+	folder, err := workdir.Claim(new(ImportOptions).workFolder(output))
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if folder.Has(planName) { // an import has stopped there
+			err = errors.Join(err, folder.Close())
+		} else {
+			err = errors.Join(err, folder.Remove())
+		}
+	}()
+	u := update{UpdateOptions: o, name: archive}
+	err = atomicfile.WriteVia(folder.Dir, output, func(w io.Writer) error {
+		f, err := os.Open(archive)
+		if err != nil {
+			return err
+		}
+		defer f.Close()
+		if err := u.open(f, folder.Dir); err != nil {
+			return fmt.Errorf("%s: %w", archive, err)
+		}
+		result, err = u.run(ctx, inputs, w)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+type update struct {
+	UpdateOptions
+	name    string
+	archive *tiles.Archive
+	recipe  recipe
+	options ImportOptions
+}
+
+func (u *update) open(f *os.File, tempDir string) error {
+	info, err := f.Stat()
+	if err != nil {
+		return err
+	}
+	if u.archive, err = tiles.Open(f, info.Size()); err != nil {
+		return err
+	}
+	data, err := u.archive.Recipe()
+	if err != nil {
+		return err
+	}
+	if u.recipe.Seed.Name = u.archive.CRS; len(data) > 0 {
+		if err := cmp.Or(json.Unmarshal(data, &u.recipe), json.Unmarshal(u.recipe.Options, &u.options)); err != nil {
+			return fmt.Errorf("%w: its import options are malformed: %w", tiles.ErrCorrupt, err)
+		}
+	}
+	u.options.Title, u.options.Attribution, u.options.TempDir = "", "", tempDir
+	return nil
+}
+
+func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*UpdateResult, error) {
+	o := &u.options
+	if u.Adjust != nil {
+		if err := u.Adjust(o); err != nil {
+			return nil, err
+		}
+	}
+	updater, err := tiles.NewUpdater(u.archive, o.build())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", u.name, err)
+	}
+	result, meta := &UpdateResult{}, u.archive.Metadata
+	meta.Title, meta.Attribution = cmp.Or(o.Title, meta.Title), cmp.Or(o.Attribution, meta.Attribution)
+	if len(inputs) > 0 {
+		if result.Report, err = u.read(ctx, inputs, updater); err != nil {
+			return nil, err
+		}
+		meta.Warnings = o.metadata(result.Report).Warnings
+		addCounts(meta.Warnings, u.archive.Warnings)
+	}
+	updater.Remove(u.Remove...)
+	result.Info, result.Changes, err = updater.Write(ctx, w, meta)
+	if unknown := result.Changes.Unknown; len(unknown) > 0 && (errors.Is(err, tiles.ErrUnchanged) || err == nil && o.Strict) {
+		err = fmt.Errorf("no feature has the id %s, so it is left as it was", clip(strings.Join(unknown, " or ")))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", u.name, err)
+	}
+	return result, nil
+}
+
+func (u *update) read(ctx context.Context, inputs []string, updater *tiles.Updater) (*Report, error) {
+	o := u.options
+	report, err := read(ctx, inputs, o.Options, func(r *run) error {
+		r.readers.up.Usual, r.partial = u.recipe.Up, true
+		if u.recipe.Joined && o.Attributes.File == "" {
+			r.tally.Notes = append(r.tally.Notes, "without the import's file of attributes; --attributes joins it again")
+		}
+		return r.placer.frame.Sow(u.recipe.Seed)
+	}, func(f *tiles.Feature) error {
+		if o.Flat {
+			f.Normals = nil
+		}
+		return updater.Add(f)
+	})
+	if err == nil && report.CRS != u.archive.CRS {
+		err = fmt.Errorf("%s has no coordinate system, but the changes are in %s; if their coordinates agree, add --crs local", u.name, clip(report.CRS))
+	}
+	return report, err
+}
