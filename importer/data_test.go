@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 
@@ -15,6 +16,7 @@ import (
 	"citylod/importer"
 	"citylod/internal/testenv"
 	"citylod/internal/vec"
+	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -70,6 +72,21 @@ func TestEverySampleReads(t *testing.T) {
 	}
 }
 
+func TestRealTextures(t *testing.T) {
+	for name, want := range map[string]struct{ painted, missing int }{
+		"citygml/plateau-yokosuka": {343, 0}, "citygml/berlin-textured": {85, 0}, "citygml/berlin-3890_5819.gml": {0, 612},
+		"cities/ingolstadt-lod3.zip": {34_748, 2}, "meshes/agora_0.glb": {144_027, 0}, "cityjson/rotterdam-two-textured": {128, 0},
+	} {
+		c, painted := readInputs(t, importer.Options{}, testenv.Data(t, name)), 0
+		for _, f := range c.features {
+			painted += len(slices.DeleteFunc(f.PaintOf, func(paint int32) bool { return paint == shading.Plain }))
+		}
+		equal(t, name, painted, want.painted)
+		c.warned(t, "missing-texture", want.missing)
+		c.warned(t, "bad-texture", 0)
+	}
+}
+
 func discard(*tiles.Feature) error { return nil }
 
 // BenchmarkRead measures everything up to finished triangles, in bytes of unpacked text.
@@ -78,7 +95,7 @@ func BenchmarkRead(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			input := testenv.Data(b, "cities/"+name)
 			b.SetBytes(unpackedSize(b, input))
-			benchmarkRead(b, input)
+			benchmarkRead(b, importer.Options{}, input)
 		})
 	}
 }
@@ -92,7 +109,7 @@ func BenchmarkCityGML(b *testing.B) {
 	}
 	content := cityGML("EPSG:7415", members...)
 	b.SetBytes(int64(len(content)))
-	benchmarkRead(b, files{"city.gml": content}.write(b))
+	benchmarkRead(b, importer.Options{}, files{"city.gml": content}.write(b))
 }
 
 func cpuSeconds() float64 {
@@ -101,11 +118,11 @@ func cpuSeconds() float64 {
 	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
 }
 
-func benchmarkRead(b *testing.B, input string) {
+func benchmarkRead(b *testing.B, o importer.Options, input string) {
 	before := cpuSeconds()
 	defer func() { b.ReportMetric((cpuSeconds()-before)/float64(b.N), "CPU-s/op") }()
 	for b.Loop() {
-		if _, err := importer.Read(b.Context(), []string{input}, importer.Options{}, discard); err != nil {
+		if _, err := importer.Read(b.Context(), []string{input}, o, discard); err != nil {
 			b.Fatal(err)
 		}
 	}

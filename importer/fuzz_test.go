@@ -35,6 +35,7 @@ func survive(t *testing.T, input string, o importer.Options) {
 		if slices.ContainsFunc(f.Positions, func(p [3]float64) bool { return !(vec.Of(p).Len() < math.MaxFloat32) }) {
 			t.Error("a position is not finite")
 		}
+		checkDress(t, f)
 		if len(f.Attributes) > 0 && !json.Valid(f.Attributes) {
 			t.Errorf("the attributes are not JSON: %s", f.Attributes)
 		}
@@ -43,6 +44,47 @@ func survive(t *testing.T, input string, o importer.Options) {
 	if used := allocated() - before; used > 512<<20+uint64(len(input))<<14 {
 		t.Errorf("%d bytes of input took %d of memory", len(input), used)
 	}
+}
+
+func checkDress(t *testing.T, f *tiles.Feature) {
+	n := len(f.Triangles)
+	if want := n * min(1, len(f.Paints)); len(f.PaintOf) != want || len(f.UVs) != want {
+		t.Fatalf("%d triangles and %d paints have %d numbers and %d places", n, len(f.Paints), len(f.PaintOf), len(f.UVs))
+	}
+	for i, uvs := range f.UVs {
+		if paint := f.PaintOf[i]; paint < -1 || int(paint) >= len(f.Paints) || slices.ContainsFunc(uvs[:], func(uv [2]float32) bool { return uv[0]*0 != uv[1]*0 }) {
+			t.Errorf("a triangle has the paint %d and the places %v", paint, uvs)
+		}
+	}
+	for _, a := range f.Arrays {
+		if len(a.Values) != a.Components*[]int{len(f.Positions), 3 * n, n}[a.Association] {
+			t.Errorf("the array %q has %d values", a.Name, len(a.Values))
+		}
+	}
+}
+
+// FuzzTextures reads any model beside an image, a world file and materials.
+func FuzzTextures(f *testing.F) {
+	world := "<GeoreferencedTexture>" + imageURI("a.png") + "<target>#b-</target></GeoreferencedTexture>"
+	for _, seed := range []string{
+		cityGML("", holed.ringedBuilding("b", appearanceGML("appearance", "t", holed.textureGML("b-", imageURI("a.png"), 2)))),
+		cityGML("", holed.ringedBuilding("b", ""), appearanceGML("appearanceMember", "t", holed.textureGML("b-", imageURI("a.png"), 3), world)),
+		holed.texturedJSON("", "t", "u"), "mtllib m\nusemtl m\n" + holed.texturedOBJ(),
+	} {
+		f.Add(seed, "newmtl m\nmap_Kd -s 2 2 -clamp on A.png", "1 0 0 -1 0 0")
+	}
+	f.Fuzz(func(t *testing.T, model, mtl, world string) {
+		survive(t, files{"model": model, "m": mtl, "a.pgw": world, "a.png": pngImage}.zip(zip.Store), local)
+	})
+}
+
+// FuzzLargeCityJSON pads a document until it is not held whole.
+func FuzzLargeCityJSON(f *testing.F) {
+	f.Add(writer(largeJSON).text(2)[1:])
+	f.Add(templateJSON(identityMatrix)[1:])
+	f.Fuzz(func(t *testing.T, rest string) {
+		survive(t, `{"vertices":[],`+strings.Repeat(" ", 300<<10)+rest, tight)
+	})
 }
 
 // fuzzReader keeps the time for the readers by leaving PROJ out where the format allows.
@@ -96,12 +138,12 @@ func FuzzOBJ(f *testing.F) {
 }
 
 func FuzzPLY(f *testing.F) {
-	fuzzReader(f, sample(f, "house.ply"), binaryPLY(binary.LittleEndian, "binary_little_endian"), binaryPLY(binary.BigEndian, "binary_big_endian"))
+	fuzzReader(f, sample(f, "house.ply"), valuedPLY(holed), binaryPLY(binary.LittleEndian, "binary_little_endian"), binaryPLY(binary.BigEndian, "binary_big_endian"))
 }
 
 // FuzzGLTF changes the JSON and the binary chunk apart, so that their lengths stay right.
 func FuzzGLTF(f *testing.F) {
-	for _, seed := range []string{richGLTF, metadataTile, sample(f, "house-draco.glb"), sample(f, "house-meshopt.glb")} {
+	for _, seed := range []string{richGLTF, metadataTile, embeddedWebP, sample(f, "house-draco.glb"), sample(f, "house-meshopt.glb")} {
 		end := 20 + binary.LittleEndian.Uint32([]byte(seed[12:]))
 		f.Add(seed[20:end], seed[end+8:])
 	}

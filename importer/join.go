@@ -3,6 +3,7 @@ package importer
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
@@ -61,7 +62,7 @@ func (w *worker) join(o *model.Object) error {
 	var all jsonscan.Attributes
 	b, rows := w.batch, w.run.rows
 	before := len(b.matches)
-	for _, id := range append([]string{o.ID, o.Parent}, o.Elders...) {
+	for _, id := range slices.Concat([]string{o.ID}, o.Ancestors) {
 		var err error
 		if b.matches, err = rows.Join(id, &all, b.matches); err != nil {
 			return err

@@ -217,8 +217,8 @@ func (p *parser) emit(f *feature, lod float64) {
 	o.Space = model.Space{CRS: cmp.Or(o.Space.CRS, f.crs), Order: model.Authority}
 	var all jsonscan.Attributes
 	for i := 0; f != nil; i, f = i+1, f.parent {
-		if addAttributes(&all, f.properties); i > 1 && f.id != "" {
-			o.Elders = append(o.Elders, f.id)
+		if addAttributes(&all, f.properties); i > 0 && f.id != "" {
+			o.Ancestors = append(o.Ancestors, f.id)
 		}
 	}
 	o.Attributes = all.Take()

@@ -47,7 +47,8 @@ type georeference struct {
 // place returns a position in texels.
 func (g *georeference) place(x, y, _ float64) model.UV {
 	away := func(x, y float64) float64 { return math.Hypot(x-g.origin[0], y-g.origin[1]) }
-	if g.eastFirst && 10*away(y, x) < away(x, y) {
+	const beyondAnyImage = 50_000 // texels
+	if far := away(x, y); g.eastFirst && far > beyondAnyImage*math.Hypot(g.row[0], g.row[1]) && far > away(y, x) {
 		x, y = y, x
 	}
 	x, y = x-g.origin[0], y-g.origin[1]

@@ -159,7 +159,7 @@ func (d *document) emitLevel(o *object, lod float64, sink model.Sink) error {
 		}
 	}
 	out.Type, out.Parent = string(o.kind), o.parent
-	out.Attributes, out.Elders = d.attributes(o)
+	out.Attributes, out.Ancestors = d.attributes(o)
 	out.LoD, out.Space.CRS = strconv.FormatFloat(lod, 'f', -1, 64), d.crs
 	if d.scaled {
 		out.Precision = min(d.scale.X, d.scale.Y, d.scale.Z)
@@ -169,17 +169,17 @@ func (d *document) emitLevel(o *object, lod float64, sink model.Sink) error {
 }
 
 // attributes returns an object's attributes, and those of its ancestors that it does not have,
-// and the ids of the ancestors beyond its parent.
-func (d *document) attributes(o *object) (attributes []byte, elders []string) {
+// and the ids of those ancestors.
+func (d *document) attributes(o *object) (attributes []byte, ancestors []string) {
 	const generations = 8 // parents may form a loop
 	var all jsonscan.Attributes
 	for i := 0; o != nil && i < generations; i, o = i+1, d.parentOf(o) {
 		if all.Merge(o.attributes); o.address != nil {
 			all.Add("address", o.address)
 		}
-		if i > 0 && o.parent != "" {
-			elders = append(elders, o.parent)
+		if o.parent != "" {
+			ancestors = append(ancestors, o.parent)
 		}
 	}
-	return all.Take(), elders
+	return all.Take(), ancestors
 }

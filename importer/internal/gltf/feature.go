@@ -16,8 +16,27 @@ import (
 type feature struct {
 	key    key
 	id     string
-	extras []byte
+	node   *lineage // nil for a row that no one node stands for
 	pieces []piece
+}
+
+// lineage is a node and those above it.
+type lineage struct {
+	*node
+	above *lineage
+}
+
+// inherit adds the extras of a node and those above it, and gives an object the names of those.
+// The nearest that has both a name and extras is its parent: any other node may be a mere transform.
+func (l *lineage) inherit(o *model.Object, attributes *jsonscan.Attributes) {
+	for n := l; n != nil; n = n.above {
+		if attributes.Merge(n.Extras); n == l || n.Name == "" {
+			continue
+		}
+		if o.Ancestors = append(o.Ancestors, n.Name); o.Parent == "" && len(n.Extras) > 0 {
+			o.Parent = n.Name
+		}
+	}
 }
 
 type piece struct {
@@ -96,7 +115,7 @@ func (r *reader) emit(f *feature) error {
 		}
 		o.ID = cmp.Or(table.row(f.key.row, &attributes), o.ID)
 	}
-	attributes.Merge(f.extras)
+	f.node.inherit(o, &attributes)
 	o.Attributes = attributes.Take()
 	r.sink.Emit(o)
 	return nil

@@ -80,7 +80,7 @@ func (m Model) Emit(sink model.Sink) error {
 	}
 	r.visited = make([]bool, len(r.Nodes))
 	for _, root := range r.roots() {
-		if err := r.node(root, world.Mul(upaxis.Rotation(m.Up)), 0); err != nil {
+		if err := r.node(root, world.Mul(upaxis.Rotation(m.Up)), nil, 0); err != nil {
 			return err
 		}
 	}
@@ -129,7 +129,7 @@ func compose(translation, scale *[3]float64, rotation *[4]float64) model.Affine 
 	return a
 }
 
-func (r *reader) node(i uint, parent model.Affine, depth int) error {
+func (r *reader) node(i uint, parent model.Affine, above *lineage, depth int) error {
 	if depth > model.MaxDepth {
 		return fmt.Errorf("nodes are nested deeper than the limit of %d", model.MaxDepth)
 	}
@@ -145,12 +145,12 @@ func (r *reader) node(i uint, parent model.Affine, depth int) error {
 	}
 	if n.Mesh != nil {
 		id := cmp.Or(n.Name, fmt.Sprintf("%s-node%d", r.File.Stem(), i))
-		if err := r.tolerate(id, r.instances(n, id, world)); err != nil {
+		if err := r.tolerate(id, r.instances(&lineage{n, above}, id, world)); err != nil {
 			return err
 		}
 	}
 	for _, child := range n.Children {
-		if err := r.node(child, world, depth+1); err != nil {
+		if err := r.node(child, world, &lineage{n, above}, depth+1); err != nil {
 			return err
 		}
 	}
@@ -166,13 +166,13 @@ func (r *reader) tolerate(where string, err error) error {
 	return nil
 }
 
-func (r *reader) instances(n *node, id string, world model.Affine) error {
+func (r *reader) instances(n *lineage, id string, world model.Affine) error {
 	surfaces, err := r.mesh(*n.Mesh, id)
 	if err != nil {
 		return err
 	}
 	if n.Extensions.Instancing == nil {
-		return r.add(surfaces, &feature{key: key{row: -1}, id: id, extras: n.Extras}, world)
+		return r.add(surfaces, &feature{key: key{row: -1}, id: id, node: n}, world)
 	}
 	attributes := n.Extensions.Instancing.Attributes
 	ids := n.Extensions.Features.first(attributes)
@@ -188,7 +188,7 @@ func (r *reader) instances(n *node, id string, world model.Affine) error {
 		if a[2].width == 4 && i < a[2].count() {
 			rotation = (*[4]float64)(a[2].at(i))
 		}
-		own := &feature{key: ids.key(a[3], i), id: fmt.Sprintf("%s-%d", id, i), extras: n.Extras}
+		own := &feature{key: ids.key(a[3], i), id: fmt.Sprintf("%s-%d", id, i), node: n}
 		err = r.add(surfaces, own, world.Mul(compose(vectors[0], vectors[1], rotation)))
 	}
 	return err

@@ -17,9 +17,9 @@ import (
 // and its rings are runs of corners.
 type Object struct {
 	tiles.Record
-	Elders []string // the ids of its ancestors beyond the parent, the nearest first
-	LoD    string   // empty where the format has none
-	Space  Space
+	Ancestors []string // their ids, the nearest first
+	LoD       string   // empty where the format has none
+	Space     Space
 
 	Points    []vec.V
 	Corners   []uint32 // indices into Points
