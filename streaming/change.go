@@ -51,10 +51,17 @@ func (e *engine) start(c candidate) {
 	if c.split && room > e.sizes.headroom {
 		cost, room = e.outline(c, bareBases)
 	}
+	// A texture too large for the headroom waits until the rest has made way for
+	// it. If what it replaces is in the way, that goes first.
+	roomy := func() bool { return !c.dressed || room <= e.sizes.headroom || p.committed+room <= e.budget }
+	if !roomy() && cost < c.cost {
+		c.dressed = false
+		cost, room = e.outline(c, finest)
+	}
 	if len(p.parts) == 0 {
 		return
 	}
-	if !fits() {
+	if !fits() || !roomy() {
 		p.pressed = true
 		return
 	}

@@ -149,6 +149,21 @@ func TestUploadLimitCountsTextures(t *testing.T) {
 	}
 }
 
+func TestTextureLargerThanTheHeadroomIsStillShown(t *testing.T) {
+	city := painted()
+	view := city.street(3, 0)
+	view.Eye[2] += 40
+	view.Target, view.PixelError, view.FovYDeg = view.Eye, 0, 1
+	view.Target[2] -= 30
+	s := simulate(t, city, viewerOptions(0), 1)
+	s.e.sizes.headroom = 400 << 10
+	s.settle(view)
+	large := slices.ContainsFunc(s.frame.Pieces, func(p *Piece) bool { return p.atlas != nil && p.atlas.bytes > s.e.sizes.headroom })
+	if !large || s.e.stats.BudgetLimited || s.e.stats.PixelError > 0 {
+		t.Errorf("a large texture is shown: %t; %+v", large, s.e.stats)
+	}
+}
+
 func TestLostTextureCostsOnlyItsOwnColours(t *testing.T) {
 	city, view := painted(), painted().street(3, 1)
 	clean := simulate(t, city, viewerOptions(0), 1)

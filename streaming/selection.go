@@ -43,9 +43,12 @@ type selector struct {
 	favour  float64
 	queue   nodeQueue
 
-	nodes   []*node // those in or above the cut, parents first
-	pages   []*node // those of the cut that need their page to be refined
-	cost    int64
+	nodes []*node // those in or above the cut, parents first
+	pages []*node // those of the cut that need their page to be refined
+	cost  int64
+	// overrun is the part of cost that is set aside for building the largest
+	// texture, beyond the headroom.
+	overrun int64
 	limited bool
 }
 
@@ -58,11 +61,13 @@ func (s *selector) choose(root *node, baseCost int64, frame uint64, resting bool
 	if resting {
 		s.favour = 1
 	}
-	// Only a dressed root may not fit.
-	if s.visit(root); root.choices[s.purpose].dressed && baseCost+s.drawn(root) > s.sizes.limit {
-		root.choices[s.purpose].dressed, s.limited = false, true
+	s.overrun = 0
+	s.visit(root)
+	if !s.spend(s.drawn(root), s.building(root, 0)) {
+		c := &root.choices[s.purpose]
+		s.limited, c.dressed = c.dressed, false
+		s.cost += s.drawn(root)
 	}
-	s.cost += s.drawn(root)
 	s.enter(root)
 	for len(s.queue) > 0 {
 		if !s.refine(s.queue.pop()) {
@@ -80,16 +85,21 @@ func (s *selector) visit(n *node) {
 	if c.frame == s.frame-1 {
 		next.formerLevel, next.formerOpen, next.formerLook = c.level, c.open, c.look
 	}
-	if len(n.extras) > 0 && next.look.visible() {
-		next.dressed = s.sizes.building(n, 0, true) <= s.sizes.headroom
-		s.limited = s.limited || !next.dressed
-	}
+	next.dressed = len(n.extras) > 0 && next.look.visible()
 	*c = next
 }
 
 func (s *selector) drawn(n *node) int64 {
 	c := &n.choices[s.purpose]
 	return s.sizes.drawn(n, c.level, c.dressed)
+}
+
+// building returns the room needed to build a level of n, if it is wanted dressed.
+func (s *selector) building(n *node, level int) int64 {
+	if !n.choices[s.purpose].dressed {
+		return 0
+	}
+	return s.sizes.building(n, level, true)
 }
 
 func (s *selector) enter(n *node) {
@@ -114,8 +124,8 @@ func (s *selector) consider(n *node) {
 func (s *selector) refine(n *node) bool {
 	c := &n.choices[s.purpose]
 	own := s.drawn(n)
-	if next := c.level + 1; next < len(n.levels) && s.sizes.building(n, next, c.dressed) <= s.sizes.headroom {
-		if !s.spend(s.sizes.drawn(n, next, c.dressed) - own) {
+	if next := c.level + 1; next < len(n.levels) && s.sizes.building(n, next, false) <= s.sizes.headroom {
+		if !s.spend(s.sizes.drawn(n, next, c.dressed)-own, s.building(n, next)) {
 			return false
 		}
 		c.level = next
@@ -127,7 +137,7 @@ func (s *selector) refine(n *node) bool {
 		return true
 	}
 	if n.page.Size > 0 {
-		if !s.spend(n.page.bytes) {
+		if !s.spend(n.page.bytes, 0) {
 			return false
 		}
 		s.pages = append(s.pages, n)
@@ -135,17 +145,17 @@ func (s *selector) refine(n *node) bool {
 			return true
 		}
 	}
-	cost, building := n.levels[0].chunkBytes, int64(0)
+	cost, building, largest := n.levels[0].chunkBytes, int64(0), int64(0)
 	for _, child := range n.children {
 		s.visit(child)
-		cost += s.drawn(child)
+		cost, largest = cost+s.drawn(child), max(largest, s.building(child, 0))
 		building += s.sizes.building(child, 0, false) // they can be dressed one by one
 	}
 	if building > s.sizes.headroom {
 		s.limited = true
 		return true
 	}
-	if !s.spend(cost - own) {
+	if !s.spend(cost-own, largest) {
 		return false
 	}
 	c.open = true
@@ -155,10 +165,12 @@ func (s *selector) refine(n *node) bool {
 	return true
 }
 
-func (s *selector) spend(bytes int64) bool {
-	if s.cost+bytes > s.sizes.limit {
+// spend adds to the cost, if the budget has room for that and for a build.
+func (s *selector) spend(bytes, building int64) bool {
+	more := max(building-s.sizes.headroom-s.overrun, 0)
+	if s.cost+max(bytes, 0)+more > s.sizes.limit {
 		return false
 	}
-	s.cost += max(bytes, 0)
+	s.cost, s.overrun = s.cost+max(bytes, 0)+more, s.overrun+more
 	return true
 }

@@ -12,7 +12,7 @@ type sizes struct {
 	meshlets *meshlets.Options
 	morph    bool
 	// headroom is the part of the budget that the drawn cut leaves free, so that
-	// any one change to it can be made. No change may need more.
+	// any one change to it can be made. Only a texture may need more.
 	headroom int64
 	// limit is the rest of the budget.
 	limit int64
