@@ -16,6 +16,8 @@ import (
 	"citylod/viewer/internal/hud"
 )
 
+const loading = "loading"
+
 // gauges hold the figures of the overlay, which change only a few times a second so that they can be read.
 type gauges struct {
 	work    time.Duration // what the last frame cost
@@ -44,7 +46,7 @@ func (r *run) state(s FrameStats) (string, color.RGBA) {
 	case s.Streaming.Err != nil:
 		return "retrying", hud.Bad
 	case !s.Settled || r.waiting > 0 || r.pilot.moving():
-		return "loading", hud.Busy
+		return loading, hud.Busy
 	case s.Streaming.BudgetLimited:
 		return "limited by the budget", hud.Busy
 	}
@@ -59,7 +61,7 @@ func (r *run) read(now time.Time, s FrameStats, changed bool) {
 		return
 	}
 	drawn := r.renderer.Latest()
-	if state != "loading" && !changed {
+	if state != loading && !changed {
 		// Nothing waits behind this, and the frame that is on the screen is the one to describe.
 		drawn, _ = r.renderer.Finish() // the next frame reports a failure
 		g.work = cmp.Or(max(drawn.GPU, drawn.CPU), g.work)
@@ -97,7 +99,7 @@ func (r *run) position() string {
 	}
 	bearing := int(math.Round(r.pilot.heading().azimuth/degree)+360) % 360
 	compass := [...]string{"N", "NE", "E", "SE", "S", "SW", "W", "NW"}[(2*bearing+45)/90%8]
-	return fmt.Sprintf("%s  ·  %s m high  ·  %d° %s", where, humanize.Comma(int64(math.Round(eye[2]))), bearing, compass)
+	return fmt.Sprintf("%s  ·  altitude %s m  ·  %d° %s", where, humanize.Comma(int64(math.Round(eye[2]))), bearing, compass)
 }
 
 // setTitle puts the selection and the state in the title bar, where a screen reader or a script finds them.
@@ -107,7 +109,10 @@ func (r *run) setTitle() {
 		title = fmt.Sprintf("%.100s - %s", hud.Harmless(id), title)
 	}
 	if title != r.gauges.title {
-		r.gauges.title = title
+		if r.gauges.title = title; r.gauges.state != loading {
+			_, err := r.renderer.Finish() // so that the title is true of the screen
+			r.fail(err)
+		}
 		r.surface.SetTitle(title)
 	}
 }

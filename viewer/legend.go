@@ -4,7 +4,6 @@ package viewer
 
 import (
 	"cmp"
-	"fmt"
 	"image/color"
 	"math"
 	"slices"
@@ -78,45 +77,54 @@ func categories(by *gpu.ColorBy, a *tiles.ArrayInfo) (rows []hud.Row) {
 
 func numbers(by *gpu.ColorBy, a *tiles.ArrayInfo, span [2]float64) hud.Row {
 	c := by.Component
-	low, high, steps := span[0], span[1], 2
+	low, high := span[0], span[1]
 	if !(low < high) {
 		if low, high = a.Low[c], a.High[c]; low >= high {
 			low, high = a.Min[c], a.Max[c]
 		}
-		low, high, steps = rounded(low, high)
+		low, high = rounded(low, high)
 	}
 	by.Colors, by.Min, by.Max = ramp, float32(low), float32(high)
-	ticks := make([]string, steps+1)
-	for i := range ticks {
-		value := low + (high-low)*float64(i)/float64(steps)
-		if math.Abs(value) < 1e-9*(high-low) {
-			value = 0
-		}
-		ticks[i] = fmt.Sprintf("%.7g", value)
+	tick := func(value float64) hud.Tick {
+		// Adding zero drops the sign of a negative one.
+		return hud.Tick{At: (value - low) / (high - low), Text: strconv.FormatFloat(value+0, 'g', 7, 64)}
 	}
+	ticks := []hud.Tick{tick(low), tick(high)}
 	if a.Min[c] < low {
-		ticks[0] = "≤" + ticks[0]
+		ticks[0].Text = "≤" + ticks[0].Text
 	}
 	if a.Max[c] > high {
-		ticks[steps] = "≥" + ticks[steps]
+		ticks[1].Text = "≥" + ticks[1].Text
+	}
+	const mostSteps = 6
+	step := roundStep((high - low) / mostSteps)
+	for i := range mostSteps {
+		if value := (math.Floor(low/step) + float64(i+1)) * step; value < high {
+			ticks = append(ticks, tick(value))
+		}
 	}
 	return hud.Row{Kind: hud.Ramp, Colours: by.Colors, Ticks: ticks}
 }
 
-// rounded widens a range to round numbers, and divides it into a few steps.
-func rounded(low, high float64) (from, to float64, steps int) {
+// rounded widens a range a little, to round numbers.
+func rounded(low, high float64) (from, to float64) {
 	if room := max(1e-5*math.Abs(low), 1); low == high {
 		low, high = low-room, high+room
 	}
 	if !(high-low > 1e-30 && high-low < math.MaxFloat32) {
-		return 0, 1, 1
+		return 0, 1
 	}
-	unit := math.Pow(10, math.Floor(math.Log10((high-low)/3)))
-	first, last := math.Floor(low/unit+1e-9), math.Ceil(high/unit-1e-9)
-	for _, steps = range []int{4, 5, 3, 2} {
-		if int(last-first)%steps == 0 {
-			break
+	unit := roundStep((high - low) / 40)
+	return math.Floor(low/unit+1e-9) * unit, math.Ceil(high/unit-1e-9) * unit
+}
+
+// roundStep returns the first of 1, 2, 5, 10, 20 and so on, or of their fractions, that reaches least.
+func roundStep(least float64) float64 {
+	unit := math.Pow(10, math.Floor(math.Log10(least)))
+	for _, factor := range []float64{1, 2, 5} {
+		if factor*unit >= least {
+			return factor * unit
 		}
 	}
-	return first * unit, last * unit, steps
+	return 10 * unit
 }

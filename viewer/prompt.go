@@ -132,7 +132,11 @@ func (p *prompt) panel(source string) hud.Panel {
 		for _, name := range names[:min(len(names), mostNames)] {
 			below = append(below, hud.Row{Text: name})
 		}
-		below = append(below, hud.Row{Kind: hud.Note, Text: fmt.Sprintf("Tab takes the first of %d", len(names))})
+		hint := "Tab completes"
+		if len(names) > mostNames {
+			hint = fmt.Sprintf("and %d more; %s", len(names)-mostNames, hint)
+		}
+		below = append(below, hud.Row{Kind: hud.Note, Text: hint})
 	}
 	if len(below) > 0 {
 		panel.Rows = append(append(panel.Rows, hud.Row{Kind: hud.Rule}), below...)

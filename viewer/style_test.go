@@ -4,12 +4,12 @@ package viewer
 
 import (
 	"errors"
+	"fmt"
 	"image/color"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -82,7 +82,8 @@ func TestLegendsMatchTheirColours(t *testing.T) {
 	}
 	var by gpu.ColorBy
 	rows := colour(&by, years, [2]float64{}, 100)
-	if got := strings.Join(rows[1].Ticks, " "); got != "≤1880 1950 2020" || by.Min != 1880 || by.Max != 2020 || rows[2].Label != "10" {
+	if got := fmt.Sprintf("%.2f", rows[1].Ticks[2].At); got != "0.14" || rows[1].Ticks[2].Text != "1900" || rows[1].Ticks[0].Text != "≤1880" ||
+		by.Min != 1880 || by.Max != 2020 || rows[2].Label != "10" {
 		t.Errorf("%v to %v: %+v", by.Min, by.Max, rows)
 	}
 
@@ -107,8 +108,8 @@ func TestARoundedRangeHoldsTheRangeAndLittleMore(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		low := rapid.Float64Range(-1e6, 1e6).Draw(t, "low")
 		span := math.Pow(10, rapid.Float64Range(-2, 7).Draw(t, "span"))
-		if from, to, steps := rounded(low, low+span); from > low+1e-6*span || to < low+span*(1-1e-6) || to-from > 1.8*span || steps > 5 {
-			t.Fatalf("%v to %v in %d steps", from, to, steps)
+		if from, to := rounded(low, low+span); from > low+1e-6*span || to < low+span*(1-1e-6) || to-from > 1.13*span {
+			t.Fatalf("%v to %v", from, to)
 		}
 	})
 }

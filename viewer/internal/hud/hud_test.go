@@ -12,7 +12,7 @@ import (
 func everyKind(text string) []Row {
 	var rows []Row
 	for kind := range Rule + 1 {
-		rows = append(rows, Row{Kind: kind, Label: text, Text: text, Colours: []color.RGBA{Good, Bad}, Ticks: []string{text, "1"}})
+		rows = append(rows, Row{Kind: kind, Label: text, Text: text, Colours: []color.RGBA{Good, Bad}, Ticks: []Tick{{0, text}, {1, "1"}}})
 	}
 	return rows
 }

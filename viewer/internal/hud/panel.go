@@ -46,7 +46,7 @@ const (
 	Key                 // the same, with Label on a key cap
 	Swatch              // Colours[0], Text, then Label at the right
 	Status              // a dot of Colours[0], then Text
-	Ramp                // a bar through Colours, over evenly spread Ticks
+	Ramp                // a bar through Colours, over Ticks
 	Input               // Text and a caret, or Label while it is empty
 	Rule                // a line
 )
@@ -56,7 +56,13 @@ type Row struct {
 	Kind        Kind
 	Label, Text string
 	Colours     []color.RGBA
-	Ticks       []string
+	Ticks       []Tick
+}
+
+// Tick labels a place on a ramp, from 0 to 1. It is left out if it would touch an earlier one.
+type Tick struct {
+	At   float64
+	Text string
 }
 
 // Colours with a meaning.

@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 )
 
 // A block is a row that has been measured. Paint is given its place, at the panel's full width.
@@ -103,17 +104,20 @@ func (s *Screen) swatch(r *Row, width int) block {
 }
 
 func (s *Screen) ramp(r *Row, width int) block {
-	top, bottom, st := s.px(5), s.px(18), s.style(regular, 12, bright, 1)
-	ticks := make([]paragraph, len(r.Ticks))
-	for i, tick := range r.Ticks {
-		ticks[i] = s.text.set(tick, st, width/len(ticks))
-	}
-	return block{width, bottom + s.px(3) + st.leading, func(dst *image.RGBA, at image.Rectangle) {
+	top, bottom, mark, st := s.px(5), s.px(18), s.px(4), s.style(regular, 12, bright, 1)
+	return block{width, bottom + mark + st.leading + s.px(2), func(dst *image.RGBA, at image.Rectangle) {
 		bar := image.Rect(at.Min.X, at.Min.Y+top, at.Max.X, at.Min.Y+bottom)
-		rounded(dst, bar, s.px(3), 0, gradient(bar, r.Colours))
-		for i, tick := range ticks {
-			x := bar.Min.X + bar.Dx()*i/max(len(ticks)-1, 1) - tick.width/2
-			s.text.draw(dst, tick, image.Pt(min(max(x, bar.Min.X), bar.Max.X-tick.width), bar.Max.Y+s.px(3)))
+		rounded(dst, bar, s.px(1), 0, gradient(bar, r.Colours))
+		var taken []image.Rectangle
+		for _, tick := range r.Ticks {
+			label, x := s.text.set(tick.Text, st, width/2), bar.Min.X+int(tick.At*float64(bar.Dx()-s.px(1)))
+			corner := image.Pt(min(max(x-label.width/2, bar.Min.X), bar.Max.X-label.width), bar.Max.Y+mark)
+			room := image.Rect(0, 0, label.width, label.height).Add(corner).Inset(-s.px(4))
+			if !slices.ContainsFunc(taken, room.Overlaps) {
+				taken = append(taken, room)
+				rounded(dst, image.Rect(x, bar.Max.Y, x+s.px(1), bar.Max.Y+mark), 1, 0, image.NewUniform(dim))
+				s.text.draw(dst, label, corner)
+			}
 		}
 	}}
 }
