@@ -25,6 +25,7 @@ type Mesh struct {
 	page   *page          // nil until it is uploaded
 	span
 	atlas *texture // nil until it is uploaded, and if it has none
+	fill  Filler   // nil unless it is generated
 }
 
 // A page is a buffer that many meshes share, so that one call draws them all.

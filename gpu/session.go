@@ -23,6 +23,8 @@ type session struct {
 	swapchain  swapchain
 	pages      []*page
 	textures   textures
+	journal    *journal
+	compute    *Compute // nil until a mesh is generated
 
 	uniforms, instances, counters, deferred, commands, extras table
 
@@ -38,7 +40,7 @@ func openSession(o Options, j *journal) (*session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &session{device: d, passes: d.newPasses(), pageLayout: d.newSetLayout(storageBuffer)}
+	s := &session{device: d, journal: j, passes: d.newPasses(), pageLayout: d.newSetLayout(storageBuffer)}
 	frameLayout := d.newSetLayout(frameBindings...)
 	s.set = d.newSet(&d.owner, frameLayout)
 	s.createTextures()
@@ -133,7 +135,10 @@ func (s *session) draw(shot *shot, waiting []*Mesh) error {
 }
 
 func (s *session) uploadMesh(f *slot, m *Mesh) {
-	s.place(m)
+	if s.place(m); m.fill != nil {
+		s.generate(m)
+		return
+	}
 	s.upload(f, m.page.buffer, m.at, bytesOf(m.source.Words))
 	f.stats.UploadBytes += int64(m.source.Bytes())
 	if m.source.Atlas != nil {
@@ -162,6 +167,9 @@ func (s *session) retire(f *slot) {
 	if f.running {
 		s.collect(f)
 		s.latest = f.stats
+	}
+	if s.compute != nil {
+		s.compute.retire(0)
 	}
 }
 

@@ -47,6 +47,11 @@ type Mesh struct {
 	Atlas              *image.RGBA // the texture's own image, or nil
 	Arrays             []Array
 
+	// Unwritten counts words that follow Words on a GPU, where a kernel writes them. Such a
+	// mesh cannot be read here, and may have quads<<17 in word 3 of a header. Each two triangles
+	// of that meshlet are then one word: four 8-bit places, with the diagonal from the first.
+	Unwritten int
+
 	MaxVertices, MaxTriangles int // the limits that it was built for
 }
 
@@ -64,7 +69,7 @@ const (
 
 // Bytes returns the size of the mesh in memory, which is also its size on a GPU.
 // It leaves out the atlas, which meshes may share; see [AtlasBytes].
-func (m *Mesh) Bytes() int { return 4 * len(m.Words) }
+func (m *Mesh) Bytes() int { return 4 * (len(m.Words) + m.Unwritten) }
 
 // Meshlet describes one meshlet. Lengths are in grid units.
 type Meshlet struct {

@@ -17,10 +17,17 @@ type View struct {
 	Height  int     // of the picture, in pixels
 	// PixelError is the deviation from the limit surface that may show.
 	PixelError float64
-	// Floor is a deviation that is small enough from any distance.
-	Floor float64
 	// MaxFacets, unless it is 0, raises the pixel error until the facets are no more than that.
 	MaxFacets int
+}
+
+// pixels is the size on screen of something as long as it is far.
+func (v View) pixels() float64 {
+	return float64(max(v.Height, 1)) / 2 / math.Tan(cmp.Or(v.FovYDeg, 60)*math.Pi/360)
+}
+
+func (v View) sight(origin vec.V) cage.Sight {
+	return cage.Sight{Eye: vec.Of(v.Eye).Sub(origin), Slope: v.PixelError / v.pixels(), Facets: v.MaxFacets}
 }
 
 // LevelsFor returns the coarsest level for each chart that keeps to the view's pixel
@@ -37,15 +44,12 @@ func (s *Surface) LevelsFor(v View) (levels []uint8, pixelError float64) {
 			}
 		}
 	}
-	pixels := float64(max(v.Height, 1)) / 2 / math.Tan(cmp.Or(v.FovYDeg, 60)*math.Pi/360)
 	levels = make([]uint8, s.Charts())
-	slope := cage.Levels(levels, s.gauges, cage.Sight{
-		Eye: vec.Of(v.Eye).Sub(s.atlas.Origin), Slope: v.PixelError / pixels, FloorM: v.Floor, Facets: v.MaxFacets,
-	})
+	slope := cage.Levels(levels, s.gauges, v.sight(s.atlas.Origin))
 	for chart := range levels {
 		levels[chart] += uint8(s.atlas.Level)
 	}
-	return levels, slope * pixels
+	return levels, slope * v.pixels()
 }
 
 // addRelief allows for a displacement that is no steeper than 45 degrees: a facet misses

@@ -50,6 +50,12 @@ func newPlan(a *cage.Atlas, levels []uint8) *plan {
 
 func (p *plan) uniform() bool { return slices.Min(p.charts) == p.top }
 
+// nodes counts those of the charts' own levels.
+func (p *plan) nodes() int {
+	_, g := p.appendGrids(nil, ownLevels)
+	return g.nodes
+}
+
 // owner returns the corner that stands for c's side.
 func (p *plan) owner(c uint32) uint32 {
 	twin := p.atlas.Twin[c]

@@ -31,7 +31,12 @@ func (s *Surface) RefineCharts(levels []uint8) error {
 			return fmt.Errorf("chart %d has level %d, and the most is %d", chart, level, MaxLevel)
 		}
 	}
-	if err := s.layOut(newPlan(s.atlas, own)); err != nil {
+	return s.refine(own)
+}
+
+// refine takes levels that count from the atlas.
+func (s *Surface) refine(levels []uint8) error {
+	if err := s.layOut(newPlan(s.atlas, levels)); err != nil {
 		return err
 	}
 	s.run(s.schedule)

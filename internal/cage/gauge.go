@@ -129,37 +129,3 @@ func (a *Atlas) ratio(chart uint32) float32 {
 	}
 	return float32(ratio)
 }
-
-// Sight is what a viewer asks of a surface. Eye counts from the atlas's origin.
-type Sight struct {
-	Eye vec.V
-	// Slope is the error allowed for each metre of distance, and FloorM what is allowed at any.
-	Slope, FloorM float64
-	// Facets, unless it is 0, is the most that the levels may come to. Level 0 is always allowed.
-	Facets int
-}
-
-// Levels fills in the coarsest level for each chart that satisfies s, or all but its Slope.
-// It returns the largest slope of error that is left above the floor.
-func Levels(levels []uint8, gauges []Gauge, s Sight) (slope float64) {
-	const nearest = 0.05 // metres
-	for allowed := s.Slope; ; allowed = max(allowed*1.2, 1e-6) {
-		facets := 0
-		slope = 0
-		for chart := range gauges {
-			g := &gauges[chart]
-			distance := max(s.Eye.Max(g.Min).Min(g.Max).Sub(s.Eye).Len(), nearest)
-			level := 0
-			for level < MaxLevel && float64(g.ErrorM[level]) > max(allowed*distance, s.FloorM) {
-				level++
-			}
-			if errorM := float64(g.ErrorM[level]); errorM > s.FloorM {
-				slope = max(slope, errorM/distance)
-			}
-			levels[chart], facets = uint8(level), facets+1<<(2*level)
-		}
-		if s.Facets == 0 || facets <= max(s.Facets, len(gauges)) {
-			return slope
-		}
-	}
-}

@@ -19,10 +19,11 @@ const uint IN_CHART = 0, ON_SIDE = 1, AT_VERTEX = 2; // sites
 const uint NONE = 0xffffffffu;
 const float SHARP = 10.0;
 
+uint invocationNumber() { return (gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x) * gl_WorkGroupSize.x + gl_LocalInvocationIndex; }
+
 // The invocation's element, and which of its nodes. False if there is none.
 bool invocation(out uint element, out int offset) {
-  uint id = (gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x) * gl_WorkGroupSize.x + gl_LocalInvocationIndex;
-  uint number = id / job.nodesEach;
+  uint id = invocationNumber(), number = id / job.nodesEach;
   if (number >= job.elements) return false;
   element = tables[job.list + number];
   offset = int(id - number * job.nodesEach);

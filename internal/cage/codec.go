@@ -1,0 +1,133 @@
+package cage
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+	"math/bits"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// MaxCorners is the most that an archive's cage may have.
+const MaxCorners = 1 << 17
+
+// Encode returns a valid cage with materials as docs/format.md describes it, with its positions
+// in steps from the first. Of its arrays, only the sharpness is kept.
+func Encode(c *shading.Cage, step float64) []byte {
+	var data []byte
+	put := func(v uint32) { data = binary.AppendUvarint(data, uint64(v)) }
+	origin := vec.Of(c.Positions[0])
+	for _, x := range []float64{origin.X, origin.Y, origin.Z, step} {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
+	}
+	var flags uint32
+	if c.RoundCorners {
+		flags = 1
+	}
+	put(flags)
+	put(uint32(len(c.Positions)))
+	put(uint32(len(c.Ends)))
+	for axis := range 3 {
+		var before int64
+		for _, p := range c.Positions {
+			at := int64(math.Round((p[axis] - origin.Array()[axis]) / step))
+			data, before = binary.AppendVarint(data, at-before), at
+		}
+	}
+	for f := range c.Ends {
+		from, to := c.Face(f)
+		put(to - from)
+	}
+	for k, v := range c.Corners {
+		data = binary.AppendVarint(data, int64(v)-predicted(c.Corners, k))
+	}
+	var before shading.Material
+	for _, m := range c.Materials {
+		put(uint32(m ^ before))
+		before = m
+	}
+	putSharpness := func(name string, count int) {
+		a := c.Array(name)
+		for i := range count {
+			var sharpness float32
+			if a != nil && a.Values[i] > 0 {
+				sharpness = min(a.Values[i], shading.Sharp)
+			}
+			put(bits.Reverse32(math.Float32bits(sharpness)))
+		}
+	}
+	putSharpness(shading.CreaseArray, len(c.Corners))
+	putSharpness(shading.CornerArray, len(c.Positions))
+	return data
+}
+
+// predicted is the vertex at the same place in the quad before, which is near in most cages.
+func predicted(corners []uint32, k int) int64 {
+	if k < 4 {
+		return 0
+	}
+	return int64(corners[k-4])
+}
+
+var errMalformed = errors.New("a cage is malformed")
+
+// Decode is the inverse of [Encode].
+func Decode(data []byte) (*shading.Cage, error) {
+	var frame [4]float64
+	read, err := binary.Decode(data, binary.LittleEndian, &frame)
+	if err != nil {
+		return nil, errMalformed
+	}
+	data = data[read:]
+	bad := false
+	get := func(limit uint64) uint64 {
+		v, n := binary.Uvarint(data)
+		if bad = bad || n <= 0 || v > limit; bad {
+			return 0
+		}
+		data = data[n:]
+		return v
+	}
+	signed := func() int64 {
+		u := get(1 << 40)
+		return int64(u>>1) ^ -int64(u&1)
+	}
+	limit := uint64(min(len(data), MaxCorners))
+	c := &shading.Cage{RoundCorners: get(1) == 1, Positions: make([][3]float64, get(limit)), Ends: make([]uint32, get(limit))}
+	for axis := range 3 {
+		var at int64
+		for v := range c.Positions {
+			at += signed()
+			c.Positions[v][axis] = frame[axis] + float64(float64(at)*frame[3])
+		}
+	}
+	var corners uint64
+	for f := range c.Ends {
+		corners += get(limit - corners)
+		c.Ends[f] = uint32(corners)
+	}
+	for k := range int(corners) {
+		c.Corners = append(c.Corners, uint32(predicted(c.Corners, k)+signed()))
+	}
+	var material shading.Material
+	for range c.Ends {
+		material ^= shading.Material(get(math.MaxUint32))
+		c.Materials = append(c.Materials, material)
+	}
+	getSharpness := func(name string, of shading.Association, count int) shading.Array {
+		a := shading.Array{Name: name, Association: of, Components: 1, Values: make([]float32, count)}
+		for i := range a.Values {
+			a.Values[i] = math.Float32frombits(bits.Reverse32(uint32(get(math.MaxUint32))))
+		}
+		return a
+	}
+	c.Arrays = []shading.Array{
+		getSharpness(shading.CreaseArray, shading.PerCorner, len(c.Corners)), getSharpness(shading.CornerArray, shading.PerVertex, len(c.Positions)),
+	}
+	if bad || len(data) > 0 || c.Validate() != nil {
+		return nil, errMalformed
+	}
+	return c, nil
+}

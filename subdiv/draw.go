@@ -1,0 +1,111 @@
+//go:build cgo
+
+package subdiv
+
+import (
+	"slices"
+
+	"citylod/gpu"
+	"citylod/internal/cage"
+	"citylod/meshlets"
+)
+
+// A moving camera gets levels for a share of its pixel error, so that they last a while,
+// and keeps them until they are too coarse or have several times the facets needed.
+const (
+	spareError  = 0.6
+	spareFacets = 6
+	// limitedGain is how much better new levels must be, when none are good enough.
+	limitedGain = 1.25
+)
+
+var meshletsKernel = kernel("meshlets.comp")
+
+// Drawing keeps a streamed cage refined for a camera, as a mesh of a renderer. Its nodes
+// never leave the device. It serves the renderer's goroutine.
+type Drawing struct {
+	renderer *gpu.Renderer
+	contents *cage.Contents
+
+	levels, wanted []uint8
+	instance       gpu.Instance
+	age            int // updates since it was refined
+}
+
+// NewDrawing returns a drawing that has no mesh yet.
+func NewDrawing(r *gpu.Renderer, c *meshlets.Cage) *Drawing {
+	contents := (*cage.Batch)(c).Contents()
+	return &Drawing{renderer: r, contents: contents, wanted: make([]uint8, contents.Faces())}
+}
+
+// Update returns the instance to draw in the next frame, and its error in pixels. It is called
+// once a frame, and has that frame refine the cage again if the view needs it.
+func (d *Drawing) Update(v View) (in gpu.Instance, pixelError float64, err error) {
+	sight := d.sight(v)
+	if d.levels != nil {
+		// The memory of one refinement is free before the next begins.
+		d.age++
+		now, best := cage.Slope(d.levels, d.contents.Gauges, sight), cage.Levels(d.wanted, d.contents.Gauges, sight)
+		coarse := now > sight.Slope && (best <= sight.Slope || now > limitedGain*best)
+		if d.age <= gpu.FramesInFlight || !coarse && facetCount(d.levels) <= spareFacets*facetCount(d.wanted) {
+			return d.instance, now * v.pixels(), nil
+		}
+	}
+	v.PixelError *= spareError
+	return d.Settle(v)
+}
+
+// Settle is [Drawing.Update] with levels that depend on this view alone.
+func (d *Drawing) Settle(v View) (in gpu.Instance, pixelError float64, err error) {
+	pixelError = v.pixels() * cage.Levels(d.wanted, d.contents.Gauges, d.sight(v))
+	if slices.Equal(d.wanted, d.levels) {
+		return d.instance, pixelError, nil
+	}
+	c, levels := d.contents, slices.Clone(d.wanted)
+	m, grid := layOut(c, levels, d.renderer.Pipeline() == gpu.MeshPipeline)
+	mesh, err := d.renderer.Generate(m, func(compute *gpu.Compute, page *gpu.Buffer, at int) error {
+		s, err := newSurface(compute, c.Cage, c.Atlas, Scheme{c.Scheme, smoothRule}, []Rule{limitRule})
+		if err != nil {
+			return err
+		}
+		defer s.Close()
+		if err := s.refine(levels); err != nil {
+			return err
+		}
+		s.shadeAll()
+		j := s.jobOf(visit{site: atVertex}, s.result, 1)
+		j.parameters = [4]float32{float32(c.Min.X), float32(c.Min.Y), float32(c.Min.Z), float32(1 / grid)}
+		j.arrays = [maxRuleArrays]uint32{uint32(at / 4), uint32(at/4 + m.PositionsAt), uint32(m.Max[0]), uint32(m.Max[1]), uint32(m.Max[2])}
+		j.elements = uint32(s.result.nodes)
+		s.dispatch(meshletsKernel, j, s.result.buffer, s.points, page)
+		j.site, j.elements = inChart, uint32(m.Meshlets)
+		s.dispatch(meshletsKernel, j, s.result.buffer, s.points, page)
+		return nil
+	})
+	if err != nil {
+		return in, 0, err
+	}
+	d.Close()
+	d.levels, d.age, d.instance = levels, 0, gpu.Instance{Mesh: mesh, Origin: c.Origin.Add(c.Min).Array(), Grid: grid}
+	return d.instance, pixelError, nil
+}
+
+func (d *Drawing) sight(v View) cage.Sight {
+	if v.MaxFacets == 0 || v.MaxFacets > d.contents.Facets {
+		v.MaxFacets = d.contents.Facets
+	}
+	return v.sight(d.contents.Origin)
+}
+
+func facetCount(levels []uint8) (facets int) {
+	for _, level := range levels {
+		facets += facetsOf(level)
+	}
+	return facets
+}
+
+// Close frees the mesh.
+func (d *Drawing) Close() {
+	d.renderer.Free(d.instance.Mesh)
+	d.levels = nil
+}
