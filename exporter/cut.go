@@ -20,6 +20,7 @@ type piece struct {
 }
 
 func loadPiece(a *tiles.Archive, t *tiles.Tile, level int, d tiles.Detail) (p piece, err error) {
+	d.Cages = true
 	if p.Mesh, err = a.Mesh(t, level, d); err == nil && p.Texture != nil {
 		p.atlas, err = a.Read(t.Levels[level].Texture.Image)
 	}

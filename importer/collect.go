@@ -198,6 +198,10 @@ func (c *collector) near(p vec.V) bool {
 
 func (c *collector) pass(r *result) error {
 	c.current = r
+	follows := c.unfinished == r.from && c.unfinishedID == r.ID
+	if follows {
+		r.Cage = nil // as with the pieces before it
+	}
 	switch err := c.visit(&r.Feature); {
 	case errors.Is(err, tiles.ErrEmpty):
 		return c.warn(model.Degenerate, len(r.Triangles), r.from, r.ID)
@@ -209,7 +213,6 @@ func (c *collector) pass(r *result) error {
 		c.lo, c.hi = r.lo, r.hi
 	}
 	c.lo, c.hi = c.lo.Min(r.lo), c.hi.Max(r.hi)
-	follows := c.unfinished == r.from && c.unfinishedID == r.ID
 	if c.unfinished = nil; r.Continues {
 		c.unfinished, c.unfinishedID = r.from, r.ID
 	}

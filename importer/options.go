@@ -47,6 +47,10 @@ type Options struct {
 	Theme string
 
 	Attributes Attributes
+	// Subdivide has patterns of [path.Match], in which a slash is not special. An object whose
+	// id, or whose parent's, matches one is the cage of a subdivision surface.
+	Subdivide []string
+
 	Footprints Footprints
 
 	// KeepFar keeps the few objects that lie far from the rest of their file, instead of skipping them as outliers.
@@ -125,6 +129,9 @@ func (o Options) Validate() error {
 		if _, err := path.Match(offset.Pattern, ""); err != nil || !(math.Abs(offset.Metres) < 1e5) {
 			return fmt.Errorf("the offset %v for %q needs a valid pattern and a height on Earth", offset.Metres, offset.Pattern)
 		}
+	}
+	if err := o.validateSubdivide(); err != nil {
+		return err
 	}
 	if p := o.Place; p != nil && !(math.Abs(p.Lat) <= 90 && math.Abs(p.Lon) <= 180 && math.Abs(p.HeightM)+math.Abs(p.HeadingDeg) < 1e5) {
 		return errors.New("a place is a latitude from -90 to 90, then a longitude from -180 to 180")

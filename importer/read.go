@@ -170,8 +170,8 @@ func (r *run) walk(ctx context.Context) (formatCounts, error) {
 		origin := &origin{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name)}
 		err = format.read(&r.readers, &model.Input{
 			File: f, Context: ctx, LoD: lod, Go: func(job model.Job) error { return r.start(ctx, origin, job) },
-			Appearance: model.Appearance{NoTextures: r.NoTextures, Theme: r.Theme},
-			Store:      r.memory.store, Retire: r.retire, Reserve: func(bytes int64) func() { return r.memory.reserve(ctx, bytes) },
+			Appearance: model.Appearance{NoTextures: r.NoTextures, Theme: r.Theme}, Subdividing: len(r.Subdivide) > 0,
+			Store: r.memory.store, Retire: r.retire, Reserve: func(bytes int64) func() { return r.memory.reserve(ctx, bytes) },
 		})
 		return cmp.Or(r.memory.store.Err(), err)
 	})

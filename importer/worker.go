@@ -118,6 +118,7 @@ func (w *worker) Emit(o *model.Object) {
 			w.batch.err = w.join(o)
 		}
 		w.feature.Record, w.feature.Continues = o.Record, o.Continues
+		w.feature.Cage = w.cage(o)
 		w.batch.keep(measure(result{Feature: w.feature, from: w.batch.from, lod: o.LoD, paints: o.Paints}))
 	}
 }

@@ -70,6 +70,7 @@ func (b *builder) finish(p *part, ch *change) {
 		Triangles: len(b.snapshot.Triangles), Origin: ch.info.Origin, Grid: ch.info.Grid,
 	}
 	b.fill(p.piece, p.mesh)
+	p.addCages()
 }
 
 // fill gives a piece the geometry of the snapshot, which is of m.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"citylod/meshlets"
 	"citylod/pmesh"
 	"citylod/tiles"
 )
@@ -34,6 +35,10 @@ type part struct {
 	extras  map[tiles.Chunk][]byte
 	atlas   *atlas      // to be shared, or once it has been decoded
 	mesh    *pmesh.Mesh // as an earlier build left it, or nil
+	// Its cages may have cageFacets, and then take cageBytes. Both are 0 if it gets none.
+	cageFacets int
+	cageBytes  int64
+	cages      []*meshlets.Cage
 
 	piece *Piece
 	err   error
@@ -85,7 +90,8 @@ func (e *engine) start(c candidate) {
 			part.chunks = append(part.chunks, part.node.levels[l].data)
 		}
 		if part.dressed {
-			part.extras = map[tiles.Chunk][]byte{}
+			_, part.cageFacets = e.sizes.cages(part.node, part.level)
+			part.extras, part.cageBytes = map[tiles.Chunk][]byte{}, e.sizes.cageBytes(part.node, part.level)
 			for _, s := range part.slots {
 				part.extras[s.Chunk] = s.data
 			}

@@ -2,13 +2,13 @@ package streaming
 
 import (
 	"math"
-	"slices"
 
+	"citylod/internal/sift"
 	"citylod/shading"
 	"citylod/tiles"
 )
 
-// dress adds a part's texture and its tile's arrays to the snapshot. After a
+// dress adds a part's texture, cages and arrays to the snapshot. After a
 // failure it returns the chunk at fault.
 func (b *builder) dress(p *part, o *outfit) (fault tiles.Chunk, err error) {
 	s, tile := &b.snapshot, p.node.tile
@@ -30,6 +30,9 @@ func (b *builder) dress(p *part, o *outfit) (fault tiles.Chunk, err error) {
 				return a.Chunk, err
 			}
 		}
+	}
+	if p.cageFacets > 0 {
+		return tile.Levels[p.level].Cages.Chunk, b.takeCages(p, o)
 	}
 	return fault, nil
 }
@@ -57,29 +60,12 @@ func addColumns(m *shading.Mesh, columns []shading.Array) {
 func (b *builder) sift(m *shading.Mesh, passes []uint64) {
 	b.keep = b.keep[:0]
 	for t, f := range m.Faces {
-		b.keep = append(b.keep, int(f.Feature/64) < len(passes) && passes[f.Feature/64]>>(f.Feature%64)&1 == 1)
+		b.keep = append(b.keep, passed(passes, f.Feature))
 		m.Faces[t].Material |= shading.TwoSided
 	}
-	from, to := m.Section(shading.FN)
-	m.FaceNormals, m.CornerNormals = kept(m.FaceNormals, b.keep[from:to]), kept(m.CornerNormals, b.keep[to:])
-	m.Triangles, m.Faces = kept(m.Triangles, b.keep), kept(m.Faces, b.keep)
-	for i := range m.Arrays {
-		if a := &m.Arrays[i]; a.Association != shading.PerVertex {
-			a.Values = slices.Clone(kept(a.Values, b.keep))
-		}
-	}
-	if t := m.Texture; t != nil {
-		t.ChartOf, t.UVs = slices.Clone(kept(t.ChartOf, b.keep)), slices.Clone(kept(t.UVs, b.keep))
-	}
+	sift.Triangles(m, b.keep)
 }
 
-// kept compacts a list that has equally many entries for each triangle.
-func kept[T any](list []T, keep []bool) []T {
-	each, n := len(list)/max(len(keep), 1), 0
-	for t, k := range keep {
-		if k {
-			n += copy(list[n:], list[t*each:][:each])
-		}
-	}
-	return list[:n]
+func passed(passes []uint64, feature uint32) bool {
+	return int(feature/64) < len(passes) && passes[feature/64]>>(feature%64)&1 == 1
 }

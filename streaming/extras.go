@@ -7,7 +7,7 @@ import (
 	"citylod/tiles"
 )
 
-// A piece is dressed if it has its tile's extras: the texture of its level, and
+// A piece is dressed if it has its tile's extras: the texture and cages of its level, and
 // the arrays that the outfit names. Extras are wanted only in view. A piece can
 // always be built bare, so the cut never depends on them.
 
@@ -15,6 +15,9 @@ import (
 func (s *sizes) extrasOf(list []*slot, n *node, level int) []*slot {
 	if t := s.texture(n, level); t != nil {
 		list = append(list, n.extra(t.Mapping), n.extra(t.Image))
+	}
+	if c, _ := s.cages(n, level); c != nil {
+		list = append(list, n.extra(c.Chunk))
 	}
 	for i := range n.tile.Arrays {
 		if a := &n.tile.Arrays[i]; s.outfit.names(a) {

@@ -38,6 +38,8 @@ type Piece struct {
 	Morph []shading.Point
 	// Meshlets is set if [Options.Meshlets] is. It holds the morph positions.
 	Meshlets *meshlets.Mesh
+	// Cages are subdivision surfaces that Meshlets leaves out; see [Options.Cages].
+	Cages []*meshlets.Cage
 
 	// Visible is whether the tile's box meets any camera's frustum.
 	Visible bool

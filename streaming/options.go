@@ -32,6 +32,9 @@ type Options struct {
 	// Meshlets, if set, gives pieces meshlets in place of a mesh, and counts a
 	// GPU copy of each against the budget.
 	Meshlets *meshlets.Options
+	// Cages, with Meshlets, gives near pieces the cages of their subdivision surfaces in
+	// place of coarse stand-ins, and counts their refinement against the budget.
+	Cages bool
 	// FramesInFlight is for how many more updates a removed piece is counted.
 	FramesInFlight int
 	// UploadBytes bounds the geometry and textures that one update adds, except

@@ -11,6 +11,7 @@ import (
 type sizes struct {
 	meshlets *meshlets.Options
 	morph    bool
+	refining bool // pieces get cages
 	// headroom is the part of the budget that the drawn cut leaves free, so that
 	// any one change to it can be made. Only a texture may need more.
 	headroom int64
@@ -29,7 +30,7 @@ const columnShare = 3
 func newSizes(o Options) sizes {
 	headroom := min(o.Budget/4, 64<<20)
 	return sizes{
-		meshlets: o.Meshlets, morph: o.Transitions, headroom: headroom, limit: o.Budget - headroom, columns: o.Budget / columnShare,
+		meshlets: o.Meshlets, morph: o.Transitions, refining: o.Cages && o.Meshlets != nil, headroom: headroom, limit: o.Budget - headroom, columns: o.Budget / columnShare,
 		outfit: &outfit{Content: Content{NoTextures: o.NoTextures}},
 	}
 }
@@ -67,7 +68,7 @@ func (s *sizes) copies() int64 {
 	return 1
 }
 
-// attached bounds what arrays and a texture's mapping add to a level's geometry.
+// attached bounds what arrays, cages and a texture's mapping add to a level's geometry.
 func (s *sizes) attached(n *node, level int, dressed bool) int64 {
 	c, textured := components{flat: s.flat}, dressed && s.texture(n, level) != nil
 	for i := 0; dressed && i < len(n.tile.Arrays); i++ {
@@ -76,7 +77,11 @@ func (s *sizes) attached(n *node, level int, dressed bool) int64 {
 	}
 	triangles := int(n.tile.Levels[level].Triangles)
 	if s.meshlets != nil {
-		return int64(meshlets.ExtraBytes(triangles, textured, c.flat, c.corner))
+		bytes := int64(meshlets.ExtraBytes(triangles, textured, c.flat, c.corner))
+		if dressed {
+			bytes += s.cageBytes(n, level)
+		}
+		return bytes
 	}
 	perTriangle := 4*c.flat + 12*c.corner
 	if textured {

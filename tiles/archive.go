@@ -66,7 +66,11 @@ func (a *Archive) Mesh(t *Tile, level int, d Detail) (*shading.Mesh, error) {
 	}
 	out := &shading.Mesh{}
 	mesh.Snapshot(out)
-	return out, a.dress(out, t, level, d)
+	if err := a.dress(out, t, level, d); err != nil {
+		return nil, err
+	}
+	_, err = a.subdivide(out, &t.Levels[level], d)
+	return out, err
 }
 
 // dress gives a level's mesh the texture and arrays that d asks for.

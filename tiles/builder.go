@@ -130,6 +130,9 @@ var errUsedUp = errors.New("a builder writes only once")
 
 // admit checks a feature, and returns it as one part. If it succeeds, the lattice has room for that.
 func (b *Builder) admit(f *Feature) (part, error) {
+	if f.Cage != nil {
+		return b.admitCage(f)
+	}
 	if err := f.check(); err != nil {
 		return part{}, fmt.Errorf("feature %q: %w", f.ID, err)
 	}

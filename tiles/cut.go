@@ -21,6 +21,9 @@ type Detail struct {
 	// arrays of those names, where a tile has them.
 	Textures bool
 	Arrays   []string
+	// Cages asks for subdivision surfaces, tessellated to within the error or else the grid, in
+	// place of their coarse stand-ins. It has no effect with Triangles.
+	Cages bool
 }
 
 // choice is a tile of a cut, at a level and perhaps some triangles beyond it.
@@ -64,10 +67,14 @@ func (a *Archive) Cut(ctx context.Context, d Detail, visit func(*shading.Mesh) e
 		if err := a.dress(&out, c.tile, c.level, d); err != nil {
 			return 0, err
 		}
-		if err := visit(&out); err != nil {
+		leftM, err := a.subdivide(&out, c.at(), d)
+		if err == nil {
+			err = visit(&out)
+		}
+		if err != nil {
 			return 0, err
 		}
-		errorM = max(errorM, float64(c.at().ErrorM))
+		errorM = max(errorM, leftM)
 	}
 	return errorM, nil
 }

@@ -42,6 +42,7 @@ type draft struct {
 	// A leaf's texture is skin. A parent's is baked from sources.
 	skin    *atlas.Skin
 	sources []bake.Source
+	cages   []leafCage
 }
 
 func (d *draft) options() pmesh.Options {
@@ -94,7 +95,7 @@ func (j *job) leaf(n *node) (*draft, error) {
 	}
 	all.weight, all.arrays = all.weight[:triangles], worn.arrays()
 	welded, from := shading.Partition(m)
-	d := &draft{layer: all.reordered(welded, from), seams: cargo.seams, grounds: cargo.grounds}
+	d := &draft{layer: all.reordered(welded, from), seams: cargo.seams, grounds: cargo.grounds, cages: cagesOf(cargo.parts)}
 	if err := j.paintLeaf(d, &worn, from); err != nil {
 		return nil, err
 	}

@@ -29,6 +29,8 @@ type dress struct {
 	paintOf []int32
 	uvs     [][3]shading.UV
 	texels  []uint32 // its share of its image
+	// cage is the encoded cage that the triangles stand in for, or nil.
+	cage []byte
 }
 
 // paint is a [Paint] whose image is in the builder's store.

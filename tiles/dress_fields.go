@@ -17,6 +17,7 @@ func (w *fields) putDress(d *dress) {
 		return
 	}
 	w.putUnsigned(uint64(1 + len(d.arrays)))
+	w.putBytes(d.cage)
 	for _, a := range d.arrays {
 		w.putBytes([]byte(a.Name))
 		w.putUnsigned(uint64(a.Association))
@@ -48,7 +49,7 @@ func (r *fields) dress(triangles int) *dress {
 	if n == 0 {
 		return nil
 	}
-	d := &dress{}
+	d := &dress{cage: append([]byte(nil), r.bytes()...)}
 	for range n - 1 {
 		a := arrays.Array{Name: string(r.bytes()), Association: shading.Association(r.unsigned(uint64(shading.PerFace)))}
 		a.Components = int(r.unsigned(shading.MaxComponents))

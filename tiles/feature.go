@@ -39,6 +39,10 @@ type Feature struct {
 	PaintOf []int32
 	UVs     [][3]shading.UV
 
+	// Cage, if set, makes the feature a subdivision surface, in place of all the geometry
+	// above; see [Cage]. It needs materials. Of its arrays only the sharpness is kept.
+	Cage *shading.Cage
+
 	// Continues says that the next feature is another piece of this one, which is
 	// too large to hold at once. The first piece's record counts. Pieces join where
 	// their positions are equal, and are best compact.

@@ -115,6 +115,9 @@ func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) 
 	for _, a := range r.arrays[:min(len(r.arrays), maxArrays)] {
 		b.Arrays = append(b.Arrays, TileArray{a.Name, a.Components, b.addExtra(a.Encode(r.mesh, vertices, corners))})
 	}
+	if err := j.addCages(b, r, h); err != nil {
+		return nil, nil, err
+	}
 	for _, child := range r.children {
 		r.bounds.join(box{child.Min, child.Max})
 	}

@@ -41,6 +41,8 @@ type Level struct {
 	Vertices, Triangles, DecodedBytes uint32
 	// Texture is nil if nothing is painted.
 	Texture *Texture
+	// Cages is nil but in the finer levels of a leaf that has subdivision surfaces.
+	Cages *Cages
 }
 
 // Tile is a node of the tree. Its finest level stands in for its children's bases.

@@ -12,6 +12,7 @@ const (
 	hasPage = 1 << iota
 	hasTextures
 	hasArrays
+	hasCages
 	allFlags = 1<<iota - 1
 )
 
@@ -38,6 +39,9 @@ func (t *Tile) extraPlaces() (places []*Chunk) {
 		if l.Texture != nil {
 			places = append(places, &l.Texture.Image, &l.Texture.Mapping)
 		}
+		if l.Cages != nil {
+			places = append(places, &l.Cages.Chunk)
+		}
 	}
 	for i := range t.Arrays {
 		places = append(places, &t.Arrays[i].Chunk)
@@ -61,6 +65,9 @@ func (t *Tile) flags() (flags uint64) {
 	}
 	if len(t.Arrays) > 0 {
 		flags |= hasArrays
+	}
+	if t.cages() != nil {
+		flags |= hasCages
 	}
 	return flags
 }
@@ -97,6 +104,9 @@ func (w *fields) putExtras(t *Tile, flags uint64) {
 			w.putPlaced(a.Chunk)
 		}
 	}
+	if flags&hasCages != 0 {
+		w.putCages(t)
+	}
 }
 
 func (r *fields) extras(t *Tile, flags uint64) {
@@ -120,5 +130,8 @@ func (r *fields) extras(t *Tile, flags uint64) {
 			a.Name, a.Components, a.Chunk = string(r.bytes()), int(r.unsigned(shading.MaxComponents)), r.chunkAt(r.offset())
 			r.bad = r.bad || a.Components == 0 || len(a.Name) > maxName
 		}
+	}
+	if flags&hasCages != 0 {
+		r.cages(t)
 	}
 }

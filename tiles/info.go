@@ -22,6 +22,8 @@ type Info struct {
 	Tiles     int           `json:"tiles"`
 	AreaM2    float64       `json:"area_m2"`
 	Bounds    [2][3]float64 `json:"bounds"`
+	// Cages counts the features that are subdivision surfaces. Triangles and AreaM2 have their stand-ins.
+	Cages int `json:"cages,omitempty"`
 	// A grid point p lies at Origin + Grid*p, in metres.
 	Origin [3]float64 `json:"origin"`
 	Grid   float64    `json:"grid"`

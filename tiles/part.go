@@ -137,7 +137,9 @@ func (b *Builder) fits(p *part) bool {
 	}
 	width := float64(max(bounds.hi[0]-bounds.lo[0], bounds.hi[1]-bounds.lo[1])) * b.step
 	texels := p.dress.weight()
-	if p.sheet && texels > 2*cutTexels {
+	if p.dress.caged() {
+		return true
+	} else if p.sheet && texels > 2*cutTexels {
 		return false
 	}
 	return texels <= wholeTexels && (len(p.triangles) <= cutTriangles || len(p.triangles) <= wholeTriangles && width <= wholeM)

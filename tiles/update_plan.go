@@ -117,6 +117,9 @@ func (t *Tile) alone() Tile {
 		if l.Texture != nil {
 			c.Levels[i].Texture = new(*l.Texture)
 		}
+		if l.Cages != nil {
+			c.Levels[i].Cages = new(*l.Cages)
+		}
 	}
 	return c
 }

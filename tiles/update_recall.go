@@ -33,6 +33,9 @@ func (r *revision) recall(j *job, n *node) error {
 		tier: notes.tier, merged: notes.merged, thinned: notes.thinned, fullPlan: float64(notes.fullPlan), fullCover: float64(notes.fullCover),
 		baseError: float64(notes.baseError), finestError: float64(notes.finestError), stated: float64(t.Levels[0].ErrorM) / j.grid,
 	}
+	if c := t.Levels[0].Cages; c != nil {
+		h.stated += float64(c.StandInM) / j.grid
+	}
 	h.finest.sheet = notes.sheetsOf(finest)
 	shows := func(uint32, vec.V) bool { return true }
 	if len(n.was.children) > 0 {

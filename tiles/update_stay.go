@@ -29,6 +29,10 @@ func (r *revision) stay(b *built) (entries []entry, err error) {
 			return nil, err
 		}
 	}
+	restoreCage, err := r.oldCages(&b.Tile)
+	if err != nil {
+		return nil, err
+	}
 	sheet := b.notes.sheetsOf(m)
 	key := func(t int) uint64 {
 		if sheet[t] {
@@ -56,6 +60,7 @@ func (r *revision) stay(b *built) (entries []entry, err error) {
 			return nil, err
 		}
 		whole.sheet = sheet[order[from]]
+		restoreCage(&whole, m.Faces[order[from]].Feature)
 		r.stayers.parts = r.stayers.divide(r.stayers.parts[:0], whole)
 		r.stayers.putParts(f.Paints, boxOf(whole.positions).lo[2], func(e entry) {
 			e.batch, e.feature = 1, m.Faces[order[from]].Feature

@@ -52,6 +52,9 @@ func (t *Tile) holds(p shading.Point) bool {
 }
 
 func (a *Archive) verifyTile(t *Tile) error {
+	if err := a.verifyCages(t); err != nil {
+		return err
+	}
 	mesh, err := a.decode(t, len(t.Levels)-1)
 	if err != nil {
 		return err

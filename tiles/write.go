@@ -82,6 +82,9 @@ func (a *assembly) info(meta Metadata) Info {
 			info.Triangles, info.AreaM2 = info.Triangles+int(b.finest().Triangles), info.AreaM2+b.notes.area*a.grid*a.grid
 			bounds.join(box{b.Min, b.Max})
 		}
+		if c := b.cages(); c != nil {
+			info.Cages += int(c.Features)
+		}
 	})
 	info.Bounds = [2][3]float64{origin.Add(vec.OfGrid(bounds.lo).Scale(a.grid)).Array(), origin.Add(vec.OfGrid(bounds.hi).Scale(a.grid)).Array()}
 	return info

@@ -41,6 +41,7 @@ type Viewer struct {
 	screenScale float64
 
 	meshes    map[*streaming.Piece]*gpu.Mesh
+	cages     cages
 	districts []box  // together they hold the city
 	culling   Camera // of the last frame that was not frozen
 	view      gpu.View
@@ -72,7 +73,7 @@ func connect(ctx context.Context, source string, o Options) (*Viewer, error) {
 	o.GPU.Width, o.GPU.Height = o.Width, o.Height
 	s := o.Streaming
 	s.Meshlets, s.FramesInFlight, s.Transitions = &o.GPU.Meshlets, gpu.FramesInFlight, true
-	s.Arrays, s.Filter = nil, o.Style.Filter
+	s.Arrays, s.Filter, s.Cages = nil, o.Style.Filter, true
 	// The last change of a frame may overshoot, and should still fit the staging buffer.
 	s.UploadBytes = cmp.Or(s.UploadBytes, gpu.StagingBytes/2)
 	client, err := streaming.Open(ctx, source, s)
@@ -132,7 +133,8 @@ func (v *Viewer) Load(ctx context.Context, c Camera) error {
 
 func (v *Viewer) load(ctx context.Context, c Camera) ([]*streaming.Piece, error) {
 	frame, err := v.client.Settle(ctx, v.request(c))
-	return frame.Pieces, errors.Join(err, v.take(frame))
+	v.cages.settled = v.request(c)
+	return frame.Pieces, errors.Join(err, v.take(frame, v.request(c)))
 }
 
 // Settle is [Viewer.Load], and then draws the view.
@@ -180,7 +182,8 @@ func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time) (FrameS
 // prepare sets the view and the instances. It returns what is known before they are drawn.
 func (v *Viewer) prepare(c Camera, frame *streaming.Frame) (FrameStats, error) {
 	stats := FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}
-	err := v.take(frame)
+	err := v.take(frame, v.request(c))
+	stats.Streaming.PixelError = max(stats.Streaming.PixelError, v.cages.pixelError)
 	// The renderer freezes at the last frame that was not frozen.
 	if at := v.options.FrozenAt; err == nil && at != nil && *at != v.culling {
 		v.aim(*at, false)
@@ -203,7 +206,8 @@ func (v *Viewer) aim(c Camera, frozen bool) {
 }
 
 // take brings the device's meshes, and the instances, up to date with a frame.
-func (v *Viewer) take(frame *streaming.Frame) error {
+func (v *Viewer) take(frame *streaming.Frame, c streaming.Camera) (err error) {
+	v.cages.begin(frame.Removed, c)
 	for _, p := range frame.Removed {
 		v.renderer.Free(v.meshes[p])
 		delete(v.meshes, p)
@@ -225,6 +229,9 @@ func (v *Viewer) take(frame *streaming.Frame) error {
 				Mesh: v.meshes[p], Origin: p.Origin, Grid: p.Grid, Blend: p.Blend, Cover: p.Cover,
 				ShadowOnly: !p.Visible, Tile: uint32(p.Tile.Levels[0].Sum), ErrorM: p.ErrorM,
 			})
+			if v.instances, err = v.cages.add(v.instances, v.renderer, p); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

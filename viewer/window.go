@@ -5,6 +5,8 @@ package viewer
 import (
 	"cmp"
 	"context"
+
+	"citylod/streaming"
 )
 
 // Window is a [Viewer] on the screen. A process has at most one, and only the
@@ -27,7 +29,7 @@ func OpenWindow(ctx context.Context, source string, o Options) (*Window, error) 
 		if err = v.start(ctx); err == nil {
 			w := &Window{v, s}
 			// The root, which is here already, tells the overview where the districts are.
-			if err := v.take(v.client.Update()); err != nil {
+			if err := v.take(v.client.Update(), streaming.Camera{}); err != nil {
 				w.Close()
 				return nil, err
 			}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"citylod/datasets"
 	"citylod/gpu"
 	"citylod/internal/shellword"
 	"citylod/streaming/server"
@@ -66,17 +67,19 @@ func (d *demoCommand) run(files, viewArgs []string) error {
 	}
 	defer os.RemoveAll(dir)
 
+	var importArgs []string
 	if len(files) == 0 {
-		files = []string{filepath.Join(dir, "demo.city.jsonl")}
+		files = []string{filepath.Join(dir, "demo.city.jsonl"), filepath.Join(dir, "landmark.obj")}
+		importArgs = []string{"--up", "z", "--subdivide", datasets.LandmarkID}
 		viewArgs = append(strings.Fields(demoView), viewArgs...)
-		if err := d.step(newGenerateCommand(), "--buildings", strconv.Itoa(d.buildings), "-o", files[0]); err != nil {
+		if err := d.step(newGenerateCommand(), "--buildings", strconv.Itoa(d.buildings), "-o", files[0], "--landmark", files[1]); err != nil {
 			return err
 		}
 	}
 	archive := filepath.Join(dir, "demo.clod")
 	if len(files) == 1 && filepath.Ext(files[0]) == ".clod" {
 		archive = files[0]
-	} else if err := d.step(newImportCommand(), append([]string{"-o", archive, "--"}, files...)...); err != nil {
+	} else if err := d.step(newImportCommand(), slices.Concat(importArgs, []string{"-o", archive, "--"}, files)...); err != nil {
 		return err
 	}
 

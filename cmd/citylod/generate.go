@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -16,9 +18,9 @@ func init() { register(newGenerateCommand) }
 
 func newGenerateCommand() *cobra.Command {
 	var (
-		city   datasets.City
-		output string
-		asJSON bool
+		city             datasets.City
+		output, landmark string
+		asJSON           bool
 	)
 	cmd := &cobra.Command{
 		Use:   "generate -o OUT.city.jsonl --buildings N [--textures SIZE]",
@@ -30,7 +32,13 @@ func newGenerateCommand() *cobra.Command {
 			if city.Buildings < 1 || city.Buildings > maxBuildings {
 				return usageErrorf("--buildings must be from 1 to %d, not %d", maxBuildings, city.Buildings)
 			}
+			if landmark != "" && !strings.EqualFold(filepath.Ext(landmark), ".obj") {
+				return usageErrorf("the name of the --landmark file must end in .obj, and %s does not", landmark)
+			}
 			total, err := city.WriteFile(cmd.Context(), output)
+			if err == nil && landmark != "" {
+				err = city.WriteLandmark(landmark)
+			}
 			if err != nil {
 				return err
 			}
@@ -50,6 +58,7 @@ func newGenerateCommand() *cobra.Command {
 	cmd.Flags().IntVar(&city.Buildings, "buildings", demoBuildings, "the number of buildings")
 	cmd.Flags().Uint64Var(&city.Seed, "seed", 1, "the same seed and size give the same city")
 	cmd.Flags().Var((*byteSize)(&city.TextureBytes), "textures", "paint the city with about `SIZE` of decoded texture, as JPEG files in OUT.textures")
+	cmd.Flags().StringVar(&landmark, "landmark", "", "also write a pavilion to `FILE.obj`, for import --up z --subdivide "+datasets.LandmarkID)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts as JSON")
 	return cmd
 }

@@ -58,6 +58,9 @@ func newImportCommand() *cobra.Command {
 			if finish(); err != nil {
 				return err
 			}
+			if len(options.Subdivide) > 0 && result.Cages == 0 {
+				fmt.Fprintf(cmd.ErrOrStderr(), "warning: --subdivide made no cage; %q must match the whole of an object's id\n", options.Subdivide)
+			}
 			return printResult(cmd, result, flags.json)
 		},
 	}

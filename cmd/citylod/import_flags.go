@@ -49,6 +49,7 @@ func (f *importFlags) register(cmd *cobra.Command) {
 	s.StringVar(&a.Decimal, "attributes-decimal", "", "its decimal `MARK`, . or , where 1,234 is in doubt")
 	s.StringVar(&a.Dates, "attributes-dates", "", "the `ORDER` of its dates, day-first or month-first, where 01/02/2024 is in doubt")
 	s.StringVar(&a.Encoding, "attributes-encoding", "", "its `ENCODING`, such as shift_jis (default: Unicode, or else Windows-1252)")
+	s.StringArrayVar(&f.Subdivide, "subdivide", nil, "keep objects whose id matches `PATTERN`, such as 'dome*', as cages that the GPU refines; repeatable")
 
 	s.StringVar(&f.CRS, "crs", "", "the inputs' `CRS`, such as EPSG:28992 or local, in place of what they declare")
 	s.StringVar(&f.AxisOrder, "axis-order", "", "the `ORDER` of coordinates: east-north or north-east")

@@ -55,6 +55,9 @@ func printInfo(w io.Writer, info tiles.Info) {
 	row("crs", info.CRS)
 	row("features", comma(info.Features))
 	row("triangles", comma(info.Triangles))
+	if info.Cages > 0 {
+		row("cages", comma(info.Cages))
+	}
 	row("area", comma(int(info.AreaM2+0.5))+" m²")
 	row("bounds", fmt.Sprintf("%.2f,%.2f,%.2f to %.2f,%.2f,%.2f", lo[0], lo[1], lo[2], hi[0], hi[1], hi[2]))
 	row("extent", fmt.Sprintf("%.0f × %.0f × %.0f m", hi[0]-lo[0], hi[1]-lo[1], hi[2]-lo[2]))

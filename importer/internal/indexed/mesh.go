@@ -7,6 +7,7 @@ import (
 
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/stash"
+	"citylod/internal/cage"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -23,6 +24,7 @@ type Mesh struct {
 	Place string
 	// BlackIsColour says that a vertex colour of zero is meant, and does not stand for none.
 	BlackIsColour bool
+	Tags          cage.Tags
 
 	in      *model.Input
 	points  *stash.List[vec.V]

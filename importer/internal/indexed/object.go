@@ -3,6 +3,7 @@ package indexed
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/stash"
@@ -64,7 +65,14 @@ func (v *view) emit(p *part, sink model.Sink) {
 	if !shaded {
 		o.Normals = o.Normals[:0]
 	}
+	var inFile []uint32
+	if v.Tags.Creases != nil {
+		inFile = slices.Clone(o.Corners)
+	}
 	if o.GatherFunc(0, v.points.Len(), v.point.At); len(o.Polygons) > 0 {
+		if inFile != nil {
+			v.addCreases(o, inFile)
+		}
 		o.Transform(model.Mark{}, v.turn)
 		sink.Emit(o)
 	}

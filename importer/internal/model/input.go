@@ -39,6 +39,8 @@ type Input struct {
 	Context context.Context
 	LoD     LoDChoice
 	Appearance
+	// Subdividing says that some objects may be cages, so their creases are wanted.
+	Subdividing bool
 	// Store keeps whatever grows with the file.
 	Store *stash.Store
 	// Retire calls release when the jobs started so far are over.

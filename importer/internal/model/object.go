@@ -31,6 +31,9 @@ type Object struct {
 	Paints []Paint
 	UVs    []UV // one for each corner, up to the last polygon that is painted
 	Arrays []shading.Array
+	// Creases and RoundCorners are for an object that is subdivided.
+	Creases      []Crease
+	RoundCorners bool
 
 	Precision float64 // the step of the source's coordinates, or 0
 	Oriented  bool    // the winding is known to be right

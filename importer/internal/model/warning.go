@@ -38,6 +38,7 @@ const (
 	VerticalDatums
 	FarFromFrame
 	TinyModel
+	NotSubdivided
 
 	WarningKinds
 	lastFault = Unsupported
@@ -75,6 +76,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	AxisOrder:        {"axis-order", "coordinates only make sense with their system's axes exchanged; --axis-order overrides this"},
 	VerticalDatums:   {"vertical-datums", "heights refer to different datums and were not converted; see --z-offset"},
 	FarFromFrame:     {"far-from-frame", "objects lie over 500 km from the frame's meridian and are stretched; import them apart"},
+	NotSubdivided:    {"not-subdivided", "objects match --subdivide but stay as they are; textured ones need --no-textures"},
 	TinyModel:        {"tiny-model", "the model is so small that the millimetre grid loses detail; set its scale with --unit"},
 }
 

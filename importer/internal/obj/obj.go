@@ -81,6 +81,8 @@ func (f *file) statement(line []byte, number int) {
 		m.Normals.Add(f.vector(values))
 	case "f":
 		f.face(values, number)
+	case "t":
+		f.tag(values, number)
 	case "o":
 		f.objects = true
 		f.groups.begin(rest)

@@ -1,0 +1,45 @@
+// Package sift takes triangles out of a mesh.
+package sift
+
+import (
+	"slices"
+
+	"citylod/shading"
+)
+
+// Triangles leaves m with those that keep marks, and with all its vertices. The arrays'
+// values and the texture's lists are replaced; the rest is changed in place.
+func Triangles(m *shading.Mesh, keep []bool) {
+	from, to := m.Section(shading.FN)
+	m.FaceNormals, m.CornerNormals = kept(m.FaceNormals, keep[from:to]), kept(m.CornerNormals, keep[to:])
+	m.Triangles, m.Faces = kept(m.Triangles, keep), kept(m.Faces, keep)
+	for i := range m.Arrays {
+		if a := &m.Arrays[i]; a.Association != shading.PerVertex {
+			a.Values = slices.Clone(kept(a.Values, keep))
+		}
+	}
+	if t := m.Texture; t != nil {
+		t.ChartOf, t.UVs = slices.Clone(kept(t.ChartOf, keep)), slices.Clone(kept(t.UVs, keep))
+	}
+}
+
+// Features removes the triangles of some features, which are sorted.
+func Features(m *shading.Mesh, features []uint32) {
+	keep := make([]bool, len(m.Faces))
+	for t, f := range m.Faces {
+		_, found := slices.BinarySearch(features, f.Feature)
+		keep[t] = !found
+	}
+	Triangles(m, keep)
+}
+
+// kept compacts a list that has equally many entries for each triangle.
+func kept[T any](list []T, keep []bool) []T {
+	each, n := len(list)/max(len(keep), 1), 0
+	for t, k := range keep {
+		if k {
+			n += copy(list[n:], list[t*each:][:each])
+		}
+	}
+	return list[:n]
+}

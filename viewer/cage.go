@@ -1,0 +1,59 @@
+//go:build cgo
+
+package viewer
+
+import (
+	"citylod/gpu"
+	"citylod/streaming"
+	"citylod/subdiv"
+)
+
+// cages draws the subdivision surfaces of the pieces that have any.
+type cages struct {
+	drawings map[*streaming.Piece][]*subdiv.Drawing
+	camera   streaming.Camera
+	// settled is the last camera that was waited for. Its levels depend on it alone.
+	settled streaming.Camera
+	// pixelError is the largest in the last frame.
+	pixelError float64
+}
+
+// begin starts a frame.
+func (c *cages) begin(removed []*streaming.Piece, camera streaming.Camera) {
+	for _, p := range removed {
+		for _, d := range c.drawings[p] {
+			d.Close()
+		}
+		delete(c.drawings, p)
+	}
+	c.camera, c.pixelError = camera, 0
+}
+
+// add appends the instances of p's cages. They fade and cast shadows as p's own does, which is the last.
+func (c *cages) add(instances []gpu.Instance, r *gpu.Renderer, p *streaming.Piece) ([]gpu.Instance, error) {
+	if len(p.Cages) == 0 {
+		return instances, nil
+	}
+	if c.drawings == nil {
+		c.drawings = map[*streaming.Piece][]*subdiv.Drawing{}
+	}
+	for _, cage := range p.Cages[len(c.drawings[p]):] {
+		c.drawings[p] = append(c.drawings[p], subdiv.NewDrawing(r, cage))
+	}
+	own := instances[len(instances)-1]
+	for _, d := range c.drawings[p] {
+		refine := d.Update
+		if c.camera == c.settled {
+			refine = d.Settle
+		}
+		in, pixelError, err := refine(subdiv.View{Eye: c.camera.Eye, FovYDeg: c.camera.FovYDeg, Height: c.camera.Height, PixelError: c.camera.PixelError})
+		if err != nil {
+			return instances, err
+		}
+		if in.Cover, in.ShadowOnly, in.Tile, in.ErrorM = own.Cover, own.ShadowOnly, own.Tile, own.ErrorM; p.Visible {
+			c.pixelError = max(c.pixelError, pixelError)
+		}
+		instances = append(instances, in)
+	}
+	return instances, nil
+}
