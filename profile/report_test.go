@@ -5,7 +5,6 @@ import (
 	"context"
 	"image/png"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -17,25 +16,14 @@ import (
 // browse opens a page in headless Chromium, cut off from the network, and returns its stdout.
 func browse(t *testing.T, page string, args ...string) string {
 	t.Helper()
-	browser := "chromium"
-	for _, other := range []string{"google-chrome", "chromium-browser", "chromium"} {
-		if _, err := exec.LookPath(other); err == nil {
-			browser = other
-		}
-	}
-	args = append(args, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-		"--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir="+t.TempDir())
-	if os.Geteuid() == 0 {
-		args = append(args, "--no-sandbox") // it will not start as root otherwise
-	}
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer cancel()
 	var stderr strings.Builder
-	cmd := exec.CommandContext(ctx, testenv.Program(t, browser), append(args, "file://"+page)...)
+	cmd := testenv.Browser(ctx, t, append(args, "--disable-gpu", "file://"+page)...)
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
-		t.Fatalf("%s: %v\n%s", browser, err, &stderr)
+		t.Fatalf("%s: %v\n%s", cmd.Path, err, &stderr)
 	}
 	return string(out)
 }

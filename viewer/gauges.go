@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -117,4 +119,6 @@ func (r *run) setTitle() {
 	}
 }
 
-func (r *run) name() string { return cmp.Or(r.client.Info().Title, "city") }
+func (r *run) name() string {
+	return cmp.Or(r.client.Info().Title, strings.TrimSuffix(filepath.Base(r.source), ".clod"))
+}

@@ -20,7 +20,7 @@ import (
 var (
 	// ramp grows lighter all the way, so it keeps its order without colour vision.
 	// It starts well above black, which would hide a building's shape.
-	ramp    = colours(0x4a3aa8, 0x8f3fb5, 0xcc4b8f, 0xf0735a, 0xfbab3f, 0xf4ea62)
+	ramp    = colours(0x4b4fd6, 0x9548c8, 0xcc4b8f, 0xf0735a, 0xfbab3f, 0xf4ea62)
 	palette = colours(0x3f84d8, 0xf2923a, 0x4cb860, 0xdf4a4f, 0xa074d6, 0xf1d846, 0x3fc8cf, 0xf291c4, 0x9a6440, 0xb3d95a, 0x2b4a94)
 	other   = colours(0xdcdcd6)[0]
 	noValue = colours(0x7c7f84)[0]

@@ -15,8 +15,9 @@ import (
 
 // mouse is the cursor, and the drag that is under way.
 type mouse struct {
-	at   [2]float64 // in the picture's pixels
-	drag *drag
+	at     [2]float64 // in the picture's pixels
+	turned [2]float64 // where the wheel was last turned
+	drag   *drag
 }
 
 type drag struct {
@@ -80,7 +81,12 @@ func (r *run) buttonChanged(_ *glfw.Window, button glfw.MouseButton, action glfw
 func (r *run) scrolled(_ *glfw.Window, _, notches float64) {
 	c := &r.selection.card
 	if placed := r.overCard(); placed == nil {
-		r.pilot.zoom(r.pointed(), notches)
+		// A touchpad sends many small turns, and one look at the screen serves them all.
+		toward := r.pilot.zoomAt
+		if r.pilot.zoomLeft == 0 || r.mouse.at != r.mouse.turned {
+			toward, r.mouse.turned = r.pointed(), r.mouse.at
+		}
+		r.pilot.zoom(toward, notches)
 	} else if notches > 0 || placed.Cut > 0 {
 		c.scrolled = max(min(c.scrolled-int(math.Copysign(2, notches)), len(c.attributes)-1), 0)
 	}

@@ -22,6 +22,7 @@ type diagnosis struct {
 	Device     string       `json:"device"`
 	Pipeline   string       `json:"pipeline"`
 	Validation bool         `json:"validation_layer"`
+	Compiler   bool         `json:"shader_compiler"`
 	Display    string       `json:"display"`
 }
 
@@ -38,6 +39,8 @@ func newDoctorCommand() *cobra.Command {
 				return err
 			}
 			d := diagnosis{Devices: devices, Validation: gpu.CanValidate(), Display: os.Getenv("DISPLAY")}
+			_, err = gpu.CompileShader(cmd.Context(), "doctor", []byte("vec3 shade(Surface s) { return s.color; }"))
+			d.Compiler = err == nil
 			device, pipeline, err := gpu.SelfTest(o)
 			if err == nil {
 				d.Device, d.Pipeline = device.Name, pipeline.String()
@@ -73,6 +76,7 @@ func (d *diagnosis) print(w io.Writer, used gpu.Device) {
 		line(fmt.Sprintf("device %d", i), strings.Join(facts, "; "))
 	}
 	line("validation", either(d.Validation, "installed", "not installed; only --validate needs vulkan-validationlayers"))
+	line("compiler", either(d.Compiler, "works", "missing or broken; --shader and subdivision need glslang-tools"))
 	line("display", cmp.Or(d.Display, "none; view needs one, render and profile do not"))
 	if d.Device != "" {
 		line("drawing", fmt.Sprintf("works, with the %s pipeline on %s", d.Pipeline, d.Device))

@@ -22,6 +22,7 @@ func init() { register(newRenderCommand) }
 type rendered struct {
 	Device            string     `json:"device"`
 	Pipeline          string     `json:"pipeline"`
+	Effects           string     `json:"effects"`
 	Eye               [3]float64 `json:"eye"`
 	Target            [3]float64 `json:"target"`
 	TrianglesSelected int64      `json:"triangles_selected"`
@@ -84,7 +85,7 @@ func renderTo(cmd *cobra.Command, flags *viewFlags, inputs *viewInputs, args []s
 	if err != nil {
 		return rendered{}, err
 	}
-	source, release, err := inputs.archive(cmd, &flags.source, args)
+	source, release, err := inputs.archive(cmd, flags, args)
 	if err != nil {
 		return rendered{}, err
 	}
@@ -115,7 +116,8 @@ func renderTo(cmd *cobra.Command, flags *viewFlags, inputs *viewInputs, args []s
 		o.GPU.Log(fmt.Sprintf("Nothing is in view. The city lies between %.0f and %.0f.", b[0], b[1]))
 	}
 	return rendered{
-		Device: v.Renderer().Device().Name, Pipeline: v.Renderer().Pipeline().String(), Eye: camera.Eye, Target: camera.Target,
+		Device: v.Renderer().Device().Name, Pipeline: v.Renderer().Pipeline().String(), Effects: v.Effects().String(),
+		Eye: camera.Eye, Target: camera.Target,
 		TrianglesSelected: s.Selected.Triangles, TrianglesDrawn: s.Drawn.Triangles,
 		CulledByFrustum: s.Frustum.Triangles, CulledByCone: s.Cone.Triangles, CulledByOcclusion: s.Occlusion.Triangles,
 		MeshletsSelected: s.Selected.Meshlets, MeshletsDrawn: s.Drawn.Meshlets, Tiles: s.Streaming.Tiles, DrawCalls: s.DrawCalls,

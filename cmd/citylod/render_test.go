@@ -145,7 +145,7 @@ func TestDoctorNamesTheDeviceThatDraws(t *testing.T) {
 	if err := json.Unmarshal([]byte(succeed(t, "doctor", "--json")), &d); err != nil {
 		t.Fatal(err)
 	}
-	if d.Pipeline != "mesh" || d.Device != d.Devices[0].Name {
+	if d.Pipeline != "mesh" || !d.Compiler || d.Device != d.Devices[0].Name {
 		t.Errorf("%+v", d)
 	}
 	if text := succeed(t, "doctor"); !strings.Contains(text, "works, with the mesh pipeline on "+d.Device) {

@@ -28,7 +28,7 @@ func newViewCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			source, release, err := inputs.archive(cmd, &flags.source, args)
+			source, release, err := inputs.archive(cmd, &flags, args)
 			if err != nil {
 				return err
 			}

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -98,7 +99,7 @@ func readOnce(arg string) bool {
 }
 
 // archive returns the source that the arguments stand for, which lasts until release is called.
-func (v *viewInputs) archive(cmd *cobra.Command, f *sourceFlags, args []string) (source string, release func(), err error) {
+func (v *viewInputs) archive(cmd *cobra.Command, view *viewFlags, args []string) (source string, release func(), err error) {
 	switch i := slices.IndexFunc(args, isArchive); {
 	case i >= 0 && len(args) > 1:
 		return "", nil, usageErrorf("%s takes one SOURCE, so %s cannot be shown with others", cmd.Name(), streaming.Redact(args[i]))
@@ -107,15 +108,19 @@ func (v *viewInputs) archive(cmd *cobra.Command, f *sourceFlags, args []string) 
 	case i >= 0:
 		return args[0], func() {}, nil
 	}
+	if v.flags.NoTextures = view.look.noTextures; v.flags.NoTextures {
+		v.given = append(v.given, "--no-textures")
+	}
 	options, err := v.flags.options()
 	if err != nil {
 		return "", nil, usageError{err}
 	}
-	job := importcache.Import{Inputs: args, Run: func(path string) ([]string, error) { return importForViewing(cmd, args, path, options) }}
+	job := importcache.Import{Inputs: args, Run: func(path string) ([]string, error) { return v.run(cmd, args, path, options) }}
 	if len(v.given) > 0 {
 		here, _ := os.Getwd() // a flag may name a file in it
 		job.Settings = append(v.given, here)
 	}
+	f := &view.source
 	cache := importcache.Cache{Dir: filepath.Join(f.cacheDir(), "imports"), Bytes: int64(f.cacheSize)}
 	if f.cacheDir() == "" || slices.ContainsFunc(args, readOnce) || os.MkdirAll(cache.Dir, 0o700) != nil {
 		dir, err := os.MkdirTemp("", "citylod-view-")
@@ -135,14 +140,15 @@ func (v *viewInputs) archive(cmd *cobra.Command, f *sourceFlags, args []string) 
 	return entry.Path, func() { entry.Close() }, nil
 }
 
-func importForViewing(cmd *cobra.Command, inputs []string, archive string, o importer.ImportOptions) (consulted []string, err error) {
-	seen, progress := map[string]bool{}, importProgress{out: cmd.ErrOrStderr()}
-	o.Stdin, o.Progress, o.Watch = cmd.InOrStdin(), progress.show, func(path string) { seen[path] = true }
+func (v *viewInputs) run(cmd *cobra.Command, inputs []string, archive string, o importer.ImportOptions) (consulted []string, err error) {
+	seen, finish := map[string]bool{}, v.flags.prepare(cmd, &o)
+	o.Watch = func(path string) { seen[path] = true }
 	fmt.Fprintln(cmd.ErrOrStderr(), "Importing. To keep an archive that you can serve, use citylod import.")
 	result, err := importer.Import(cmd.Context(), inputs, archive, o)
-	if progress.clear(); err != nil {
+	if finish(); err != nil {
 		return nil, err
 	}
+	debug.FreeOSMemory() // the viewer needs far less than the import did
 	printReport(cmd.ErrOrStderr(), &result.Report)
 	return slices.Collect(maps.Keys(seen)), nil
 }

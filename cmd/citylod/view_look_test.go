@@ -31,7 +31,7 @@ func TestColourByDrawsItsLegendAndAFilterHides(t *testing.T) {
 	if !isPanel(ramp.RGBAAt(corner.X, corner.Y)) || isPanel(bare.RGBAAt(corner.X, corner.Y)) || isPanel(plain.RGBAAt(corner.X, corner.Y)) {
 		t.Error("want a legend with --color-by alone")
 	}
-	// The ramp's green rises all the way.
+	// The ramp ends in yellow.
 	if old, recent := at(bare, 3, 5), at(bare, 8, 5); int(old[1])+30 > int(recent[1]) {
 		t.Errorf("1860 is %v, and 1960 is %v", old, recent)
 	}

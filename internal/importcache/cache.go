@@ -11,11 +11,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/gofrs/flock"
 
@@ -23,7 +24,6 @@ import (
 )
 
 const (
-	archiveName  = "city.clod"
 	manifestName = "sources.json"
 	inUseName    = "in-use.lock"
 	lockRetry    = 100 * time.Millisecond
@@ -69,7 +69,7 @@ func (c Cache) Open(ctx context.Context, job Import) (*Entry, error) {
 	}
 	fmt.Fprintf(key, "%q", job.Settings)
 	dir := filepath.Join(c.Dir, hex.EncodeToString(key.Sum(nil)[:keyBytes]))
-	entry := &Entry{filepath.Join(dir, archiveName), flock.New(filepath.Join(dir, inUseName))}
+	entry := &Entry{filepath.Join(dir, archiveName(job.Inputs)), flock.New(filepath.Join(dir, inUseName))}
 
 	err := c.locked(ctx, func() error {
 		err := os.MkdirAll(dir, 0o700)
@@ -81,7 +81,7 @@ func (c Cache) Open(ctx context.Context, job Import) (*Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = holding(ctx, filepath.Join(dir, "import.lock"), func() error { return refresh(dir, job) })
+	err = holding(ctx, filepath.Join(dir, "import.lock"), func() error { return refresh(entry.Path, job) })
 	if err != nil {
 		entry.Close()
 	}
@@ -92,15 +92,34 @@ func (c Cache) Open(ctx context.Context, job Import) (*Entry, error) {
 	return entry, nil
 }
 
-func refresh(dir string, job Import) error {
-	archive, record := filepath.Join(dir, archiveName), filepath.Join(dir, manifestName)
+// archiveName names an archive after its first input, for messages and the window's title.
+func archiveName(inputs []string) string {
+	name := strings.Map(func(r rune) rune {
+		if unicode.In(r, unicode.L, unicode.M, unicode.N) || strings.ContainsRune(" .-_", r) {
+			return r
+		}
+		return '_'
+	}, filepath.Base(absolute(inputs[0])))
+	return fmt.Sprintf("%.40s.clod", name)
+}
+
+func refresh(archive string, job Import) error {
+	dir := filepath.Dir(archive)
+	record := filepath.Join(dir, manifestName)
 	now, began := manifest{Inputs: survey(job.Inputs), Consulted: stamps{}}, time.Now()
 	var old manifest
 	if data, err := os.ReadFile(record); err == nil && json.Unmarshal(data, &old) == nil &&
 		maps.Equal(old.Inputs, now.Inputs) && old.Consulted.current() {
 		return os.Chtimes(record, began, began) // which orders the entries for removal
 	}
-	if err := os.Remove(record); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	// The work of a killed import goes too: one that resumed would not name the files read before.
+	left, err := os.ReadDir(dir)
+	for _, d := range left {
+		if path := filepath.Join(dir, d.Name()); path != archive && filepath.Ext(path) != ".lock" {
+			err = errors.Join(err, os.RemoveAll(path))
+		}
+	}
+	if err != nil {
 		return err
 	}
 	consulted, err := job.Run(archive)
@@ -108,7 +127,7 @@ func refresh(dir string, job Import) error {
 		return err
 	}
 	for _, path := range consulted {
-		if info, err := os.Stat(path); err == nil && info.ModTime().After(began) && info.ModTime().Before(time.Now()) {
+		if info, err := os.Stat(path); err == nil && !info.IsDir() && info.ModTime().After(began) && info.ModTime().Before(time.Now()) {
 			return nil // it changed while it was read, so the archive serves only this once
 		}
 		now.Consulted.add(path)

@@ -83,6 +83,9 @@ func TestOtherScriptsAreShapedInASystemFont(t *testing.T) {
 	if slices.Contains(word, 0) || word[0] == word[2] || !slices.Equal(order, []int{2, 1, 0}) {
 		t.Errorf("glyphs %v for characters %v; is fonts-dejavu-core installed?", word, order)
 	}
+	if _, order := glyphs("אב 12"); !slices.Equal(order, []int{3, 4, 2, 1, 0}) {
+		t.Errorf("a house number after a Hebrew street gives the order %v", order)
+	}
 }
 
 func FuzzAnyTextStaysInItsPanel(f *testing.F) {

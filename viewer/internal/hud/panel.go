@@ -9,7 +9,8 @@ import (
 // Anchor is where a panel wants to be.
 type Anchor uint8
 
-// A panel at an edge moves inward to clear those before it. One in the middle covers them.
+// A panel at an edge moves inward to clear those before it. One in the middle,
+// which comes last, takes the place of any that it meets.
 const (
 	TopLeft Anchor = iota
 	Top

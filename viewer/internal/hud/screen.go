@@ -57,7 +57,7 @@ func (s *Screen) Arrange(panels []Panel, size image.Point, scale float64) []Plac
 		top, bottom := margin, size.Y-margin
 		for _, other := range placed {
 			switch r, theirs := other.Bounds().Inset(-s.px(6)), panels[other.Panel].Anchor; {
-			case anchor == Middle || theirs == Middle || r.Max.X <= x || r.Min.X >= x+sh.width:
+			case anchor == Middle || r.Max.X <= x || r.Min.X >= x+sh.width:
 			case theirs <= TopRight:
 				top = max(top, r.Max.Y)
 			default:
@@ -70,6 +70,7 @@ func (s *Screen) Arrange(panels []Panel, size image.Point, scale float64) []Plac
 			if r := sh.picture.Rect; r.Min != image.Pt(x, y) {
 				sh.picture = &image.RGBA{Pix: sh.picture.Pix, Stride: sh.picture.Stride, Rect: r.Sub(r.Min).Add(image.Pt(x, y))}
 			}
+			placed = slices.DeleteFunc(placed, func(p Placed) bool { return p.Rect.Overlaps(sh.picture.Rect) })
 			placed = append(placed, Placed{sh.picture, i, len(sh.blocks) - sh.shown})
 		}
 	}

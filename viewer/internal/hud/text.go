@@ -11,11 +11,13 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/go-text/typesetting/di"
 	"github.com/go-text/typesetting/font"
 	"github.com/go-text/typesetting/font/opentype"
 	"github.com/go-text/typesetting/shaping"
 	"golang.org/x/image/math/fixed"
 	"golang.org/x/image/vector"
+	"golang.org/x/text/unicode/bidi"
 )
 
 const (
@@ -72,10 +74,23 @@ type glyphKey struct {
 	size, quarter int // how far into its pixel it starts
 }
 
+// direction is that of the first letter which has one.
+func direction(text []rune) di.Direction {
+	for _, r := range text {
+		switch properties, _ := bidi.LookupRune(r); properties.Class() {
+		case bidi.L:
+			return di.DirectionLTR
+		case bidi.R, bidi.AL:
+			return di.DirectionRTL
+		}
+	}
+	return di.DirectionLTR
+}
+
 func (t *typesetter) shape(text []rune, s style) []shaping.Output {
 	t.fonts.current = s.face
 	var runs []shaping.Output
-	for _, run := range t.segmenter.Split(shaping.Input{Text: text, RunEnd: len(text), Size: fixed.I(s.size)}, &t.fonts) {
+	for _, run := range t.segmenter.Split(shaping.Input{Text: text, RunEnd: len(text), Direction: direction(text), Size: fixed.I(s.size)}, &t.fonts) {
 		runs = append(runs, t.shaper.Shape(run))
 	}
 	return runs
@@ -87,7 +102,9 @@ func (t *typesetter) set(text string, s style, width int) paragraph {
 	if len(runes) == 0 {
 		return p
 	}
-	config := shaping.WrapConfig{TruncateAfterLines: s.lines, Truncator: t.shape([]rune("…"), s)[0], DisableTrailingWhitespaceTrim: s.lines == 1}
+	config := shaping.WrapConfig{
+		Direction: direction(runes), TruncateAfterLines: s.lines, Truncator: t.shape([]rune("…"), s)[0], DisableTrailingWhitespaceTrim: s.lines == 1,
+	}
 	lines, _ := t.wrapper.WrapParagraph(config, max(width, s.size), runes, shaping.NewSliceIterator(t.shape(runes, s)))
 	for _, line := range lines {
 		var advance fixed.Int26_6
