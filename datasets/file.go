@@ -19,7 +19,7 @@ func (c City) WriteFile(ctx context.Context, path string) (total Written, err er
 		stem = strings.TrimSuffix(stem, suffix)
 	}
 	folder := stem + ".textures"
-	fill := func(w io.Writer, images *atomicfile.Folder) error {
+	err = atomicfile.WriteWithFolder(path, folder, func(w io.Writer, images *atomicfile.Folder) error {
 		if !strings.HasSuffix(path, ".gz") {
 			total, err = c.write(ctx, w, folder, images)
 			return err
@@ -29,11 +29,6 @@ func (c City) WriteFile(ctx context.Context, path string) (total Written, err er
 			return err
 		}
 		return packed.Close()
-	}
-	if c.TextureBytes <= 0 { // the output may then be a pipe
-		err = atomicfile.Write(path, func(w io.Writer) error { return fill(w, nil) })
-	} else {
-		err = atomicfile.WriteWithFolder(path, folder, fill)
-	}
+	})
 	return total, err
 }

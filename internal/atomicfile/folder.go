@@ -19,7 +19,8 @@ const manifest = ".citylod-files"
 
 // Folder collects the files that go with a main file. It is goroutine safe.
 type Folder struct {
-	path, staged string
+	path, stage string // the stage holds the new folder and, at the end, the old one
+	main        string
 
 	mu    sync.Mutex
 	list  *os.File // the manifest, once there is a file
@@ -30,52 +31,39 @@ type Folder struct {
 // given name beside it. The folder is made only if fill puts something in it. It
 // replaces an earlier one only if that holds nothing but what this function wrote.
 func WriteWithFolder(path, folder string, fill func(io.Writer, *Folder) error) error {
-	if old, err := os.Stat(path); err == nil && !old.Mode().IsRegular() {
-		return fmt.Errorf("cannot write %s: it is not an ordinary file", path)
-	}
-	stage := filepath.Join(filepath.Dir(path), ".citylod-"+rand.Text())
-	if err := os.Mkdir(stage, 0o777); err != nil {
-		return cannotWrite(path, err)
-	}
-	defer os.RemoveAll(stage)
-	main, err := os.Create(filepath.Join(stage, "main"))
-	if err != nil {
-		return cannotWrite(path, err)
-	}
-	defer main.Close()
-	f := &Folder{path: filepath.Join(filepath.Dir(path), folder), staged: filepath.Join(stage, "new")}
+	dir := filepath.Dir(path)
+	f := &Folder{path: filepath.Join(dir, folder), stage: filepath.Join(dir, ".citylod-"+rand.Text()), main: path}
+	defer os.RemoveAll(f.stage)
 	defer func() { f.list.Close() }()
-	if err := fill(named{main, path}, f); err != nil {
-		return err
+	var made [][2]string // renames
+	err := Write(path, func(w io.Writer) error {
+		if err := fill(w, f); err != nil || f.list == nil {
+			return err
+		}
+		// What takes time comes first, so that the folder and the file change at almost one moment.
+		if err := cmp.Or(w.(named).w.(*os.File).Sync(), f.names.Flush(), f.list.Close()); err != nil {
+			return cannotWrite(path, err)
+		}
+		if err := checkOurs(f.path); err != nil {
+			return err
+		}
+		for _, move := range [][2]string{{f.path, filepath.Join(f.stage, "old")}, {f.staged(""), f.path}} {
+			if err := os.Rename(move[0], move[1]); err == nil {
+				made = append(made, move)
+			} else if move[0] != f.path || !errors.Is(err, fs.ErrNotExist) {
+				return cannotWrite(f.path, err)
+			}
+		}
+		return nil
+	})
+	for i := len(made) - 1; err != nil && i >= 0; i-- {
+		err = errors.Join(err, os.Rename(made[i][1], made[i][0]))
 	}
-	if err := cmp.Or(main.Sync(), main.Close()); err != nil {
-		return cannotWrite(path, err)
-	}
-	if f.list == nil {
-		return cannotWrite(path, os.Rename(main.Name(), path))
-	}
-	if err := cmp.Or(cannotWrite(f.path, cmp.Or(f.names.Flush(), f.list.Close())), checkOurs(f.path)); err != nil {
-		return err
-	}
-	moves := [][2]string{{f.staged, f.path}, {main.Name(), path}}
-	if _, err := os.Lstat(f.path); err == nil {
-		moves = append([][2]string{{f.path, filepath.Join(stage, "old")}}, moves...)
-	}
-	return cannotWrite(path, renameAll(moves))
+	return err
 }
 
-// renameAll makes every move, or undoes those that it made.
-func renameAll(moves [][2]string) error {
-	if len(moves) == 0 {
-		return nil
-	}
-	if err := os.Rename(moves[0][0], moves[0][1]); err != nil {
-		return err
-	}
-	if err := renameAll(moves[1:]); err != nil {
-		return errors.Join(err, os.Rename(moves[0][1], moves[0][0]))
-	}
-	return nil
+func (f *Folder) staged(name string) string {
+	return filepath.Join(f.stage, "new", filepath.FromSlash(name))
 }
 
 // Put adds a file. Its name may have slashes, but no line break.
@@ -83,7 +71,7 @@ func (f *Folder) Put(name string, data []byte) error {
 	if err := f.note(name); err != nil {
 		return err
 	}
-	path := filepath.Join(f.staged, filepath.FromSlash(name))
+	path := f.staged(name)
 	err := os.MkdirAll(filepath.Dir(path), 0o777)
 	if err == nil {
 		err = os.WriteFile(path, data, 0o666)
@@ -95,10 +83,13 @@ func (f *Folder) note(name string) (err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.list == nil {
-		if err := cmp.Or(checkOurs(f.path), cannotWrite(f.path, os.MkdirAll(f.staged, 0o777))); err != nil {
+		if old, err := os.Stat(f.main); err == nil && !old.Mode().IsRegular() {
+			return fmt.Errorf("cannot write %s: it needs a folder beside it, so it must be an ordinary file", f.main)
+		}
+		if err := cmp.Or(checkOurs(f.path), cannotWrite(f.path, os.MkdirAll(f.staged(""), 0o777))); err != nil {
 			return err
 		}
-		if f.list, err = os.Create(filepath.Join(f.staged, manifest)); err != nil {
+		if f.list, err = os.Create(f.staged(manifest)); err != nil {
 			return cannotWrite(f.path, err)
 		}
 		f.names = bufio.NewWriter(f.list)
