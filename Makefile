@@ -6,7 +6,7 @@ LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 PURE := ./cmd/citylod ./meshlets ./streaming/...
 CLIENTS := exporter/testdata/clients
 
-.PHONY: dist test-dist build demo test lint fuzz bench clean
+.PHONY: dist test-dist build demo test lint fuzz bench bench-scale slurm-test clean
 .NOTPARALLEL:
 
 build: setup-build
@@ -35,6 +35,12 @@ fuzz: setup-build
 bench: setup-bench build
 	npm install --prefix bench --no-package-lock --no-audit --no-fund --silent
 	go run -tags bench ./bench $${CITY:+"$$CITY"}
+
+bench-scale: setup-demo
+	go test ./cmd/citylod -run - -bench Tenfold -benchtime 1x -timeout 0
+
+slurm-test: setup-slurm build
+	scripts/slurm-test.sh bin/citylod
 
 dist: setup-dist
 	scripts/dist.sh

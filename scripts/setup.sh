@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a make target needs and the machine lacks, saying which first.
 #
-#   scripts/setup.sh build|demo|test|bench|dist
+#   scripts/setup.sh build|demo|test|bench|slurm|dist
 #
 # On Debian and Ubuntu it uses apt, with sudo unless run as root. Elsewhere it
 # lists the packages and goes on. It never upgrades a graphics driver.
@@ -51,12 +51,18 @@ test)
 dist)
 	packages+=(dpkg-dev xz-utils mesa-vulkan-drivers)
 	;;
+slurm)
+	need slurmctld slurmctld
+	need slurmd slurmd
+	need sbatch slurm-client
+	need munged munge
+	;;
 bench)
 	packages+=(libmeshoptimizer-dev draco zstd)
 	need node nodejs
 	need npm npm
 	;;
-*) die "usage: $0 build|demo|test|bench|dist" ;;
+*) die "usage: $0 build|demo|test|bench|slurm|dist" ;;
 esac
 
 command -v go >/dev/null || die "Go is not on PATH; install version 1.26 or later from https://go.dev/dl/"

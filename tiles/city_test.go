@@ -3,14 +3,12 @@ package tiles_test
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"citylod/datasets"
 	"citylod/internal/likeness"
 	"citylod/internal/vec"
-	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -100,30 +98,7 @@ func TestBlocksAreClosedAndNameRealFeatures(t *testing.T) {
 func TestTerrainHasNoCracksAtAnyMixOfLevels(t *testing.T) {
 	const quads = 96
 	a := build(t, tiles.Options{TileTriangles: 1200, CreaseDeg: tiles.DefaultCreaseDeg}, hills(quads))
-	r := rand.New(rand.NewPCG(1, 2))
-	for range 30 {
-		var mixed shading.Mesh
-		var worst float32
-		var choose func(tile *tiles.Tile)
-		choose = func(tile *tiles.Tile) {
-			if !tile.Leaf() && (len(tile.Children) == 1 || r.IntN(4) > 0) {
-				for _, child := range tile.Children {
-					choose(child)
-				}
-				return
-			}
-			level := r.IntN(len(tile.Levels))
-			mixed.Append(meshAt(t, a, tile, level))
-			worst = max(worst, tile.Levels[level].ErrorM)
-		}
-		choose(a.Root)
-		for _, edge := range openEdges(&mixed) {
-			middle := vec.OfGrid(edge[0]).Add(vec.OfGrid(edge[1])).Scale(a.Grid / 2).Add(vec.Of(a.Origin))
-			if inside := min(middle.X, middle.Y, 4*quads-middle.X, 4*quads-middle.Y); inside > 2*float64(worst)+0.01 {
-				t.Fatalf("a crack at %v, %g m inside the terrain", middle, inside)
-			}
-		}
-	}
+	checkNoCracks(t, a, func(p vec.V) float64 { return min(p.X, p.Y, 4*quads-p.X, 4*quads-p.Y) })
 	if a.Tiles < 16 || a.Root.Levels[0].Triangles > 300 {
 		t.Errorf("%d tiles, and a base of %d triangles", a.Tiles, a.Root.Levels[0].Triangles)
 	}

@@ -72,3 +72,16 @@ func FuzzParsePage(f *testing.F) {
 		}
 	})
 }
+
+func FuzzParseUpkeep(f *testing.F) {
+	_, a := sampleArchive(f)
+	data, _ := a.Read(a.upkeep)
+	plain, _ := upkeepDecoder().DecodeAll(data, nil)
+	f.Add(plain, a.Tiles)
+	f.Fuzz(func(t *testing.T, data []byte, tiles int) {
+		u := parseUpkeep(data, tiles)
+		if u != nil && slices.ContainsFunc(u.notes, func(n notes) bool { return !slices.IsSorted(n.sheets) || !(n.fullCover >= 0) }) {
+			t.Errorf("accepted %+v", u)
+		}
+	})
+}
