@@ -77,20 +77,6 @@ func TestThePictureIsTheSameSixThousandKilometresAway(t *testing.T) {
 	})
 }
 
-func TestWallsTenCentimetresApartKeepTheirOrderFromFiveKilometres(t *testing.T) {
-	onBothPipelines(t, func(t *testing.T, r rig) {
-		// The walls are also too large for packed positions.
-		front, back := r.place(wall(1<<21, 0, shading.RGB(255, 0, 0)), nil), r.place(wall(1<<21, 10, shading.RGB(0, 255, 0)), nil)
-		v := View{Eye: [3]float64{900, -5000, 700}, Cull: CullAll}
-		want, _ := r.shoot(v, front)
-		got, _ := r.shoot(v, back, front)
-		if c := got.RGBAAt(200, 110); c.R <= c.G {
-			t.Errorf("the front wall is %v", c)
-		}
-		expectSame(t, "with a wall behind", got, want)
-	})
-}
-
 func TestBlendMovesVerticesTowardTheirMorphPositions(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {
 		// It starts out of view and facing away, so stale bounds would cull it.

@@ -50,7 +50,7 @@ func compile(t *testing.T, source string) *Shader {
 // colour given by its place from the lower left. It allows for the light on a white wall.
 func (r rig) expectWall(what string, in Instance, want func(x, y float64) [3]float64) {
 	r.t.Helper()
-	const light = 0.944
+	const light = 0.814
 	picture, _ := r.shoot(square, in)
 	for i := range 64 * 64 {
 		x, y := (float64(i%64)+0.5)/64, 1-(float64(i/64)+0.5)/64
@@ -107,11 +107,11 @@ func TestAShaderSeesItsSurfaceAndCanBeReplaced(t *testing.T) {
 		in.Origin, v.Eye, v.Target = [3]float64{100, 0, 20}, [3]float64{100, -5, 20}, [3]float64{100, 0, 20}
 		r.style(Style{Shader: place})
 		picture, _ := r.shoot(v, in)
-		expectColour(t, "place, normal and colour", picture.RGBAAt(16, 16), color.RGBA{62, 179, 121, 255}, 3)
+		expectColour(t, "place, normal and colour", picture.RGBAAt(16, 16), color.RGBA{54, 154, 104, 255}, 3)
 
 		r.style(Style{Shader: cut})
 		picture, _ = r.shoot(v, in)
-		expectColour(t, "the ramp's end", picture.RGBAAt(16, 16), color.RGBA{239, 218, 35, 255}, 3)
+		expectColour(t, "the ramp's end", picture.RGBAAt(16, 16), color.RGBA{206, 188, 30, 255}, 3)
 		if kept, gone := r.pick(16, 16), r.pick(48, 48); !kept.Found || gone.Found {
 			t.Errorf("picked %+v where the shader keeps the wall, and %+v where it discards", kept, gone)
 		}

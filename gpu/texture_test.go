@@ -31,7 +31,7 @@ func paintedWall(atlas *image.RGBA, chart image.Rectangle, times float32, mean s
 	uv := func(p image.Point) shading.UV {
 		return shading.UV{float32(p.X) / float32(atlas.Rect.Dx()), float32(p.Y) / float32(atlas.Rect.Dy())}
 	}
-	m := wall(500, 0, mean)
+	m := wall(500, 0, mean|shading.Baked)
 	m.Texture = &shading.Texture{
 		Image: atlas, Charts: []shading.Chart{{Min: uv(chart.Min), Max: uv(chart.Max), Repeat: times > 1}}, ChartOf: []int32{0, 0},
 		UVs: [][3]shading.UV{{{0, times}, {times, times}, {times, 0}}, {{0, times}, {times, 0}, {0, 0}}},

@@ -7,7 +7,7 @@
 
 layout(location = 0) out uvec2 measured; // the normal and the hidden share; the reach
 
-const int DIRECTIONS = 4, STEPS = 6;
+const int DIRECTIONS = 4, STEPS = 8;
 const int BAYER[16] = int[](0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5);
 
 vec3 pointAt(ivec2 pixel) {
@@ -24,21 +24,21 @@ void main() {
     // Doorways count from the street, and streets from the air.
     vec3 here = ray * reach;
     float pixelM = reach * frame.pixelAngle;
-    float radiusM = min(1.3 * sqrt(length(here)), pixelM * 0.2 * frame.size.y / float(frame.samples));
+    float radiusM = min(1.1 * sqrt(length(here)), pixelM * 0.2 * frame.size.y / float(frame.samples));
     float radius = radiusM / pixelM * float(frame.samples);
     int order = BAYER[(cell.y & 3) * 4 + (cell.x & 3)];
     float angle = (float(order) + 0.5) / 16.0 * radians(90.0);
     vec2 direction = vec2(cos(angle), sin(angle));
     for (int d = 0; d < DIRECTIONS; d++, direction = vec2(-direction.y, direction.x)) {
-      float start = (float((order * 7 + d * 4) & 15) + 0.5) / 16.0, horizon = 0.0;
+      float horizon = 0.0;
       for (int s = 0; s < STEPS; s++) {
-        float share = (float(s) + start) / float(STEPS);
+        float share = (float(s) + fract(float(order + 16 * d + 64 * s) * 0.618034)) / float(STEPS);
         vec2 at = vec2(pixel) + 0.5 + direction * (float(frame.samples) + share * sqrt(share) * radius);
         vec3 to = pointAt(ivec2(clamp(at, vec2(0.0), frame.size - 1.0))) - here;
         // What is far in front hides nothing, so casts no halo. Coarse levels are
         // uneven by about a pixel, which must not count either.
-        float squared = dot(to, to), near = clamp(2.0 - squared / (radiusM * radiusM), 0.0, 1.0);
-        horizon = max(horizon, ((dot(to, normal) - 0.5 * pixelM) * inversesqrt(squared + 1e-9) - 0.04) * near);
+        float squared = dot(to, to), near = max(1.0 - squared / (5.0 * radiusM * radiusM), 0.0);
+        horizon = max(horizon, ((dot(to, normal) - 0.5 * pixelM) * inversesqrt(squared + 1e-9) - 0.04) * near * near);
       }
       hidden += horizon / float(DIRECTIONS);
     }

@@ -32,7 +32,7 @@ const uint CULL_FRUSTUM = 1, CULL_CONE = 2, CULL_OCCLUSION = 4;
 // A texel of the pyramid's first level covers 4 by 4 pixels.
 const int PYRAMID_SHIFT = 2;
 
-// A recorded surface is a colour and a shade, then a normal and this flag.
-const uint MARKED = 1u << 30;
+// A recorded surface is a colour and a shade, then a normal and these flags.
+const uint MARKED = 1u << 30, PICTURED = 1u << 31;
 
 vec3 rayAt(vec2 pixel) { return frame.rayAtOrigin.xyz + frame.rayPerX.xyz * pixel.x + frame.rayPerY.xyz * pixel.y; }

@@ -5,46 +5,24 @@
 // multiplication where sRGB needs a power.
 #include "recorded.glsl"
 #include "shelter.glsl"
+#include "sky.glsl"
 
 layout(location = 0) out vec4 colour;
 
-const vec3 SUNLIGHT = vec3(1.30, 1.12, 0.86);
 const vec3 SKYLIGHT = vec3(0.30, 0.38, 0.56);
-const vec3 BOUNCE = vec3(0.19, 0.18, 0.16);
-const vec3 GRASS = vec3(0.15, 0.215, 0.095);
-const vec3 ZENITH = vec3(0.08, 0.24, 0.66);
-const vec3 HORIZON = vec3(0.70, 0.82, 0.98);
-const vec3 BACKDROP = vec3(0.075, 0.095, 0.12);
+const vec3 BOUNCE = vec3(0.23, 0.205, 0.17);
 const vec3 HIGHLIGHT = vec3(0.05, 0.75, 1.0);
-const float HAZE_M = 10000.0, HAZE_HEIGHT_M = 450.0;
 
 // sun and sky are the shares of each that arrive.
-vec3 daylight(vec3 normal, float sun, float sky) {
-  sun *= max(dot(normal, frame.sun[2].xyz), 0.0) * (0.7 + 0.3 * sky);
+vec3 daylight(vec3 normal, float sun, float sky, bool pictured) {
+  sun *= max(dot(normal, frame.sun[2].xyz), 0.0) * (0.82 + 0.18 * sky);
+  // Colours that stand for values keep their hue, and a flat roof has the legend's.
+  if (WHITE_LIGHT) return vec3(0.5 * sun + (0.44 + dot(normal, vec3(0.044, -0.044, 0.26))) * sky);
   // The sky is brighter on the sun's side and a little to the east of it, which
   // tells apart two walls that are both in shade.
-  sky *= 1.0 + dot(normal.xy, vec2(0.10, -0.30));
-  // Colours that stand for values keep their hue, and a flat roof has the legend's.
-  if (WHITE_LIGHT) return vec3(0.6 * sun + (0.52 + 0.12 * normal.z) * sky);
-  return SUNLIGHT * sun + mix(BOUNCE, SKYLIGHT, normal.z * 0.5 + 0.5) * sky;
-}
-
-vec3 skyColour(vec3 ray) {
-  if (!SKY) return BACKDROP;
-  float toward = max(dot(ray, frame.sun[2].xyz), 0.0), glow = toward * toward;
-  glow *= glow;
-  float height = max(ray.z, 0.0);
-  vec3 blue = mix(HORIZON, ZENITH, 1.25 * height / (height + 0.25));
-  return blue + SUNLIGHT * (0.22 * glow + 0.0012 / (1.0004 - toward) * glow);
-}
-
-// The share of a surface's light that haze replaces. Haze thins with height,
-// so a city seen from above stays clear.
-float haze(float range, float rise) {
-  float eye = 1.0 + max(frame.eyeHeight, 0.0) / HAZE_HEIGHT_M;
-  float end = 1.0 + max(frame.eyeHeight + rise, 0.0) / HAZE_HEIGHT_M;
-  float through = 1.0 / (1.0 + 0.5 * range / (HAZE_M * eye * end));
-  return 1.0 - through * through;
+  vec3 around = mix(BOUNCE, SKYLIGHT, normal.z * 0.5 + 0.5) * (1.0 + dot(normal.xy, vec2(0.10, -0.30)));
+  // A photograph has light and shade of its own, so gets less of ours.
+  return pictured ? SUNLIGHT * (0.6 * sun) + (0.4 * around + 0.42) * sky : SUNLIGHT * sun + around * sky;
 }
 
 bool markedAt(ivec2 pixel) {
@@ -73,20 +51,18 @@ void main() {
     return;
   }
 
-  vec4 paint = unpackUnorm4x8(surface.x);
-  vec3 albedo = paint.rgb * paint.rgb * (0.78 + 0.26 * paint.a);
-  if (depth == 0.0) {
-    // From so high that buildings are specks, they need a darker ground to stand out.
-    albedo = (WHITE_LIGHT ? vec3(0.17, 0.18, 0.17) : GRASS) * mix(1.0, 0.25, smoothstep(1000.0, 6000.0, frame.eyeHeight));
-    normal = UP;
-  }
   vec3 ray = rayAt(gl_FragCoord.xy);
   float reach = reachOf(depth, ray), sun = 1.0, sky = 1.0;
-  vec3 point = ray * reach;
-  if (SHADOWS) sun = sunReaching(point, normal);
-  if (OCCLUSION && reach < FAR_M) sky = skyReaching(pixel, point, normal);
-  float hazed = HAZE ? haze(length(point), point.z) : 0.0;
-  vec3 lit = mix(albedo * daylight(normal, sun, sky), skyColour(normalize(ray)), reach < FAR_M ? hazed : 1.0);
+  vec3 point = ray * reach, lit = air(normalize(ray));
+  if (SKY && reach == FAR_M) lit = mix(lit, max(lit, vec3(1.05, 1.02, 1.0)), cloud(normalize(ray)));
+  if (reach < FAR_M) {
+    vec4 paint = unpackUnorm4x8(surface.x);
+    vec3 albedo = paint.rgb * paint.rgb * (0.78 + 0.26 * paint.a);
+    if (GROUND && depth == 0.0) albedo = ground(point), normal = UP;
+    if (SHADOWS) sun = sunReaching(point, normal);
+    if (OCCLUSION) sky = skyReaching(pixel, point, normal);
+    lit = mix(albedo * daylight(normal, sun, sky, depth > 0.0 && (surface.y & PICTURED) != 0), lit, HAZE ? haze(length(point), point.z) : 0.0);
+  }
   if (MARKING) lit = highlight(pixel, lit);
 
   vec3 over = max(lit - (WHITE_LIGHT ? 1.0 : 0.6), 0.0); // highlights roll off instead of clipping

@@ -31,8 +31,10 @@ vec3 facingNormal() {
   return gl_FrontFacing ? normal : -normal;
 }
 
-// Neighbours of one colour differ a little in shade, or a terrace is one wall.
-uint shadeOfFeature() { return face.z * 0x9e3779b1u & 0xff000000u; }
+const uint BAKED = 1u << 25; // shading.Baked
+
+// Whether the material is the mean of a texture.
+bool baked() { return (face.y & BAKED) != 0; }
 
 bool highlighted() {
   uint at = frame.marksAt;
@@ -43,8 +45,10 @@ bool highlighted() {
   return extras[at] == face.z;
 }
 
-void record(uint colourAndShade, vec3 normal) {
+// Unless their colour must be exact, neighbours differ a little in shade, or a terrace is one wall.
+void record(uint colour, vec3 normal, bool pictured, bool exact) {
+  uint lightness = pictured || exact ? 216u << 24 : face.z * 0x9e3779b1u & 0xff000000u;
   uvec3 bits = uvec3(normal * 511.0 + 511.5);
-  recorded = uvec2(PICKING ? face.z : colourAndShade, bits.x | bits.y << 10 | bits.z << 20);
+  recorded = uvec2(PICKING ? face.z : colour & 0xffffffu | lightness, bits.x | bits.y << 10 | bits.z << 20 | (pictured ? PICTURED : 0));
   if (MARKING) recorded.y |= highlighted() ? MARKED : 0;
 }

@@ -15,7 +15,7 @@ layout(location = 5) FLAT in uvec4 paint0;
 layout(location = 6) FLAT in uvec4 paint1;
 
 const uint SHADE_MESHLETS = 2, SHADE_TILES = 3, SHADE_CLASSES = 4;
-const uint TRUE_SHADE = 216u << 24, NO_VALUE = 0x7fc00000u;
+const uint NO_VALUE = 0x7fc00000u;
 
 // The corners' weights on the triangle's plane, negative beyond its edges.
 vec3 planeWeights() {
@@ -110,7 +110,7 @@ void main() {
   vec3 dx = dFdxCoarse(w), dy = dFdyCoarse(w), toEdge = abs(w) * inversesqrt(dx * dx + dy * dy + 1e-20);
   if (COLOURED) colour = colourBy();
   if (DIAGNOSING) colour = diagnosis();
-  bool exact = PAINTED || COLOURED || DIAGNOSING;
+  bool exact = COLOURED || DIAGNOSING;
 #ifdef CUSTOM
   colour = customColour(colour, normal);
   exact = true;
@@ -119,5 +119,5 @@ void main() {
   if (FADING) {
     if (fadedOut()) discard;
   }
-  if (!CASTING) record(packUnorm4x8(vec4(colour, 0.0)) | (exact ? TRUE_SHADE : shadeOfFeature()), normal);
+  if (!CASTING) record(packUnorm4x8(vec4(colour, 0.0)), normal, baked() || PAINTED && paint1.w != 0, exact);
 }

@@ -46,5 +46,6 @@ float skyReaching(ivec2 pixel, vec3 point, vec3 normal) {
     sum += vec2(other.w, 1.0) * weight;
   }
   float open = 1.0 - sum.x / (sum.y + 0.01);
-  return open * open;
+  // What hides the sky is lit itself, and gives some of the light back.
+  return mix(open * open, 1.0, 0.15);
 }

@@ -7,5 +7,5 @@ void main() {
   if (FADING) {
     if (fadedOut()) discard;
   }
-  if (!CASTING) record(face.y & 0xffffffu | shadeOfFeature(), facingNormal());
+  if (!CASTING) record(face.y, facingNormal(), baked(), false);
 }
