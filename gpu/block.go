@@ -21,7 +21,7 @@ type frameBlock struct {
 	colours                                    uint32
 	taps                                       float32
 	shadowRange, shadowDepthScale              float32
-	cascadeTexels, _                           float32
+	cascadeTexels, perRank                     float32
 	levels                                     [16][4]uint32
 }
 
@@ -44,6 +44,7 @@ func (s *session) blockOf(shot *shot) frameBlock {
 		cull:        shot.Cull,
 		shade:       shot.Shade,
 		samples:     uint32(t.samples),
+		perRank:     1.0 / 127,
 		taps:        16,
 	}
 	if s.Software {

@@ -7,7 +7,6 @@ import (
 	"math"
 	"testing"
 
-	"citylod/internal/testscene"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -80,27 +79,32 @@ func TestSurfacesThatNearlyOrWhollyCoincideHaveAStableWinner(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {
 		for name, scene := range map[string]struct {
 			distance, fovYDeg float64
+			winner            shading.Material
 			meshes            []*solids
 		}{
 			// These are also too large for packed positions.
-			"planes 10 cm apart": {5000, 10, []*solids{new(solids).level(1<<21, 0, 37, second), new(solids).level(1<<21, 10, 50, first)}},
-			"a floor that faces down": {40, 60, []*solids{terrain().sheet(vec.V{X: -900, Y: -900}, vec.V{Y: 1800}, vec.V{X: 1800}, 1, first)}},
-			"a floor that faces up": {40, 60, []*solids{terrain().level(900, 0, 1, first)}},
-			"a two-sided floor": {40, 60, []*solids{terrain().level(900, 0, 1, open)}},
-			"a floor in another tile": {40, 60, []*solids{terrain(), new(solids).level(900, 0, 1, first)}},
-			"a floor from afar": {2000, 2, []*solids{terrain().level(900, 0, 1, first)}},
-			"a doubled building": {40, 60, []*solids{new(solids).house(600, 1, first).house(600, 1, second)}},
-			"a double, cut otherwise": {40, 60, []*solids{new(solids).house(600, 2, first), new(solids).house(600, 3, second)}},
+			"planes 10 cm apart":      {5000, 10, redPaint, []*solids{new(solids).level(1<<21, 0, 37, second), new(solids).level(1<<21, 10, 50, first)}},
+			"a floor that faces down": {40, 60, greenPaint, []*solids{terrain().sheet(vec.V{X: -900, Y: -900}, vec.V{Y: 1800}, vec.V{X: 1800}, 1, first)}},
+			"a floor that faces up":   {40, 60, greenPaint, []*solids{terrain().level(900, 0, 1, first)}},
+			"a two-sided floor":       {40, 60, greenPaint, []*solids{terrain().level(900, 0, 1, open)}},
+			"a floor in another tile": {40, 60, greenPaint, []*solids{terrain(), new(solids).level(900, 0, 1, first)}},
+			"a floor from afar":       {2000, 2, greenPaint, []*solids{terrain().level(900, 0, 1, first)}},
+			"a doubled building":      {40, 60, greenPaint, []*solids{new(solids).house(600, 1, first).house(600, 1, second)}},
+			"a double, cut otherwise": {40, 60, greenPaint, []*solids{new(solids).house(600, 2, first), new(solids).house(600, 3, second)}},
 		} {
 			var instances []Instance
 			for _, m := range scene.meshes {
 				instances = append(instances, r.place(&m.Mesh, nil))
 			}
-			for i, v := range circling(scene.distance, scene.fovYDeg) {
+			for _, v := range circling(scene.distance, scene.fovYDeg) {
 				picture, _ := r.shoot(v, instances...)
-				if i%2 == 0 {
-				a,b := countRed(picture)
-				t.Log(name, a, b, testscene.Covered(picture))
+				won, lost := countRed(picture)
+				if scene.winner == greenPaint {
+					won, lost = lost, won
+				}
+				// Outlines that are cut differently may round to other pixels.
+				if won < 1000 || lost > 5 {
+					t.Errorf("%s, from %.3f: the winner has %d pixels, and the loser %d", name, v.Eye, won, lost)
 				}
 			}
 		}

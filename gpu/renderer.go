@@ -74,8 +74,8 @@ func (r *Renderer) Upload(m *meshlets.Mesh) (*Mesh, error) {
 	if size := sizeFor(r.options.Meshlets); !size.holds(m.MaxVertices, m.MaxTriangles) {
 		return nil, fmt.Errorf("meshlets of %d/%d are too large for a renderer opened for %d/%d", m.MaxVertices, m.MaxTriangles, size.vertices, size.triangles)
 	}
-	if limit := int(r.session.limits.maxStorageBufferRange) - meshAlign; m.Bytes() > limit {
-		return nil, fmt.Errorf("a mesh of %d bytes is above the %d that %s can bind; split it", m.Bytes(), limit, r.session.Name)
+	if m.Bytes() > maxPageBytes {
+		return nil, fmt.Errorf("a mesh of %d bytes is above the %d that every device can bind; split it", m.Bytes(), maxPageBytes)
 	}
 	if m.Atlas != nil {
 		if err := r.session.checkImage("an atlas", m.Atlas); err != nil {

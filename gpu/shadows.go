@@ -75,7 +75,7 @@ func (s *session) arrangeCascade(sh *sheet, i int, shot *shot, b frameBlock) {
 	b.rayPerX, b.rayPerY, b.rayPerDepth = narrow(right.Scale(texel)), narrow(down.Scale(texel)), narrow(toSun.Scale(1/depthScale))
 	corner := cascadeArea(i, texels).Min
 	b.size, b.corner = [2]float32{float32(texels), float32(texels)}, [2]float32{float32(corner.X), float32(corner.Y)}
-	b.cull, b.hasPrevious = CullFrustum, 0
+	b.cull, b.hasPrevious, b.perRank = CullFrustum, 0, 0
 	sh.block = b
 	prism := volume{{right, radius - x}, {right.Scale(-1), radius + x}, {down, radius - y}, {down.Scale(-1), radius + y}}
 	sh.arrange(shot, s.pages, prism, shot.outlineVariant()|casting|twoSided, &Stats{})

@@ -32,7 +32,8 @@ type Builder struct {
 	placed, firsts []uint32
 }
 
-// Build returns the meshlets of m. Morph is nil, or gives each vertex a second
+// Build returns the meshlets of m, which has at most 2²⁴ vertices.
+// Morph is nil, or gives each vertex a second
 // position to be blended with the first. The result shares no memory with either,
 // except for the image of m's texture, which must not change afterwards.
 func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {

@@ -25,6 +25,7 @@ type openMeshlet struct {
 	vertexCount, triangleCount, faceCount int
 
 	vertices [VertexLimit]uint32
+	flags    [VertexLimit]uint32 // what the vertex list has above the index
 	normals  [VertexLimit]shading.Normal
 	// earlier links the places that an NSN vertex takes, one for each of its
 	// normals. Like Builder.places, it counts from one.
@@ -82,16 +83,22 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 			return false
 		}
 	}
+	var sloped uint32
+	if n.Z != 1 {
+		sloped = slopedFlag
+	}
 	indices := o.indices[3*o.triangleCount:][:3]
 	for c, v := range corners {
 		place := b.find(o, v, normals[c])
 		if place == 0 {
 			i, latest := o.vertexCount, &b.places[v][o.facing]
 			o.vertices[i], o.normals[i], o.earlier[i] = v, normals[c], *latest
+			o.flags[i] = rankOf(f.Feature) << 24
 			o.vertexCount++
 			place = uint8(o.vertexCount)
 			*latest = place
 		}
+		o.flags[place-1] |= sloped
 		indices[c] = uint16(place - 1)
 	}
 	indices[0] |= uint16(o.faceNumber(f)) << 8
@@ -100,6 +107,11 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 	o.triangleCount++
 	return true
 }
+
+const golden = 0x9e3779b1
+
+// rankOf returns seven bits, which are far apart for features with close numbers.
+func rankOf(feature uint32) uint32 { return feature * golden >> 25 }
 
 // find returns one more than a corner's place in an open meshlet, or zero.
 func (b *Builder) find(o *openMeshlet, v uint32, n shading.Normal) uint8 {
@@ -111,7 +123,6 @@ func (b *Builder) find(o *openMeshlet, v uint32, n shading.Normal) uint8 {
 }
 
 func (o *openMeshlet) faceNumber(f face) uint8 {
-	const golden = 0x9e3779b1
 	known := &o.faceByHash[((uint32(f.normal)*golden+f.Feature)*golden+uint32(f.Material))*golden>>23]
 	if int(*known) >= o.faceCount || o.faces[*known] != f {
 		*known = uint8(o.faceCount)
@@ -130,6 +141,9 @@ func (b *Builder) close(o *openMeshlet) {
 	counts := uint32(o.vertexCount | o.triangleCount<<8)
 	verticesAt := len(lists)
 	lists = append(lists, o.vertices[:o.vertexCount]...)
+	for i, flags := range o.flags[:o.vertexCount] {
+		lists[verticesAt+i] |= flags
+	}
 	if b.group.smooth() {
 		counts |= smoothFlag
 		for _, n := range o.normals[:o.vertexCount] {

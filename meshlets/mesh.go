@@ -21,8 +21,10 @@ import (
 //	12    where the vertex list starts      13  where the triangles start
 //	14    where the faces start             15  Offset
 //
-// The vertex list has an index into the positions for each vertex and then, in
-// a smooth meshlet, a normal for each. A triangle is three 16-bit places in that
+// The vertex list has a word for each vertex and then, in a smooth meshlet, a
+// normal for each. The word is an index into the positions | rank<<24 | sloped<<31:
+// of two surfaces that coincide, that of higher rank is seen, and a vertex is
+// sloped unless all its triangles there are level and face up. A triangle is three 16-bit places in that
 // list, and the high byte of the first is the number of its face. A face is a
 // normal, a material and a feature. A position is its distance from Min in three
 // 21-bit fields of two words, or in three words where Wide is set.
@@ -60,6 +62,8 @@ const (
 	faceWords   = 3
 	packedBits  = 21
 	packedMask  = 1<<packedBits - 1
+	indexMask   = 1<<24 - 1
+	slopedFlag  = 1 << 31
 	smoothFlag  = 1 << 16
 
 	// These stand for the normal of an SN and of an NSN face, which have none of their own.
@@ -112,8 +116,8 @@ func (m *Mesh) Triangle(i, t int) Triangle {
 	out := Triangle{Face: shading.Face{Material: shading.Material(face[1]), Feature: face[2]}}
 	for c := range 3 {
 		at := h[12] + index(c)&0xff
-		out.Corners[c] = m.position(m.PositionsAt, int(m.Words[at]))
-		out.Morph[c] = m.position(m.MorphAt, int(m.Words[at]))
+		out.Corners[c] = m.position(m.PositionsAt, int(m.Words[at]&indexMask))
+		out.Morph[c] = m.position(m.MorphAt, int(m.Words[at]&indexMask))
 		out.Normals[c] = shading.Normal(face[0])
 		if h[3]&smoothFlag != 0 {
 			out.Normals[c] = shading.Normal(m.Words[at+h[3]&0xff])

@@ -80,7 +80,7 @@ uint judge(Instance mesh, uint header) {
     if ((frame.cull & CULL_CONE) != 0 && moved == 0.0 && facesAway(header, frame.cullEye.xyz - centre, mesh.grid)) return FACING_AWAY;
     if (frame.hasPrevious == 0) return DRAWN;
   }
-  if (!occluded(frame.toPyramid[batch.pass], centre, extent)) return DRAWN;
+  if (!occluded(frame.toPyramid[batch.pass], centre, extent + vec3(0.0, 0.0, LIFT * mesh.grid))) return DRAWN;
   return batch.pass == 0 ? DEFERRED : OCCLUDED;
 }
 

@@ -24,6 +24,7 @@ layout(set = 0, binding = 0, std140) uniform Frame {
   uint colours;      // in the palette
   float taps;        // the most that a texture takes for a pixel
   float shadowRange, shadowDepthScale, cascadeTexels;
+  float perRank;     // see clipPosition; zero in a shadow map
   uvec4 levels[16];  // of the depth pyramid: first texel, width, height
 } frame;
 

@@ -38,10 +38,20 @@ uvec3 gridPoint(Instance mesh, uint array, uint vertex) {
   return uvec3(a, a >> 21 | b << 11, b >> 10) & 0x1fffffu;
 }
 
-vec4 clipPosition(Instance mesh, uint vertex) {
+// Surfaces that coincide would fight over their pixels by rounding. So each is
+// drawn nearer, in depth only, by a share of these that its feature's rank sets.
+const float NUDGE = 4e-6;     // of its distance
+const float LIFT = 0.9;       // of a grid unit, if it is level: too little to pass another
+const float MOST_LIFT = 5e-4; // of its distance, which is under a pixel
+
+// The clip position of an entry in a vertex list.
+vec4 clipPosition(Instance mesh, uint entry) {
+  uint vertex = entry & 0xffffffu;
   precise vec3 p = fromEye(mesh, gridPoint(mesh, mesh.positions, vertex));
   if (mesh.blend > 0.0) p += (fromEye(mesh, gridPoint(mesh, mesh.morphs, vertex)) - p) * mesh.blend;
   precise vec4 clip = frame.toClip * vec4(p, 1.0);
+  float lift = entry >> 31 != 0 ? 0.0 : min(LIFT * mesh.grid / (abs(p.z) + 1e-9), MOST_LIFT);
+  clip.z *= 1.0 + float(entry >> 24 & 127u) * frame.perRank * (NUDGE + lift);
   return clip;
 }
 
