@@ -182,7 +182,7 @@ func TestMistakesInAShaderNameItsFileAndLine(t *testing.T) {
 		"my file.glsl:1: the shader must":    "// " + shade,
 		"my file.glsl: needs a feature":      "vec3 shade(Surface s) { return vec3(double(s.distance) * 0.1lf); }",
 	} {
-		if _, err := CompileShader(t.Context(), "my file.glsl", []byte(source)); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := CompileShader(t.Context(), "my file.glsl", []byte(source)); err == nil || !strings.HasPrefix(err.Error(), want) || strings.Contains(err.Error(), "Linking") {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -54,6 +54,7 @@ func complaints(log, file string, exit error) error {
 		part, line, message := m[1], m[2], strings.Replace(m[3], "' : ", "': ", 1)
 		switch {
 		case message == "compilation terminated", strings.HasSuffix(message, "No code generated."):
+		case part == "" && len(lines) > 0: // linking fails in the wake of any error
 		case part == "1":
 			lines = append(lines, fmt.Sprintf("%s:%s: %s", file, line, message))
 		default:
