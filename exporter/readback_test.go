@@ -3,6 +3,7 @@
 package exporter
 
 import (
+	"bytes"
 	"encoding/json"
 	"maps"
 	"math"
@@ -40,9 +41,9 @@ func (v *inventory) add(f *tiles.Feature) error {
 	return json.Unmarshal(f.Attributes, &attributes)
 }
 
-func readBack(t *testing.T, path string, o importer.Options) (v inventory) {
+func readBack(t *testing.T, path string) (v inventory) {
 	t.Helper()
-	must(importer.Read(t.Context(), []string{path}, o, v.add))(t)
+	must(importer.Read(t.Context(), []string{path}, importer.Options{}, v.add))(t)
 	return v
 }
 
@@ -56,7 +57,7 @@ func TestImporterReadsGLBBackExactly(t *testing.T) {
 	for _, compress := range []bool{false, true} {
 		path := filepath.Join(t.TempDir(), "town.glb")
 		must(WriteGLB(t.Context(), open(t, plainTown), path, Options{Detail: everything, Compress: compress}))(t)
-		got := readBack(t, path, importer.Options{})
+		got := readBack(t, path)
 		for id, faces := range want.faces {
 			if !maps.Equal(got.faces[id], faces) {
 				t.Fatalf("compress %v: the %d faces of %s came back as %d others", compress, len(faces), id, len(got.faces[id]))
@@ -83,5 +84,20 @@ func TestImporterReadsATilesetBack(t *testing.T) {
 	}))(t)
 	if triangles != a.Triangles || len(ids) != a.Features || math.Abs(area/a.AreaM2-1) > 1e-3 {
 		t.Errorf("%d triangles of %.0f m² in %d features, from %+v", triangles, area, len(ids), a.Info)
+	}
+}
+
+func TestAnUpdatedArchiveExportsWithoutWhatWasRemoved(t *testing.T) {
+	a := open(t, func() ([]byte, error) {
+		u := must(tiles.NewUpdater(open(t, plainTown), tiles.Options{}))(t)
+		u.Remove("south")
+		var out bytes.Buffer
+		_, _, err := u.Write(t.Context(), &out, tiles.Metadata{})
+		return out.Bytes(), err
+	})
+	path := filepath.Join(t.TempDir(), "town.glb")
+	must(WriteGLB(t.Context(), a, path, Options{}))(t)
+	if got := readBack(t, path); len(got.faces) != a.FeatureNumbers-1 || got.faces["south"] != nil {
+		t.Errorf("%d of %d features came back", len(got.faces), a.FeatureNumbers)
 	}
 }
