@@ -52,6 +52,14 @@ func (w *tree) open(t *tiles.Tile) (level int, children []*tiles.Tile, err error
 	return len(t.Levels) - 1, children, err
 }
 
+// errorOf is that of a piece. Its cages are tessellated to within what was asked for.
+func (w *tree) errorOf(t *tiles.Tile, level int) float64 {
+	if l := &t.Levels[level]; l.Cages == nil || float64(l.ErrorM) > w.errorM {
+		return float64(l.ErrorM)
+	}
+	return w.errorM
+}
+
 // eachPiece has prepare work on the pieces of a cut, on every core, and passes its
 // results to use in order. It returns the cut's error.
 func eachPiece[T any](ctx context.Context, a *tiles.Archive, o Options, prepare func(piece) (T, error), use func(T) error) (errorM float64, err error) {
@@ -115,7 +123,7 @@ func cut(ctx context.Context, a *tiles.Archive, o Options, start func(load func(
 	visit = func(t *tiles.Tile) error {
 		level, children, err := w.open(t)
 		if o.report(int(w.seen.Load()), a.Tiles); err == nil && len(children) == 0 {
-			errorM = max(errorM, float64(t.Levels[level].ErrorM))
+			errorM = max(errorM, w.errorOf(t, level))
 			return start(func() (piece, error) { return loadPiece(a, t, level, o.Detail) })
 		}
 		for i := 0; i < len(children) && err == nil; i++ {

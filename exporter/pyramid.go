@@ -134,7 +134,7 @@ func (p *pyramid) fill(n *tileNode, t *tiles.Tile, level int, finest bool) error
 	if err != nil {
 		return err
 	}
-	errorM := float64(t.Levels[level].ErrorM)
+	errorM := p.tree.errorOf(t, level)
 	if content != nil {
 		n.content, n.bounds = n.name+".glb", content.bounds
 		if err := p.writeGLB(n.content, content); err != nil {

@@ -31,7 +31,7 @@ func tryInputs(t testing.TB, o importer.Options, inputs ...string) (c city, err 
 		c.features = append(c.features, tiles.Feature{
 			Record: f.Record, Positions: slices.Clone(f.Positions), Triangles: slices.Clone(f.Triangles),
 			Materials: slices.Clone(f.Materials), Normals: slices.Clone(f.Normals), Arrays: f.Arrays,
-			Paints: slices.Clone(f.Paints), PaintOf: slices.Clone(f.PaintOf), UVs: slices.Clone(f.UVs), Continues: f.Continues,
+			Paints: slices.Clone(f.Paints), PaintOf: slices.Clone(f.PaintOf), UVs: slices.Clone(f.UVs), Continues: f.Continues, Cage: f.Cage,
 		})
 		return nil
 	})

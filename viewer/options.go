@@ -16,7 +16,7 @@ type Options struct {
 	// and writes its own notices to its Log too.
 	GPU gpu.Options
 	// Streaming configures the client. The viewer sets its Meshlets,
-	// FramesInFlight, Transitions, Arrays and Filter.
+	// FramesInFlight, Transitions, Cages, Arrays and Filter.
 	Streaming     streaming.Options
 	Width, Height int
 	// PixelError is the deviation allowed on screen. Zero asks for full detail.

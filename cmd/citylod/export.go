@@ -118,8 +118,11 @@ func (e *exportCommand) run(source string) error {
 		if e.asJSON {
 			return printJSON(e.OutOrStdout(), summary)
 		}
-		fmt.Fprintf(e.OutOrStdout(), "%s: %s of %s triangles, error %.3g m\n",
-			e.output, comma(summary.Triangles), comma(a.Triangles), summary.ErrorM)
+		count := comma(summary.Triangles)
+		if a.Cages == 0 { // otherwise the archive's count is that of stand-ins
+			count += " of " + comma(a.Triangles)
+		}
+		fmt.Fprintf(e.OutOrStdout(), "%s: %s triangles, error %.3g m\n", e.output, count, summary.ErrorM)
 		return nil
 	})
 }

@@ -7,6 +7,9 @@ import (
 	"citylod/shading"
 )
 
+// settling allows for gains that fall more slowly at first than they do in the end.
+const settling = 1.3
+
 // measuredFacets bounds the work of measuring: a larger cage is followed through fewer levels.
 const measuredFacets = 1 << 18
 
@@ -22,10 +25,13 @@ type Gauge struct {
 // Gauges measures every chart. Each level's error is the sum of what the finer levels add,
 // which is measured for the first few and continued as a geometric series.
 func (a *Atlas) Gauges() []Gauge {
-	steps := 3
-	if a.Faces()<<(2*steps) > measuredFacets {
-		steps = 2
+	if a.Faces()<<6 > measuredFacets {
+		return a.gauges(2)
 	}
+	return a.gauges(3)
+}
+
+func (a *Atlas) gauges(steps int) []Gauge {
 	gauges := make([]Gauge, a.Faces())
 	net, points := a.Net, a.Points
 	limit := net.limit(a.Scheme, points)
@@ -34,8 +40,19 @@ func (a *Atlas) Gauges() []Gauge {
 		child, finer := s.child(), s.refine(points)
 		finerLimit := child.limit(a.Scheme, finer)
 		for f := range uint32(net.Faces()) {
-			gain := &gauges[f>>(2*level)].ErrorM[level]
-			*gain = max(*gain, float32(s.gain(f, limit, finerLimit)))
+			gains, gain := &gauges[f>>(2*level)].ErrorM, float32(s.gain(f, limit, finerLimit))
+			if gains[level] = max(gains[level], gain); level+1 < steps {
+				continue
+			}
+			ratio := float32(0.25)
+			if v := net.Vertex[net.Starts[f]]; int(v) < len(a.Points) { // a corner of the chart
+				ratio = s.ratio(v)
+			}
+			gain *= settling
+			for later := steps; later <= MaxLevel; later++ {
+				gain *= ratio
+				gains[later] = max(gains[later], gain)
+			}
 		}
 		net, points, limit = child, finer, finerLimit
 	}
@@ -49,10 +66,6 @@ func (a *Atlas) Gauges() []Gauge {
 			if a.Scheme != Bilinear {
 				net.addRounding(&rounding, v, points, steps)
 			}
-		}
-		ratio := a.ratio(chart)
-		for level := steps; level <= MaxLevel; level++ {
-			g.ErrorM[level] = g.ErrorM[level-1] * ratio
 		}
 		var sum float32
 		for level := MaxLevel; level >= 0; level-- {
@@ -113,19 +126,36 @@ func (n *Net) addRounding(errors *[MaxLevel + 1]float32, v uint32, points []vec.
 	}
 }
 
-// ratio is how much of a chart's error is left after one more level: a quarter where the
-// surface is regular, and more around an extraordinary or sharp vertex.
-func (a *Atlas) ratio(chart uint32) float32 {
-	s, ratio := step{Net: a.Net, scheme: a.Scheme}, 0.25
-	for _, v := range a.Vertex[a.Starts[chart]:a.Starts[chart+1]] {
-		turns := s.turns(v)
-		if a.Twin[a.First[v]] == None {
-			turns *= 2
+// ratio is how much of the error beside v is left after one more level: a quarter where
+// the surface is regular, and more about an extraordinary vertex, a dart or a cone.
+func (s *step) ratio(v uint32) float32 {
+	// The fan's widest run between edges that stay sharp, in twelfths of a regular turn.
+	var sharp, first, run, widest int
+	for c := range s.Fan(v) {
+		if s.Crease[c] >= shading.Sharp {
+			if sharp++; sharp == 1 {
+				first = run
+			}
+			run = 0
 		}
-		if _, sharp := a.sharpSpokes(v, 0); sharp > 2 || sharp == 1 {
-			ratio = max(ratio, 0.5)
+		if run += 3; s.keeps(s.Face[c]) {
+			run--
 		}
-		ratio = max(ratio, 0.65-0.4/(turns*turns))
+		widest = max(widest, run)
 	}
-	return float32(ratio)
+	if s.Twin[s.First[v]] == None {
+		sharp++
+	}
+	turns := float64(max(widest, first+run)) / 12
+	switch {
+	case s.Pin[v] >= shading.Sharp || sharp > 2:
+		if turns *= 4; turns > 1 {
+			return 0.5
+		}
+	case sharp == 2:
+		turns *= 2
+	case sharp == 1:
+		return float32(max(0.4, 0.65-0.4/(turns*turns)))
+	}
+	return float32(max(0.25, 0.65-0.4/(turns*turns)))
 }

@@ -1,0 +1,53 @@
+package cage
+
+import (
+	"reflect"
+	"testing"
+
+	"citylod/shading"
+)
+
+func gable() *shading.Cage {
+	return &shading.Cage{
+		Positions: [][3]float64{{626769, 233220, 0}, {626770, 233220, 0}, {626770, 233221, 1.25}, {626769, 233221, 1.25}, {626769.5, 233222, 0}},
+		Corners:   []uint32{0, 1, 2, 3, 3, 2, 4}, Ends: []uint32{4, 7}, RoundCorners: true,
+		Materials: []shading.Material{shading.RGB(1, 2, 3), shading.TwoSided},
+		Arrays: []shading.Array{
+			{Name: shading.CreaseArray, Association: shading.PerCorner, Components: 1, Values: []float32{0, 0, 2.3, 0, 0, 0, 0}},
+			{Name: shading.CornerArray, Components: 1, Values: []float32{0, 0, 0, 0, shading.Sharp}},
+		},
+	}
+}
+
+func TestACageDecodesAsItWasAndOnlyWhole(t *testing.T) {
+	data := Encode(gable(), 0.25)
+	if got, err := Decode(data); err != nil || !reflect.DeepEqual(got, gable()) {
+		t.Errorf("%+v, %v", got, err)
+	}
+	for n := range data {
+		if _, err := Decode(data[:n]); err == nil {
+			t.Errorf("the first %d of %d bytes were accepted", n, len(data))
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add(Encode(gable(), 0.001))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		c, err := Decode(data)
+		if err != nil {
+			return
+		}
+		s, err := NewSurface(c)
+		if err != nil {
+			t.Fatal(err)
+		}
+		level, _ := s.StandIn()
+		if len(s.Tessellate(level).Triangles) != s.Triangles(level) || s.FacetsWithin(0) < s.Faces() {
+			t.Fatal("the counts are wrong")
+		}
+		if _, err := Join([]Member{{s, 1}, {s, 2}}); err != nil {
+			t.Fatal(err)
+		}
+	})
+}

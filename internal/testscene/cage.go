@@ -1,0 +1,28 @@
+package testscene
+
+import (
+	"slices"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+	"citylod/tiles"
+)
+
+// Ball returns a feature whose cage is a box that reaches so far from its centre. Its
+// surface is nearly a sphere. With triangles, each side is two of them.
+func Ball(id string, centre [3]float64, reach float64, triangles bool) *tiles.Feature {
+	c := &shading.Cage{}
+	for i := range 8 {
+		corner := vec.V{X: float64(i&1*2 - 1), Y: float64(i&2 - 1), Z: float64(i&4/2 - 1)}
+		c.Positions = append(c.Positions, vec.Of(centre).Add(corner.Scale(reach)).Array())
+	}
+	for _, f := range [][]uint32{{0, 2, 3, 1}, {4, 5, 7, 6}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 4, 6, 2}, {1, 3, 7, 5}} {
+		if triangles {
+			c.AddFace(f[0], f[1], f[2])
+			f = []uint32{f[0], f[2], f[3]}
+		}
+		c.AddFace(f...)
+	}
+	c.Materials = slices.Repeat([]shading.Material{shading.RGB(200, 200, 200)}, len(c.Ends))
+	return &tiles.Feature{Record: tiles.Record{ID: id, Type: "Ball"}, Cage: c}
+}
