@@ -190,12 +190,12 @@ func TestTilesetEndsAtTheDetailAskedFor(t *testing.T) {
 	}
 }
 
-// contents returns the files under a folder, but for the list of them, whose order varies.
+// contents returns the files under a folder.
 func contents(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	files := map[string]string{}
 	if err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && entry.Name() != ".citylod-files" {
+		if err == nil && !entry.IsDir() {
 			files[name] = string(must(os.ReadFile(filepath.Join(dir, name)))(t))
 		}
 		return err

@@ -52,7 +52,7 @@ func newExportCommand() *cobra.Command {
 	flags.Float64Var(&o.ErrorM, "error", 0, "stay within `M` metres of full detail")
 	flags.BoolVar(&e.noTextures, "no-textures", false, "give textured surfaces their mean colours")
 	flags.StringSliceVar(&o.Arrays, "arrays", nil, "the `NAMES` of the vertex, corner and face arrays to write, or none (default: all)")
-	flags.StringVar(&e.compress, "compress", "", "`meshopt|none` (default: meshopt in a tileset, none in a GLB file)")
+	flags.StringVar(&e.compress, "compress", "", "compress glTF with `meshopt|none` (default: meshopt in a tileset, none in a GLB file)")
 	flags.StringVar(&o.CRS, "crs", "", "tileset: the projected `CRS` of the archive's metres, in place of its own, or local")
 	flags.Func("place", "tileset: put a local archive's origin at `LAT,LON[,HEIGHT[,HEADING]]`", e.place)
 	flags.StringVar(&o.Geoid, "geoid", "", "tileset: the PROJ `GRID` that heights are above, or none for the ellipsoid (default: EGM96)")
@@ -81,7 +81,7 @@ func (e *exportCommand) place(text string) error {
 func (e *exportCommand) check() (format string, err error) {
 	o, format := &e.options, strings.ToLower(filepath.Ext(e.output))
 	switch {
-	case !slices.Contains([]string{".obj", ".glb", ".json"}, format):
+	case !slices.Contains([]string{".obj", ".glb", ".json"}, format) || strings.HasSuffix(strings.ToLower(e.output), ".city.json"):
 		return "", usageErrorf("cannot export to %s: the output's name must end in .obj or .glb, or be like DIR/tileset.json", e.output)
 	case e.Flags().Changed("triangles") && o.Triangles < 1:
 		return "", usageErrorf("--triangles must be at least 1, not %d", o.Triangles)

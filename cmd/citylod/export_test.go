@@ -25,7 +25,7 @@ func TestExportFormatsAndFlags(t *testing.T) {
 		t.Error("a tileset is not compressed")
 	}
 
-	fail(t, exitUsage, "must end in", "export", archive, "-o", filepath.Join(dir, "town.fbx"))
+	fail(t, exitUsage, "must end in", "export", archive, "-o", filepath.Join(dir, "town.city.json"))
 	fail(t, exitUsage, "--place needs", "export", archive, "-o", glb, "--place", "52,5")
 	fail(t, exitUsage, "latitude", "export", archive, "-o", tileset, "--place", "151,-33")
 	fail(t, exitUsage, "meshopt or none", "export", archive, "-o", glb, "--compress", "draco")

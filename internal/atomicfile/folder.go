@@ -1,7 +1,6 @@
 package atomicfile
 
 import (
-	"bufio"
 	"cmp"
 	"crypto/rand"
 	"errors"
@@ -10,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -23,8 +23,7 @@ type Folder struct {
 	main        string
 
 	mu    sync.Mutex
-	list  *os.File // the manifest, once there is a file
-	names *bufio.Writer
+	names []string
 }
 
 // WriteWithFolder is [Write] for a file that refers to others, in a folder of the
@@ -34,14 +33,15 @@ func WriteWithFolder(path, folder string, fill func(io.Writer, *Folder) error) e
 	dir := filepath.Dir(path)
 	f := &Folder{path: filepath.Join(dir, folder), stage: filepath.Join(dir, ".citylod-"+rand.Text()), main: path}
 	defer os.RemoveAll(f.stage)
-	defer func() { f.list.Close() }()
 	var made [][2]string // renames
 	err := Write(path, func(w io.Writer) error {
-		if err := fill(w, f); err != nil || f.list == nil {
+		if err := fill(w, f); err != nil || f.names == nil {
 			return err
 		}
+		slices.Sort(f.names)
+		list := []byte(strings.Join(f.names, "\n") + "\n")
 		// What takes time comes first, so that the folder and the file change at almost one moment.
-		if err := cmp.Or(w.(named).w.(*os.File).Sync(), f.names.Flush(), f.list.Close()); err != nil {
+		if err := cmp.Or(w.(named).w.(*os.File).Sync(), os.WriteFile(f.staged(manifest), list, 0o666)); err != nil {
 			return cannotWrite(path, err)
 		}
 		if err := checkOurs(f.path); err != nil {
@@ -79,23 +79,20 @@ func (f *Folder) Put(name string, data []byte) error {
 	return cannotWrite(filepath.Join(f.path, name), err)
 }
 
-func (f *Folder) note(name string) (err error) {
+// note lists a file. At the first, it checks what would otherwise fail only after all the work.
+func (f *Folder) note(name string) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.list == nil {
+	if f.names == nil {
 		if old, err := os.Stat(f.main); err == nil && !old.Mode().IsRegular() {
 			return fmt.Errorf("cannot write %s: it needs a folder beside it, so it must be an ordinary file", f.main)
 		}
-		if err := cmp.Or(checkOurs(f.path), cannotWrite(f.path, os.MkdirAll(f.staged(""), 0o777))); err != nil {
+		if err := checkOurs(f.path); err != nil {
 			return err
 		}
-		if f.list, err = os.Create(f.staged(manifest)); err != nil {
-			return cannotWrite(f.path, err)
-		}
-		f.names = bufio.NewWriter(f.list)
 	}
-	_, err = f.names.WriteString(name + "\n")
-	return cannotWrite(f.path, err)
+	f.names = append(f.names, name)
+	return nil
 }
 
 // checkOurs fails if replacing a folder would lose anything that its manifest does not list.
