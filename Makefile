@@ -6,7 +6,7 @@ LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 PURE := ./cmd/citylod ./meshlets ./streaming/...
 CLIENTS := exporter/testdata/clients
 
-.PHONY: dist test-dist build demo test lint fuzz bench bench-scale slurm-test clean
+.PHONY: dist test-dist build demo test lint fuzz bench bench-scale slurm-test bench-textures clean
 .NOTPARALLEL:
 
 build: setup-build
@@ -41,6 +41,9 @@ bench-scale: setup-demo
 
 slurm-test: setup-slurm build
 	scripts/slurm-test.sh bin/citylod
+
+bench-textures: setup-demo setup-bench build
+	scripts/textured-flight.sh
 
 dist: setup-dist
 	scripts/dist.sh

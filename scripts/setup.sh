@@ -58,7 +58,7 @@ slurm)
 	need munged munge
 	;;
 bench)
-	packages+=(libmeshoptimizer-dev draco zstd)
+	packages+=(libmeshoptimizer-dev draco zstd jq time)
 	need node nodejs
 	need npm npm
 	;;

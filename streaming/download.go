@@ -70,6 +70,7 @@ func (c *copier) listAll() error {
 	if err != nil {
 		return err
 	}
+	c.chunks = append(c.chunks, head.Upkeep)
 	return errors.Join(c.note(c.archive.table.ColumnChunks(c.readTable, nil)), c.note(c.archive.table.IndexChunks(c.readTable)))
 }
 

@@ -125,3 +125,32 @@ func ExampleAccess() {
 	// refreshing
 	// A village
 }
+
+// Show changes the arrays and the filter while the client runs.
+func ExampleClient_Show() {
+	url, stop := host(server.Options{})
+	defer stop()
+	ctx := context.Background()
+	client, err := streaming.Open(ctx, url, streaming.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer client.Close()
+
+	err = client.Show(ctx, streaming.Content{Arrays: []string{"yearOfConstruction"}, Filter: "yearOfConstruction < 1900"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	frame, err := client.Settle(ctx, view)
+	if err != nil {
+		log.Fatal(err)
+	}
+	var latest float32
+	for _, piece := range frame.Pieces {
+		for _, year := range piece.Mesh.Arrays[0].Values { // one for each triangle
+			latest = max(latest, year)
+		}
+	}
+	fmt.Println("all before 1900:", latest > 0 && latest < 1900)
+	// Output: all before 1900: true
+}

@@ -213,7 +213,7 @@ func TestDownloadChecksTexturesAndArrays(t *testing.T) {
 	if _, err := Download(t.Context(), &copied, city.file(t), Access{}, nil); err != nil || !bytes.Equal(copied.Bytes(), city.data) {
 		t.Fatalf("copied %d of %d bytes: %v", copied.Len(), len(city.data), err)
 	}
-	for _, c := range append(city.leaves[0].Extras(), city.archive.Table) {
+	for _, c := range append(city.leaves[0].Extras(), city.archive.Table, city.archive.Upkeep) {
 		damaged := &testCity{data: bytes.Clone(city.data)}
 		damaged.data[c.Offset] ^= 1
 		if _, err := Download(t.Context(), io.Discard, damaged.file(t), Access{}, nil); err == nil {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -61,7 +62,6 @@ func (l *loader) load(ctx context.Context, r *request) {
 		r.err = l.fit(ctx, r)
 		return
 	}
-	from, to := len(r.items), 0 // the items not found on disk lie within these
 	for i := range r.items {
 		it := &r.items[i]
 		if it.Size == 0 {
@@ -71,12 +71,9 @@ func (l *loader) load(ctx context.Context, r *request) {
 				r.diskHits++
 			}
 		}
-		if it.data == nil {
-			from, to = min(from, i), i+1
-		}
 	}
-	if from < to {
-		r.err = l.download(ctx, r, r.items[from:to])
+	for run, rest := firstMissing(r.items); len(run) > 0 && r.err == nil; run, rest = firstMissing(rest) {
+		r.err = l.download(ctx, r, run)
 	}
 	for i := range r.items {
 		if it := &r.items[i]; it.pageDepth > 0 && it.data != nil {
@@ -89,6 +86,22 @@ func (l *loader) load(ctx context.Context, r *request) {
 	}
 }
 
+// firstMissing returns the first items that lack data, up to where enough lies
+// on disk to be worth another request, and the items after them.
+func firstMissing(items []item) (run, rest []item) {
+	from := slices.IndexFunc(items, func(it item) bool { return it.data == nil })
+	if from < 0 {
+		return nil, nil
+	}
+	to := from + 1
+	for i, held := to, int64(0); i < len(items) && held <= joinGap; i++ {
+		if held += int64(items[i].Size); items[i].data == nil {
+			to, held = i+1, 0
+		}
+	}
+	return items[from:to], items[to:]
+}
+
 // download reads the items in one request. It keeps those that arrive whole,
 // even from a reply that breaks off.
 func (l *loader) download(ctx context.Context, r *request, items []item) (err error) {
@@ -97,7 +110,9 @@ func (l *loader) download(ctx context.Context, r *request, items []item) (err er
 	}
 	start := items[0].Offset
 	buffer := make([]byte, end(items[len(items)-1].Chunk)-start)
-	r.networkBytes, r.size, err = l.reader.ReadRange(ctx, buffer, start, false)
+	var n int
+	n, r.size, err = l.reader.ReadRange(ctx, buffer, start, false)
+	r.networkBytes = max(r.networkBytes, 0) + n
 	for i := range items {
 		it := &items[i]
 		if it.data != nil {
@@ -105,7 +120,7 @@ func (l *loader) download(ctx context.Context, r *request, items []item) (err er
 		}
 		data := buffer[it.Offset-start:][:it.Size]
 		var fault error
-		if end(it.Chunk)-start > int64(r.networkBytes) {
+		if end(it.Chunk)-start > int64(n) {
 			fault = fmt.Errorf("the archive is truncated: it should reach byte %d: %w", end(it.Chunk), io.ErrUnexpectedEOF)
 		} else if fault = it.Verify(data); fault == nil {
 			it.data = bytes.Clone(data)

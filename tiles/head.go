@@ -36,10 +36,10 @@ type Head struct {
 	// FeatureNumbers is one more than the highest number that a feature has had.
 	// It exceeds Features once an update has removed some.
 	FeatureNumbers int
+	// Upkeep is what an update needs besides the tiles and the table. A viewer never reads it.
+	Upkeep Chunk
 
 	table *table.Table
-	// upkeep is what an update needs besides the tiles and the table.
-	upkeep Chunk
 }
 
 // ParseHead verifies and decodes an archive's first [FirstRead] bytes, or the
@@ -64,7 +64,7 @@ func ParseHead(first []byte) (*Head, error) {
 	h := &Head{}
 	err := json.Unmarshal(r.bytes(), &h.Info)
 	h.Table, h.FeatureNumbers = r.chunkAt(r.offset()), int(r.unsigned(math.MaxUint32))
-	h.upkeep = r.chunkAt(r.offset())
+	h.Upkeep = r.chunkAt(r.offset())
 	roots := r.tiles(0)
 	if err != nil || r.bad || len(roots) != 1 || !h.plausible() {
 		return nil, fmt.Errorf("%w: its head is malformed", ErrCorrupt)
@@ -98,7 +98,7 @@ func (h *Head) marshal() ([]byte, error) {
 	body.putOffset(h.Table.Offset)
 	body.putChunk(h.Table)
 	body.putUnsigned(uint64(h.FeatureNumbers))
-	body.putPlaced(h.upkeep)
+	body.putPlaced(h.Upkeep)
 	body.putTiles([]*Tile{h.Root})
 	size, sum := preambleSize+len(body.data), xxhash.Sum64(body.data)
 	if size > FirstRead {

@@ -184,14 +184,14 @@ func (a *Archive) Recipe() ([]byte, error) {
 }
 
 func (a *Archive) readUpkeep() (*upkeep, error) {
-	data, err := a.Read(a.upkeep)
+	data, err := a.Read(a.Upkeep)
 	if err != nil {
 		return nil, err
 	}
 	plain, err := upkeepDecoder().DecodeAll(data, nil)
 	u := parseUpkeep(plain, a.Tiles)
 	if err != nil || u == nil || !slices.Contains([]float64{1, 2, 5, 10}, math.Round(a.Grid/u.step*1e6)/1e6) {
-		return nil, fmt.Errorf("%w: its notes for updates, at offset %d, are malformed", ErrCorrupt, a.upkeep.Offset)
+		return nil, fmt.Errorf("%w: its notes for updates, at offset %d, are malformed", ErrCorrupt, a.Upkeep.Offset)
 	}
 	return u, nil
 }

@@ -42,7 +42,7 @@ func (a *assembly) write(ctx context.Context, w io.Writer, meta Metadata) (Info,
 	body.placeExtras(a.rootTile)
 	extraBytes := body.size - meshBytes
 	body.placePages(generations)
-	head.upkeep = body.place(a.upkeep())
+	head.Upkeep = body.place(a.upkeep())
 	head.GeometryBytes = body.size - extraBytes
 	head.setTable(a.table, body.size)
 	head.Bytes = body.size + a.records.Size()

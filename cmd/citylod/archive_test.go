@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -78,7 +79,10 @@ func TestGenerateImportAndExport(t *testing.T) {
 func TestInfoKeys(t *testing.T) {
 	archive, _ := generatedArchive(t)
 	hasKeys(t, decodeJSON[map[string]json.RawMessage](t, "info", archive),
-		"features", "triangles", "area_m2", "bounds", "crs", "tiles", "bytes", "geometry_bytes", "warnings")
+		"features", "triangles", "area_m2", "bounds", "crs", "tiles", "bytes", "geometry_bytes", "warnings", "arrays")
+	if got := citylod(t, "info", archive); !regexp.MustCompile(`\nyearOfConstruction +feature +number +\d+% +\d{4} to \d{4}`).MatchString(got.stdout) {
+		t.Errorf("the years are not listed:\n%s", got.stdout)
+	}
 }
 
 func hasKeys(t testing.TB, object map[string]json.RawMessage, keys ...string) {

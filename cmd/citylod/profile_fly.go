@@ -29,10 +29,11 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 	if err != nil {
 		return nil, nil, err
 	}
-	flight, fovYDeg, err := p.plan(source, first.Viewer)
+	flight, info, fovYDeg, err := p.plan(source, first.Viewer)
 	if err != nil {
 		return nil, nil, err
 	}
+	defer collectOften(info)()
 	if err := p.run.override(cmp.Or(p.against, fullDetail)); err != nil {
 		return nil, nil, err
 	}
@@ -79,14 +80,14 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 }
 
 // plan lays out the flight, with reads of its own that no run counts.
-func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.Flight, fovYDeg float64, err error) {
+func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.Flight, info tiles.Info, fovYDeg float64, err error) {
 	frames := cmp.Or(p.frames, defaultFrames)
 	err = withArchive(p.Command, &p.run.view.source, source, func(a *tiles.Archive) error {
 		camera, err := p.start(source, a.Info, o)
 		if err != nil {
 			return err
 		}
-		fovYDeg = camera.FovYDeg
+		info, fovYDeg = a.Info, camera.FovYDeg
 		switch start := (profile.Pose{Eye: camera.Eye, Target: camera.Target}); p.flight {
 		case "orbit":
 			flight = profile.Orbit(start, frames)
@@ -103,7 +104,7 @@ func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.F
 		}
 		return nil
 	})
-	return flight, fovYDeg, err
+	return flight, info, fovYDeg, err
 }
 
 // start returns the camera that the flags name.

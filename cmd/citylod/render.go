@@ -95,6 +95,7 @@ func renderTo(cmd *cobra.Command, flags *viewFlags, inputs *viewInputs, args []s
 		return rendered{}, blameFlags(err)
 	}
 	defer v.Close()
+	defer collectOften(v.Client().Info())()
 	camera, err := flags.aim(cmd.Context(), v, flags.overview(v.Client().Info()))
 	if err != nil {
 		return rendered{}, err

@@ -40,6 +40,7 @@ func newViewCommand() *cobra.Command {
 				return blameFlags(err)
 			}
 			defer w.Close()
+			defer collectOften(w.Client().Info())()
 			camera, err := flags.aim(cmd.Context(), w.Viewer, w.Overview(flags.fovYDeg))
 			if err != nil {
 				return err

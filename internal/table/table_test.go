@@ -63,6 +63,13 @@ func (f *file) verify(t *testing.T) {
 	}
 }
 
+func sizeOf(chunks []Chunk) (bytes int) {
+	for _, c := range chunks {
+		bytes += int(c.Size)
+	}
+	return bytes
+}
+
 func same(a, b Record) bool {
 	var x, y map[string]json.RawMessage
 	_, _ = json.Unmarshal(a.Attributes, &x), json.Unmarshal(b.Attributes, &y) // none is an empty map
@@ -174,11 +181,7 @@ func TestAnIDIsFoundInFewReadsOfALargeTable(t *testing.T) {
 		}
 	}
 	index, _ := f.IndexChunks(f.read)
-	bytes := 0
-	for _, c := range index {
-		bytes += int(c.Size)
-	}
-	if bytes > 2*n {
+	if bytes := sizeOf(index); bytes > 2*n {
 		t.Errorf("the index takes %d bytes for %d ids", bytes, n)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"time"
 
@@ -35,7 +36,7 @@ const (
 // Cache is one source's part of a cache folder. It is goroutine safe.
 type Cache struct {
 	root   string // the evictable chunks of all sources
-	chunks string // those of this source
+	chunks string // those of this source and its siblings
 	saved  string // this source's offline copy, which is never evicted
 	limit  int64
 
@@ -43,14 +44,19 @@ type Cache struct {
 	lock *flock.Flock
 }
 
-// New returns the cache in dir, which the first write creates. Sources get a
-// folder each, because xxhash does not resist forgery: one host must not be able
-// to supply chunks for another.
+// New returns the cache in dir, which the first write creates. Sources share
+// chunks only if their URLs differ in the last name alone, as the versions of a
+// city do. xxhash does not resist forgery, so one publisher must not be able to
+// supply chunks for another.
 func New(dir, source string, limit int64) *Cache {
-	id := fmt.Sprintf("%x", sha256.Sum256([]byte(source)))[:24]
+	id := func(name string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(name)))[:24] }
+	publisher := source
+	if strings.Count(source, "/") > 2 { // beyond those before the host
+		publisher = source[:strings.LastIndex(source, "/")]
+	}
 	root := filepath.Join(dir, "chunks")
 	return &Cache{
-		root: root, chunks: filepath.Join(root, id), saved: filepath.Join(dir, "saved", id),
+		root: root, chunks: filepath.Join(root, id(publisher)), saved: filepath.Join(dir, "saved", id(source)),
 		limit: limit, lock: flock.New(filepath.Join(root, "lock")),
 	}
 }

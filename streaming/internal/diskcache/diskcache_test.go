@@ -48,13 +48,15 @@ func usage(t *testing.T, dir string) (total int64) {
 
 func TestDamagedAndForeignChunksAreMisses(t *testing.T) {
 	dir := t.TempDir()
-	c := New(dir, "a", testLimit)
+	c := New(dir, "http://a/x/1.clod", testLimit)
 	k, data := chunk(1)
 	if put(t, c, 1); !bytes.Equal(c.Get(k), data) {
 		t.Fatal("a stored chunk is not found")
 	}
-	if New(dir, "b", testLimit).Get(k) != nil {
-		t.Error("another source's chunk is found")
+	for source, shares := range map[string]bool{"http://a/x/2.clod": true, "http://b/x/1.clod": false, "http://a/y/1.clod": false, "http://a": false} {
+		if found := New(dir, source, testLimit).Get(k) != nil; found != shares {
+			t.Errorf("%s finds it: %t", source, found)
+		}
 	}
 	data[10]++
 	if err := os.WriteFile(filepath.Join(c.chunks, k.name()), data, 0o600); err != nil {
