@@ -35,7 +35,7 @@ func (s *session) recordOverlay(f *slot, panels []*image.RGBA) {
 			area := rectangle(shown)
 			C.vkCmdSetScissor(f.commands, 0, 1, &area)
 			s.bindSet(f, graphics, 2, s.textures.panels[m].set)
-			s.pushPixel(f, m.Rect.Min)
+			s.pushPair(f, m.Rect.Min.X, m.Rect.Min.Y)
 			s.drawScreen(f, overlayScreen)
 		}
 	}

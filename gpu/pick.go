@@ -43,7 +43,7 @@ func (s *session) pick(shot *shot, at image.Point) Hit {
 	sh.block.cull = CullFrustum
 	sh.arrange(shot, s.pages, shot.lens.through(area, t.drawn), shot.outlineVariant()|picking, &Stats{})
 	if s.pipelines.pick == 0 {
-		s.pipelines.pick = s.newCompute("pick.comp")
+		s.pipelines.pick = s.newCompute("pick.comp", 0)
 	}
 	s.prepare(s.sheets[:1])
 	s.begin(f)
@@ -54,7 +54,7 @@ func (s *session) pick(shot *shot, at image.Point) Hit {
 	s.recordGeometry(f, &sh.scene, 0, s.passes.geometry[0], t.geometry, rectangle(area))
 	f.barrier(anyStage, computeStage)
 	C.vkCmdBindPipeline(f.commands, compute, s.pipelines.pick)
-	s.pushPixel(f, at)
+	s.pushPair(f, at.X, at.Y)
 	C.vkCmdDispatch(f.commands, 1, 1, 1)
 	s.readCounters(f)
 	s.submit(f, 0)

@@ -74,8 +74,8 @@ func (d *device) newPipeline(o *owner, r recipe, create func(*runtime.Pinner, []
 	return pipeline
 }
 
-func (s *session) newCompute(shader string) C.VkPipeline {
-	return s.newPipeline(&s.owner, recipe{stages: embedded(shader)}, func(_ *runtime.Pinner, stages []C.VkPipelineShaderStageCreateInfo, out *C.VkPipeline) C.VkResult {
+func (s *session) newCompute(shader string, constants uint32) C.VkPipeline {
+	return s.newPipeline(&s.owner, recipe{stages: embedded(shader), constants: constants}, func(_ *runtime.Pinner, stages []C.VkPipelineShaderStageCreateInfo, out *C.VkPipeline) C.VkResult {
 		return C.vkCreateComputePipelines(s.handle, 0, 1, &C.VkComputePipelineCreateInfo{
 			sType: C.VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, stage: stages[0], layout: s.pipelines.layout,
 		}, nil, out)

@@ -7,9 +7,6 @@ import "C"
 
 import (
 	"cmp"
-	"image"
-	"runtime"
-	"unsafe"
 )
 
 const (
@@ -26,10 +23,7 @@ const (
 
 // barrier makes what stages before wrote visible to stages after.
 func (s *slot) barrier(before, after C.VkPipelineStageFlags) {
-	C.vkCmdPipelineBarrier(s.commands, before, after, 0, 1, &C.VkMemoryBarrier{
-		sType:         C.VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-		srcAccessMask: C.VK_ACCESS_MEMORY_WRITE_BIT, dstAccessMask: C.VK_ACCESS_MEMORY_READ_BIT | C.VK_ACCESS_MEMORY_WRITE_BIT,
-	}, 0, nil, 0, nil)
+	C.memoryBarrier(s.commands, before, after)
 }
 
 // record draws a shot into the picture, once its meshes' uploads have been
@@ -48,10 +42,11 @@ func (s *session) record(f *slot, shot *shot, sheets []sheet) {
 	if shot.Cull&CullOcclusion != 0 && !shot.Frozen {
 		s.recordPyramid(f)
 		s.previous = shot.lens
-	} else {
-		f.barrier(anyStage, anyStage)
 	}
 	if main.block.hasPrevious != 0 {
+		if shot.Frozen {
+			f.barrier(anyStage, anyStage) // in place of the pyramid's
+		}
 		s.recordGeometry(f, &main.scene, 1, s.passes.geometry[1], t.geometry, whole)
 	}
 	s.recordPicture(f, shot)
@@ -61,7 +56,7 @@ func (s *session) record(f *slot, shot *shot, sheets []sheet) {
 
 func (s *session) readCounters(f *slot) {
 	f.barrier(anyStage, transferStage)
-	C.vkCmdCopyBuffer(f.commands, s.counters.handle, f.counters.handle, 1, &C.VkBufferCopy{size: counterBytes})
+	C.copyBuffer(f.commands, s.counters.handle, f.counters.handle, C.VkBufferCopy{size: counterBytes})
 	f.barrier(transferStage, C.VK_PIPELINE_STAGE_HOST_BIT)
 }
 
@@ -120,13 +115,21 @@ func (s *scene) eachRun(pass, limit uint32, visit func(b *batch, push pushBlock,
 }
 
 func (s *session) recordPyramid(f *slot) {
-	const side = 8 // of a workgroup in pyramid.comp
+	const (
+		side        = 8 // of a workgroup in pyramid.comp
+		smallTexels = 1024
+	)
 	C.vkCmdBindPipeline(f.commands, compute, s.pipelines.pyramid)
 	before := C.VkPipelineStageFlags(anyStage)
 	for i, level := range s.targets.levels {
 		f.barrier(before, computeStage)
 		before = computeStage
-		s.push(f, pushBlock{firstInstance: uint32(i)}) // the first word is the level
+		s.pushPair(f, i, len(s.targets.levels))
+		if i > 0 && level[1]*level[2] <= smallTexels {
+			C.vkCmdBindPipeline(f.commands, compute, s.pipelines.pyramidTop)
+			C.vkCmdDispatch(f.commands, 1, 1, 1)
+			break
+		}
 		C.vkCmdDispatch(f.commands, C.uint32_t(level[1]+side-1)/side, C.uint32_t(level[2]+side-1)/side, 1)
 	}
 	f.barrier(anyStage, anyStage)
@@ -134,33 +137,25 @@ func (s *session) recordPyramid(f *slot) {
 
 // setArea sets the pixels that clip space spans, and those of them that are drawn.
 func (s *slot) setArea(spanned, drawn C.VkRect2D) {
-	C.vkCmdSetViewport(s.commands, 0, 1, &C.VkViewport{
-		x: C.float(spanned.offset.x), y: C.float(spanned.offset.y), width: C.float(spanned.extent.width), height: C.float(spanned.extent.height), maxDepth: 1,
-	})
-	C.vkCmdSetScissor(s.commands, 0, 1, &drawn)
+	C.setArea(s.commands, spanned, drawn)
 }
 
 func (s *slot) beginPass(pass C.VkRenderPass, target C.VkFramebuffer, area C.VkRect2D) {
-	var p runtime.Pinner
-	defer p.Unpin()
-	C.vkCmdBeginRenderPass(s.commands, &C.VkRenderPassBeginInfo{
-		sType: C.VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, renderPass: pass, framebuffer: target, renderArea: area,
-		clearValueCount: 2, pClearValues: pinned(&p, C.VkClearValue{}, C.VkClearValue{}), // a depth of zero is infinitely far
-	}, C.VK_SUBPASS_CONTENTS_INLINE)
+	C.beginPass(s.commands, pass, target, area)
 }
 
 func (s *session) bindSet(f *slot, point C.VkPipelineBindPoint, number C.uint32_t, set descriptorSet) {
-	handle := set.handle
-	C.vkCmdBindDescriptorSets(f.commands, point, s.pipelines.layout, number, 1, &handle, 0, nil)
+	C.bindSet(f.commands, point, s.pipelines.layout, number, set.handle)
 }
 
-func (s *session) push(f *slot, block pushBlock) {
-	C.vkCmdPushConstants(f.commands, s.pipelines.layout, s.shaderStages(), 0, C.uint32_t(unsafe.Sizeof(block)), unsafe.Pointer(&block))
+func (s *session) push(f *slot, b pushBlock) {
+	words := [...]C.uint32_t{C.uint32_t(b.firstInstance), C.uint32_t(b.instanceCount), C.uint32_t(b.firstGroup), C.uint32_t(b.pass), C.uint32_t(b.rich)}
+	C.pushConstants(f.commands, s.pipelines.layout, s.shaderStages(), C.Constants{words})
 }
 
-// pushPixel makes a pixel's coordinates the first two words of the push constants.
-func (s *session) pushPixel(f *slot, at image.Point) {
-	s.push(f, pushBlock{firstInstance: uint32(at.X), instanceCount: uint32(at.Y)})
+// pushPair sets the push constants of a shader that takes two integers.
+func (s *session) pushPair(f *slot, a, b int) {
+	s.push(f, pushBlock{firstInstance: uint32(a), instanceCount: uint32(b)})
 }
 
 // timestamp waits for all earlier work, so that frames in flight are not counted twice.

@@ -148,7 +148,7 @@ func (d *device) upload(s *slot, to buffer, at int, data []byte) {
 			continue
 		}
 		n := copy(s.staging.mapped[s.staged:], data)
-		C.vkCmdCopyBuffer(s.commands, s.staging.handle, to.handle, 1, &C.VkBufferCopy{C.VkDeviceSize(s.staged), C.VkDeviceSize(at), C.VkDeviceSize(n)})
+		C.copyBuffer(s.commands, s.staging.handle, to.handle, C.VkBufferCopy{C.VkDeviceSize(s.staged), C.VkDeviceSize(at), C.VkDeviceSize(n)})
 		s.staged, at, data = s.staged+n, at+n, data[n:]
 	}
 }

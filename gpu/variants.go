@@ -31,12 +31,12 @@ const (
 
 // pipelines are made when they are first needed, except those of a plain city.
 type pipelines struct {
-	layout        C.VkPipelineLayout
-	size          meshletSize
-	cull, pyramid C.VkPipeline
-	pick          C.VkPipeline
-	geometry      map[variant]C.VkPipeline
-	screens       map[screen]C.VkPipeline
+	layout              C.VkPipelineLayout
+	size                meshletSize
+	pyramid, pyramidTop C.VkPipeline
+	cull, pick          C.VkPipeline
+	geometry            map[variant]C.VkPipeline
+	screens             map[screen]C.VkPipeline
 
 	shader   *Shader // of the custom variants
 	ofShader owner
@@ -55,9 +55,9 @@ func (s *session) createPipelines(size meshletSize, frame setLayout) {
 	}
 	s.own(s.pipelines.ofShader.destroy)
 	if !s.meshPipeline() {
-		s.pipelines.cull = s.newCompute("cull.comp")
+		s.pipelines.cull = s.newCompute("cull.comp", 0)
 	}
-	s.pipelines.pyramid = s.newCompute("pyramid.comp")
+	s.pipelines.pyramid, s.pipelines.pyramidTop = s.newCompute("pyramid.comp", 0), s.newCompute("pyramid.comp", 1)
 	for v := range twoSided | fading + 1 {
 		s.geometryPipeline(v)
 	}

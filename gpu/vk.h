@@ -29,6 +29,41 @@ typedef const VkAllocationCallbacks* Allocator;
 // Opens the loader. Returns NULL, or what is missing.
 const char* citylodLoadVulkan(void);
 
+// What every frame records many times. Structures are made here, because Go would
+// allocate and pin each one that it passed.
+static inline void memoryBarrier(VkCommandBuffer commands, VkPipelineStageFlags before, VkPipelineStageFlags after) {
+  VkMemoryBarrier all = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, VK_ACCESS_MEMORY_WRITE_BIT, VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT};
+  vkCmdPipelineBarrier(commands, before, after, 0, 1, &all, 0, NULL, 0, NULL);
+}
+
+static inline void copyBuffer(VkCommandBuffer commands, VkBuffer from, VkBuffer to, VkBufferCopy region) {
+  vkCmdCopyBuffer(commands, from, to, 1, &region);
+}
+
+static inline void setArea(VkCommandBuffer commands, VkRect2D spanned, VkRect2D drawn) {
+  VkViewport viewport = {spanned.offset.x, spanned.offset.y, spanned.extent.width, spanned.extent.height, 0, 1};
+  vkCmdSetViewport(commands, 0, 1, &viewport);
+  vkCmdSetScissor(commands, 0, 1, &drawn);
+}
+
+static inline void beginPass(VkCommandBuffer commands, VkRenderPass pass, VkFramebuffer target, VkRect2D area) {
+  static const VkClearValue zeros[2]; // a depth of zero is infinitely far
+  VkRenderPassBeginInfo info = {VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, NULL, pass, target, area, 2, zeros};
+  vkCmdBeginRenderPass(commands, &info, VK_SUBPASS_CONTENTS_INLINE);
+}
+
+static inline void bindSet(VkCommandBuffer commands, VkPipelineBindPoint point, VkPipelineLayout layout, uint32_t number, VkDescriptorSet set) {
+  vkCmdBindDescriptorSets(commands, point, layout, number, 1, &set, 0, NULL);
+}
+
+typedef struct {
+  uint32_t words[5];
+} Constants;
+
+static inline void pushConstants(VkCommandBuffer commands, VkPipelineLayout layout, VkShaderStageFlags stages, Constants constants) {
+  vkCmdPushConstants(commands, layout, stages, 0, sizeof constants, &constants);
+}
+
 // The loader does not export extensions; their addresses are looked up.
 static inline void drawMeshTasks(PFN_vkVoidFunction f, VkCommandBuffer commands, uint32_t groups) {
   ((PFN_vkCmdDrawMeshTasksEXT)f)(commands, groups, 1, 1);
