@@ -52,8 +52,9 @@ func TestShadows(t *testing.T) {
 			t.Errorf("the shadow is misplaced, or its caster is among the %d triangles shown", stats.Selected.Triangles)
 		}
 
+		// Nor does it matter how high a hill this is on.
 		moved := above
-		moved.Eye[0], moved.Target[0] = 0.7, 0.7
+		moved.Eye[0], moved.Target[0], moved.GroundZ = 0.7, 0.7, -500
 		later, _ := r.shoot(moved, ground, slab)
 		for i := range 64 * 57 {
 			if x, y := i%57, i/57; !t.Failed() {

@@ -101,12 +101,11 @@ func (s *scene) arrange(instances []Instance, pages []*page, eye vec.V, within *
 		m := in.Mesh.source
 		count := Count{int64(m.Meshlets), int64(m.Triangles)}
 		stats.Selected.add(count)
-		origin := vec.Of(in.Origin).Sub(eye)
-		if within.excludes(origin.Add(vec.OfGrid(m.Min).Scale(in.Grid)), origin.Add(vec.OfGrid(m.Max).Scale(in.Grid))) {
+		if within.excludes(in.box(eye)) {
 			stats.Frustum.add(count)
 			continue
 		}
-		p := part{in.block(origin.Scale(-1 / in.Grid).Array()), binding{page: in.Mesh.page, variant: shared &^ painted}, in}
+		p := part{in.block(eye.Sub(vec.Of(in.Origin)).Scale(1 / in.Grid).Array()), binding{page: in.Mesh.page, variant: shared &^ painted}, in}
 		if shared&painted != 0 && in.Mesh.atlas != nil {
 			p.atlas, p.variant = in.Mesh.atlas, shared
 		}
@@ -156,6 +155,12 @@ func (s *scene) addToBatch(p *part) {
 	s.batches[last].instanceCount++
 	s.batches[last].groups += groups
 	s.groups += groups
+}
+
+// box returns the instance's bounds, in metres from eye.
+func (in *Instance) box(eye vec.V) (lo, hi vec.V) {
+	m, origin := in.Mesh.source, vec.Of(in.Origin).Sub(eye)
+	return origin.Add(vec.OfGrid(m.Min).Scale(in.Grid)), origin.Add(vec.OfGrid(m.Max).Scale(in.Grid))
 }
 
 // block describes the instance as seen from eye, which is in its grid units.
