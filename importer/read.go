@@ -166,7 +166,9 @@ func (r *run) walk(ctx context.Context) (formatCounts, error) {
 		if format.tile && !f.Named && r.readers.tilesets.Covers(f, format == tileset) {
 			return nil
 		}
-		counts.read[format.name]++
+		if f.Skipped == 0 {
+			counts.read[format.name]++
+		}
 		origin := &origin{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name)}
 		err = format.read(&r.readers, &model.Input{
 			File: f, Context: ctx, LoD: lod, Go: func(job model.Job) error { return r.start(ctx, origin, job) },

@@ -97,7 +97,7 @@ func begin(ctx context.Context, dir string, inputs []string, output string, o Im
 	s := &Steps{folder: folder, plan: p, options: p.Options}
 	s.options.TempDir = cmp.Or(o.TempDir, folder.Dir)
 	if err = s.list(ctx); err == nil {
-		s.plan.Units, err = cut(s.listed())
+		s.plan.Units, err = unitsOf(ctx, s.listed())
 	}
 	if err == nil {
 		err = s.replan(dir != "")

@@ -73,7 +73,7 @@ func (s *Steps) planned(ctx context.Context) ([]*source.File, error) {
 	}
 	files := s.listed()
 	units, err := cut(files)
-	if err == nil && (!slices.Equal(units, s.plan.Units) || s.options.Attributes.version() != s.plan.Sheet) {
+	if err == nil && (!slices.Equal(versions(units), versions(s.plan.Units)) || s.options.Attributes.version() != s.plan.Sheet) {
 		err = fmt.Errorf("the inputs have changed since %s was planned; plan again", s.Dir())
 	}
 	return files, err
@@ -110,8 +110,7 @@ func (s *Steps) readFiles(ctx context.Context, o Options, files []*source.File, 
 			return nil, err
 		}
 	}
-	u := s.plan.Units[i]
-	p.files.Share(s.files, files[u.From:u.To])
+	p.files.Share(s.files, s.plan.Units[i].of(files))
 	err := p.read(ctx)
 	if p.found != nil {
 		p.found.Up = p.readers.up.Chosen()[p.found.UpFolder]
@@ -163,7 +162,7 @@ func (s *Steps) readUnit(ctx context.Context, o Options, files []*source.File, i
 			frame, origin = nil, nil
 		}
 	}
-	log := newUnitLog(&o, files[s.plan.Units[i].From:s.plan.Units[i].To])
+	log := newUnitLog(&o, s.plan.Units[i].of(files))
 	defer log.close()
 	var p *pass
 	err := s.work().Batch(i, origin, func(b *tiles.Builder) (err error) {

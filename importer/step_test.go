@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -154,4 +156,30 @@ func TestWorkFoldersAreSafe(t *testing.T) {
 	check(t, err)
 	left, _ := filepath.Glob(filepath.Join(dir, "*", "*"))
 	equal(t, "files", fmt.Sprint(left), fmt.Sprint([]string{filepath.Join(dir, "mine", "plan.json"), filepath.Join(o.Work, "notes.bin")}))
+}
+
+func TestALargeSequenceIsReadInSections(t *testing.T) {
+	header, features, _ := strings.Cut(generated(t, 30), "\n")
+	lines := slices.Collect(strings.Lines(features))
+	padding := `"padding":"` + strings.Repeat("x", 36<<20/len(lines)) + `",`
+	for i, line := range lines {
+		lines[i] = "{" + padding + line[1:]
+	}
+	text := header + "\n" + strings.Join(lines, "") + "{broken}\n" + lines[0]
+	o := importer.ImportOptions{Options: local}
+	_, want := archiveOf(t, files{"in.jsonl": header + "\n" + features + "{broken}\n" + lines[0]}.write(t), o)
+	for name, c := range map[string]struct {
+		text  string
+		tasks int
+	}{"one header": {text, 3}, "two headers": {text + header + "\n", 1}} {
+		dir := files{"in.jsonl": c.text}.write(t)
+		steps, err := importer.Plan(t.Context(), []string{dir}, filepath.Join(dir, "city.clod"), o)
+		check(t, err)
+		equal(t, name+": tasks", steps.Inputs(), c.tasks)
+		check(t, steps.Close())
+		result, got := archiveOf(t, dir, o)
+		equal(t, name+": the same bytes", bytes.Equal(got, want), true)
+		equal(t, name+": files", result.Report.Formats["CityJSON"], 1)
+		city{Report: &result.Report}.warned(t, "bad-object", 1, fmt.Sprint("line ", len(lines)+2, ":"))
+	}
 }

@@ -14,14 +14,32 @@ import (
 // unitBytes is the stored size at which a unit ends.
 const unitBytes = 16 << 20
 
-// unit is a run of input files that one task reads in one go. Units depend on the
-// files alone, so the archive does not depend on who reads them.
+// unit is a run of input files that one task reads in one go, or a section of a large one.
+// Units depend on the files alone, so the archive does not depend on who reads them.
 type unit struct {
 	From, To int
 	Bytes    int64
-	Version  uint64 // of the files' names and contents
+	Version  uint64         // of the files' names and contents
+	Section  source.Section `json:",omitzero"`
 }
 
+// of returns the unit's share of the input files.
+func (u unit) of(files []*source.File) []*source.File {
+	if u.Section.To > 0 {
+		return []*source.File{files[u.From].Section(u.Section)}
+	}
+	return files[u.From:u.To]
+}
+
+// versions returns those of some units, once for all the sections of a file.
+func versions(units []unit) (list []uint64) {
+	for _, u := range units {
+		list = append(list, u.Version)
+	}
+	return slices.Compact(list)
+}
+
+// cut divides files into units. A large file is one by itself.
 func cut(files []*source.File) ([]unit, error) {
 	var units []unit
 	together := hasTileset(files)
@@ -36,7 +54,8 @@ func cut(files []*source.File) ([]unit, error) {
 			name, _ = filepath.Abs(name)
 		}
 		fmt.Fprintf(sum, "%q %t %s\n", name, f.Named, version)
-		if u.To, u.Bytes, u.Version = i+1, u.Bytes+f.Stored(), sum.Sum64(); u.Bytes >= unitBytes && !together && u.To < len(files) {
+		u.To, u.Bytes, u.Version = i+1, u.Bytes+f.Stored(), sum.Sum64()
+		if !together && u.To < len(files) && (u.Bytes >= unitBytes || files[u.To].Stored() >= 2*unitBytes) {
 			units, u = append(units, u), unit{From: u.To}
 			sum.Reset()
 		}

@@ -24,7 +24,8 @@ finish() {
 	local i
 	# The latest first: the import cancels its jobs while the daemons are there to hear it.
 	for ((i = ${#started[@]} - 1; i >= 0; i--)); do
-		kill "${started[i]}" 2>/dev/null && wait "${started[i]}" || true
+		kill "${started[i]}" 2>/dev/null || true
+		wait "${started[i]}" || true
 	done
 	rm -rf "$dir"
 }
@@ -89,9 +90,7 @@ slurmd -D -N localhost >"$dir/slurmd.log" 2>&1 &
 started+=($!)
 
 echo "Importing a city without Slurm"
-"$citylod" generate -o "$dir/whole.city.jsonl" --buildings 12000
-tail -n +2 "$dir/whole.city.jsonl" >"$dir/features"
-split --number=l/12 --filter="{ head -n 1 '$dir/whole.city.jsonl'; cat; } >\$FILE.city.jsonl" "$dir/features" "$dir/city/"
+"$citylod" generate -o "$dir/city/large.city.jsonl" --buildings 12000
 "$citylod" import "$dir/city" -o "$dir/plain.clod" >/dev/null 2>"$dir/plain.log" || die "the plain import failed"
 
 echo "Importing it on Slurm"

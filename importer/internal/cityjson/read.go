@@ -20,7 +20,7 @@ func Read(in *model.Input) error {
 		return err
 	}
 	defer text.Close()
-	r := reader{in: in, text: text, line: 1, setting: setting{in.File, in.LoD, in.Appearance}}
+	r := reader{in: in, text: text, line: 1 + in.Skipped, setting: setting{in.File, in.LoD, in.Appearance}}
 	defer r.dropHeader()
 	for !r.ended {
 		c, err := r.next()

@@ -45,6 +45,8 @@ type File struct {
 	Name string
 	// Named is set if the user named the file, rather than a folder, archive or pattern that holds it.
 	Named bool
+	// Skipped is how many lines a [File.Section] leaves out after its first.
+	Skipped int
 
 	raw    func() (io.ReadCloser, error)
 	stored int64 // its size where it is kept

@@ -20,6 +20,26 @@ func (s *Set) Share(of *Set, files []*File) {
 	}
 }
 
+// Section is a run of whole lines of a file, and the size of the file's first line.
+type Section struct {
+	Head, From, To int64
+	Skipped        int // lines between the two
+}
+
+// Section returns a file that has the first line of f, which is plain text on disk, and then some others.
+func (f *File) Section(s Section) *File {
+	part := *f
+	part.Skipped, part.stored = s.Skipped, s.Head+s.To-s.From
+	part.raw = func() (io.ReadCloser, error) {
+		whole, err := os.Open(f.Name)
+		return struct {
+			io.Reader
+			io.Closer
+		}{io.MultiReader(io.NewSectionReader(whole, 0, s.Head), io.NewSectionReader(whole, s.From, s.To-s.From)), whole}, bare(err)
+	}
+	return &part
+}
+
 // Stored returns the file's size where it is kept.
 func (f *File) Stored() int64 { return f.stored }
 
