@@ -49,6 +49,7 @@ type result struct {
 	paints []model.Paint // until their images are loaded, PaintOf counts in these
 	lo, hi vec.V
 	hash   uint64 // of its id and geometry
+	shape  uint64 // of its points, in any order
 }
 
 // clone returns a copy that outlives the batch.

@@ -192,7 +192,7 @@ func TestLargeMeshesComeInPieces(t *testing.T) {
 }
 
 func TestLargeTerrainComesInPieces(t *testing.T) {
-	const n = 80_000
+	const n = 40_000
 	c := readWith(t, local, writer(largeTIN).text(n))
 	equal(t, "pieces", c.ids(), "tin0 tin1 tin1 tin1 after")
 	equal(t, "features", c.Features, 3)

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/cespare/xxhash/v2"
+
 	"citylod/importer/internal/source"
 	"citylod/internal/atomicfile"
 	"citylod/internal/spill"
@@ -33,7 +35,8 @@ type unitReport struct {
 // key finds the features that occur twice, wherever they were read.
 type key struct {
 	hash          uint64
-	label         int64 // the offset of its file's number, type, level and id
+	shape, name   uint64 // hashes of its points, and of its id if that should be unique
+	label         int64  // the offset of its file's number, type, level and id
 	labelBytes    uint32
 	unit, feature uint32
 }
@@ -80,7 +83,7 @@ func (l *unitLog) note(r *result, added bool) {
 		return
 	}
 	if continued {
-		l.last.hash = l.last.hash*0x9e3779b97f4a7c15 + r.hash
+		l.last.hash, l.last.shape = l.last.hash*0x9e3779b97f4a7c15+r.hash, l.last.shape+r.shape
 		return
 	}
 	l.flush()
@@ -90,6 +93,9 @@ func (l *unitLog) note(r *result, added bool) {
 	l.label = binary.LittleEndian.AppendUint32(l.label[:0], uint32(len(l.Files)-1))
 	l.label = append(append(append(append(append(l.label, r.lod...), 0), r.Type...), 0), r.ID...)
 	l.last = key{hash: r.hash, label: l.labels.Size(), labelBytes: uint32(len(l.label)), feature: uint32(l.Keys)}
+	if l.last.shape = r.shape; r.lod != "" { // names in meshes repeat freely
+		l.last.name = xxhash.Sum64String(r.ID)
+	}
 	_, _ = l.labels.Write(l.label) // reading them back reports any error
 	l.Keys++
 }

@@ -21,12 +21,7 @@ func (s *Steps) Split(ctx context.Context) error {
 		return nil
 	}
 	room := spill.Room{Bytes: int(cmp.Or(s.options.Memory/8, 128<<20)), Dir: s.options.TempDir}
-	keys := spill.NewSorter(room, func(a, b key) int {
-		if a.hash != b.hash {
-			return cmp.Compare(a.hash, b.hash)
-		}
-		return byPlace(a, b)
-	})
+	keys := spill.NewSorter(room, byHash)
 	defer keys.Close()
 	c := newCollector(s.options.Options, nil)
 	up, dropped := map[string]string{}, make([][]bool, len(s.plan.Units))
@@ -36,6 +31,10 @@ func (s *Steps) Split(ctx context.Context) error {
 		}
 	}
 	if err := s.dropDuplicates(&c, keys, room, dropped); err != nil {
+		return err
+	}
+	keep := func(unit, feature int) bool { return feature >= len(dropped[unit]) || !dropped[unit][feature] }
+	if err := s.reportTwins(&c, room, keep); err != nil {
 		return err
 	}
 	if c.tally.Features > 0 {
@@ -54,7 +53,6 @@ func (s *Steps) Split(ctx context.Context) error {
 		}
 		return finalError{c.tally.nothing(inputs)}
 	}
-	keep := func(unit, feature int) bool { return feature >= len(dropped[unit]) || !dropped[unit][feature] }
 	if err := s.work().Split(ctx, len(s.plan.Units), keep); err != nil {
 		return err
 	}

@@ -123,19 +123,23 @@ func (w *worker) Emit(o *model.Object) {
 	}
 }
 
-// measure fills in a result's bounds and hash.
+// measure fills in a result's bounds and hashes. These count in steps of 0.01 mm,
+// since one building comes out a little differently from files with other origins.
 func measure(r result) result {
 	const prime = 0x9e3779b97f4a7c15
 	lo, hi := r.Positions[0], r.Positions[0]
 	r.hash = xxhash.Sum64String(r.ID) + uint64(len(r.Triangles))
 	for _, p := range r.Positions {
+		var point uint64
 		for k, v := range p {
-			if r.hash = (r.hash ^ r.hash>>32 ^ math.Float64bits(v)) * prime; v < lo[k] {
+			const rounder = 3 << 51 // a sum with it has no fraction
+			if point = (point ^ point>>32 ^ math.Float64bits(float64(v*1e5)+rounder)) * prime; v < lo[k] {
 				lo[k] = v
 			} else if v > hi[k] {
 				hi[k] = v
 			}
 		}
+		r.hash, r.shape = (r.hash^r.hash>>32^point)*prime, r.shape+model.Mix(point)
 	}
 	r.lo, r.hi = vec.Of(lo), vec.Of(hi)
 	return r

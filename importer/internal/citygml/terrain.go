@@ -13,8 +13,8 @@ import (
 // A terrain is one member, however large. Beyond wholeBytes it is read in
 // pieces, each wrapped in the tags and attributes that stand around its triangles.
 const (
-	wholeBytes = 16 << 20
-	pieceBytes = 8 << 20
+	wholeBytes = 8 << 20
+	pieceBytes = 4 << 20
 )
 
 type opened struct {

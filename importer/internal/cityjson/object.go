@@ -121,7 +121,7 @@ func (d *document) emit(objects []object, sink model.Sink) {
 			sink.Warn(model.BadObject, string(o.id)+": "+o.err.Error())
 			continue
 		}
-		family := model.Family{HasParts: slices.ContainsFunc(o.children, func(id string) bool {
+		family := model.Family{HasParts: o.to > o.from && slices.ContainsFunc(o.children, func(id string) bool {
 			child := d.find(id)
 			return child != nil && child.to > child.from
 		})}
