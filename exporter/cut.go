@@ -20,7 +20,6 @@ type piece struct {
 }
 
 func loadPiece(a *tiles.Archive, t *tiles.Tile, level int, d tiles.Detail) (p piece, err error) {
-	d.Cages = true
 	if p.Mesh, err = a.Mesh(t, level, d); err == nil && p.Texture != nil {
 		p.atlas, err = a.Read(t.Levels[level].Texture.Image)
 	}
@@ -52,12 +51,16 @@ func (w *tree) open(t *tiles.Tile) (level int, children []*tiles.Tile, err error
 	return len(t.Levels) - 1, children, err
 }
 
-// errorOf is that of a piece. Its cages are tessellated to within what was asked for.
-func (w *tree) errorOf(t *tiles.Tile, level int) float64 {
-	if l := &t.Levels[level]; l.Cages == nil || float64(l.ErrorM) > w.errorM {
+// errorOf is that of a piece. Its cages are stand-ins, or tessellated to within what was asked for.
+func (w *tree) errorOf(t *tiles.Tile, level int, tessellated bool) float64 {
+	switch l := &t.Levels[level]; {
+	case l.Cages == nil:
 		return float64(l.ErrorM)
+	case tessellated:
+		return max(float64(l.ErrorM), w.errorM)
+	default:
+		return float64(l.ErrorM + l.Cages.StandInM)
 	}
-	return w.errorM
 }
 
 // eachPiece has prepare work on the pieces of a cut, on every core, and passes its
@@ -123,7 +126,7 @@ func cut(ctx context.Context, a *tiles.Archive, o Options, start func(load func(
 	visit = func(t *tiles.Tile) error {
 		level, children, err := w.open(t)
 		if o.report(int(w.seen.Load()), a.Tiles); err == nil && len(children) == 0 {
-			errorM = max(errorM, w.errorOf(t, level))
+			errorM = max(errorM, w.errorOf(t, level, o.Cages))
 			return start(func() (piece, error) { return loadPiece(a, t, level, o.Detail) })
 		}
 		for i := 0; i < len(children) && err == nil; i++ {

@@ -8,8 +8,8 @@ import "citylod/tiles"
 
 // Options say what is exported, and how.
 type Options struct {
-	// Detail is the cut that is written, or the finest level of a tileset. Textures
-	// and the arrays of vertices, corners and faces are written if it asks for them.
+	// Detail is the cut that is written, or the finest level of a tileset. Textures,
+	// arrays and subdivision surfaces are written if it asks for them.
 	tiles.Detail
 	// Compress quantises glTF and compresses it with EXT_meshopt_compression.
 	Compress bool

@@ -74,7 +74,7 @@ func (p *pyramid) branch(ctx context.Context, t *tiles.Tile, name string) *tileN
 
 	p.cores <- struct{}{}
 	defer func() { <-p.cores }()
-	for i, level := range chooseLevels(t.Levels[:finest+1], t == p.tree.Root) {
+	for i, level := range chooseLevels(t.Levels[:finest+1], p.Detail, t == p.tree.Root) {
 		n := &tileNode{name: name, bounds: emptyBox, children: nodes}
 		if i > 0 {
 			n.name = fmt.Sprint(name, "_", i)
@@ -102,14 +102,18 @@ func (p *pyramid) branch(ctx context.Context, t *tiles.Tile, name string) *tileN
 // chooseLevels returns the levels of a tile that are exported, finest first. In 3D Tiles
 // each is a whole download, so a coarser one must be far smaller than the next, and
 // far larger than the tile's base, which its parent stands for.
-func chooseLevels(levels []tiles.Level, root bool) []int {
+func chooseLevels(levels []tiles.Level, d tiles.Detail, root bool) []int {
 	const ratio, smallest = 3, 2000
 	size := func(level int) int { // in triangles, or texels that take as many bytes
 		l := levels[level]
-		if l.Texture == nil {
-			return int(l.Triangles)
+		n := int(l.Triangles)
+		if l.Texture != nil && d.Textures {
+			n += int(l.Texture.Width) * int(l.Texture.Height) / 64
 		}
-		return int(l.Triangles) + int(l.Texture.Width)*int(l.Texture.Height)/64
+		if l.Cages != nil && d.Cages {
+			n += 2 * int(l.Cages.Facets)
+		}
+		return n
 	}
 	least := max(smallest, ratio*size(0))
 	if root {
@@ -134,7 +138,7 @@ func (p *pyramid) fill(n *tileNode, t *tiles.Tile, level int, finest bool) error
 	if err != nil {
 		return err
 	}
-	errorM := p.tree.errorOf(t, level)
+	errorM := p.tree.errorOf(t, level, p.Cages)
 	if content != nil {
 		n.content, n.bounds = n.name+".glb", content.bounds
 		if err := p.writeGLB(n.content, content); err != nil {

@@ -45,6 +45,7 @@ func WriteTileset(ctx context.Context, a *tiles.Archive, path string, o TilesetO
 		if err != nil {
 			return Summary{}, err
 		}
+		o.Cages = false
 	}
 	o.ErrorScale, o.inlineTiles = cmp.Or(o.ErrorScale, DefaultErrorScale), cmp.Or(o.inlineTiles, 256)
 

@@ -132,7 +132,8 @@ func (e *exportCommand) write(ctx context.Context, a *tiles.Archive, format stri
 	defer progress.clear()
 	o := e.options
 	o.Progress = func(done, total int) { progress.show("exporting", int64(done), int64(total)) }
-	o.Textures, o.Compress = !e.noTextures, e.compress == "meshopt" || e.compress == "" && format == ".json"
+	o.Textures, o.Cages = !e.noTextures, true
+	o.Compress = e.compress == "meshopt" || e.compress == "" && format == ".json"
 	if format == ".obj" {
 		return exporter.WriteOBJ(ctx, a, e.output, o.Options)
 	}
