@@ -78,6 +78,21 @@ func TestGLTFAttributes(t *testing.T) {
 	equal(t, "feature ids are none", len(read(t, batchedTile).features[0].Arrays)+len(read(t, metadataTile).features[0].Arrays), 0)
 }
 
+func TestExportedTablesComeBack(t *testing.T) {
+	const root = `"extensions":{"EXT_structural_metadata":{"schema":{"id":"citylod","classes":{
+"c":{"properties":{"id":{"type":"STRING"},"type":{"type":"STRING"},"id_2":{"name":"id","type":"SCALAR","componentType":"FLOAT32"}}},
+"v":{"properties":{"h_he":{"name":"höhe","type":"SCALAR","noData":0,"scale":2,"offset":1}}}}},
+"propertyAttributes":[{"class":"v","properties":{"h_he":{"attribute":"_H"}}}],
+"propertyTables":[{"class":"c","count":2,"properties":{"id":{"values":3,"stringOffsets":2},"type":{"values":3,"stringOffsets":2},"id_2":{"values":4}}}]}},`
+	model := twoTriangles("_FEATURE_ID_0", root, `"attributes":{"_H":1},"extensions":{"EXT_structural_metadata":{"propertyAttributes":[0]},
+"EXT_mesh_features":{"featureIds":[{"attribute":0,"propertyTable":0}]}},`)
+	c := read(t, model)
+	f := c.features[1]
+	equal(t, "record", f.ID+" "+f.Type+" "+string(f.Attributes), `right right {"id":2.5}`)
+	c.only(1).checkArray(t, "höhe", shading.PerVertex, func(_, _ vec.V) []float64 { return []float64{3} })
+	equal(t, "arrays without any value", len(c.features[0].Arrays), 0)
+}
+
 func TestGLTFNodesInherit(t *testing.T) {
 	tree := `"name":"house","extras":{"year":1900,"use":"home"},"children":[1]},{"name":"wing","children":[2]},{"name":"roof","extras":{"use":"cover"},`
 	f := read(t, texturedGLB(tree, "{}", "")).features[0]

@@ -70,7 +70,7 @@ func (c city) checkDraped(t testing.TB, source func(vec.V) vec.V) {
 			for k := 0; k < 3 && paint != shading.Plain; k++ {
 				p, got := vec.Of(f.Positions[f.Triangles[i][k]]), f.UVs[i][k]
 				u, v := drape(source(p))
-				if painted++; !(math.Hypot(float64(got[0])-u, float64(got[1])-(1-v)) < 1e-5) {
+				if painted++; !(math.Hypot(float64(got[0])-u, float64(got[1])-(1-v)) < 1e-4) {
 					t.Fatalf("%s has %v at %v; want %v, %v", f.ID, got, p, u, 1-v)
 				}
 			}

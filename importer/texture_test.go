@@ -244,6 +244,17 @@ func TestGLTFTextures(t *testing.T) {
 	}
 }
 
+// The files hold a cube of 4 m, as gltfpack and Draco's encoder packed it.
+func TestCompressedPlaces(t *testing.T) {
+	for _, name := range []string{"draped-meshopt.glb", "draped-draco.glb"} {
+		if hasCgo || !strings.Contains(name, "draco") {
+			c := readBeside(t, importer.Options{Up: "z"}, sample(t, name), nil)
+			near(t, name, c.areaIn(pngImage), 96, 0.01)
+			c.checkDraped(t, unmoved)
+		}
+	}
+}
+
 func TestImagesInZipsAndOnServers(t *testing.T) {
 	all := files{"pictures/a.png": pngImage}
 	for i := range 40 {

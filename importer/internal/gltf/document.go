@@ -62,7 +62,8 @@ type primitive struct {
 			BufferView uint
 			Attributes map[string]int
 		} `json:"KHR_draco_mesh_compression"`
-		Features featureIDs `json:"EXT_mesh_features"`
+		Features featureIDs                          `json:"EXT_mesh_features"`
+		Metadata struct{ PropertyAttributes []uint } `json:"EXT_structural_metadata"`
 	}
 }
 

@@ -1,7 +1,6 @@
 package gltf
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -113,7 +112,7 @@ func (r *reader) emit(f *feature) error {
 		if err := r.tolerate(f.id, err); err != nil {
 			return err
 		}
-		o.ID = cmp.Or(table.row(f.key.row, &attributes), o.ID)
+		table.row(f.key.row, o, &attributes)
 	}
 	f.node.inherit(o, &attributes)
 	o.Attributes = attributes.Take()

@@ -1,12 +1,15 @@
 package gltf
 
 import (
+	"bytes"
 	"errors"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/number"
 	"citylod/shading"
 )
 
@@ -31,13 +34,51 @@ func (r *reader) name(s *surface, names []string, p *primitive, unpacked map[str
 		if _, ok := errors.AsType[fatal](err); ok {
 			return err
 		}
-		if err != nil || a.width > shading.MaxComponents || a.count() < len(s.points) {
+		if err != nil || a.width == 0 || a.width > shading.MaxComponents || a.count() < len(s.points) {
 			r.sink.Warn(model.Unsupported, "the attribute "+name+" is not one to four numbers for each vertex")
 			continue
 		}
-		s.named = append(s.named, namedArray{name, a})
+		s.named = append(s.named, r.describe(namedArray{name, a}, p))
 	}
 	return nil
+}
+
+// describe gives an attribute the name and the meaning of the property that it stores, if there is one.
+func (r *reader) describe(n namedArray, of *primitive) namedArray {
+	sets := r.Extensions.Metadata.PropertyAttributes
+	for _, i := range of.Extensions.Metadata.PropertyAttributes {
+		schema, err := r.schema()
+		if err != nil || i >= uint(len(sets)) {
+			break
+		}
+		for _, key := range slices.Sorted(maps.Keys(sets[i].Properties)) {
+			if p := schema.Classes[sets[i].Class].Properties[key]; p != nil && sets[i].Properties[key].Attribute == n.name {
+				p.interpret(n.array)
+				return namedArray{schema.nameOf(key, p), n.array}
+			}
+		}
+	}
+	return n
+}
+
+// interpret applies a property's scale and offset to stored values, and turns its "no data" into NaN.
+func (p *property) interpret(a array) {
+	// Each is one number, or one for each component.
+	numbers := func(text []byte, otherwise float64) []float64 {
+		list, _ := number.Fields(nil, bytes.Trim(text, "[]"))
+		if len(list) != a.width {
+			list = slices.Repeat([]float64{otherwise}, a.width)
+		}
+		return list
+	}
+	none, scale, offset := numbers(p.NoData, math.NaN()), numbers(p.Scale, 1), numbers(p.Offset, 0)
+	for i, v := range a.values {
+		if k := i % a.width; v == none[k] {
+			a.values[i] = math.NaN()
+		} else {
+			a.values[i] = v*scale[k] + offset[k]
+		}
+	}
 }
 
 // addTo gives values to an object's corners from number first on, which still count in the surface's points.

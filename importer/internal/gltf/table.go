@@ -22,25 +22,35 @@ type Table []Column
 type Column struct {
 	Name  string
 	Value func(row int) []byte
+	own   bool // it is the id, type or parent that citylod exported, and no attribute
 }
 
 // idNames are the columns that hold ids, best first.
 var idNames = []string{"id", "gml_id", "gml:id", "gmlid", "identificatie", "identifier", "objectid", "uuid", "name"}
 
-// row adds a row's values, and returns its id if it has one.
-func (t Table) row(i int, to *jsonscan.Attributes) (id string) {
+// row adds a row's values, and gives the object its id if the row has one.
+func (t Table) row(i int, o *model.Object, to *jsonscan.Attributes) {
 	best := len(idNames)
 	for _, column := range t {
 		value := column.Value(i)
 		if value == nil || string(value) == "null" {
 			continue
 		}
-		to.Add(column.Name, value)
-		if rank := slices.Index(idNames, strings.ToLower(column.Name)); rank >= 0 && rank < best {
-			id, best = (&jsonscan.Scanner{Data: value}).Text(), rank
+		text := (&jsonscan.Scanner{Data: value}).Text
+		switch {
+		case !column.own:
+			to.Add(column.Name, value)
+			if rank := slices.Index(idNames, strings.ToLower(column.Name)); rank >= 0 && rank < best {
+				o.ID, best = cmp.Or(text(), o.ID), rank
+			}
+		case column.Name == "id":
+			o.ID, best = cmp.Or(text(), o.ID), -1
+		case column.Name == "type":
+			o.Type = text()
+		default:
+			o.Parent = text()
 		}
 	}
-	return id
 }
 
 // Numbers returns the values of a binary column, whose types are named as in batch tables and glTF metadata.
@@ -57,9 +67,38 @@ type metadata struct {
 		Count      uint32
 		Properties map[string]storage
 	}
+	PropertyAttributes []struct {
+		Class      string
+		Properties map[string]struct{ Attribute string }
+	}
+}
+
+// schema returns the schema, which may be in another file.
+func (r *reader) schema() (*schema, error) {
+	m := &r.Extensions.Metadata
+	if m.SchemaURI == "" {
+		return &m.Schema, nil
+	}
+	text, err := Load(r.File, m.SchemaURI)
+	if m.SchemaURI = ""; err == nil {
+		err = jsonscan.Unmarshal(text, &m.Schema)
+	}
+	return &m.Schema, err
+}
+
+// exported reports whether citylod wrote the schema.
+func (s *schema) exported() bool { return s.ID == "citylod" }
+
+// nameOf returns a property's key. Other writers' names are captions, but ours are what the key had to spell in ASCII.
+func (s *schema) nameOf(key string, p *property) string {
+	if s.exported() {
+		return cmp.Or(p.Name, key)
+	}
+	return key
 }
 
 type schema struct {
+	ID      string
 	Classes map[string]struct{ Properties map[string]*property }
 	Enums   map[string]struct {
 		ValueType string
@@ -71,10 +110,10 @@ type schema struct {
 }
 
 type property struct {
-	Type, ComponentType, EnumType string
-	Array, Normalized             bool
-	Count                         uint16
-	NoData, Scale, Offset         json.RawMessage
+	Name, Type, ComponentType, EnumType string
+	Array, Normalized                   bool
+	Count                               uint16
+	NoData, Scale, Offset               json.RawMessage
 }
 
 type storage struct {
@@ -91,18 +130,13 @@ func (r *reader) table(i int) (Table, error) {
 		return t, nil
 	}
 	r.tables[i] = nil
-	if m.SchemaURI != "" {
-		text, err := Load(r.File, m.SchemaURI)
-		if m.SchemaURI = ""; err == nil {
-			err = jsonscan.Unmarshal(text, &m.Schema)
-		}
-		if err != nil {
-			return nil, err
-		}
+	schema, err := r.schema()
+	if err != nil {
+		return nil, err
 	}
 	stored := m.PropertyTables[i]
 	for _, name := range slices.Sorted(maps.Keys(stored.Properties)) {
-		p := m.Schema.Classes[stored.Class].Properties[name]
+		p := schema.Classes[stored.Class].Properties[name]
 		if p == nil {
 			continue
 		}
@@ -110,12 +144,12 @@ func (r *reader) table(i int) (Table, error) {
 		if err != nil {
 			return r.tables[i], err
 		}
-		r.tables[i] = append(r.tables[i], Column{name, func(row int) []byte {
+		r.tables[i] = append(r.tables[i], Column{schema.nameOf(name, p), func(row int) []byte {
 			if v := value(row); row < int(stored.Count) && !bytes.Equal(v, p.NoData) {
 				return v
 			}
 			return nil
-		}})
+		}, schema.exported() && (name == "id" || name == "type" || name == "parent")})
 	}
 	return r.tables[i], nil
 }
