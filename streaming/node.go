@@ -36,6 +36,7 @@ type level struct {
 	chunkBytes int64 // of this level and the coarser ones
 	// pieceBytes is an estimate for the shape alone, raised if a piece turns out larger.
 	pieceBytes int64
+	mostBytes  int64 // a bound for that
 }
 
 // slot is something that may be resident: a level's chunk, an extra, an index page
@@ -70,7 +71,7 @@ func newNodes(t *tiles.Tile, depth int, s *sizes) (*node, int64) {
 	var chunkBytes int64
 	for i, l := range t.Levels {
 		chunkBytes += int64(l.Size)
-		n.levels[i] = level{slot{Chunk: l.Chunk, node: n, bytes: int64(l.Size)}, chunkBytes, s.estimate(l)}
+		n.levels[i] = level{slot{Chunk: l.Chunk, node: n, bytes: int64(l.Size)}, chunkBytes, s.estimate(l), s.bound(l)}
 	}
 	for _, c := range t.Extras() {
 		n.extras = append(n.extras, slot{Chunk: c, node: n, bytes: int64(c.Size)})

@@ -55,6 +55,14 @@ func (s *sizes) estimate(l tiles.Level) int64 {
 	return fixed + perVertex*int64(l.Vertices) + perTriangle*int64(l.Triangles)
 }
 
+// bound returns the most that a level's geometry can take.
+func (s *sizes) bound(l tiles.Level) int64 {
+	if s.meshlets == nil {
+		return s.estimate(l)
+	}
+	return int64(s.meshlets.MaxBytes(int(l.Vertices), int(l.Triangles)))
+}
+
 // charge returns what a piece with so much geometry counts against the budget.
 func (s *sizes) charge(bytes int64) int64 {
 	const structs = int64(unsafe.Sizeof(Piece{})) + 160
@@ -104,6 +112,11 @@ func (s *sizes) added(n *node, level int, dressed bool) int64 {
 	if !dressed && s.flat == 0 {
 		return 0
 	}
+	return s.outfitted(n, level, dressed)
+}
+
+// outfitted is apart from added so that the usual case is inlined.
+func (s *sizes) outfitted(n *node, level int, dressed bool) int64 {
 	bytes := s.copies() * s.attached(n, level, dressed)
 	if dressed {
 		for _, extra := range s.extrasOf(make([]*slot, 0, usualExtras), n, level) {
@@ -134,17 +147,16 @@ func (s *sizes) opened(n *node) int64 { return n.levels[0].chunkBytes + n.page.b
 // building returns the room needed to fetch a level, or to decode it and build its piece.
 func (s *sizes) building(n *node, level int, dressed bool) int64 {
 	l := &n.tile.Levels[level]
-	piece := s.charge(n.levels[level].pieceBytes)
-	if s.meshlets != nil {
-		piece = max(piece, int64(s.meshlets.MaxBytes(int(l.Vertices), int(l.Triangles))))
-	}
+	piece := max(s.charge(n.levels[level].pieceBytes), n.levels[level].mostBytes)
 	// Before the piece exists, decoding holds the level before this one too.
 	if level > 0 {
 		piece = max(piece, int64(n.tile.Levels[level-1].DecodedBytes))
 	}
 	// The JPEG decoder's own planes take 1.5 bytes a texel.
-	if t := s.texture(n, level); dressed && t != nil {
-		piece += 3 * int64(t.Width) * int64(t.Height) / 2
+	if dressed {
+		if t := s.texture(n, level); t != nil {
+			piece += 3 * int64(t.Width) * int64(t.Height) / 2
+		}
 	}
 	return max(int64(l.DecodedBytes)+piece, 2*int64(l.Size)) + s.added(n, level, dressed)
 }

@@ -101,7 +101,7 @@ func finite(bounds []float64) []float64 {
 func (a *Array) Encode(v *Value, out []float32) {
 	for k := range out {
 		out[k] = float32(math.NaN())
-		if v.Kind == a.Kind && v.Components == a.Components {
+		if v.form() == (form{a.Kind, a.Components}) {
 			out[k] = float32(v.Numbers[k])
 		}
 	}

@@ -29,6 +29,7 @@ type form struct {
 // survey sums up an attribute's values, in bounded memory.
 type survey struct {
 	plain   int // features with a value that is not nested
+	codes   int // those whose value is a code
 	numeric map[form][]histogram
 	texts   map[string]int
 	pruned  bool // rare texts have been forgotten
@@ -56,7 +57,10 @@ func (w *Writer) survey(p *page) {
 
 func (s *survey) add(v *Value, count int) {
 	s.plain += count
-	if f := (form{v.Kind, v.Components}); v.Components > 0 {
+	if f := v.form(); v.Components > 0 {
+		if v.Kind == Text {
+			s.codes += count
+		}
 		histograms := s.numeric[f]
 		if histograms == nil {
 			histograms = make([]histogram, v.Components)
@@ -83,7 +87,11 @@ func (s *survey) add(v *Value, count int) {
 func (s *survey) array(k Key) (a Array, ok bool) {
 	a = Array{Association: shading.PerFeature, Key: k, Kind: Text, Components: 1, Count: s.plain}
 	for f, histograms := range s.numeric {
-		if 5*histograms[0].count < 4*s.plain {
+		count := histograms[0].count
+		if f == (form{Number, 1}) {
+			count -= s.codes
+		}
+		if 5*count < 4*s.plain {
 			continue
 		}
 		a.Kind, a.Components, a.Count = f.kind, f.components, histograms[0].count

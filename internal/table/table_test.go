@@ -196,6 +196,8 @@ func TestCatalogueAndValuesOfEveryKind(t *testing.T) {
 		storeys := fmt.Sprintf(`" %d"`, 1+i%3)
 		if i%10 == 9 {
 			storeys = `"unknown"`
+		} else if i == 0 {
+			storeys = `"01"`
 		}
 		return Entry{Record: Record{Type: "Building", Attributes: fmt.Appendf(nil,
 			`{"year":%d,"storeys":%s,"listed":%t,"seen":"2020-07-02T10:00:00Z","tint":[%d,0.5,1],"code":"0%d","roof":%q,"nested":{"a":1},"none":null}`,

@@ -24,12 +24,22 @@ const (
 // null and "" are too.
 type Value struct {
 	Kind Kind
-	// Components counts the Numbers. It is 0 for text, and for what is nested.
+	// Components counts the Numbers. It is 0 for what is nested, and for text other
+	// than a code such as "007".
 	Components int
 	Numbers    [shading.MaxComponents]float64
 	// Text is a string's content, or anything else as JSON.
 	Text   string
 	Nested bool // an object, or a list that is not 1 to 4 numbers
+}
+
+// form returns the arrays that the value can be a number in. A code does not make
+// an attribute numeric, but has its place in one that is.
+func (v *Value) form() form {
+	if v.Kind == Text {
+		return form{Number, v.Components}
+	}
+	return form{v.Kind, v.Components}
 }
 
 func (k Key) value(stored string) Value {
@@ -62,7 +72,9 @@ func ParseText(text string) Value {
 	var ok bool
 	text = trim(text)
 	if v.Numbers[0], ok = parseNumber(text); ok {
-		v.Kind = Number
+		if v.Kind = Number; len(text) > 1 && text[0] == '0' && isDigit(text[1]) {
+			v.Kind = Text
+		}
 	} else if v.Numbers[0], ok = parseDate(text); ok {
 		v.Kind = Date
 	} else if strings.EqualFold(text, "true") {
@@ -77,9 +89,9 @@ func ParseText(text string) Value {
 	return v
 }
 
-// parseNumber reads a decimal number. Digits with a leading zero are a code, and not one.
+// parseNumber reads a decimal number.
 func parseNumber(text string) (float64, bool) {
-	if text == "" || len(text) > 1 && text[0] == '0' && isDigit(text[1]) {
+	if text == "" {
 		return 0, false
 	}
 	for _, c := range []byte(text) {

@@ -64,7 +64,7 @@ func (o *operand) of(columns []table.Cells, row int) table.Value {
 
 // order compares two values, if one can come before the other.
 func order(a, b table.Value) (sign int, ordered bool) {
-	if a.Components == 1 && b.Components == 1 {
+	if a.Components == 1 && b.Components == 1 && (a.Kind != table.Text || b.Kind != table.Text) {
 		// Long ids differ in digits that a float64 lacks.
 		if x := a.Numbers[0]; x == b.Numbers[0] && math.Abs(x) >= 1<<53 && len(a.Text) == len(b.Text) {
 			return cmp.Compare(a.Text, b.Text), true

@@ -146,7 +146,7 @@ func (p *parser) operand() (operand, error) {
 		return p.array(o)
 	case literal, quoted:
 		o.constant = table.ParseText(t.text)
-		if o.kind = o.constant.Kind; t.class == literal && o.kind == table.Text {
+		if o.kind = o.constant.Kind; t.class == literal && o.constant.Components == 0 {
 			return o, p.errorAt(t.at, "%s is no number or date; put text in \"quotes\", and an odd name in `backquotes`", t.text)
 		}
 	}
@@ -202,7 +202,7 @@ func (p *parser) check(left operand, operator string, right operand) error {
 			return p.errorAt(array.at, "%s is a list; name a component, as in %[1]s[0]", spell(array.text))
 		case ordering && other.kind == "":
 			return p.errorAt(other.at, "nothing is before or after a missing value; use == or !=")
-		case ordering && array.kind != table.Text && other.kind == table.Text && other.column < 0:
+		case ordering && array.kind != table.Text && other.column < 0 && other.constant.Components == 0:
 			return p.errorAt(other.at, "%s is a %s, and %q is not", spell(array.text), array.kind, other.text)
 		}
 	}
