@@ -38,7 +38,6 @@ func (s *session) blockOf(shot *shot) frameBlock {
 		sun:         [3][4]float32{narrow(sunAxes[0]), narrow(sunAxes[1]), narrow(sunAxes[2])},
 		size:        [2]float32{float32(t.drawn.width), float32(t.drawn.height)},
 		near:        nearM,
-		eyeHeight:   float32(max(l.eye.Z-shot.GroundZ, 1)),
 		snap:        2 / float32(int(1)<<s.limits.subPixelPrecisionBits),
 		pixelAngle:  float32(2 / (l.down.Len() * float64(shot.Height))),
 		cull:        shot.Cull,
@@ -46,6 +45,9 @@ func (s *session) blockOf(shot *shot) frameBlock {
 		samples:     uint32(t.samples),
 		perRank:     1.0 / 127,
 		taps:        16,
+	}
+	if shot.Effects&(Haze|Ground|Shadows) != 0 {
+		b.eyeHeight = float32(max(shot.altitude(), 1))
 	}
 	if s.Software {
 		b.taps = 4

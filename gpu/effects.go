@@ -14,7 +14,7 @@ type Effect uint32
 const (
 	Sky Effect = 1 << iota
 	Haze
-	// Ground is a plane at [View.GroundZ], wherever there is no geometry.
+	// Ground is a level plane, wherever there is no geometry.
 	Ground
 	AntiAliasing
 	Shadows

@@ -69,6 +69,17 @@ func TestShadows(t *testing.T) {
 	})
 }
 
+func TestTheGroundPlaneLiesAtTheFeetOfWhatIsNear(t *testing.T) {
+	r := newRig(t, Options{})
+	house := r.place(&new(solids).house(500, 1, grey).Mesh, nil)
+	v := View{Eye: [3]float64{25, 20, 14}, Width: 96, Height: 64, Cull: CullAll, Effects: Ground | Shadows}
+	want, _ := r.shoot(v, house)
+	valley := house
+	valley.Origin, v.GroundZ = [3]float64{900, 900, -200}, -200
+	got, _ := r.shoot(v, house, valley)
+	expectSame(t, "on a hill", got, want)
+}
+
 func TestAnOpenPlaneNeitherShadesNorOccludesItself(t *testing.T) {
 	r := newRig(t, Options{})
 	// The last slope is lit at a glancing angle.

@@ -24,8 +24,9 @@ type Mesh struct {
 	source *meshlets.Mesh // kept, to survive the loss of the device
 	page   *page          // nil until it is uploaded
 	span
-	atlas *texture // nil until it is uploaded, and if it has none
-	fill  Filler   // nil unless it is generated
+	footings footings
+	atlas    *texture // nil until it is uploaded, and if it has none
+	fill     Filler   // nil unless it is generated
 }
 
 // A page is a buffer that many meshes share, so that one call draws them all.

@@ -156,7 +156,7 @@ func (s *session) arrange(shot *shot, stats *Stats) []sheet {
 	if shot.Effects&Shadows == 0 {
 		return s.sheets[:1]
 	}
-	fitCascades(&main.block, shot, s.targets.cascadeTexels)
+	fitCascades(&main.block, &shot.lens, s.targets.cascadeTexels)
 	for i := range cascades {
 		s.arrangeCascade(&s.sheets[1+i], i, shot, main.block)
 	}

@@ -30,23 +30,9 @@ var sunAxes = func() [3]vec.V {
 	return [3]vec.V{right, right.Cross(toSun), toSun}
 }()
 
-// altitude estimates the eye's height above the ground beneath it, which in hills
-// is far above the ground plane. It changes smoothly as the eye moves.
-func (s *shot) altitude() float64 {
-	ground := s.GroundZ
-	for i := range s.instances {
-		if in := &s.instances[i]; in.Mesh.source.Meshlets > 0 {
-			lo, hi := in.box(s.lens.eye)
-			aside := math.Hypot(max(lo.X, -hi.X, 0), max(lo.Y, -hi.Y, 0))
-			ground = max(ground, s.lens.eye.Z+lo.Z-aside/2)
-		}
-	}
-	return s.lens.eye.Z - ground
-}
-
 // fitCascades describes the cascades in a frame's block.
-func fitCascades(b *frameBlock, shot *shot, texels int) {
-	l, nearest := &shot.lens, max(0.8*shot.altitude(), lowestRungM)
+func fitCascades(b *frameBlock, l *lens, texels int) {
+	nearest := max(0.8*float64(b.eyeHeight), lowestRungM)
 	reach := lowestRungM * math.Pow(rungRatio, math.Ceil(math.Log(nearest/lowestRungM)/math.Log(rungRatio)))
 	shadowRange := nearest * math.Pow(rungRatio, cascades-1)
 	b.shadowRange, b.shadowDepthScale, b.cascadeTexels = float32(shadowRange), float32(0.5/(shadowRange+casterReachM)), float32(texels)

@@ -26,7 +26,7 @@ type View struct {
 	Cull          Cull
 	Shade         Shade
 	Effects       Effect
-	// GroundZ is the height of the ground, which haze and shadows are measured from too.
+	// GroundZ is the lowest that the ground plane may lie. It rises to the feet of what is near the eye.
 	GroundZ float64
 	// Wireframe darkens the edges of the triangles.
 	Wireframe bool

@@ -113,7 +113,7 @@ func (b *Builder) assemble() {
 		stride = 3
 	}
 	listsAt := len(b.headers)
-	out.PositionsAt = listsAt + len(b.lists)
+	out.PositionsAt, out.vertices = listsAt+len(b.lists), len(b.src.Positions)
 	out.MorphAt = out.PositionsAt + stride*len(b.morph)
 	for h := range slices.Chunk(b.headers, headerWords) {
 		h[12] += uint32(listsAt)

@@ -4,6 +4,7 @@ package meshlets
 
 import (
 	"image"
+	"iter"
 	"math"
 
 	"citylod/shading"
@@ -40,6 +41,7 @@ type Mesh struct {
 	Meshlets  int
 	OneSided  int // the meshlets from this one on are two-sided
 
+	vertices    int
 	PositionsAt int
 	MorphAt     int // equals PositionsAt if nothing morphs
 	Wide        bool
@@ -74,6 +76,17 @@ const (
 // Bytes returns the size of the mesh in memory, which is also its size on a GPU.
 // It leaves out the atlas, which meshes may share; see [AtlasBytes].
 func (m *Mesh) Bytes() int { return 4 * (len(m.Words) + m.Unwritten) }
+
+// Positions yields the place of every vertex.
+func (m *Mesh) Positions() iter.Seq[shading.Point] {
+	return func(yield func(shading.Point) bool) {
+		for v := range m.vertices {
+			if !yield(m.position(m.PositionsAt, v)) {
+				return
+			}
+		}
+	}
+}
 
 // Meshlet describes one meshlet. Lengths are in grid units.
 type Meshlet struct {

@@ -1,0 +1,78 @@
+//go:build cgo
+
+package gpu
+
+import (
+	"math"
+	"slices"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+)
+
+// A city in hills may stand hundreds of metres above its lowest point. A ground
+// plane down there would leave buildings floating over their shadows, so the
+// plane lies at the feet of what is near the eye.
+const (
+	footingCellM    = 40 // wide enough to hold a wall's foot, and not only roofs
+	maxFootingCells = 8  // along each side of a mesh
+)
+
+// footings are a mesh's lowest vertices, one from each cell of a grid.
+type footings struct {
+	points []shading.Point
+	areaM2 float64 // of a cell; zero until they are found
+}
+
+func footingsOf(in *Instance) *footings {
+	m, f := in.Mesh.source, &in.Mesh.footings
+	if f.areaM2 > 0 {
+		return f
+	}
+	size := vec.OfGrid(m.Max).Sub(vec.OfGrid(m.Min))
+	side := max(size.X, size.Y) + 1
+	cells := int(min(max(side*in.Grid/footingCellM, 1), maxFootingCells))
+	perUnit, none := float64(cells)/side, shading.Point{2: math.MaxInt32}
+	f.points = slices.Repeat([]shading.Point{none}, cells*cells)
+	for p := range m.Positions() {
+		x, y := int(float64(uint32(p[0]-m.Min[0]))*perUnit), int(float64(uint32(p[1]-m.Min[1]))*perUnit)
+		if lowest := &f.points[y*cells+x]; p[2] < lowest[2] {
+			*lowest = p
+		}
+	}
+	f.points = slices.DeleteFunc(f.points, func(p shading.Point) bool { return p == none })
+	f.areaM2 = max(math.Pow(in.Grid/perUnit, 2), 1)
+	return f
+}
+
+// altitude returns the eye's height above the ground around it. It changes
+// smoothly as the eye moves, and not at all as it turns.
+func (s *shot) altitude() float64 {
+	// The second mean discounts what lies well above the first, such as a bridge.
+	level := s.meanFooting(s.meanFooting(math.Inf(1)))
+	return min(-level, s.lens.eye.Z-s.GroundZ)
+}
+
+// meanFooting returns the footings' mean height from the eye. Near ones count
+// most, and those above a height ever less.
+func (s *shot) meanFooting(usual float64) float64 {
+	var sum, weights float64
+	for i := range s.instances {
+		in := &s.instances[i]
+		f, origin := footingsOf(in), vec.Of(in.Origin).Sub(s.lens.eye)
+		area := f.areaM2
+		if in.Cover != [2]float32{} {
+			area *= float64(in.Cover[1] - in.Cover[0])
+		}
+		for _, point := range f.points {
+			p := origin.Add(vec.OfGrid(point).Scale(in.Grid))
+			squared, above := p.Dot(p)+footingCellM*footingCellM, max(p.Z-usual, 0)
+			weight := area / (squared * squared * squared * (1 + above*above))
+			sum, weights = sum+weight*p.Z, weights+weight
+		}
+	}
+	if !(weights > 0) {
+		return s.GroundZ - s.lens.eye.Z
+	}
+	return sum / weights
+}
