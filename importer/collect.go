@@ -54,8 +54,9 @@ const (
 )
 
 type region struct {
-	held   []result
-	proven bool
+	held       []result
+	imageBytes int // of those
+	proven     bool
 }
 
 func newCollector(o Options, visit func(*tiles.Feature) error) collector {
@@ -132,7 +133,10 @@ func (c *collector) admit(r *result) error {
 	if home.proven || c.keepFar {
 		return c.pass(r)
 	}
-	if len(home.held)+1 < provenBy && len(r.Triangles) < 10_000 {
+	for _, paint := range r.Paints {
+		home.imageBytes += paint.Image.Bytes()
+	}
+	if len(home.held)+1 < provenBy && len(r.Triangles) < 10_000 && home.imageBytes < 16<<20 {
 		home.held = append(home.held, r.clone())
 		return nil
 	}

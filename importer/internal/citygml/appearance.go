@@ -76,17 +76,24 @@ func keyOf(link []byte) uint64 { return xxhash.Sum64(fragment(link)) }
 // ringKey is for coordinates that name no ring, but only their place among those of their target.
 func ringKey(target uint64, number int) uint64 { return target + 1 + uint64(number) }
 
+// theme is what matters of a theme's name. The zero value is for none.
+type theme struct{ chosen, usual bool }
+
+func themeOf(name []byte, chosen string) theme {
+	return theme{string(name) == chosen, string(name) == "rgbTexture"}
+}
+
 // collect takes in the materials and textures inside e, which starts in a theme.
-func (c collector) collect(e xmlscan.Element, theme []byte) {
+func (c collector) collect(e xmlscan.Element, in theme) {
 	for i := 0; i < len(e); i++ {
 		switch string(e[i].Name) {
 		case "Appearance":
-			theme = e.At(i).Child("theme").Text()
+			in = themeOf(e.At(i).Child("theme").Text(), c.Theme)
 		case "X3DMaterial", "ParameterizedTexture", "GeoreferencedTexture":
 			data := e.At(i)
-			if i += len(data) - 1; c.Theme == "" || c.Theme == string(theme) {
+			if i += len(data) - 1; c.Theme == "" || in.chosen {
 				front := string(data.Child("isFront").Text())
-				c.surfaceData(data, entry{back: front == "false" || front == "0", usual: string(theme) == "rgbTexture"})
+				c.surfaceData(data, entry{back: front == "false" || front == "0", usual: in.usual})
 			}
 		}
 	}

@@ -85,7 +85,7 @@ func (p *parser) chunk(data []byte, line int) error {
 			clear(p.ids)
 			clear(p.used)
 			p.own.reset()
-			collector{p.appearance, p.own.add}.collect(p.member, nil)
+			collector{p.appearance, p.own.add}.collect(p.member, theme{})
 			for e := range p.member.Children {
 				p.feature(e, &feature{crs: p.crs})
 			}

@@ -1,8 +1,6 @@
 package citygml
 
 import (
-	"slices"
-
 	"github.com/cespare/xxhash/v2"
 
 	"citylod/importer/internal/model"
@@ -28,9 +26,9 @@ func libraryOf(in *model.Input, s *survey) (*library, error) {
 		elements: stash.NewTable(in.Store), shared: entries{Table: stash.NewTable(in.Store)},
 	}
 	var member xmlscan.Element
-	needed := slices.DeleteFunc(slices.Clone(s.chunks), func(c chunk) bool { return !c.dresses && !s.linkedTo(c) })
+	needed := func(c chunk) bool { return c.dresses || s.linkedTo(c) }
 	in.Stage(0.3, 0.4)
-	err := load(in, needed, func(c chunk, data *[]byte) error {
+	err := load(in, s, needed, func(c chunk, data *[]byte) error {
 		for scanner := (xmlscan.Scanner{Data: *data}); ; {
 			var err error
 			if member, err = scanner.Element(member); len(member) == 0 {
@@ -49,8 +47,8 @@ func libraryOf(in *model.Input, s *survey) (*library, error) {
 }
 
 // add keeps the appearances of a member, and its elements that have a wanted id.
-func (l *library) add(member xmlscan.Element, theme []byte, s *survey) {
-	collector{l.appearance, l.shared.add}.collect(member, theme)
+func (l *library) add(member xmlscan.Element, in theme, s *survey) {
+	collector{l.appearance, l.shared.add}.collect(member, in)
 	for i := 0; i < len(member) && s.wanted.Len() > 0; i++ {
 		if id := xmlscan.Attr(member[i].Attrs, "id"); id != nil && s.wants(xxhash.Sum64(id)) {
 			l.elements.Add(xxhash.Sum64(id), member.At(i).Markup())

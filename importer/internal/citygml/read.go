@@ -26,20 +26,20 @@ const usualBytes = 4 * model.JobBytes
 // Read starts the jobs for a CityGML file.
 func Read(in *model.Input) error {
 	s, err := surveyOf(in)
+	defer s.close()
 	if err != nil {
-		s.close()
 		return err
 	}
 	shared, err := libraryOf(in, s)
 	defer in.Retire(shared.close)
-	if s.close(); err != nil {
+	if s.forgetIDs(); err != nil {
 		return err
 	}
 	if themes := s.themes; len(themes) > 0 {
 		in.Tell(func(sink model.Sink) { in.Offer(sink, "the file", themes) })
 	}
 	in.Stage(0.4, 1)
-	return load(in, slices.DeleteFunc(s.chunks, func(c chunk) bool { return !c.features }), func(c chunk, data *[]byte) error {
+	return load(in, s, func(c chunk) bool { return c.features }, func(c chunk, data *[]byte) error {
 		const growth = 5 // from text to its tree and triangles
 		usual := len(*data) < usualBytes
 		if !usual {
@@ -59,8 +59,15 @@ func Read(in *model.Input) error {
 }
 
 // load reads the file again, and visits the text of some of its chunks.
-func load(in *model.Input, chunks []chunk, visit func(chunk, *[]byte) error) error {
-	if len(chunks) == 0 {
+func load(in *model.Input, s *survey, wanted func(chunk) bool, visit func(chunk, *[]byte) error) error {
+	chunks, i := s.chunks.Cursor(), 0
+	next := func() bool {
+		for i < s.chunks.Len() && !wanted(chunks.At(i)) {
+			i++
+		}
+		return i < s.chunks.Len()
+	}
+	if !next() {
 		return nil
 	}
 	text, err := in.Text()
@@ -69,7 +76,8 @@ func load(in *model.Input, chunks []chunk, visit func(chunk, *[]byte) error) err
 	}
 	defer text.Close()
 	var at int64
-	for _, c := range chunks {
+	for ; next(); i++ {
+		c := chunks.At(i)
 		if _, err := io.CopyN(io.Discard, text, c.offset-at); err != nil {
 			return errChanged(c, err)
 		}

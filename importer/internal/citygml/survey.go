@@ -19,16 +19,17 @@ import (
 type chunk struct {
 	offset, size int64
 	line         int
-	from, to     int    // its ids, in the survey's
-	theme        []byte // in which it starts
-	dresses      bool   // it has materials or textures for other members
+	from, to     int   // its ids, in the survey's
+	theme        theme // in which it starts
+	dresses      bool  // it has materials or textures for other members
 	features     bool
 	terrain      bool // it has a TINRelief
 	continues    bool // this is one piece, and its last terrain goes on in the next
 }
 
 type survey struct {
-	chunks   []chunk
+	chunks   *stash.List[chunk]
+	last     chunk               // not yet among them
 	ids      *stash.List[uint64] // hashed, as all ids here are
 	wanted   *stash.Table        // ids that are linked to from another member
 	crs      string              // the first that the file names
@@ -43,7 +44,8 @@ type survey struct {
 	dataDepth     int  // of the material or texture that we are in, or 0
 	global        bool // we are in an appearance that is a member
 	unitDepth     int  // of the element that the last chunk is taking in, or 0
-	theme         []byte
+	theme         theme
+	chosen        string // the user's theme
 
 	own, links, targets []uint64 // of that element
 }
@@ -55,13 +57,25 @@ const (
 
 // surveyOf returns a survey that must be closed, even after an error.
 func surveyOf(in *model.Input) (*survey, error) {
-	s := &survey{ids: stash.NewList[uint64](in.Store), wanted: stash.NewTable(in.Store), line: 1}
+	s := &survey{chunks: stash.NewList[chunk](in.Store), ids: stash.NewList[uint64](in.Store), wanted: stash.NewTable(in.Store), line: 1, chosen: in.Theme}
 	err := s.read(in)
+	s.endChunk()
 	s.wanted.Seal()
 	return s, err
 }
 
 func (s *survey) close() {
+	s.chunks.Close()
+	s.forgetIDs()
+}
+
+func (s *survey) endChunk() {
+	if s.last.size > 0 {
+		s.chunks.Add(s.last)
+	}
+}
+
+func (s *survey) forgetIDs() {
 	s.ids.Close()
 	s.wanted.Close()
 }
@@ -160,7 +174,7 @@ func (s *survey) target(link []byte) {
 
 func (s *survey) enterTheme(name []byte) {
 	if s.global && s.unitDepth == 0 {
-		s.theme, s.open = bytes.Clone(name), false
+		s.theme, s.open = themeOf(name, s.chosen), false
 	}
 	if len(s.themes) < maxThemes && !slices.Contains(s.themes, string(name)) {
 		s.themes = append(s.themes, string(name))
@@ -170,16 +184,17 @@ func (s *survey) enterTheme(name []byte) {
 // begin starts an element that goes whole into a chunk.
 func (s *survey) begin() {
 	if !s.open {
-		s.chunks = append(s.chunks, chunk{
+		s.endChunk()
+		s.last = chunk{
 			offset: s.offset + int64(s.At), line: s.lineAt(s.At), from: s.ids.Len(), theme: s.theme, dresses: s.global, features: !s.global,
-		})
+		}
 	}
 	s.unitDepth, s.own, s.links, s.targets = s.depth, s.own[:0], s.links[:0], s.targets[:0]
 }
 
 func (s *survey) enter() {
 	if s.depth++; s.depth == 2 {
-		if s.global, s.theme = string(s.Name) == "appearanceMember", nil; s.global {
+		if s.global, s.theme = string(s.Name) == "appearanceMember", (theme{}); s.global {
 			s.open = false
 		} else {
 			s.begin()
@@ -191,9 +206,7 @@ func (s *survey) enter() {
 			s.begin()
 		}
 	case "TINRelief":
-		if s.unitDepth > 0 {
-			s.chunks[len(s.chunks)-1].terrain = true
-		}
+		s.last.terrain = true
 	case "X3DMaterial":
 		s.dataDepth = s.depth
 	case "ParameterizedTexture", "GeoreferencedTexture":
@@ -225,7 +238,7 @@ func (s *survey) leave() {
 		return
 	}
 	s.ids.Append(s.own)
-	c := &s.chunks[len(s.chunks)-1]
+	c := &s.last
 	c.size, c.to = s.offset+int64(s.Pos)-c.offset, s.ids.Len()
 	s.open, s.unitDepth = c.size < model.JobBytes, 0
 	if len(s.links)+len(s.targets) == 0 {

@@ -26,6 +26,7 @@ type Set struct {
 	Retire func(release func())
 
 	listings listings
+	crowded  bool // while inputs are found: the copies so far have used up the memory for them
 	inputs   []string
 	files    []*File
 	mu       sync.Mutex // jobs may download a model's other files
@@ -39,14 +40,16 @@ type Set struct {
 // Find expands paths, folders, patterns, URLs and "-" for stdin. What cannot be
 // read twice is copied to a temporary file. The set must be closed, even after an error.
 func (s *Set) Find(ctx context.Context, inputs []string, stdin io.Reader) error {
-	seen := map[string]bool{}
+	seen, copied := map[string]bool{}, int64(0)
+	defer func() { s.crowded = false }()
 	for _, input := range inputs {
 		files, err := s.expand(ctx, input, stdin)
 		if err != nil {
 			return err
 		}
 		if input == "-" || isURL(input) {
-			input = files[0].Name
+			input, copied = files[0].Name, copied+files[0].stored
+			s.crowded = copied > spoolInMemory
 		}
 		s.inputs = append(s.inputs, input)
 		for _, f := range files {
@@ -175,10 +178,13 @@ func (s *Set) spool(ctx context.Context, name string, r io.Reader) (*File, error
 		err  error
 	}
 	// A read from a terminal or a pipe cannot be interrupted, so it is left behind instead.
-	results := make(chan result)
+	results, inMemory := make(chan result), int64(spoolInMemory)
+	if s.crowded {
+		inMemory = 0
+	}
 	go func() {
 		var out result
-		out.file, out.temp, out.err = copyOf(name, r, s.TempDir)
+		out.file, out.temp, out.err = copyOf(name, r, inMemory, s.TempDir)
 		select {
 		case results <- out:
 		case <-ctx.Done():
@@ -198,9 +204,9 @@ func (s *Set) spool(ctx context.Context, name string, r io.Reader) (*File, error
 	}
 }
 
-func copyOf(name string, r io.Reader, dir string) (*File, *os.File, error) {
-	start, err := io.ReadAll(io.LimitReader(r, spoolInMemory))
-	if err != nil || len(start) < spoolInMemory {
+func copyOf(name string, r io.Reader, inMemory int64, dir string) (*File, *os.File, error) {
+	start, err := io.ReadAll(io.LimitReader(r, inMemory))
+	if err != nil || int64(len(start)) < inMemory {
 		return Memory(name, start), nil, err
 	}
 	temp, err := os.CreateTemp(dir, "citylod-input-")
