@@ -66,7 +66,7 @@ func (c *card) panel(more string) hud.Panel {
 	if shown := c.attributes[c.scrolled:]; len(shown) > 0 {
 		rows = append(append(rows, hud.Row{Kind: hud.Rule}), shown[:min(len(shown), mostRows)]...)
 	}
-	return hud.Panel{Anchor: hud.TopRight, MinWidth: 220, MaxWidth: 380, Rows: rows, More: more}
+	return hud.Panel{Anchor: hud.TopRight, MinWidth: 220, MaxWidth: 410, Rows: rows, More: more}
 }
 
 // text returns the selection as a line of JSON with no control character in it.

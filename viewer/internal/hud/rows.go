@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 )
 
 // A block is a row that has been measured. Paint is given its place, at the panel's full width.
@@ -23,15 +24,30 @@ func (s *Screen) label(r *Row, width int) paragraph {
 	if r.Kind == Key {
 		return s.text.set(r.Label, s.style(regular, 12, bright, 1), width)
 	}
-	return s.text.set(r.Label, s.style(regular, 13, dim, 3), width)
+	return s.text.set(breakable.Replace(r.Label), s.style(regular, 13, dim, 3), width)
+}
+
+// breakable lets a name wrap between its parts.
+var breakable = strings.NewReplacer(".", ".\u200b", "_", "_\u200b")
+
+// labelWidth gives labels the room that most values leave, within limits.
+func (s *Screen) labelWidth(rows []Row, width int) int {
+	values := []int{0}
+	for i := range rows {
+		if rows[i].Kind == Pair {
+			values = append(values, s.text.set(rows[i].Text, s.style(regular, 13, bright, 1), width).width)
+		}
+	}
+	slices.Sort(values)
+	return min(max(width-values[len(values)*4/5]-s.px(16), width*45/100), width*3/4)
 }
 
 // blocks measures rows for a panel that is at most width wide inside.
 func (s *Screen) blocks(rows []Row, width int) []block {
-	labels, column := make([]paragraph, len(rows)), 0
+	labels, widest, column := make([]paragraph, len(rows)), s.labelWidth(rows, width), 0
 	for i := range rows {
 		if r := &rows[i]; r.Kind == Pair || r.Kind == Key {
-			labels[i] = s.label(r, width*45/100)
+			labels[i] = s.label(r, widest)
 			column = max(column, labels[i].width+s.px(map[Kind]float64{Pair: 14, Key: 26}[r.Kind]))
 		}
 	}
