@@ -51,6 +51,7 @@ func (o *Options) room(share int64) spill.Room {
 
 // workers returns how many fit in the memory.
 func (o *Options) workers(painted bool) int {
+	const besides = 64 << 20
 	n, each := o.Workers, int64(96<<20)
 	if n <= 0 {
 		n = runtime.GOMAXPROCS(0)
@@ -59,7 +60,7 @@ func (o *Options) workers(painted bool) int {
 		each *= 2
 	}
 	if o.Memory > 0 {
-		n = min(n, int(max(o.Memory/each, 1)))
+		n = min(n, int(max((o.Memory-besides)/each, 1)))
 	}
 	return n
 }

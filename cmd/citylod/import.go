@@ -71,7 +71,7 @@ func newImportCommand() *cobra.Command {
 }
 
 // leastMemory is what the program and one worker need.
-const leastMemory = 128 << 20
+const leastMemory = 192 << 20
 
 // prepare connects an import to the terminal, and sets the garbage collector up for it until finish is called.
 func (f *importFlags) prepare(cmd *cobra.Command, o *importer.ImportOptions) (finish func()) {
@@ -86,7 +86,7 @@ func (f *importFlags) prepare(cmd *cobra.Command, o *importer.ImportOptions) (fi
 			fmt.Fprintf(cmd.ErrOrStderr(), "warning: an import may need %d MiB, whatever --memory says\n", leastMemory>>20)
 		}
 		// The program's own pages, and what C libraries allocate, lie outside Go's limit.
-		const outside = 32 << 20
+		const outside = 48 << 20
 		debug.SetMemoryLimit(max(int64(f.memory), leastMemory) - outside)
 	}
 	return func() {

@@ -207,23 +207,37 @@ func (g *Gauge) record(d, slack float64) {
 	}
 }
 
-// Probes returns the probes for coarser levels. Of the extreme ones it keeps the
-// highest in each cube of about the present error's size.
+// mostExtremes bounds the extreme probes that a mesh hands on. A smooth surface of
+// any size would otherwise keep all its vertices, since its error stays small.
+const mostExtremes = 40_000
+
+// Probes returns the probes for coarser levels. Of the extreme ones it keeps the highest
+// in each cube of about the present error's size, and if those are too many, the farthest in larger cubes.
 func (g *Gauge) Probes() Probes {
-	p := g.probes
-	perCell := 1 / max(2*g.error, 1)
+	p, side := g.probes, max(2*g.error, 1)
+	p.extreme = thinned(p.extreme, side, func(a, b *Probe) bool { return a.at[2] > b.at[2] })
+	for len(p.extreme) > mostExtremes {
+		side *= 2
+		p.extreme = thinned(p.extreme, side, func(a, b *Probe) bool { return a.distance > b.distance })
+	}
+	return p
+}
+
+// thinned returns the best probe in each cube.
+func thinned(probes []Probe, side float64, better func(a, b *Probe) bool) []Probe {
+	perCell := 1 / side
 	var cells topo.Welder
-	cells.Reset(len(p.extreme))
-	kept := make([]Probe, 0, len(p.extreme)/2)
-	for _, probe := range p.extreme {
+	cells.Reset(len(probes))
+	kept := make([]Probe, 0, len(probes)/2)
+	for k := range probes {
+		probe := &probes[k]
 		c := vec.OfGrid(probe.at).Scale(perCell)
 		cell := shading.Point{int32(math.Floor(c.X)), int32(math.Floor(c.Y)), int32(math.Floor(c.Z))}
 		if i := cells.Index(cell); int(i) == len(kept) {
-			kept = append(kept, probe)
-		} else if probe.at[2] > kept[i].at[2] {
-			kept[i] = probe
+			kept = append(kept, *probe)
+		} else if better(probe, &kept[i]) {
+			kept[i] = *probe
 		}
 	}
-	p.extreme = kept
-	return p
+	return kept
 }
