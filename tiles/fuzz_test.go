@@ -75,7 +75,7 @@ func FuzzParsePage(f *testing.F) {
 
 func FuzzParseUpkeep(f *testing.F) {
 	_, a := sampleArchive(f)
-	data, _ := a.Read(a.upkeep)
+	data, _ := a.Read(a.Upkeep)
 	plain, _ := upkeepDecoder().DecodeAll(data, nil)
 	f.Add(plain, a.Tiles)
 	f.Fuzz(func(t *testing.T, data []byte, tiles int) {
