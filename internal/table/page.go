@@ -92,6 +92,9 @@ func (p *page) encode() (map[Key][]byte, error) {
 	for i, k := range p.keys() {
 		var out encoder
 		c := p.columns[k]
+		if k == ParentKey {
+			c = p.storedParents()
+		}
 		bytes := c.decodedBytes()
 		if i < ownColumns {
 			out.column(c)

@@ -17,6 +17,8 @@ type stored struct {
 func (d *directory) chunksOf(page int, keys []Key) (list []stored) {
 	if keys == nil {
 		keys = slices.Sorted(maps.Keys(d.columns))
+	} else if slices.Contains(keys, ParentKey) && !slices.Contains(keys, IDKey) {
+		keys = append(slices.Clip(keys), IDKey)
 	}
 	for _, k := range keys {
 		c, found := d.chunk(k, page)
@@ -83,6 +85,9 @@ func (t *Table) scan(read Read, pages []int, keys []Key, visit func(n int, p *pa
 					return err
 				}
 				chunks[list[0].key] = data[0]
+			}
+			if err := p.restoreParents(n); err != nil {
+				return err
 			}
 			if err := visit(n, p, chunks); err != nil {
 				return err

@@ -99,6 +99,9 @@ func randomEntry(r *rand.Rand, i int) Entry {
 	e := Entry{Record{ID: fmt.Sprintf("id\xff%07d-0", i)}, Box{[2]float64{x, y}, [2]float64{x + 20*r.ExpFloat64(), y + 5}}}
 	if r.IntN(9) > 0 {
 		e.Type, e.Parent, e.Attributes = "Part", fmt.Sprint("parent", i/3), []byte(" {"+strings.Join(parts, ",\n")+"} ")
+		if i%5 == 0 {
+			e.Parent = e.ID[:len(e.ID)-2]
+		}
 	}
 	return e
 }
