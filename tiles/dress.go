@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	// triangleTexels is how many texels weigh as much as a triangle in sizing a leaf.
-	triangleTexels = 50
+	// triangleTexels is how many texels weigh as much as a triangle in sizing a leaf. An atlas
+	// is resident whole, however little of it shows, so small ones make a budget go much further.
+	triangleTexels = 16
 	// maxArrays and maxName bound the arrays of a feature or a tile.
 	maxArrays = 64
 	maxName   = 255

@@ -260,7 +260,7 @@ func TestTexturedCitiesAreRepeatableAndLeavesAreSizedByTexels(t *testing.T) {
 	}
 	for _, tile := range allTiles(t, a) {
 		for _, l := range tile.Levels {
-			if x := l.Texture; x != nil && x.Width*x.Height > 4*2000*50 {
+			if x := l.Texture; x != nil && x.Width*x.Height > 400_000 {
 				t.Errorf("a tile has an atlas of %d by %d", x.Width, x.Height)
 			}
 		}

@@ -15,7 +15,7 @@ const (
 	cutTriangles = 256
 	// wholeTexels and cutTexels are the same for textures, as weights.
 	wholeTexels = 2200 * 2200 / triangleTexels
-	cutTexels   = 400 * 400 / triangleTexels
+	cutTexels   = 256 * 256 / triangleTexels
 	// wholeM is the widest that terrain, or a feature of several pieces, may be and stay whole.
 	wholeM = 250
 )
