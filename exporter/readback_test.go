@@ -20,11 +20,13 @@ import (
 type inventory struct {
 	faces      map[string]map[face]int
 	attributes map[string]map[string]json.RawMessage
+	labels     map[string][]string // the type, the parent and the names of the arrays
 }
 
 func (v *inventory) add(f *tiles.Feature) error {
 	if v.faces == nil {
 		v.faces, v.attributes = map[string]map[face]int{}, map[string]map[string]json.RawMessage{}
+		v.labels = map[string][]string{}
 	}
 	if v.faces[f.ID] == nil {
 		v.faces[f.ID] = map[face]int{}
@@ -33,6 +35,13 @@ func (v *inventory) add(f *tiles.Feature) error {
 		at := func(k int) [3]float64 { return round(vec.Of(f.Positions[t[k]]).Scale(1000)).Array() }
 		v.faces[f.ID][newFace(materialName(f.Materials[i]), at(0), at(1), at(2))]++
 	}
+	v.labels[f.ID] = []string{f.Type, f.Parent}
+	for _, a := range f.Arrays {
+		if slices.ContainsFunc(a.Values, func(x float32) bool { return x > 0 }) {
+			v.labels[f.ID] = append(v.labels[f.ID], a.Name)
+		}
+	}
+	slices.Sort(v.labels[f.ID])
 	attributes := map[string]json.RawMessage{}
 	v.attributes[f.ID] = attributes
 	if len(f.Attributes) == 0 {
@@ -62,7 +71,10 @@ func TestImporterReadsGLBBackExactly(t *testing.T) {
 			if !maps.Equal(got.faces[id], faces) {
 				t.Fatalf("compress %v: the %d faces of %s came back as %d others", compress, len(faces), id, len(got.faces[id]))
 			}
-			for _, name := range []string{"function", "yearOfConstruction", "measuredHeight", "tilt"} {
+			if !slices.Equal(got.labels[id], want.labels[id]) {
+				t.Fatalf("%s has %q, want %q", id, got.labels[id], want.labels[id])
+			}
+			for _, name := range []string{"function", "yearOfConstruction", "measuredHeight", "tilt", "höhe m", "id"} {
 				if !slices.Equal(got.attributes[id][name], want.attributes[id][name]) {
 					t.Fatalf("%s has %s = %s, want %s", id, name, got.attributes[id][name], want.attributes[id][name])
 				}

@@ -37,10 +37,10 @@ tar -C "$work" --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$SOURCE
 package() {
 	local root=$work/debian/citylod architecture libraries
 	lay_out "$root/usr"
+	mkdir "$root/DEBIAN"
 	architecture=$(dpkg --print-architecture)
 	touch "$work/debian/control" # dpkg-shlibdeps looks for it
 	libraries=$(cd "$work" && dpkg-shlibdeps --warnings=0 -O "$root/usr/bin/citylod")
-	mkdir "$root/DEBIAN"
 	# The Vulkan loader and GLFW's X11 extensions are opened at run time, so shlibdeps does not see them.
 	cat >"$root/DEBIAN/control" <<-END
 		Package: citylod
