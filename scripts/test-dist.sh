@@ -25,6 +25,8 @@ trap '"${as_root[@]}" dpkg --purge citylod >/dev/null; rm -rf "$home"' EXIT
 cd "$home"
 "${as_root[@]}" dpkg --install "$(built '\.deb$')" >/dev/null
 
+/usr/bin/citylod demo --headless -o as-usual.png
+
 # An empty home has no driver of ours in its cache, so the system's own draws.
 fresh() { env -i HOME="$home" PATH=/usr/bin:/bin "$@"; }
 fresh citylod --version
