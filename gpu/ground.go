@@ -15,6 +15,7 @@ import (
 // plane lies at the feet of what is near the eye.
 const (
 	footingCellM    = 40 // wide enough to hold a wall's foot, and not only roofs
+	doubtfulM       = 8  // a footing this far above the usual counts half
 	maxFootingCells = 8  // along each side of a mesh
 )
 
@@ -66,7 +67,7 @@ func (s *shot) meanFooting(usual float64) float64 {
 		}
 		for _, point := range f.points {
 			p := origin.Add(vec.OfGrid(point).Scale(in.Grid))
-			squared, above := p.Dot(p)+footingCellM*footingCellM, max(p.Z-usual, 0)
+			squared, above := p.Dot(p)+footingCellM*footingCellM, max(p.Z-usual, 0)/doubtfulM
 			weight := area / (squared * squared * squared * (1 + above*above))
 			sum, weights = sum+weight*p.Z, weights+weight
 		}
