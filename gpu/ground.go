@@ -42,7 +42,8 @@ func footingsOf(in *Instance) *footings {
 		}
 	}
 	f.points = slices.DeleteFunc(f.points, func(p shading.Point) bool { return p == none })
-	f.areaM2 = max(math.Pow(in.Grid/perUnit, 2), 1)
+	cellM := max(in.Grid/perUnit, 1)
+	f.areaM2 = cellM * cellM
 	return f
 }
 
