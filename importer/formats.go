@@ -58,7 +58,7 @@ var (
 // detect tells a file's format by its content. It returns nil for a file that is
 // not a model, which is an error if the user named it.
 func detect(f *source.File) (*format, error) {
-	head, err := f.Head(16)
+	head, err := f.Head()
 	if err != nil {
 		return nil, err
 	}

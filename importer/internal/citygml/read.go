@@ -35,6 +35,9 @@ func Read(in *model.Input) error {
 	if s.forgetIDs(); err != nil {
 		return err
 	}
+	if s.textured && len(s.themes) == 0 {
+		s.themes = []string{""}
+	}
 	if themes := s.themes; len(themes) > 0 {
 		in.Tell(func(sink model.Sink) { in.Offer(sink, "the file", themes) })
 	}

@@ -1,6 +1,7 @@
 package cityjson
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 
@@ -27,6 +28,10 @@ func (v values) at(i int) values {
 func parseValues(s *jsonscan.Scanner) (v values) {
 	switch c := s.Peek(); {
 	case c == '[':
+		// The commas up to the next bracket say how long a list of numbers is.
+		if rest := s.Data[s.Pos+1:]; len(rest) > 0 && rest[0] != '[' {
+			v.list = make([]values, 0, 1+bytes.Count(rest[:max(0, bytes.IndexAny(rest, "[]"))], []byte{','}))
+		}
 		for s.Open('['); s.More(']'); {
 			v.list = append(v.list, parseValues(s))
 		}

@@ -3,6 +3,8 @@ package footprint
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/paulmach/osm"
 	"github.com/paulmach/osm/osmgeojson"
@@ -30,7 +32,7 @@ func readOSM(in *model.Input, o Options, each pass) error {
 	var found parts
 	total := 0
 	for b := range x.buildings {
-		if total++; b.tagSet().isPart() {
+		if total++; slices.ContainsFunc(b.tags, mentionsPart) && b.tagSet().isPart() {
 			found.add(x.outline(b).shape)
 		}
 		if err := in.Context.Err(); err != nil {
@@ -78,6 +80,10 @@ func (x *extract) buildings(yield func(building) bool) {
 			return
 		}
 	}
+}
+
+func mentionsPart(tag osm.Tag) bool {
+	return strings.Contains(strings.ToLower(tag.Key), "part") || strings.Contains(strings.ToLower(tag.Value), "part")
 }
 
 func (b building) tagSet() tags {

@@ -90,7 +90,7 @@ func readHeader(lines *model.Lines) (h header, err error) {
 				_, name := model.Word(rest)
 				h.images = append(h.images, strings.Trim(string(name), `"`))
 			}
-			ok = true
+			ok = !strings.Contains(words[0], "property") // to pass over a damaged one would shift every value
 		}
 		if !ok {
 			return h, fmt.Errorf("line %d: %.60q is not a valid line of a PLY header", lines.Number, line)

@@ -35,9 +35,10 @@ func (s *style) settle(columns []column, separator rune, o Options) error {
 		c := &columns[i]
 		c.decide()
 		for way := range marks {
-			if c.kind == numeric {
+			switch c.kind {
+			case numeric:
 				marks[way] = cmp.Or(marks[way], c.marks[way])
-			} else if c.kind == dated {
+			case dated:
 				orders[way] = cmp.Or(orders[way], c.orders[way])
 			}
 		}

@@ -49,7 +49,8 @@ type File struct {
 	Skipped int
 
 	raw    func() (io.ReadCloser, error)
-	stored int64 // its size where it is kept
+	stored int64  // its size where it is kept
+	head   []byte // once it has been read
 	tree   tree
 	path   string // in tree, with slashes
 	read   *meter // or nil
@@ -208,14 +209,20 @@ func (f *File) Bytes() ([]byte, error) {
 	return data, errors.Join(err, r.Close())
 }
 
-// Head returns up to n bytes from the start of the file's content.
-func (f *File) Head(n int) ([]byte, error) {
+// Head returns up to 16 bytes from the start of the file's content. It is not goroutine safe.
+func (f *File) Head() ([]byte, error) {
+	if f.head != nil {
+		return f.head, nil
+	}
 	r, err := f.Open()
 	if err != nil {
 		return nil, err
 	}
-	head, err := io.ReadAll(io.LimitReader(r, int64(n)))
-	return head, errors.Join(err, r.Close())
+	head, err := io.ReadAll(io.LimitReader(r, 16))
+	if err = errors.Join(err, r.Close()); err == nil {
+		f.head = bytes.Clone(head)
+	}
+	return head, err
 }
 
 type reader struct {

@@ -135,8 +135,8 @@ func (s *Set) walk(ctx context.Context, f *File, visit func(*File) error) error 
 	if err := ctx.Err(); err != nil {
 		return context.Cause(ctx)
 	}
-	head, err := f.Head(4)
-	if err == nil && (string(head) == "PK\x03\x04" || string(head) == "PK\x05\x06") {
+	head, err := f.Head()
+	if err == nil && (bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("PK\x05\x06"))) {
 		return s.walkZip(ctx, f, visit)
 	}
 	if err == nil {
