@@ -2,8 +2,6 @@
 
 LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
-# With what they import, these are all the packages that need no cgo.
-PURE := ./cmd/citylod ./meshlets ./streaming/...
 CLIENTS := exporter/testdata/clients
 
 .PHONY: dist test-dist build demo test lint fuzz bench bench-scale slurm-test bench-textures clean
@@ -23,9 +21,6 @@ lint: setup-test $(LINT)
 	shellcheck scripts/*.sh .ci/run
 	go vet -tags bench ./...
 	CGO_ENABLED=0 go vet ./cmd/citylod
-	for system in windows/amd64 darwin/arm64; do \
-		GOOS=$${system%/*} GOARCH=$${system#*/} CGO_ENABLED=0 go build -gcflags='all=-N -l -dwarf=false' $(PURE) || exit; \
-	done
 	$(LINT) run --build-tags bench
 
 fuzz: setup-build
@@ -50,6 +45,8 @@ dist: setup-dist
 
 test-dist: dist
 	scripts/test-dist.sh
+	GOOS=windows GOARCH=amd64 CGO_ENABLED=0 go build ./cmd/citylod ./meshlets ./streaming/...
+	GOOS=darwin GOARCH=arm64 CGO_ENABLED=0 go build ./cmd/citylod ./meshlets ./streaming/...
 
 clean:
 	rm -rf bin dist $(CLIENTS)/node_modules bench/node_modules citylod-demo.png
