@@ -178,7 +178,7 @@ func (s *Steps) listed() []*source.File {
 func (s *Steps) replan(shared bool) error {
 	var old plan
 	var frame footing
-	valid := s.load(planName, "plan", &old) == nil && s.load(frameName, "plan", &frame) == nil &&
+	valid := s.load(planName, "plan", &old) == nil && s.load(frameName, "plan", &frame) == nil && !s.folder.Has(resultName) &&
 		old.Program == s.plan.Program && bytes.Equal(old.Given, s.plan.Given) && old.Sheet == s.plan.Sheet
 	keep, all := map[string]bool{}, len(old.Units) == len(s.plan.Units)
 	for i, u := range s.plan.Units {

@@ -86,8 +86,11 @@ type pass struct {
 	found *footing
 }
 
-// readFiles reads a unit in the frame that earlier ones have settled, if they have.
-func (s *Steps) readFiles(ctx context.Context, o Options, files []*source.File, i int, frame *footing, visit func(*result) error) (*pass, error) {
+// readFiles adds a unit to a builder, in the frame that earlier ones have settled, if they have.
+// It tells follow of each feature and whether that was added, and stops if it returns false.
+func (s *Steps) readFiles(ctx context.Context, o Options, files []*source.File, i int, frame *footing,
+	b *tiles.Builder, follow func(r *result, added bool) bool,
+) (*pass, error) {
 	if err := s.openRows(ctx); err != nil {
 		return nil, err
 	}
@@ -96,9 +99,12 @@ func (s *Steps) readFiles(ctx context.Context, o Options, files []*source.File, 
 		if s.options.Flat {
 			f.Normals = nil
 		}
-		err := visit(p.current)
-		if frame == nil && p.found == nil && (err == nil || errors.Is(err, errFound)) {
-			p.found = &footing{Unit: i, Origin: f.Positions[f.Triangles[0][0]], Seed: p.placer.seed(), UpFolder: filepath.Dir(p.current.from.name)}
+		err := b.Add(f)
+		if frame == nil && p.found == nil && err == nil {
+			p.found = &footing{Unit: i, Origin: b.Origin(), Seed: p.placer.seed(), UpFolder: filepath.Dir(p.current.from.name)}
+		}
+		if !follow(p.current, err == nil) {
+			return errFound
 		}
 		return err
 	})
@@ -128,12 +134,7 @@ func (s *Steps) settle(ctx context.Context) error {
 	files := s.listed()
 	for i := range s.plan.Units {
 		trial := tiles.NewBuilder(s.options.build())
-		p, err := s.readFiles(ctx, s.options.Options, files, i, nil, func(r *result) error {
-			if err := trial.Add(&r.Feature); err != nil {
-				return err
-			}
-			return errFound
-		})
+		p, err := s.readFiles(ctx, s.options.Options, files, i, nil, trial, func(_ *result, added bool) bool { return !added })
 		if errors.Is(err, errFound) {
 			return s.save(frameName, p.found)
 		} else if err != nil {
@@ -166,11 +167,7 @@ func (s *Steps) readUnit(ctx context.Context, o Options, files []*source.File, i
 	defer log.close()
 	var p *pass
 	err := s.work().Batch(i, origin, func(b *tiles.Builder) (err error) {
-		p, err = s.readFiles(ctx, o, files, i, frame, func(r *result) error {
-			err := b.Add(&r.Feature)
-			log.note(r, err == nil)
-			return err
-		})
+		p, err = s.readFiles(ctx, o, files, i, frame, b, func(r *result, added bool) bool { log.note(r, added); return true })
 		return err
 	})
 	if err == nil && p.found != nil {

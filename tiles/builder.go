@@ -127,6 +127,9 @@ func (b *Builder) Add(f *Feature) error {
 	return cmp.Or(b.err(), err)
 }
 
+// Origin returns the point that positions are rounded from, which the first feature decides.
+func (b *Builder) Origin() [3]float64 { return b.origin.Array() }
+
 var errUsedUp = errors.New("a builder writes only once")
 
 // admit checks a feature, and returns it as one part. If it succeeds, the lattice has room for that.

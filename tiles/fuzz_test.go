@@ -8,6 +8,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"citylod/internal/squeeze"
 	"citylod/shading"
 )
 
@@ -76,7 +77,7 @@ func FuzzParsePage(f *testing.F) {
 func FuzzParseUpkeep(f *testing.F) {
 	_, a := sampleArchive(f)
 	data, _ := a.Read(a.Upkeep)
-	plain, _ := upkeepDecoder().DecodeAll(data, nil)
+	plain, _ := squeeze.Unpack(data, maxChunk)
 	f.Add(plain, a.Tiles)
 	f.Fuzz(func(t *testing.T, data []byte, tiles int) {
 		u := parseUpkeep(data, tiles)

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
-	"github.com/klauspost/compress/zstd"
-
+	"citylod/internal/squeeze"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -107,18 +105,6 @@ func (n *notes) sheetsOf(m *shading.Mesh) []bool {
 
 func (n *notes) hasSheets() bool { return len(n.sheets)+len(n.mixed) > 0 }
 
-// Neither constructor fails with these options.
-var (
-	upkeepEncoder = sync.OnceValue(func() *zstd.Encoder {
-		e, _ := zstd.NewWriter(nil, zstd.WithEncoderCRC(false), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20))
-		return e
-	})
-	upkeepDecoder = sync.OnceValue(func() *zstd.Decoder {
-		d, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxChunk), zstd.WithDecoderConcurrency(1))
-		return d
-	})
-)
-
 func (a *assembly) upkeep() []byte {
 	var w fields
 	w.putBytes(a.recipe)
@@ -126,7 +112,7 @@ func (a *assembly) upkeep() []byte {
 	w.putFixed(8, math.Float64bits(a.options.CreaseDeg))
 	w.putUnsigned(uint64(a.leafTriangles))
 	a.rootTile.each(func(b *built) { w.putNotes(&b.notes) })
-	return upkeepEncoder().EncodeAll(w.data, nil)
+	return squeeze.Pack(w.data)
 }
 
 func (w *fields) putNotes(n *notes) {
@@ -188,7 +174,7 @@ func (a *Archive) readUpkeep() (*upkeep, error) {
 	if err != nil {
 		return nil, err
 	}
-	plain, err := upkeepDecoder().DecodeAll(data, nil)
+	plain, err := squeeze.Unpack(data, maxChunk)
 	u := parseUpkeep(plain, a.Tiles)
 	if err != nil || u == nil || !slices.Contains([]float64{1, 2, 5, 10}, math.Round(a.Grid/u.step*1e6)/1e6) {
 		return nil, fmt.Errorf("%w: its notes for updates, at offset %d, are malformed", ErrCorrupt, a.Upkeep.Offset)

@@ -19,7 +19,7 @@ type Work struct {
 }
 
 // Batch stores the features that fill adds, as the batch with the given number. Every
-// batch that has any needs the same origin; nil takes the first corner of its first feature.
+// batch that has any needs the same origin; nil leaves it to the first feature.
 func (w Work) Batch(number int, origin *[3]float64, fill func(*Builder) error) error {
 	return folder(w.Dir).write(batchName(number), func(out io.Writer) error {
 		b := newBuilder(w.Options, out)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -80,6 +81,10 @@ func (f *importFlags) prepare(cmd *cobra.Command, o *importer.ImportOptions) (fi
 	limit, percent := debug.SetMemoryLimit(-1), debug.SetGCPercent(400) // a build keeps little, and makes much garbage
 	if os.Getenv("GOGC") != "" {
 		debug.SetGCPercent(percent)
+	}
+	if os.Getenv("GOMEMLIMIT") == "" {
+		// More than readers and workers keep without a limit, but not five times as much.
+		debug.SetMemoryLimit(4<<30 + int64(runtime.GOMAXPROCS(0))*leastMemory)
 	}
 	if f.memory > 0 {
 		if f.memory < leastMemory {

@@ -101,18 +101,24 @@ func benchmarkCity(b *testing.B) string {
 	return generatedFile(b, 50_000)
 }
 
-// BenchmarkSteps gives the cost of each step, and then imports the same city with kills.
+// BenchmarkSteps gives the cost of each step.
 func BenchmarkSteps(b *testing.B) {
 	input, dir := benchmarkCity(b), b.TempDir()
 	work, archive := filepath.Join(dir, "work"), filepath.Join(dir, "city.clod")
-	var total time.Duration
 	for _, step := range [][]string{{"plan", input, "-o", archive}, {"read"}, {"split"}, {"build"}, {"merge"}} {
 		_, c := measure[struct{}](b, append([]string{"step", "--work", work, "--memory", "1GiB"}, step...)...)
 		fmt.Printf("%s: %v; %.0f MB in the work folder\n", step[0], c, folderMB(work))
-		total += c.wall
 	}
+	b.ReportMetric(0, "ns/op")
+}
+
+// BenchmarkKills imports a city, and then again with kills at random moments.
+func BenchmarkKills(b *testing.B) {
+	input, archive := benchmarkCity(b), filepath.Join(b.TempDir(), "city.clod")
+	_, plain := measure[tiles.Info](b, "import", input, "-o", archive)
 	want := contents(b, archive)
-	kills := importWithKills(b, total/3, input, archive)
+	orFatal(b, os.WriteFile(archive, nil, 0o600))
+	kills := importWithKills(b, plain.wall/3, input, archive)
 	if !bytes.Equal(contents(b, archive), want) {
 		b.Error("the import that was killed has other bytes")
 	}

@@ -84,9 +84,14 @@ func (f *Folder) Has(name string) bool {
 // Clear removes the import's files, but for those that keep returns true for.
 func (f *Folder) Clear(keep func(name string) bool) error {
 	entries, err := os.ReadDir(f.Dir)
-	for _, e := range entries {
-		if ours.MatchString(e.Name()) && !keep(e.Name()) {
-			if failed := os.Remove(f.Path(e.Name())); !errors.Is(failed, fs.ErrNotExist) {
+	// The plan vouches for the rest, so it goes first in case of a kill.
+	names := []string{"plan.json"}
+	for _, e := range slices.Backward(entries) {
+		names = append(names, e.Name())
+	}
+	for _, name := range names {
+		if ours.MatchString(name) && !keep(name) {
+			if failed := os.Remove(f.Path(name)); !errors.Is(failed, fs.ErrNotExist) {
 				err = errors.Join(err, failed)
 			}
 		}
