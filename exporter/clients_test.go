@@ -193,9 +193,7 @@ func TestCesiumShowsTextures(t *testing.T) {
 	a := open(t, texturedTown)
 	dir := t.TempDir()
 	must(WriteTileset(t.Context(), a, filepath.Join(dir, "tileset.json"), TilesetOptions{Options: Options{Detail: everything, Compress: true}}))(t)
-	sights := lookInCesium(t, dir,
-		view{towerLon - 0.0015, towerLat, towerSeaLevel + 10, 20, -30, 70},
-		view{towerLon, towerLat, towerSeaLevel, 20, -35, 350})
+	sights := lookInCesium(t, dir, view{towerLon - 0.0015, towerLat, towerSeaLevel + 10, 20, -30, 70})
 	// In plain colours, this view has edges at 2% of its pixels.
 	if _, edges := measure(sights[0].picture); edges < 0.045 {
 		t.Errorf("%.3f of the pixels are edges", edges)

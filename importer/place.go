@@ -9,6 +9,7 @@ import (
 
 	"citylod/importer/internal/crs"
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 	"citylod/internal/vec"
 )
 
@@ -42,7 +43,7 @@ func (p *placer) init(o Options) {
 		} else if o.UnitM > 0 {
 			up = o.UnitM
 		}
-		p.home = crs.Centred(at.Lon, at.Lat)
+		p.home = proj.Centred(at.Lon, at.Lat)
 		p.pose = model.Affine{X: vec.V{X: cos, Y: -sin}, Y: vec.V{X: sin, Y: cos}, Z: vec.V{Z: 1}, Origin: vec.V{Z: at.HeightM / up}}
 	}
 }

@@ -5,7 +5,6 @@ package crs
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 
@@ -49,11 +48,6 @@ func Check(name string) (err error) {
 		_, err = proj.LookUp(name)
 	}
 	return err
-}
-
-// Centred returns a transverse Mercator system whose origin is at a place.
-func Centred(lon, lat float64) string {
-	return fmt.Sprintf("+proj=tmerc +lat_0=%.9g +lon_0=%.10g +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs +type=crs", lat, lon)
 }
 
 // ErrNowhere means that the sample's system has no such place. Another object may do.
@@ -162,7 +156,7 @@ func (f *Frame) settle(p *Placement, s *proj.System, sample *model.Object) (err 
 	case !(math.Abs(lat) <= 90 && math.Abs(lon) <= 360):
 		return ErrNowhere
 	}
-	f.name, f.centred = Centred(math.Round(lon*100)/100, math.Round(lat*100)/100), true
+	f.name, f.centred = proj.Centred(math.Round(lon*100)/100, math.Round(lat*100)/100), true
 	if s.Datum == proj.Ellipsoid { // a third axis tells an export that no geoid is to be added
 		f.name = strings.Replace(f.name, "+units=m", "+units=m +vunits=m", 1)
 	}
