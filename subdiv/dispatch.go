@@ -7,7 +7,7 @@ import "citylod/gpu"
 // groupNodes is the size of a workgroup in atlas.glsl.
 const groupNodes = 64
 
-var facetsKernel, normalsKernel = kernel("facets.comp"), kernel("normals.comp")
+var regularKernel, facetsKernel, normalsKernel = kernel("regular.comp"), kernel("facets.comp"), kernel("normals.comp")
 
 // job is Job in atlas.glsl.
 type job struct {
@@ -55,6 +55,11 @@ func (s *Surface) apply(r Rule, v visit, source, target *stage, refining bool) {
 	j.parameters, j.targetGrids, j.targetArrays = r.parameters, target.at, uint32(target.arrays)
 	if refining {
 		j.refining = 1
+	}
+	if r.kernel == smoothRule.kernel && v.site == inChart && !v.rim && v.level > 1 {
+		j.nodesEach = uint32(facetsOf(v.level - 1))
+		s.dispatch(regularKernel, j, source.buffer, target.buffer)
+		return
 	}
 	for i, name := range r.arrays {
 		j.arrays[i] = s.handles[name]

@@ -107,6 +107,7 @@ const (
 type visit struct {
 	level           uint8
 	site, nodesEach int
+	rim             bool
 	elements        []uint32
 	at              uint32 // where the tables have the elements
 }
@@ -117,7 +118,7 @@ func (p *plan) visits(r region, level uint8, finest bool) []visit {
 	list := []visit{
 		triangles: {level: level, nodesEach: insideNodes(level, false, false)},
 		quads:     {level: level, nodesEach: insideNodes(level, true, false)},
-		rims:      {level: level, nodesEach: insideNodes(level, true, true)},
+		rims:      {level: level, nodesEach: insideNodes(level, true, true), rim: true},
 		sides:     {level: level, nodesEach: 1<<level - 1, site: onSide},
 		vertices:  {level: level, nodesEach: 1, site: atVertex},
 	}
