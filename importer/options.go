@@ -49,7 +49,7 @@ type Options struct {
 	Attributes Attributes
 	// Subdivide has patterns of [path.Match], in which a slash is not special. An object whose
 	// id, or whose parent's, matches one is the cage of a subdivision surface.
-	Subdivide []string
+	Subdivide []string `json:",omitempty"`
 
 	Footprints Footprints
 

@@ -30,6 +30,11 @@ type Drawing struct {
 	levels, wanted []uint8
 	instance       gpu.Instance
 	age            int // updates since it was refined
+
+	// As of the last update.
+	view       View
+	pixelError float64
+	behind     bool
 }
 
 // NewDrawing returns a drawing that has no mesh yet.
@@ -41,26 +46,45 @@ func NewDrawing(r *gpu.Renderer, c *meshlets.Cage) *Drawing {
 // Update returns the instance to draw in the next frame, and its error in pixels. It is called
 // once a frame, and has that frame refine the cage again if the view needs it.
 func (d *Drawing) Update(v View) (in gpu.Instance, pixelError float64, err error) {
-	sight := d.sight(v)
-	if d.levels != nil {
-		// The memory of one refinement is free before the next begins.
-		d.age++
+	if d.age++; d.levels != nil && v == d.view && !d.behind {
+		return d.instance, d.pixelError, nil
+	}
+	if sight := d.sight(v); d.levels != nil {
 		now, best := cage.Slope(d.levels, d.contents.Gauges, sight), cage.Levels(d.wanted, d.contents.Gauges, sight)
-		coarse := now > sight.Slope && (best <= sight.Slope || now > limitedGain*best)
-		if d.age <= gpu.FramesInFlight || !coarse && facetCount(d.levels) <= spareFacets*facetCount(d.wanted) {
-			return d.instance, now * v.pixels(), nil
+		d.behind = now > sight.Slope && (best <= sight.Slope || now > limitedGain*best) || facetCount(d.levels) > spareFacets*facetCount(d.wanted)
+		// The memory of one refinement is free before the next begins.
+		if !d.behind || d.age <= gpu.FramesInFlight {
+			d.view, d.pixelError = v, now*v.pixels()
+			return d.instance, d.pixelError, nil
 		}
 	}
-	v.PixelError *= spareError
-	return d.Settle(v)
+	return d.refine(v, spareError)
 }
+
+// Behind reports whether a later [Drawing.Update] will refine, even with the same view.
+func (d *Drawing) Behind() bool { return d.behind }
 
 // Settle is [Drawing.Update] with levels that depend on this view alone.
 func (d *Drawing) Settle(v View) (in gpu.Instance, pixelError float64, err error) {
-	pixelError = v.pixels() * cage.Levels(d.wanted, d.contents.Gauges, d.sight(v))
-	if slices.Equal(d.wanted, d.levels) {
-		return d.instance, pixelError, nil
+	return d.refine(v, 1)
+}
+
+// refine aims at a share of the view's error.
+func (d *Drawing) refine(v View, share float64) (in gpu.Instance, pixelError float64, err error) {
+	sight := d.sight(v)
+	sight.Slope *= share
+	pixelError = v.pixels() * cage.Levels(d.wanted, d.contents.Gauges, sight)
+	if !slices.Equal(d.wanted, d.levels) {
+		if err := d.generate(); err != nil {
+			return in, 0, err
+		}
 	}
+	d.view, d.pixelError, d.behind = v, pixelError, false
+	return d.instance, pixelError, nil
+}
+
+// generate replaces the mesh by one of the levels wanted.
+func (d *Drawing) generate() error {
 	c, levels := d.contents, slices.Clone(d.wanted)
 	m, grid := layOut(c, levels, d.renderer.Pipeline() == gpu.MeshPipeline)
 	mesh, err := d.renderer.Generate(m, func(compute *gpu.Compute, page *gpu.Buffer, at int) error {
@@ -83,11 +107,11 @@ func (d *Drawing) Settle(v View) (in gpu.Instance, pixelError float64, err error
 		return nil
 	})
 	if err != nil {
-		return in, 0, err
+		return err
 	}
 	d.Close()
 	d.levels, d.age, d.instance = levels, 0, gpu.Instance{Mesh: mesh, Origin: c.Origin.Add(c.Min).Array(), Grid: grid}
-	return d.instance, pixelError, nil
+	return nil
 }
 
 func (d *Drawing) sight(v View) cage.Sight {

@@ -14,7 +14,7 @@ import (
 
 const life = `
 void adjust() {
-  float neighbours = 0.0;
+  float neighbours = border ? get(alive, facet(facets - 1).previous).x : 0.0;
   for (uint k = 0; k < facets; k++) {
     Facet f = facet(k);
     neighbours += get(alive, f.next).x + (f.quad ? get(alive, f.across).x : 0.0);

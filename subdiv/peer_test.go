@@ -13,9 +13,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
-	"citylod/gpu"
 	"citylod/internal/cage"
 	"citylod/internal/testenv"
 	"citylod/internal/vec"
@@ -158,60 +156,4 @@ func sharpVertices(c *shading.Cage) []bool {
 			triangles[v] > 3 && a.Twin[a.First[v]] == cage.None
 	}
 	return sharp
-}
-
-// BenchmarkRefine reports millions of faces a second, from a cage in memory to the last
-// level's positions and faces: ours on the device, and OpenSubdiv's on one core.
-// "shaded" adds the smooth normals; "again" is new positions for the same faces.
-func BenchmarkRefine(b *testing.B) {
-	osd, c := buildPeer(b, "-O3"), must(gpu.NewCompute(gpu.Options{}))
-	defer c.Close()
-	fmt.Println("device:", c.Device().Name)
-	for _, test := range []struct {
-		name   string
-		scheme Scheme
-		shape  shape
-	}{{"catmull-clark", CatmullClark(), shape{quads: true}}, {"loop", Loop(), shape{triangles: 1}}} {
-		test.shape.open, test.shape.sharp = true, true
-		control := randomCage(rand.New(rand.NewPCG(3, 1)), test.shape)
-		for len(control.Ends) < 256 {
-			control = refined(b, control, test.scheme, 1)
-		}
-		control.Arrays = []shading.Array{*control.Array(shading.CreaseArray), *control.Array(shading.CornerArray)}
-		for level := 3; level <= 6; level++ {
-			faces := len(control.Ends) << (2 * level)
-			b.Run(fmt.Sprintf("%s/level=%d/faces=%d", test.name, level, faces), func(b *testing.B) {
-				var whole, shaded, again time.Duration
-				once := func() {
-					start := time.Now()
-					s := must(NewSurface(c, control, test.scheme))
-					defer s.Close()
-					lap := func(total *time.Duration) {
-						check(b, c.Wait())
-						*total, start = *total+time.Since(start), time.Now()
-					}
-					check(b, s.Refine(level))
-					s.connect(s.schedule)
-					lap(&whole)
-					s.smoothNormals(s.schedule)
-					lap(&shaded)
-					s.run(s.schedule)
-					lap(&again)
-				}
-				once() // compiles the kernels
-				whole, shaded, again = 0, 0, 0
-				for b.Loop() {
-					once()
-				}
-				rate := func(seconds float64, unit string) { b.ReportMetric(float64(faces)/seconds/1e6, unit) }
-				runs, next := float64(b.N), osd.run(b, control, test.scheme, level, b.N)
-				b.ReportMetric(0, "ns/op")
-				rate(whole.Seconds()/runs, "M/s")
-				rate((whole+shaded).Seconds()/runs, "M/s-shaded")
-				rate(again.Seconds()/runs, "M/s-again")
-				rate(next(), "osd-M/s")
-				rate(next(), "osd-M/s-again")
-			})
-		}
-	}
 }

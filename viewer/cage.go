@@ -16,6 +16,8 @@ type cages struct {
 	settled streaming.Camera
 	// pixelError is the largest in the last frame.
 	pixelError float64
+	// behind says that some will be refined again, even if the camera stays.
+	behind bool
 }
 
 // begin starts a frame.
@@ -26,7 +28,7 @@ func (c *cages) begin(removed []*streaming.Piece, camera streaming.Camera) {
 		}
 		delete(c.drawings, p)
 	}
-	c.camera, c.pixelError = camera, 0
+	c.camera, c.pixelError, c.behind = camera, 0, false
 }
 
 // add appends the instances of p's cages. They fade and cast shadows as p's own does, which is the last.
@@ -53,7 +55,7 @@ func (c *cages) add(instances []gpu.Instance, r *gpu.Renderer, p *streaming.Piec
 		if in.Cover, in.ShadowOnly, in.Tile, in.ErrorM = own.Cover, own.ShadowOnly, own.Tile, own.ErrorM; p.Visible {
 			c.pixelError = max(c.pixelError, pixelError)
 		}
-		instances = append(instances, in)
+		instances, c.behind = append(instances, in), c.behind || d.Behind()
 	}
 	return instances, nil
 }

@@ -183,7 +183,7 @@ func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time) (FrameS
 func (v *Viewer) prepare(c Camera, frame *streaming.Frame) (FrameStats, error) {
 	stats := FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}
 	err := v.take(frame, v.request(c))
-	stats.Streaming.PixelError = max(stats.Streaming.PixelError, v.cages.pixelError)
+	stats.Streaming.PixelError, stats.Settled = max(stats.Streaming.PixelError, v.cages.pixelError), stats.Settled && !v.cages.behind
 	// The renderer freezes at the last frame that was not frozen.
 	if at := v.options.FrozenAt; err == nil && at != nil && *at != v.culling {
 		v.aim(*at, false)

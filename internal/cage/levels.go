@@ -1,6 +1,11 @@
 package cage
 
-import "citylod/internal/vec"
+import (
+	"math"
+	"sort"
+
+	"citylod/internal/vec"
+)
 
 // Sight is what a viewer asks of a surface. Eye counts from the atlas's origin.
 type Sight struct {
@@ -19,7 +24,7 @@ func (s *Sight) distance(g *Gauge) float64 {
 // Levels fills in the coarsest level for each chart that satisfies s, or all but its Slope,
 // and returns their [Slope].
 func Levels(levels []uint8, gauges []Gauge, s Sight) float64 {
-	for allowed := s.Slope; ; allowed = max(allowed*1.2, 1e-5) {
+	fits := func(allowed float64) bool {
 		facets := 0
 		for chart := range gauges {
 			g := &gauges[chart]
@@ -29,10 +34,13 @@ func Levels(levels []uint8, gauges []Gauge, s Sight) float64 {
 			}
 			levels[chart], facets = uint8(level), facets+1<<(2*level)
 		}
-		if s.Facets == 0 || facets <= max(s.Facets, len(gauges)) {
-			return Slope(levels, gauges, s)
-		}
+		return s.Facets == 0 || facets <= max(s.Facets, len(gauges))
 	}
+	if !fits(s.Slope) {
+		relaxed := func(times int) float64 { return max(s.Slope, 1e-6) * math.Pow(1.2, float64(times)) }
+		fits(relaxed(sort.Search(255, func(times int) bool { return fits(relaxed(times)) })))
+	}
+	return Slope(levels, gauges, s)
 }
 
 // Slope returns the largest error of some levels, for each metre of distance.

@@ -4,13 +4,15 @@
 // lists of vertices (x y z sharpness) and of faces (size, then vertex and crease for each corner).
 // With no timed runs, it prints each level in the same form, and then the last one's limit
 // positions and normals. Otherwise it prints the seconds that a run took, whole and for the
-// positions alone.
+// positions alone, each by the clock and then of CPU time.
 #include <opensubdiv/far/primvarRefiner.h>
 #include <opensubdiv/far/topologyDescriptor.h>
 
 #include <chrono>
 #include <cstdio>
+#include <ctime>
 #include <memory>
+#include <valarray>
 #include <vector>
 
 using namespace OpenSubdiv;
@@ -27,7 +29,11 @@ static double number() {
   return x;
 }
 
-static double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
+using Times = std::valarray<double>;
+
+static Times now() {
+  return {std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(), double(std::clock()) / CLOCKS_PER_SEC};
+}
 
 // Fills points, which starts with the cage's, and returns the last level's.
 static Point* interpolate(const Far::TopologyRefiner& refiner, std::vector<Point>& points) {
@@ -91,9 +97,9 @@ int main() {
   Far::TopologyRefiner::UniformOptions uniform(levels);
   uniform.fullTopologyInLastLevel = runs == 0;
 
-  double whole = 0, positions = 0;
+  Times whole(2), positions(2);
   for (int run = 0; run < runs || run == 0; run++) {
-    const double start = now();
+    const Times start = now();
     std::unique_ptr<Far::TopologyRefiner> refiner(
         Far::TopologyRefinerFactory<Far::TopologyDescriptor>::Create(d, {loop ? Sdc::SCHEME_LOOP : Sdc::SCHEME_CATMARK, rules}));
     if (!refiner) return 1;
@@ -101,9 +107,9 @@ int main() {
     std::vector<Point> points = cage;
     if (runs == 0) return print(*refiner, points), 0;
     interpolate(*refiner, points);
-    const double middle = now();
+    const Times middle = now();
     interpolate(*refiner, points);
     whole += middle - start, positions += now() - middle;
   }
-  printf("%.9g %.9g\n", whole / runs, positions / runs);
+  printf("%.9g %.9g %.9g %.9g\n", whole[0] / runs, whole[1] / runs, positions[0] / runs, positions[1] / runs);
 }
