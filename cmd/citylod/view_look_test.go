@@ -41,7 +41,18 @@ func TestColourByDrawsItsLegendAndAFilterHides(t *testing.T) {
 	}
 }
 
-func TestUtrechtByAge(t *testing.T) {
+func TestAFrozenViewIsCulledForTheOtherCamera(t *testing.T) {
+	archive, near := estate(t), overTheHouses.flags()
+	far := append(pose{roof(5, 5).Add(vec.V{Y: -400, Z: 500}), roof(5, 5)}.flags(), "--size", "160x120", "--pixel-error", "0", "--shade", "normals", "--cull", "frustum")
+	_, want := renderView(t, archive, append(far, near...)...)
+	whole, _ := renderView(t, archive, far...)
+	frozen, got := renderView(t, archive, append(far, "--frozen-at", near[1]+","+near[3])...)
+	if share := testscene.Covered(frozen) / testscene.Covered(whole); got.TrianglesDrawn != want.TrianglesDrawn || share < 0.2 || share > 0.97 {
+		t.Errorf("%d triangles cover %.2f of the city, and the other camera draws %d", got.TrianglesDrawn, share, want.TrianglesDrawn)
+	}
+}
+
+func TestUtrechtCentreByAge(t *testing.T) {
 	needMeshShaders(t)
 	flags := []string{"--cache", t.TempDir(), "--color-by", "yearOfConstruction", "--size", "640x360"}
 	picture, _ := renderView(t, testenv.Data(t, "cities/utrecht-centre.city.json.gz"), flags...)
