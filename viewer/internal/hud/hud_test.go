@@ -73,7 +73,7 @@ func TestOtherScriptsAreShapedInASystemFont(t *testing.T) {
 	glyphs := func(text string) (ids []int, clusters []int) {
 		for _, run := range ts.set(text, style{size: 13, leading: 19, lines: 1}, 500).runs[0] {
 			for _, g := range run.Glyphs {
-				ids, clusters = append(ids, int(g.GlyphID)), append(clusters, g.ClusterIndex)
+				ids, clusters = append(ids, int(g.GlyphID)), append(clusters, g.TextIndex())
 			}
 		}
 		return ids, clusters
