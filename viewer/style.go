@@ -125,7 +125,9 @@ func (v *Viewer) restyle(ctx context.Context, s Style, sh *shader) (err error) {
 
 // adopt changes the client and the renderer, or neither.
 func (v *Viewer) adopt(ctx context.Context, next look, drawn gpu.Style) error {
-	next.content = streaming.Content{Arrays: drawn.Arrays(), Filter: next.style.Filter, NoTextures: v.options.Streaming.NoTextures}
+	// Colours from an array take the place of textures.
+	plain := v.options.Streaming.NoTextures || drawn.ColorBy != nil
+	next.content = streaming.Content{Arrays: drawn.Arrays(), Filter: next.style.Filter, NoTextures: plain}
 	if err := v.client.Show(ctx, next.content); err != nil {
 		return err
 	}

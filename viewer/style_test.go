@@ -14,6 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"citylod/datasets"
 	"citylod/gpu"
 	"citylod/internal/testscene"
 	"citylod/shading"
@@ -60,6 +61,24 @@ func TestMappingsComeAndGoAndOnlyWhatIsReadIsFetched(t *testing.T) {
 	}
 	if record, err := r.Pick(ctx, 160, 90); err != nil || record.ID != "house-15-15" {
 		t.Errorf("picked %+v, %v", record, err)
+	}
+}
+
+func TestTexturesAreNotFetchedWhileAnArrayGivesTheColours(t *testing.T) {
+	archive := testscene.Archive(t, datasets.City{Buildings: 10, Seed: 1, TextureBytes: 2 << 20}.Features(), tiles.Options{})
+	r := newRig(t, archive, func(o *Options) { o.PixelError, o.Style.ColorBy = 0, "type" })
+	textured := func() (n int) {
+		r.picture(r.Settle(t.Context(), r.Overview()))
+		for p := range r.meshes {
+			if p.Meshlets.Atlas != nil {
+				n++
+			}
+		}
+		return n
+	}
+	before := textured()
+	if err := r.SetStyle(t.Context(), Style{}); err != nil || before > 0 || textured() == 0 {
+		t.Errorf("want no textured piece at first, not %d, and some afterwards: %v", before, err)
 	}
 }
 
