@@ -27,8 +27,10 @@ func newCard(s *selection) (c card) {
 	r := &s.record
 	about := r.Type
 	switch n := len(s.features); {
-	case n > 1 || r.ID != s.id:
+	case r.ID != s.id:
 		about = fmt.Sprintf("%s %s, part 1 of %d", r.Type, r.ID, n)
+	case n > 1:
+		about += fmt.Sprintf(", in %d parts", n)
 	case r.Parent != "":
 		about += ", part of " + r.Parent
 	}

@@ -20,7 +20,7 @@ const closeElevation = -42 * degree
 type selection struct {
 	id       string
 	features []uint32
-	record   tiles.Record // of the first
+	record   tiles.Record // the one with that id, or else the first part's
 	card     card
 }
 
@@ -65,8 +65,22 @@ func find(ctx context.Context, client *streaming.Client, id string) (selection, 
 	if err != nil {
 		return selection{}, box{}, err
 	}
-	record, err := client.Feature(ctx, found.Features[0])
-	return selection{id: id, features: found.Features, record: record}, found.Bounds, err
+	// Records lie in pages, so those of an object's parts cost little more than one.
+	const mostRecords = 256
+	s := selection{id: id, features: found.Features}
+	for i, feature := range found.Features[:min(len(found.Features), mostRecords)] {
+		record, err := client.Feature(ctx, feature)
+		if err != nil {
+			return selection{}, box{}, err
+		}
+		if i == 0 || record.ID == id {
+			s.record = record
+		}
+		if record.ID == id {
+			break
+		}
+	}
+	return s, found.Bounds, nil
 }
 
 // framing shows a box with its surroundings.

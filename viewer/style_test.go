@@ -82,6 +82,15 @@ func TestTexturesAreNotFetchedWhileAnArrayGivesTheColours(t *testing.T) {
 	}
 }
 
+func TestFindingAnObjectHighlightsItsPartsAndDescribesItself(t *testing.T) {
+	features := slices.Collect(testscene.Estate(2, [2]float64{}))
+	features[0].Parent, features[1].Parent = "tower", "tower"
+	r := newRig(t, testscene.Archive(t, slices.Values(features), tiles.Options{}), func(*Options) {})
+	if _, err := r.Find(t.Context(), "tower", r.Overview()); err != nil || len(r.selection.features) != 3 || r.selection.record.ID != "tower" {
+		t.Errorf("%+v, %v", r.selection, err)
+	}
+}
+
 func TestANameMayHoldAColon(t *testing.T) {
 	c := catalogue{{Name: "building:levels", Components: 1}, {Name: "wind", Components: 3}, {Name: "wind:x", Components: 1}}
 	for text, want := range map[string]gpu.Source{
