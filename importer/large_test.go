@@ -101,13 +101,14 @@ func largePLY(w io.Writer, n int) {
 func largeTIN(w io.Writer, n int) {
 	fmt.Fprint(w, `<CityModel><cityObjectMember><dem:ReliefFeature gml:id="relief"><gml:name>hills</gml:name>`)
 	for k, count := range []int{2, n} {
-		fmt.Fprintf(w, `<dem:reliefComponent><dem:TINRelief gml:id="tin%d"><dem:lod>1</dem:lod><dem:tin><gml:TriangulatedSurface><gml:trianglePatches>`, k)
+		fmt.Fprintf(w, `<dem:reliefComponent><dem:TINRelief gml:id="tin%d"><dem:lod>1</dem:lod><dem:tin><gml:TriangulatedSurface gml:id="s%[1]d"><gml:trianglePatches>`, k)
 		for i := range count {
 			fmt.Fprintf(w, "\n%80s<gml:Triangle><gml:exterior><gml:LinearRing><gml:posList>%[2]d %[3]d 0 %[4]d %[3]d 0 %[2]d %[5]d 0 %[2]d %[3]d 0"+
 				"</gml:posList></gml:LinearRing></gml:exterior></gml:Triangle>", "", i%1000, i/1000, i%1000+1, i/1000+1)
 		}
 		fmt.Fprint(w, `</gml:trianglePatches></gml:TriangulatedSurface></dem:tin></dem:TINRelief></dem:reliefComponent>`)
 	}
+	fmt.Fprint(w, appearanceGML("appearance", "", "<X3DMaterial><diffuseColor>1 0 0</diffuseColor><target>#s1</target></X3DMaterial>"))
 	fmt.Fprint(w, "</dem:ReliefFeature></cityObjectMember>", cube(1).building("after"), "</CityModel>")
 }
 
@@ -197,6 +198,7 @@ func TestLargeTerrainComesInPieces(t *testing.T) {
 	equal(t, "pieces", c.ids(), "tin0 tin1 tin1 tin1 after")
 	equal(t, "features", c.Features, 3)
 	equal(t, "area", c.area(), 1+n/2+6)
+	equal(t, "red area", c.redArea(), n/2)
 	for i, f := range c.features[:4] {
 		equal(t, "continues", f.Continues, i == 1 || i == 2)
 		equal(t, "attributes", string(f.Attributes), `{"lod":1,"name":"hills"}`)

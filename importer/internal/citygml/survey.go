@@ -246,7 +246,8 @@ func (s *survey) leave() {
 	}
 	slices.Sort(s.own)
 	foreign := func(id uint64) bool { _, found := slices.BinarySearch(s.own, id); return !found }
-	c.dresses = c.dresses || slices.ContainsFunc(s.targets, foreign)
+	inPieces := c.terrain && c.size > wholeBytes // and only one of them has the appearance
+	c.dresses = c.dresses || inPieces && len(s.targets) > 0 || slices.ContainsFunc(s.targets, foreign)
 	for _, id := range s.links {
 		if foreign(id) {
 			s.wanted.Add(id, nil)

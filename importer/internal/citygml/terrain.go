@@ -28,6 +28,7 @@ type splitter struct {
 	open          []opened
 	patchesEnd    int // where the start tag of the latest list of triangles ends
 	afterTriangle bool
+	repeated      int // bytes of context, which must not be most of a piece
 }
 
 // split visits the pieces of a chunk, and says whether the terrain goes on in the next.
@@ -39,7 +40,7 @@ func split(text io.Reader, c chunk, visit func(data []byte, continues bool) erro
 			if err := visit(piece, true); err != nil {
 				return err
 			}
-			s = splitter{Scanner: xmlscan.Scanner{Data: append(context, s.Data[s.At:]...)}}
+			s = splitter{Scanner: xmlscan.Scanner{Data: append(context, s.Data[s.At:]...)}, repeated: len(context)}
 			continue
 		}
 		held, more := len(s.Data), int(min(left, pieceBytes/8))
@@ -66,7 +67,7 @@ func (s *splitter) seekCut() bool {
 		n, triangle := len(s.open), string(s.Name) == "Triangle"
 		inTerrain := n >= 4 && s.open[n-4].name == "TINRelief" // tin, its surface and the list of patches follow
 		switch s.afterTriangle = false; {
-		case kind == xmlscan.Start && triangle && follows && inTerrain && s.At >= pieceBytes:
+		case kind == xmlscan.Start && triangle && follows && inTerrain && s.At >= pieceBytes+2*s.repeated:
 			return true
 		case kind == xmlscan.Start:
 			if s.open = append(s.open, opened{string(s.Name), s.At}); n >= 3 && s.open[n-3].name == "TINRelief" {
