@@ -33,7 +33,7 @@ func (f *lookFlags) register(flags *pflag.FlagSet, o *viewer.Options) {
 	flags.BoolVar(&f.noTextures, "no-textures", false, "draw plain colours, and fetch no image")
 	flags.Var((*effectSet)(&o.Effects), "effects", "all, none, or any of "+gpu.AllEffects.String()+"; +NAME and -NAME change\n"+
 		"the default, which is all on a GPU and none in software")
-	flags.Var(choice[gpu.Shade]{&o.Shade, shades}, "shade", "daylight, or a debug view")
+	flags.Var(choice[gpu.Shade]{&o.Shade, shades}, "shade", "lit, or a debug `VIEW`: "+strings.Join(shades[1:], ", "))
 	flags.BoolVar(&o.Wireframe, "wireframe", false, "draw the triangles' edges")
 	flags.Var(numbers{f.frozenAt[:], "X,Y,Z,X,Y,Z"}, "frozen-at", "choose detail and cull for this other eye and target")
 	flags.Var(choice[viewer.Overlay]{&o.Overlay, []string{"auto", "full", "legend", "none"}}, "overlay", "what is written over the city; auto is full in a window, else legend")
