@@ -23,6 +23,7 @@ func (b *Builder) bound(o *openMeshlet) Meshlet {
 	var m Meshlet
 	box := emptyBox()
 	for _, v := range o.vertices[:o.vertexCount] {
+		v &= indexMask
 		box = box.with(&b.src.Positions[v])
 		if b.morph != nil && b.reach[v] > m.Reach {
 			m.Reach = b.reach[v]

@@ -24,8 +24,7 @@ type openMeshlet struct {
 
 	vertexCount, triangleCount, faceCount int
 
-	vertices [VertexLimit]uint32
-	flags    [VertexLimit]uint32 // what the vertex list has above the index
+	vertices [VertexLimit]uint32 // as the vertex list has them
 	normals  [VertexLimit]shading.Normal
 	// earlier links the places that an NSN vertex takes, one for each of its
 	// normals. Like Builder.places, it counts from one.
@@ -83,22 +82,22 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 			return false
 		}
 	}
-	var sloped uint32
+	flags := rankOf(f.Feature) << 24
 	if n.Z != 1 {
-		sloped = slopedFlag
+		flags |= slopedFlag
 	}
 	indices := o.indices[3*o.triangleCount:][:3]
 	for c, v := range corners {
 		place := b.find(o, v, normals[c])
 		if place == 0 {
 			i, latest := o.vertexCount, &b.places[v][o.facing]
-			o.vertices[i], o.normals[i], o.earlier[i] = v, normals[c], *latest
-			o.flags[i] = rankOf(f.Feature) << 24
+			o.vertices[i], o.normals[i], o.earlier[i] = v|flags, normals[c], *latest
 			o.vertexCount++
 			place = uint8(o.vertexCount)
 			*latest = place
+		} else {
+			o.vertices[place-1] |= flags & slopedFlag
 		}
-		o.flags[place-1] |= sloped
 		indices[c] = uint16(place - 1)
 	}
 	indices[0] |= uint16(o.faceNumber(f)) << 8
@@ -141,9 +140,6 @@ func (b *Builder) close(o *openMeshlet) {
 	counts := uint32(o.vertexCount | o.triangleCount<<8)
 	verticesAt := len(lists)
 	lists = append(lists, o.vertices[:o.vertexCount]...)
-	for i, flags := range o.flags[:o.vertexCount] {
-		lists[verticesAt+i] |= flags
-	}
 	if b.group.smooth() {
 		counts |= smoothFlag
 		for _, n := range o.normals[:o.vertexCount] {
@@ -176,7 +172,7 @@ func (b *Builder) close(o *openMeshlet) {
 		b.out.OneSided++
 	}
 	for _, v := range o.vertices[:o.vertexCount] {
-		b.places[v][o.facing] = 0
+		b.places[v&indexMask][o.facing] = 0
 	}
 	o.vertexCount, o.triangleCount, o.faceCount = 0, 0, 0
 	clear(o.faceByHash[:])
