@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -65,7 +66,8 @@ func Import(ctx context.Context, inputs []string, output string, o ImportOptions
 
 // end removes the work folder, unless the import failed and it holds anything to go on from.
 func (s *Steps) end(failure error) error {
-	if _, hopeless := errors.AsType[finalError](failure); failure != nil && !hopeless && s.folder.Has(readName(0)) {
+	_, hopeless := errors.AsType[finalError](failure)
+	if failure != nil && !hopeless && !isDevice(s.plan.Output) && s.folder.Has(readName(0)) {
 		return s.Close()
 	}
 	return s.Remove()
@@ -95,8 +97,8 @@ func (o *ImportOptions) workFolder(output string) string {
 	if o.Work != "" {
 		return o.Work
 	}
-	if info, err := os.Stat(output); err == nil && !info.Mode().IsRegular() {
-		return filepath.Join(os.TempDir(), fmt.Sprint("citylod-work-", os.Getpid()))
+	if isDevice(output) {
+		return filepath.Join(os.TempDir(), "citylod-work-"+rand.Text())
 	}
 	if resolved, err := filepath.EvalSymlinks(output); err == nil {
 		output = resolved
@@ -106,6 +108,12 @@ func (o *ImportOptions) workFolder(output string) string {
 		name = fmt.Sprintf("%x", xxhash.Sum64String(name))
 	}
 	return filepath.Join(filepath.Dir(output), "."+name+".work")
+}
+
+// isDevice says that an output is a device or a pipe, which has no folder to work in.
+func isDevice(output string) bool {
+	info, err := os.Stat(output)
+	return err == nil && !info.Mode().IsRegular()
 }
 
 // checkOutput finds, before the work, the mistakes that would waste it or destroy an input.

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"citylod/importer/internal/crs"
 	"citylod/internal/atomicfile"
@@ -137,7 +136,7 @@ func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*Update
 	updater.Remove(u.Remove...)
 	result.Info, result.Changes, err = updater.Write(ctx, w, meta)
 	if unknown := result.Changes.Unknown; len(unknown) > 0 && (errors.Is(err, tiles.ErrUnchanged) || err == nil && o.Strict) {
-		err = fmt.Errorf("no feature has the id %s, so it is left as it was", clip(strings.Join(unknown, " or ")))
+		err = fmt.Errorf("no feature has the id %.200q, one of %d unknown, so the archive stays as it was", unknown[0], len(unknown))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", u.name, err)

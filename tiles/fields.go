@@ -58,14 +58,6 @@ func (r *fields) chunkAt(offset int64) Chunk {
 	return c
 }
 
-func (r *fields) chunks() []Chunk {
-	list := make([]Chunk, r.count(maxChunk, 10))
-	for i := range list {
-		list[i] = r.chunkAt(r.offset())
-	}
-	return list
-}
-
 func (w *fields) putUnsigned(v uint64)   { w.data = binary.AppendUvarint(w.data, v) }
 func (w *fields) putSigned(v int64)      { w.data = binary.AppendVarint(w.data, v) }
 func (w *fields) putOffset(offset int64) { w.putSigned(offset - w.base) }
@@ -83,12 +75,4 @@ func (w *fields) putFixed(size int, v uint64) {
 func (w *fields) putChunk(c Chunk) {
 	w.putUnsigned(uint64(c.Size))
 	w.putFixed(8, c.Sum)
-}
-
-func (w *fields) putChunks(list []Chunk) {
-	w.putUnsigned(uint64(len(list)))
-	for _, c := range list {
-		w.putOffset(c.Offset)
-		w.putChunk(c)
-	}
 }

@@ -82,8 +82,8 @@ func BenchmarkTenfold(b *testing.B) {
 		orFatal(b, err)
 		fmt.Printf("  first picture: %d requests, %d bytes\n", client.Stats().Requests, client.Stats().BytesFetched)
 		client.Close()
-		for _, flight := range []string{"dive", "orbit"} {
-			r, _ := measure[profile.Result](b, "profile", url, "--flight", flight, "--frames", "120", "--budget", "256MiB")
+		for _, flight := range [2][]string{nil, {"dive", "orbit"}}[i] {
+			r, _ := measure[profile.Result](b, "profile", url, "--flight", flight, "--frames", "60", "--budget", "256MiB")
 			fmt.Printf("  %s within 256 MiB: peak %.0f MiB, %d holes, median pixel error %.1f, %.1f MB fetched\n",
 				flight, float64(r.PeakResidentBytes)/(1<<20), r.Holes, r.PixelError.P50, float64(r.BytesFetched)/1e6)
 		}

@@ -69,7 +69,7 @@ func newUpdateCommand() *cobra.Command {
 	s.BoolVar(&asJSON, "json", false, "print JSON")
 	importFlagSet(&importFlags{}).VisitAll(func(f *pflag.Flag) {
 		if !slices.Contains([]string{"output", "json", "grid", "crease"}, f.Name) {
-			f.Value = recorder{f.Value, f.Name, &given}
+			f.Value, f.DefValue = recorder{f.Value, f.Name, &given}, ""
 			s.AddFlag(f)
 		}
 	})
@@ -91,6 +91,9 @@ type recorder struct {
 	name  string
 	given *[]setting
 }
+
+// String returns nothing, so that the help names no default: those are the archive's.
+func (recorder) String() string { return "" }
 
 func (r recorder) Set(text string) error {
 	*r.given = append(*r.given, setting{r.name, text})

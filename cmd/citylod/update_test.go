@@ -37,8 +37,8 @@ func TestUpdateReadsChangesAsTheImportDid(t *testing.T) {
 	if other := decodeJSON[importer.UpdateResult](t, "update", archive, house("b", 5.1, 100), "--height-field", "other", "-o", fresh); other.Bounds[1][2] > 7 {
 		t.Errorf("with another field the top is at %g m", other.Bounds[1][2])
 	}
-	fail(t, exitFailure, "no feature has the id c", "update", archive, "--remove", "c")
-	fail(t, exitFailure, "no feature has the id c", "update", archive, "--remove", "a,c", "--strict")
+	fail(t, exitFailure, `no feature has the id "c"`, "update", archive, "--remove", "c")
+	fail(t, exitFailure, `no feature has the id "c"`, "update", archive, "--remove", "a,c", "--strict")
 	fail(t, exitFailure, "every feature", "update", archive, "--remove", "a,b", "--remove", "d")
 	fail(t, exitFailure, "absent.gml", "update", archive, "absent.gml", "--remove", "a")
 	fail(t, exitFailure, "not a citylod archive", "update", ids, "--remove", "a")
