@@ -82,10 +82,8 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 			return false
 		}
 	}
-	flags := rankOf(f.Feature) << 24
-	if n.Z != 1 {
-		flags |= slopedFlag
-	}
+	// The sign of n.Z-1 is the sloped flag. A branch here would be unpredictable.
+	flags := rankOf(f.Feature)<<24 | uint32(math.Float64bits(n.Z-1)>>32)&slopedFlag
 	indices := o.indices[3*o.triangleCount:][:3]
 	for c, v := range corners {
 		place := b.find(o, v, normals[c])
