@@ -102,7 +102,9 @@ func TestDrawingCommandsRejectBrokenArchives(t *testing.T) {
 	unopenable, corruptLater := brokenSources(t)
 	picture := filepath.Join(t.TempDir(), "x.png")
 	for _, source := range append(unopenable, corruptLater) {
-		failsPlainly(t, source, "render", source, "-o", picture, "--size", "64x64", "--pixel-error", "0")
+		if isArchive(source) { // render would import a model or a folder
+			failsPlainly(t, source, "render", source, "-o", picture, "--size", "64x64", "--pixel-error", "0")
+		}
 		failsPlainly(t, source, "profile", source, "--frames", "1", "--size", "64x64", "--pixel-error", "0", "--settle")
 	}
 }

@@ -143,12 +143,12 @@ func (v *viewInputs) archive(cmd *cobra.Command, view *viewFlags, args []string)
 func (v *viewInputs) run(cmd *cobra.Command, inputs []string, archive string, o importer.ImportOptions) (consulted []string, err error) {
 	seen, finish := map[string]bool{}, v.flags.prepare(cmd, &o)
 	o.Watch = func(path string) { seen[path] = true }
-	fmt.Fprintln(cmd.ErrOrStderr(), "Importing. To keep an archive that you can serve, use citylod import.")
 	result, err := importer.Import(cmd.Context(), inputs, archive, o)
 	if finish(); err != nil {
 		return nil, err
 	}
 	debug.FreeOSMemory() // the viewer needs far less than the import did
 	printReport(cmd.ErrOrStderr(), &result.Report)
+	fmt.Fprintln(cmd.ErrOrStderr(), "Imported for viewing. To keep an archive that you can serve, use citylod import.")
 	return slices.Collect(maps.Keys(seen)), nil
 }

@@ -129,11 +129,11 @@ func TestAModelIsImportedOnceUntilAFileOfItsChanges(t *testing.T) {
 			writeFile(t, "wall.mtl", "newmtl paint\nKd "+step.paint+"\n")
 		}
 		got := citylod(t, append(line, strings.Fields("wall.obj "+step.flag)...)...)
-		if got.code != exitOK || strings.Contains(got.stderr, "Importing") != step.imports || count(readPNG(t, "wall.png"), step.channel) < 500 {
+		if got.code != exitOK || strings.Contains(got.stderr, "Imported") != step.imports || count(readPNG(t, "wall.png"), step.channel) < 500 {
 			t.Errorf("step %d: %+v", i, got)
 		}
 	}
-	fail(t, exitFailure, "absent.gml", append(line, "absent.gml")...)
+	failsPlainly(t, "absent.gml", append(line, "absent.gml")...)
 
 	piped := newRenderCommand()
 	piped.SetArgs(append(line[1:], "-"))
