@@ -1,6 +1,8 @@
 package pmesh
 
 import (
+	"unsafe"
+
 	"citylod/internal/entropy"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -35,10 +37,30 @@ func (s *Simplifier) try(c candidate) {
 }
 
 func (s *Simplifier) survivor(v uint32) uint32 {
-	for s.vertices[v].merged {
-		v = s.vertices[v].first
+	// Two steps are nearly always enough, and take no branch.
+	to := s.into[s.into[v]]
+	for s.into[to] != to {
+		to = s.into[to]
 	}
-	return v
+	s.into[v] = to
+	return to
+}
+
+// expect starts loading what the coming candidates will need: the vertices of a far one,
+// and the first triangles of a nearer one. Most of a contraction's time is waiting for memory.
+func (s *Simplifier) expect(coming []candidate) {
+	const near, far = 2, 4
+	if len(coming) > far {
+		a, b := s.into[coming[far].a], s.into[coming[far].b]
+		prefetch(unsafe.Pointer(&s.vertices[a]), unsafe.Pointer(&s.vertices[b]), unsafe.Pointer(&s.positions[a]), unsafe.Pointer(&s.positions[b]))
+	}
+	if len(coming) > near {
+		first := func(v uint32) unsafe.Pointer {
+			return unsafe.Pointer(&s.triangles[min(int(s.vertices[s.into[v]].first>>2), len(s.triangles)-1)])
+		}
+		a, b := first(coming[near].a), first(coming[near].b)
+		prefetch(a, b, a, b)
+	}
 }
 
 // roles says which of a and b is lost (p) and which stays (q), given the offset of
@@ -72,7 +94,7 @@ func (s *Simplifier) contract(a, b uint32, chosen *choice) {
 	}
 
 	// Hand p's corners to q before any triangle goes, so that q counts as bare only if it is.
-	vq.valence, vp.valence, vp.first, vp.merged = vq.valence+vp.valence, 0, q, true
+	vq.valence, vp.valence, s.into[p] = vq.valence+vp.valence, 0, q
 	s.size.vertices[s.section(p)]--
 	for _, d := range s.fan.dying {
 		s.cover -= s.coverOf(d.triangle, d.was)

@@ -23,7 +23,7 @@ const (
 func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	s := &Simplifier{
 		source: m, options: o, positions: slices.Clone(m.Positions),
-		vertices: make([]vertex, len(m.Positions)), triangles: make([]triangle, len(m.Triangles)),
+		vertices: make([]vertex, len(m.Positions)), into: make([]uint32, len(m.Positions)), triangles: make([]triangle, len(m.Triangles)),
 	}
 	s.tolerance, s.fullToQuadric = 1.3, 2.4
 	if o.Hasty {
@@ -32,6 +32,7 @@ func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	s.collapses, s.lost = make([]collapse, 0, len(m.Positions)*3/4), make([]uint32, 0, len(m.Triangles)*3/4)
 	for i, p := range m.Positions {
 		v := &s.vertices[i]
+		s.into[i] = uint32(i)
 		v.witness, v.first, v.pinned = p, none, o.Pinned != nil && o.Pinned[i]
 	}
 	s.size.vertices = [2]uint32{uint32(len(m.VertexNormals)), uint32(len(m.Positions) - len(m.VertexNormals))}

@@ -61,6 +61,7 @@ type Simplifier struct {
 
 	positions []shading.Point
 	vertices  []vertex
+	into      []uint32 // by vertex: one that it has merged into, or itself
 	triangles []triangle
 	hidden    []uint32 // still to be dropped
 	size      counts
@@ -78,11 +79,10 @@ type vertex struct {
 	// witness is the source vertex, among those merged here, that lies farthest from the surface.
 	witness shading.Point
 	// first starts its list of corners, which may hold dead ones; a corner is
-	// triangle << 2 | k. Once it has merged into another vertex, first names that.
+	// triangle << 2 | k.
 	first   uint32
 	valence uint32 // its live corners; 0 once it is gone
 	changed uint32 // the number of contractions when it last changed
-	merged  bool
 	pinned  bool
 	// grounded marks the open edge of a loose mesh, which stays on the ground.
 	grounded bool
@@ -115,6 +115,7 @@ func (s *Simplifier) Reduce(maxCost float64, minTriangles int) {
 		}
 		for i := 0; i < len(batch) && s.Triangles() > minTriangles && !s.Thinned(); i++ {
 			s.queue.taken++
+			s.expect(batch[i:])
 			s.try(batch[i])
 		}
 	}
