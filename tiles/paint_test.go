@@ -2,6 +2,7 @@ package tiles_test
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image"
 	"image/color"
@@ -267,5 +268,30 @@ func TestTexturedCitiesAreRepeatableAndLeavesAreSizedByTexels(t *testing.T) {
 	}
 	if a.Root.Levels[0].Texture == nil || a.GeometryBytes*2 > a.Bytes {
 		t.Errorf("the root has no texture, or geometry takes %d of %d bytes", a.GeometryBytes, a.Bytes)
+	}
+}
+
+func TestATextureThatOnlyHiddenFacesHave(t *testing.T) {
+	picture := tiles.Paint{Image: imageOf(t, pngOf(t, 32, 32, func(u, v float64) vec.V { return vec.V{X: 255 * u, Y: 255 * v} }))}
+	features := generated(datasets.City{Buildings: 30, Seed: 1})
+	for _, f := range features {
+		painted(f, picture, func(p [3]float64) (u, v float64) { return p[0] / 10, p[1] / 10 })
+		for i, v := range f.Triangles {
+			n := vec.Normal(vec.Of(f.Positions[v[0]]), vec.Of(f.Positions[v[1]]), vec.Of(f.Positions[v[2]])).Unit()
+			if f.Type != "Building" || n.Z > -0.99 || f.Positions[v[0]][2] > slices.MinFunc(f.Positions, func(a, b [3]float64) int { return cmp.Compare(a[2], b[2]) })[2] {
+				f.PaintOf[i] = shading.Plain
+			}
+		}
+	}
+	for _, size := range []int{0, 1000} {
+		a, textures := build(t, tiles.Options{TileTriangles: size}, features...), 0
+		for _, tile := range allTiles(t, a) {
+			if tile.Leaf() && tile.Levels[len(tile.Levels)-1].Texture != nil {
+				textures++
+			}
+		}
+		if textures == 0 {
+			t.Errorf("with tiles of %d triangles, full detail has lost the floors' texture", size)
+		}
 	}
 }

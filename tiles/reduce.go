@@ -48,7 +48,7 @@ func newReduction(d *draft) *reduction {
 	if d.truth != nil {
 		r.survey = d.truth.NewSurvey(4)
 	}
-	if d.painted() {
+	if d.skin != nil || d.painted() {
 		r.states = []bake.Level{{Positions: d.mesh.Positions, Triangles: d.mesh.Triangles, Error: r.errors[0]}}
 	}
 	r.look()
