@@ -25,9 +25,6 @@ func outfitted(f *Frame) (carried [][2]int64) {
 
 func TestTexturedFlightsThroughFaultsAndChangesOfContent(t *testing.T) {
 	city, flights := painted(), 200
-	if testing.Short() {
-		flights = 20
-	}
 	contents := []Content{{}, {Arrays: []string{"up", "yearOfConstruction", "z"}}, {Filter: "yearOfConstruction < 1950", NoTextures: true}}
 	var limited, textured int
 	for seed := range uint64(flights) {

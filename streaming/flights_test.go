@@ -44,9 +44,6 @@ func (c *testCity) smallestBudget() int64 {
 
 func TestFlightsThroughFaults(t *testing.T) {
 	city, flights := chosenCity(), 1000
-	if testing.Short() {
-		flights = 100
-	}
 	var limited, requests, retries, cancelled, evictions int64
 	for seed := range uint64(flights) {
 		random := rand.New(rand.NewPCG(seed, 2))
