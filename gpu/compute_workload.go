@@ -30,20 +30,9 @@ func (c *Compute) recording() bool {
 	if c.open != nil || d.err != nil {
 		return d.err == nil
 	}
-	var commands C.VkCommandPool
-	var recorded C.VkCommandBuffer
+	commands, recorded := d.newCommands(C.VK_COMMAND_POOL_CREATE_TRANSIENT_BIT)
 	var descriptors C.VkDescriptorPool
 	var done C.VkFence
-	d.do("creating a command pool", func(*runtime.Pinner) C.VkResult {
-		return C.vkCreateCommandPool(d.handle, &C.VkCommandPoolCreateInfo{
-			sType: C.VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, flags: C.VK_COMMAND_POOL_CREATE_TRANSIENT_BIT, queueFamilyIndex: d.family.index,
-		}, nil, &commands)
-	})
-	d.do("allocating a command buffer", func(*runtime.Pinner) C.VkResult {
-		return C.vkAllocateCommandBuffers(d.handle, &C.VkCommandBufferAllocateInfo{
-			sType: C.VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, commandPool: commands, commandBufferCount: 1,
-		}, &recorded)
-	})
 	d.do("creating a descriptor pool", func(p *runtime.Pinner) C.VkResult {
 		return C.vkCreateDescriptorPool(d.handle, &C.VkDescriptorPoolCreateInfo{
 			sType: C.VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, maxSets: workloadSets,

@@ -41,6 +41,23 @@ type slot struct {
 	stats   Stats
 }
 
+// newCommands returns a command pool, which the caller destroys, and its one buffer.
+func (d *device) newCommands(flags C.VkCommandPoolCreateFlags) (C.VkCommandPool, C.VkCommandBuffer) {
+	var pool C.VkCommandPool
+	var commands C.VkCommandBuffer
+	d.do("creating a command pool", func(*runtime.Pinner) C.VkResult {
+		return C.vkCreateCommandPool(d.handle, &C.VkCommandPoolCreateInfo{
+			sType: C.VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, flags: flags, queueFamilyIndex: d.family.index,
+		}, nil, &pool)
+	})
+	d.do("allocating a command buffer", func(*runtime.Pinner) C.VkResult {
+		return C.vkAllocateCommandBuffers(d.handle, &C.VkCommandBufferAllocateInfo{
+			sType: C.VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, commandPool: pool, commandBufferCount: 1,
+		}, &commands)
+	})
+	return pool, commands
+}
+
 func (d *device) newSlot() *slot {
 	s := &slot{
 		staging:  d.newBuffer(&d.owner, StagingBytes, C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT, forWriting),
@@ -49,16 +66,7 @@ func (d *device) newSlot() *slot {
 	}
 	clear(s.staging.mapped) // takes the page faults now, not in a frame
 	var pool C.VkCommandPool
-	d.do("creating a command pool", func(*runtime.Pinner) C.VkResult {
-		return C.vkCreateCommandPool(d.handle, &C.VkCommandPoolCreateInfo{
-			sType: C.VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, flags: C.VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT, queueFamilyIndex: d.family.index,
-		}, nil, &pool)
-	})
-	d.do("allocating a command buffer", func(*runtime.Pinner) C.VkResult {
-		return C.vkAllocateCommandBuffers(d.handle, &C.VkCommandBufferAllocateInfo{
-			sType: C.VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, commandPool: pool, commandBufferCount: 1,
-		}, &s.commands)
-	})
+	pool, s.commands = d.newCommands(C.VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT)
 	d.do("creating a fence", func(*runtime.Pinner) C.VkResult {
 		return C.vkCreateFence(d.handle, &C.VkFenceCreateInfo{sType: C.VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, nil, &s.done)
 	})

@@ -1,6 +1,7 @@
 package tiles
 
 import (
+	"cmp"
 	"io"
 	"math"
 
@@ -56,10 +57,8 @@ func (j *job) finishAll(group []*reduction) ([]*built, []*handover, error) {
 	}
 	tiles, handovers, errs := make([]*built, len(group)), make([]*handover, len(group)), make([]error, len(group))
 	j.each(len(group), func(i int) { tiles[i], handovers[i], errs[i] = j.finish(group[i], coarsest) })
-	for _, err := range errs {
-		if err != nil {
-			return nil, nil, err
-		}
+	if err := cmp.Or(errs...); err != nil {
+		return nil, nil, err
 	}
 	return tiles, handovers, nil
 }

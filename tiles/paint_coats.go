@@ -49,8 +49,8 @@ func (j *job) parentTexel(group []*reduction) float64 {
 	var area float64
 	for _, r := range group {
 		for t := 0; r.states != nil && t < len(r.weight); t++ {
-			if v, at := r.mesh.Triangles[t], r.mesh.Positions; r.paintedAt(t) {
-				area += vec.Normal(vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]])).Len() / 2
+			if r.paintedAt(t) {
+				area += vec.Area(r.mesh.Positions, r.mesh.Triangles[t])
 			}
 		}
 	}
@@ -61,11 +61,11 @@ func (j *job) parentTexel(group []*reduction) float64 {
 // coats returns a tile's resolutions, finest first. The coarsest has an error of about
 // coarsest, which is infinite for the root.
 func (j *job) coats(r *reduction, coarsest float64) (coats []coat) {
+	if r.states == nil {
+		return nil
+	}
 	if r.skin != nil {
 		coats = []coat{{skin: r.skin}}
-	}
-	if r.states == nil {
-		return coats
 	}
 	if r.skin != nil && len(r.states) == 1 {
 		return thin(coats, coarsest, true)

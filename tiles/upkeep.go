@@ -43,7 +43,7 @@ func notesOf(h *handover, leaf bool) notes {
 	}
 	for i := 0; leaf && i < len(m.Triangles); i++ {
 		v := m.Triangles[i]
-		n.area += vec.Normal(vec.OfGrid(m.Positions[v[0]]), vec.OfGrid(m.Positions[v[1]]), vec.OfGrid(m.Positions[v[2]])).Len() / 2
+		n.area += vec.Area(m.Positions, v)
 	}
 	if !slices.Contains(h.finest.sheet, true) {
 		return n

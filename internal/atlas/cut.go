@@ -154,7 +154,7 @@ func findIslands(m *shading.Mesh, triangles []int32, uvs [][3]shading.UV) (islan
 		}
 		is, v := &islands[number[root]], m.Triangles[t]
 		is.triangles, is.uvArea = append(is.triangles, t), is.uvArea+Area(uvs[t])
-		is.area += vec.Normal(vec.OfGrid(m.Positions[v[0]]), vec.OfGrid(m.Positions[v[1]]), vec.OfGrid(m.Positions[v[2]])).Len() / 2
+		is.area += vec.Area(m.Positions, v)
 		for _, uv := range uvs[t] {
 			for axis, x := range uv {
 				is.lo[axis], is.hi[axis] = min(is.lo[axis], float64(x)), max(is.hi[axis], float64(x))

@@ -14,7 +14,7 @@ func Unpack(m *shading.Mesh) *Skin {
 	areas := make([][2]float64, len(texture.Charts)) // on the surface, and in the chart
 	for t, v := range m.Triangles {
 		if c := texture.ChartOf[t]; c != shading.Plain {
-			areas[c][0] += vec.Normal(vec.OfGrid(m.Positions[v[0]]), vec.OfGrid(m.Positions[v[1]]), vec.OfGrid(m.Positions[v[2]])).Len() / 2
+			areas[c][0] += vec.Area(m.Positions, v)
 			areas[c][1] += Area(texture.UVs[t])
 		}
 	}

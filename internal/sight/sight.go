@@ -72,7 +72,7 @@ func NewTruth(m *shading.Mesh, triangles int, points []shading.Point) (t *Truth,
 		lo, hi = lo.Min(vec.OfGrid(p)), hi.Max(vec.OfGrid(p))
 	}
 	for i, v := range m.Triangles {
-		area += vec.Normal(vec.OfGrid(m.Positions[v[0]]), vec.OfGrid(m.Positions[v[1]]), vec.OfGrid(m.Positions[v[2]])).Len() / 2
+		area += vec.Area(m.Positions, v)
 		t.normals[i] = unitOf(vec.Of(m.Normals(i)[0].Vector()))
 	}
 	// About a quarter of a surface's area shows from any one side.
