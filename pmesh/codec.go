@@ -4,8 +4,8 @@ import (
 	"errors"
 	"sync"
 
-	"citylod/internal/entropy"
 	"citylod/internal/topo"
+	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 

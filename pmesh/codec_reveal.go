@@ -3,7 +3,7 @@ package pmesh
 import (
 	"slices"
 
-	"citylod/internal/entropy"
+	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 

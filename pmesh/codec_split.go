@@ -3,7 +3,7 @@ package pmesh
 import (
 	"errors"
 
-	"citylod/internal/entropy"
+	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 

@@ -3,8 +3,8 @@ package pmesh
 import (
 	"unsafe"
 
-	"citylod/internal/entropy"
 	"citylod/internal/vec"
+	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"citylod/internal/entropy"
+	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/entropy"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
+	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 

@@ -3,8 +3,8 @@ package pmesh
 import (
 	"slices"
 
-	"citylod/internal/entropy"
 	"citylod/internal/topo"
+	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 

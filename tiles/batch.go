@@ -7,9 +7,9 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"citylod/internal/arrays"
 	"citylod/internal/table"
 	"citylod/shading"
+	"citylod/tiles/internal/arrays"
 )
 
 // A batch is the file that a builder writes as features come: their parts and images

@@ -1,13 +1,13 @@
 package tiles
 
 import (
-	"citylod/internal/atlas"
-	"citylod/internal/bake"
-	"citylod/internal/buried"
-	"citylod/internal/deviation"
-	"citylod/internal/sight"
 	"citylod/pmesh"
 	"citylod/shading"
+	"citylod/tiles/internal/atlas"
+	"citylod/tiles/internal/bake"
+	"citylod/tiles/internal/buried"
+	"citylod/tiles/internal/deviation"
+	"citylod/tiles/internal/sight"
 )
 
 // distantTier is the height above the leaves from which tiles, at a sixteenth of the

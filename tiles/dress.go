@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/arrays"
-	"citylod/internal/atlas"
 	"citylod/internal/table"
 	"citylod/shading"
+	"citylod/tiles/internal/arrays"
+	"citylod/tiles/internal/atlas"
 )
 
 const (

@@ -3,8 +3,8 @@ package tiles
 import (
 	"math"
 
-	"citylod/internal/arrays"
 	"citylod/shading"
+	"citylod/tiles/internal/arrays"
 )
 
 func (w *fields) putFloat(x float32) { w.putFixed(4, uint64(math.Float32bits(x))) }

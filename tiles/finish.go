@@ -7,9 +7,9 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"citylod/internal/atlas"
-	"citylod/internal/deviation"
 	"citylod/pmesh"
+	"citylod/tiles/internal/atlas"
+	"citylod/tiles/internal/deviation"
 )
 
 // built is a finished tile whose chunks have no place in the file yet.

@@ -3,8 +3,8 @@ package tiles
 import (
 	"slices"
 
-	"citylod/internal/atlas"
 	"citylod/shading"
+	"citylod/tiles/internal/atlas"
 )
 
 // The flags that follow a tile's levels in the index.

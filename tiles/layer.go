@@ -3,10 +3,10 @@ package tiles
 import (
 	"math"
 
-	"citylod/internal/arrays"
-	"citylod/internal/deviation"
 	"citylod/internal/vec"
 	"citylod/shading"
+	"citylod/tiles/internal/arrays"
+	"citylod/tiles/internal/deviation"
 )
 
 // layer is a mesh and what the builder knows of each of its triangles.

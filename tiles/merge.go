@@ -3,13 +3,13 @@ package tiles
 import (
 	"math"
 
-	"citylod/internal/blocks"
-	"citylod/internal/buried"
-	"citylod/internal/deviation"
-	"citylod/internal/sight"
 	"citylod/internal/vec"
 	"citylod/pmesh"
 	"citylod/shading"
+	"citylod/tiles/internal/blocks"
+	"citylod/tiles/internal/buried"
+	"citylod/tiles/internal/deviation"
+	"citylod/tiles/internal/sight"
 )
 
 const (

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/atlas"
-	"citylod/internal/bake"
 	"citylod/internal/vec"
 	"citylod/shading"
+	"citylod/tiles/internal/atlas"
+	"citylod/tiles/internal/bake"
 )
 
 const (

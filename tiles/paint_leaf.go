@@ -1,9 +1,9 @@
 package tiles
 
 import (
-	"citylod/internal/arrays"
-	"citylod/internal/atlas"
 	"citylod/shading"
+	"citylod/tiles/internal/arrays"
+	"citylod/tiles/internal/atlas"
 )
 
 // wardrobe gathers the dresses of a leaf's parts, in the order of their triangles.

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"image/jpeg"
 
-	"citylod/internal/atlas"
 	"citylod/shading"
+	"citylod/tiles/internal/atlas"
 )
 
 // jpegQuality is high enough that a magnified facade shows no blocks that its source lacks.

@@ -4,10 +4,10 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"citylod/internal/bake"
-	"citylod/internal/deviation"
-	"citylod/internal/sight"
 	"citylod/pmesh"
+	"citylod/tiles/internal/bake"
+	"citylod/tiles/internal/deviation"
+	"citylod/tiles/internal/sight"
 )
 
 const (

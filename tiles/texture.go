@@ -7,9 +7,9 @@ import (
 	"image/draw"
 	"image/jpeg"
 
-	"citylod/internal/arrays"
-	"citylod/internal/atlas"
 	"citylod/shading"
+	"citylod/tiles/internal/arrays"
+	"citylod/tiles/internal/atlas"
 )
 
 // Texture is the picture on one level of a tile. It needs no chunk of any other level's

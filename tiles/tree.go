@@ -5,8 +5,8 @@ import (
 	"iter"
 	"sync/atomic"
 
-	"citylod/internal/arrays"
 	"citylod/internal/spill"
+	"citylod/tiles/internal/arrays"
 )
 
 // regionHeight is how far above the leaves the root of a region is.

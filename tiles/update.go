@@ -9,9 +9,9 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/arrays"
 	"citylod/internal/table"
 	"citylod/internal/vec"
+	"citylod/tiles/internal/arrays"
 )
 
 // ErrUnchanged is returned for an update that adds nothing and removes nothing.

@@ -4,13 +4,13 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/arrays"
-	"citylod/internal/atlas"
-	"citylod/internal/buried"
-	"citylod/internal/deviation"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
+	"citylod/tiles/internal/arrays"
+	"citylod/tiles/internal/atlas"
+	"citylod/tiles/internal/buried"
+	"citylod/tiles/internal/deviation"
 )
 
 // recall makes the handover of a tile that stays as it is, from its chunks.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/atlas"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
+	"citylod/tiles/internal/atlas"
 )
 
 // sight is what one texel of a chart sees. Heights are over the chart's plane.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/atlas"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
+	"citylod/tiles/internal/atlas"
 )
 
 const (

@@ -8,9 +8,9 @@ package bake
 import (
 	"math"
 
-	"citylod/internal/atlas"
 	"citylod/internal/vec"
 	"citylod/shading"
+	"citylod/tiles/internal/atlas"
 )
 
 // Level is a state of the mesh to be painted. A triangle with equal vertices is gone.
