@@ -82,7 +82,7 @@ func (e *partEncoder) encode(p piece) (*part, error) {
 		row, _ := slices.BinarySearch(features, feature)
 		a.rows[t] = uint32(row)
 	}
-	records, err := e.archive.Records(e.archive.Read, features)
+	records, err := e.archive.Records(features)
 	if err != nil {
 		return nil, err
 	}

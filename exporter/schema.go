@@ -44,7 +44,7 @@ func survey(ctx context.Context, a *tiles.Archive, arrays []string) (*gltf.Schem
 
 // liveRecords passes over the numbers of features that an update has removed.
 func liveRecords(a *tiles.Archive, numbers []uint32) ([]tiles.Record, error) {
-	records, err := a.Records(a.Read, numbers)
+	records, err := a.Records(numbers)
 	switch {
 	case !errors.Is(err, tiles.ErrNoFeature):
 		return records, err

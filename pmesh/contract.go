@@ -97,7 +97,7 @@ func (s *Simplifier) contract(a, b uint32, chosen *choice) {
 	vq.valence, vp.valence, s.into[p] = vq.valence+vp.valence, 0, q
 	s.size.vertices[s.section(p)]--
 	for _, d := range s.fan.dying {
-		s.cover -= s.coverOf(d.triangle, d.was)
+		s.tuning.Cover -= s.coverOf(d.triangle, d.was)
 		s.triangles[d.triangle].v = shading.Triangle{q, q, d.apex}
 		s.remove(d.triangle)
 		s.lost = append(s.lost, d.triangle)
@@ -111,13 +111,13 @@ func (s *Simplifier) contract(a, b uint32, chosen *choice) {
 		t, k := &s.triangles[blade.corner>>2], blade.corner&3
 		t.v[k] = q
 		if blade.duplicate {
-			s.cover -= s.coverOf(blade.corner>>2, blade.was)
+			s.tuning.Cover -= s.coverOf(blade.corner>>2, blade.was)
 			s.remove(blade.corner >> 2)
 			s.dropped = append(s.dropped, blade.corner>>2)
 		} else {
 			t.after[k], vq.first = vq.first, blade.corner
 			if from := [2]vec.V{{}, s.fan.b}[entropy.Of(i >= s.fan.ofA)]; from != chosen.to {
-				s.cover += s.coverOf(blade.corner>>2, blade.edge.Cross(chosen.to.Sub(blade.from))) - s.coverOf(blade.corner>>2, blade.was)
+				s.tuning.Cover += s.coverOf(blade.corner>>2, blade.edge.Cross(chosen.to.Sub(blade.from))) - s.coverOf(blade.corner>>2, blade.was)
 			}
 		}
 	}

@@ -58,7 +58,7 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 			dropped = s.dropped[m.dropped:coarser.dropped]
 		}
 		h := c.script.begin(coarser, m, dropped)
-		h.shift, h.corners = uint32(s.options.Shift), 3*h.splits // a guess, for room
+		h.shift, h.corners = uint32(s.tuning.Shift), 3*h.splits // a guess, for room
 		c.Write()
 		l, err := c.run(&h)
 		if err != nil {
@@ -69,6 +69,9 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 		coarser = m
 	}
 	s.order = [2][]uint32{c.script.sourceVertex, c.script.sourceCorner}
+	if s.tuning.Repeats != nil {
+		chunks = repeat(chunks, s.tuning.Repeats)
+	}
 	return chunks, nil
 }
 
@@ -78,9 +81,8 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 // order follows every contraction and split.
 func (s *Simplifier) Order() (vertices, corners []uint32) { return s.order[0], s.order[1] }
 
-// Repeat returns the chunks of a mesh that stays at its level i for times[i] levels, at
-// least one. The levels added change nothing, which lets other data be refined alone.
-func Repeat(chunks []Chunk, times []int) (out []Chunk) {
+// repeat returns the chunks of a mesh that stays at its level i for times[i] levels, at least one.
+func repeat(chunks []Chunk, times []int) (out []Chunk) {
 	for i, c := range chunks {
 		c.DecodedBytes += levelBytes * (len(out) - i)
 		out = append(out, c)

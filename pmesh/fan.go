@@ -81,7 +81,7 @@ func (s *Simplifier) collect(a, b uint32) {
 			n.from, n.edge, n.was, n.weight = from, edge, was, weight
 			if bit := uint64(1) << ((next*7 + previous) & 63); v == a {
 				rims |= bit
-			} else if rims&bit != 0 && !s.options.Loose && s.duplicates(n) {
+			} else if rims&bit != 0 && !s.tuning.Loose && s.duplicates(n) {
 				n.duplicate = true
 				f.discount(patch, was.Scale(weight))
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"citylod/internal/topo"
+	"citylod/internal/tuning"
 	"citylod/internal/vec"
 	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
@@ -22,11 +23,12 @@ const (
 // and does not change it.
 func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	s := &Simplifier{
-		source: m, options: o, positions: slices.Clone(m.Positions),
+		source: m, options: o, tuned: o.tuned, positions: slices.Clone(m.Positions),
 		vertices: make([]vertex, len(m.Positions)), into: make([]uint32, len(m.Positions)), triangles: make([]triangle, len(m.Triangles)),
 	}
+	s.tuning = tuning.Of(s)
 	s.tolerance, s.fullToQuadric = 1.3, 2.4
-	if o.Hasty {
+	if s.tuning.Hasty {
 		s.tolerance, s.fullToQuadric = 1.9, 3.2
 	}
 	s.collapses, s.lost = make([]collapse, 0, len(m.Positions)*3/4), make([]uint32, 0, len(m.Triangles)*3/4)
@@ -44,7 +46,7 @@ func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 		t := &s.triangles[i]
 		t.v, t.weight, t.patch = m.Triangles[i], math.MaxUint8, uint32(lookOf(m.Faces[i]))*0x9e3779b1
 		if i >= firstFN && i < firstNSN {
-			if normal := m.FaceNormals[i-firstFN]; o.Loose {
+			if normal := m.FaceNormals[i-firstFN]; s.tuning.Loose {
 				t.patch = entropy.Of(rise(normal) > shading.NormalSteps/4)
 			} else {
 				t.patch += 1 + uint32(normal)
@@ -66,7 +68,7 @@ func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
 	}
 	s.EndLevel()
 	s.queueEdges(visible, number)
-	s.leastCover = s.cover * 5 / 6
+	s.tuning.LeastCover = s.tuning.Cover * 5 / 6
 	return s
 }
 
@@ -80,7 +82,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 	for _, id := range number {
 		t := &s.triangles[id]
 		n := vec.Normal(s.at(t.v[0]), s.at(t.v[1]), s.at(t.v[2]))
-		s.cover += s.coverOf(id, n)
+		s.tuning.Cover += s.coverOf(id, n)
 		area, weight := n.Len()/2, float64(t.weight)/math.MaxUint8
 		n = n.Scale(0.5 / (area + 1e-9))
 		t.facing = [3]int8{int8(127 * n.X), int8(127 * n.Y), int8(127 * n.Z)}
@@ -93,7 +95,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 			if twin < 0 || a < b {
 				pairs = append(pairs, [2]uint32{a, b})
 			}
-			if twin >= 0 && (s.options.Loose || lookOf(faces[number[twin/3]]) == lookOf(faces[id])) {
+			if twin >= 0 && (s.tuning.Loose || lookOf(faces[number[twin/3]]) == lookOf(faces[id])) {
 				continue
 			}
 			// A plane at right angles through the edge holds an outline or a colour border in place.
@@ -101,7 +103,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 			hold := borderWeight * along.Dot(along) * weight
 			if twin < 0 {
 				open[a], open[b] = true, true
-				s.vertices[a].grounded, s.vertices[b].grounded = s.options.Loose, s.options.Loose
+				s.vertices[a].grounded, s.vertices[b].grounded = s.tuning.Loose, s.tuning.Loose
 			} else {
 				hold = least(hold, area) / 4
 			}

@@ -3,6 +3,7 @@ package pmesh
 import (
 	"math"
 
+	"citylod/internal/tuning"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -20,6 +21,8 @@ const (
 	Optimal
 )
 
+type tuned = tuning.Hidden
+
 // Options adjust a [Simplifier]. The zero value is ready to use.
 type Options struct {
 	Placement Placement
@@ -29,21 +32,10 @@ type Options struct {
 	// Pinned marks vertices that never move or vanish, nor do the edges between
 	// them: the seams with other meshes. It may be nil.
 	Pinned []bool
-	// Shift makes optimal placement keep to multiples of 1 << Shift grid units,
-	// which saves bytes if the mesh's own positions do too.
-	Shift uint8
-	// Buildings marks triangles whose joint cover of the ground is to be kept: see
-	// [Simplifier.Thinned]. It may be nil.
-	Buildings []bool
-	// Hasty keeps less strictly to the order of cost. That is faster, and does little
-	// harm while there is detail to spare.
-	Hasty bool
 	// EdgesOnly leaves out non-edge pairs, which pay only once pieces have few triangles left.
 	EdgesOnly bool
-	// Loose says that the normals and materials are provisional. Only the borders
-	// between roofs and walls are kept, and no duplicate is
-	// dropped, so that a closed surface stays closed.
-	Loose bool
+
+	tuned
 }
 
 // Simplifier contracts pairs of vertices, cheapest first, and records levels.
@@ -53,6 +45,8 @@ type Options struct {
 // A Simplifier is not safe for concurrent use.
 type Simplifier struct {
 	history
+	tuned
+	tuning  *tuning.Knobs // those of tuned
 	source  *shading.Mesh
 	options Options
 	// tolerance lets a contraction cost a little more than its turn in the queue, which
@@ -65,10 +59,8 @@ type Simplifier struct {
 	triangles []triangle
 	hidden    []uint32 // still to be dropped
 	size      counts
-	// cover is the area that the buildings hide from the air, and leastCover is too little.
-	cover, leastCover float64
-	queue             queue
-	fan               fan
+	queue     queue
+	fan       fan
 	// order is that of decoding, once it is known: see [Simplifier.Order].
 	order [2][]uint32
 }
@@ -101,19 +93,19 @@ type triangle struct {
 // Triangles returns the number of triangles left.
 func (s *Simplifier) Triangles() int { return int(s.size.triangleTotal()) }
 
-// Reduce contracts pairs that cost less than maxCost until none is left, at most
-// minTriangles remain, or the buildings have thinned out. The first call drops the hidden triangles.
+// Reduce contracts pairs that cost less than maxCost until none is left, or at most
+// minTriangles remain. The first call drops the hidden triangles.
 func (s *Simplifier) Reduce(maxCost float64, minTriangles int) {
 	for _, t := range s.hidden {
 		s.remove(t)
 	}
 	s.dropped, s.hidden = append(s.dropped, s.hidden...), nil
-	for end := bucketOf(maxCost); s.Triangles() > minTriangles && !s.Thinned(); {
+	for end := bucketOf(maxCost); s.Triangles() > minTriangles && !s.tuning.Thinned(); {
 		batch := s.queue.next(end)
 		if batch == nil {
 			return
 		}
-		for i := 0; i < len(batch) && s.Triangles() > minTriangles && !s.Thinned(); i++ {
+		for i := 0; i < len(batch) && s.Triangles() > minTriangles && !s.tuning.Thinned(); i++ {
 			s.queue.taken++
 			s.expect(batch[i:])
 			s.try(batch[i])
@@ -121,19 +113,15 @@ func (s *Simplifier) Reduce(maxCost float64, minTriangles int) {
 	}
 }
 
-// Thinned says that [Options.Buildings] have lost a sixth of their cover, because
-// whole walls and houses are vanishing. The simplifier goes no further.
-func (s *Simplifier) Thinned() bool { return s.cover < s.leastCover }
-
-// coverOf returns what triangle t adds to s.cover when it has the area vector n.
+// coverOf returns what triangle t adds to the cover when it has the area vector n.
 func (s *Simplifier) coverOf(t uint32, n vec.V) float64 {
-	if s.options.Buildings == nil || !s.options.Buildings[t] {
+	if s.tuning.Buildings == nil || !s.tuning.Buildings[t] {
 		return 0
 	}
 	// A wall hides about this much ground, on average over the directions of view.
 	// Those of a loose mesh cannot vanish by themselves, and must not make up for roofs.
 	const wall = 0.3
-	if s.options.Loose {
+	if s.tuning.Loose {
 		return n.Z
 	}
 	return float64(s.triangles[t].weight) * (positive(n.Z) + wall*math.Sqrt(n.X*n.X+n.Y*n.Y))

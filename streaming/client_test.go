@@ -51,7 +51,7 @@ func TestFullDetailIsTheWholeCity(t *testing.T) {
 
 	feature := f.Pieces[0].Mesh.Faces[0].Feature
 	record, err := c.Feature(t.Context(), feature)
-	if err != nil || record.ID != must(city.archive.Record(city.archive.Read, feature)).ID {
+	if err != nil || record.ID != must(city.archive.Records([]uint32{feature}))[0].ID {
 		t.Errorf("feature %d: %+v, %v", feature, record, err)
 	}
 	if _, err := c.Feature(t.Context(), math.MaxUint32); err == nil {

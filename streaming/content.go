@@ -54,6 +54,6 @@ func (c *Client) Show(ctx context.Context, content Content) error {
 // Arrays lists the archive's named arrays. The first call takes a request.
 func (c *Client) Arrays(ctx context.Context) ([]tiles.ArrayInfo, error) {
 	a, l := c.archive.Load(), c.workers.loader
-	arrays, err := a.head.Arrays(func(chunk tiles.Chunk) ([]byte, error) { return l.read(ctx, chunk) })
+	arrays, err := a.head.Through(func(chunk tiles.Chunk) ([]byte, error) { return l.read(ctx, chunk) }).Arrays()
 	return arrays, c.named(err)
 }

@@ -55,7 +55,7 @@ func (r *recorder) fetched(chunks []tiles.Chunk) (n int) {
 
 // chunksOf returns every chunk that holds an array, or for "" the textures.
 func (c *testCity) chunksOf(name string) (chunks []tiles.Chunk) {
-	must(0, c.archive.Walk(c.archive.Read, func(t *tiles.Tile, _ int) error {
+	must(0, c.archive.Walk(func(t *tiles.Tile, _ int) error {
 		for _, a := range t.Arrays {
 			if a.Name == name {
 				chunks = append(chunks, a.Chunk)
@@ -87,7 +87,7 @@ func (c *testCity) chunksOf(name string) (chunks []tiles.Chunk) {
 
 func (c *testCity) year(feature uint32) float32 {
 	var attributes struct{ YearOfConstruction *float32 }
-	if r := must(c.archive.Record(c.archive.Read, feature)); len(r.Attributes) > 0 {
+	if r := must(c.archive.Records([]uint32{feature}))[0]; len(r.Attributes) > 0 {
 		must(0, json.Unmarshal(r.Attributes, &attributes))
 	}
 	if attributes.YearOfConstruction == nil {
@@ -242,7 +242,7 @@ func TestFindGivesNumbersAndBounds(t *testing.T) {
 	for feature := uint32(0); feature < uint32(city.archive.Features); feature += 997 {
 		id, before := must(c.Feature(t.Context(), feature)).ID, c.Stats().Requests
 		found, err := c.Find(t.Context(), id)
-		want := must(city.archive.Locate(city.archive.Read, found.Features))
+		want := must(city.archive.Locate(found.Features))
 		if requests := c.Stats().Requests - before; err != nil || !slices.Contains(found.Features, feature) || found.Bounds != want || requests > 25 {
 			t.Errorf("%s: %+v after %d requests: %v", id, found, requests, err)
 		}

@@ -63,7 +63,7 @@ func (c *copier) readIndex(chunk tiles.Chunk) (data []byte, err error) {
 // listAll notes every chunk of the archive.
 func (c *copier) listAll() error {
 	head := c.archive.head
-	err := head.Walk(c.readIndex, func(t *tiles.Tile, _ int) error {
+	err := head.Through(c.readIndex).Walk(func(t *tiles.Tile, _ int) error {
 		c.noteTile(t)
 		return nil
 	})

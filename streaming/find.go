@@ -44,18 +44,18 @@ func (c *Client) Find(ctx context.Context, id string) (Found, error) {
 	return found, nil
 }
 
-// locate is [tiles.Head.Locate] with a request for a few leaves at a time, not one for each level.
+// locate is [tiles.Archive.Locate] with a request for a few leaves at a time, not one for each level.
 func locate(ctx context.Context, l *loader, head *tiles.Head, features []uint32) ([2][3]float64, error) {
 	held := map[tiles.Chunk][]byte{}
-	leaves, err := head.Leaves(func(c tiles.Chunk) (data []byte, err error) {
+	leaves, err := head.Through(func(c tiles.Chunk) (data []byte, err error) {
 		held[c], err = l.read(ctx, c)
 		return held[c], err
-	}, features)
+	}).Leaves(features)
 	if err != nil {
 		return [2][3]float64{}, err
 	}
 	var ahead map[tiles.Chunk][]byte
-	return head.Locate(func(c tiles.Chunk) ([]byte, error) {
+	return head.Through(func(c tiles.Chunk) ([]byte, error) {
 		if data := held[c]; data != nil {
 			return data, nil
 		}
@@ -73,5 +73,5 @@ func locate(ctx context.Context, l *loader, head *tiles.Head, features []uint32)
 			}
 		}
 		return ahead[c], nil
-	}, features)
+	}).Locate(features)
 }

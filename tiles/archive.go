@@ -15,7 +15,9 @@ import (
 // its reader is.
 type Archive struct {
 	*Head
+	// An archive has either a reader or fetch.
 	reader io.ReaderAt
+	fetch  func(Chunk) ([]byte, error)
 }
 
 // Open reads the head of an archive of the given size.
@@ -32,16 +34,41 @@ func Open(r io.ReaderAt, size int64) (*Archive, error) {
 	if size < head.Bytes {
 		return nil, fmt.Errorf("%w: it is cut short, at byte %d of %d; copy or import it again", ErrCorrupt, size, head.Bytes)
 	}
-	return &Archive{head, r}, nil
+	return &Archive{Head: head, reader: r}, nil
+}
+
+// Through returns the head's archive, for a caller who has a way to fetch its chunks.
+func (h *Head) Through(fetch func(Chunk) ([]byte, error)) *Archive {
+	return &Archive{Head: h, fetch: fetch}
 }
 
 // Read returns a chunk's bytes, verified.
 func (a *Archive) Read(c Chunk) ([]byte, error) {
-	data, err := a.readRange(c.Offset, int64(c.Size))
+	chunks, err := a.readRun(c)
 	if err != nil {
 		return nil, err
 	}
-	return data, c.Verify(data)
+	return chunks[0], nil
+}
+
+// readRun returns the verified bytes of chunks that lie side by side. A reader is asked only once.
+func (a *Archive) readRun(chunks ...Chunk) (all [][]byte, err error) {
+	var run []byte
+	start, last := chunks[0].Offset, chunks[len(chunks)-1]
+	if a.reader != nil {
+		run, err = a.readRange(start, last.Offset+int64(last.Size)-start)
+	}
+	all = make([][]byte, len(chunks))
+	for i := 0; i < len(chunks) && err == nil; i++ {
+		c := chunks[i]
+		if a.reader != nil {
+			all[i] = run[c.Offset-start:][:c.Size]
+		} else if all[i], err = a.fetch(c); err != nil {
+			break
+		}
+		err = c.Verify(all[i])
+	}
+	return all, err
 }
 
 func (a *Archive) readRange(offset, size int64) ([]byte, error) {
@@ -80,7 +107,7 @@ func (a *Archive) dress(m *shading.Mesh, t *Tile, level int, d Detail) error {
 		if !slices.Contains(d.Arrays, array.Name) {
 			continue
 		}
-		data, err := a.readRange(array.Offset, int64(array.Size))
+		data, err := a.Read(array.Chunk)
 		if err == nil {
 			err = array.Apply(m, data)
 		}
@@ -100,7 +127,7 @@ func (a *Archive) dress(m *shading.Mesh, t *Tile, level int, d Detail) error {
 }
 
 func (a *Archive) picture(t *Texture) (*image.RGBA, error) {
-	data, err := a.readRange(t.Image.Offset, int64(t.Image.Size))
+	data, err := a.Read(t.Image)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +135,7 @@ func (a *Archive) picture(t *Texture) (*image.RGBA, error) {
 }
 
 func (a *Archive) paint(m *shading.Mesh, t *Texture, picture *image.RGBA) error {
-	data, err := a.readRange(t.Mapping.Offset, int64(t.Mapping.Size))
+	data, err := a.Read(t.Mapping)
 	if err != nil {
 		return err
 	}
@@ -118,16 +145,13 @@ func (a *Archive) paint(m *shading.Mesh, t *Texture, picture *image.RGBA) error 
 // decode reads a tile's levels up to and including last, in one read.
 func (a *Archive) decode(t *Tile, last int) (*pmesh.Mesh, error) {
 	start, end := t.Levels[0].Offset, t.Levels[last]
-	data, err := a.readRange(start, end.Offset+int64(end.Size)-start)
+	run := make([]Chunk, last+1)
+	for i := range run {
+		run[i] = t.Levels[i].Chunk
+	}
+	chunks, err := a.readRun(run...)
 	if err != nil {
 		return nil, err
-	}
-	chunks := make([][]byte, last+1)
-	for i, l := range t.Levels[:last+1] {
-		chunks[i] = data[l.Offset-start:][:l.Size]
-		if err := l.Verify(chunks[i]); err != nil {
-			return nil, err
-		}
 	}
 	mesh := &pmesh.Mesh{}
 	if err := mesh.Append(chunks...); err != nil {

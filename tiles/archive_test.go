@@ -57,7 +57,7 @@ func TestFullDetailIsLossless(t *testing.T) {
 	}
 	ids := make([]string, a.Features)
 	for i := range ids {
-		record, err := a.Record(a.Read, uint32(i))
+		record, err := recordOf(a, uint32(i))
 		if was := records[record.ID]; err != nil || record.Type != was.Type || !sameAttributes(record, was) {
 			t.Fatalf("record %d is %+v, not %+v (%v)", i, record, was, err)
 		}

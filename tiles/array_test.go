@@ -67,7 +67,7 @@ func TestArraysFollowEveryContraction(t *testing.T) {
 			t.Errorf("at an error of %g m, vertex values have strayed %.0f m in all, and corner values %.0f m", l.ErrorM, strayed, kept)
 		}
 	})
-	listed, err := a.Arrays(a.Read)
+	listed, err := a.Arrays()
 	i := slices.IndexFunc(listed, func(x tiles.ArrayInfo) bool { return x.Name == "corner" })
 	if err != nil || i < 0 || listed[i].Association != shading.PerCorner || listed[i].Max[0] != 100 {
 		t.Errorf("the catalogue is %+v: %v", listed, err)
@@ -82,7 +82,7 @@ func TestArraysWithSeamsAndGaps(t *testing.T) {
 	a := build(t, tiles.Options{}, constant(field("1", 0, 0, 20, 10), 1), constant(field("2", 20, 0, 20, 10), 2), field("none", 40, 0, 20, 10))
 	eachMesh(t, a, tiles.Detail{Arrays: []string{"a"}}, func(_ *tiles.Tile, _ tiles.Level, m *shading.Mesh) {
 		for i, f := range m.Faces {
-			record, err := a.Record(a.Read, f.Feature)
+			record, err := recordOf(a, f.Feature)
 			for k := range 3 {
 				x := float64(m.Arrays[0].At(m.Triangles, i, k)[0])
 				if err != nil || math.IsNaN(x) != (record.ID == "none") || !math.IsNaN(x) && x != float64(record.ID[0]-'0') {

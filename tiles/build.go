@@ -147,7 +147,7 @@ func (j *job) build(ctx context.Context) (*built, error) {
 			share = min(baseTriangles/float64(before+1), quarter*quarter)
 		}
 		stalled := j.reduce([]*reduction{r}, share, leastTriangles)
-		if stalled || r.triangles <= baseTriangles || small && !r.simplifier.Thinned() {
+		if stalled || r.triangles <= baseTriangles || small && !r.thinned() {
 			break
 		}
 		j.total++

@@ -89,7 +89,7 @@ func (r *fields) cages(t *Tile) {
 }
 
 func (a *Archive) readCages(c *Cages) ([]Cage, error) {
-	data, err := a.readRange(c.Offset, int64(c.Size))
+	data, err := a.Read(c.Chunk)
 	if err != nil {
 		return nil, err
 	}

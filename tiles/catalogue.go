@@ -50,18 +50,18 @@ type Category struct {
 }
 
 // Arrays lists every named array of the archive, with one small read.
-func (h *Head) Arrays(read func(Chunk) ([]byte, error)) ([]ArrayInfo, error) {
-	arrays, err := h.table.Arrays(batch(read))
+func (a *Archive) Arrays() ([]ArrayInfo, error) {
+	arrays, err := a.table.Arrays(a.readAll)
 	if err != nil {
 		return nil, err
 	}
 	list := make([]ArrayInfo, len(arrays))
-	for i, a := range arrays {
+	for i, one := range arrays {
 		list[i] = ArrayInfo{
-			Name: a.Name, Association: a.Association, Kind: ArrayKind(a.Kind), Components: a.Components, Count: a.Count, Others: a.Others,
-			Min: slices.Clone(a.Min), Max: slices.Clone(a.Max), Low: slices.Clone(a.Low), High: slices.Clone(a.High),
+			Name: one.Name, Association: one.Association, Kind: ArrayKind(one.Kind), Components: one.Components, Count: one.Count, Others: one.Others,
+			Min: slices.Clone(one.Min), Max: slices.Clone(one.Max), Low: slices.Clone(one.Low), High: slices.Clone(one.High),
 		}
-		for _, c := range a.Categories {
+		for _, c := range one.Categories {
 			list[i].Categories = append(list[i].Categories, Category(c))
 		}
 	}

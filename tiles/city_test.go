@@ -110,7 +110,7 @@ func TestTouchingHousesKeepTheirIds(t *testing.T) {
 		slack := 0.1 + 2*float64(l.ErrorM)
 		m := meshAt(t, a, a.Root, level)
 		for i, f := range m.Faces {
-			record, err := a.Record(a.Read, f.Feature)
+			record, err := recordOf(a, f.Feature)
 			c := corners(a, m, i)
 			if x := (c[0].X + c[1].X + c[2].X) / 3; err != nil || record.ID == "west" && x > 10+slack || record.ID == "east" && x < 10-slack {
 				t.Errorf("level %d: the triangle %v belongs to %q (%v)", level, c, record.ID, err)
@@ -134,7 +134,7 @@ func TestManyFeaturesKeepTheirIds(t *testing.T) {
 			continue
 		}
 		c := corners(a, m, i)[0]
-		if record, err := a.Record(a.Read, f.Feature); err != nil || record.ID != fmt.Sprint(int(c.X/5+0.1)+side*int(c.Y/5+0.1)) {
+		if record, err := recordOf(a, f.Feature); err != nil || record.ID != fmt.Sprint(int(c.X/5+0.1)+side*int(c.Y/5+0.1)) {
 			t.Fatalf("the triangle at %v belongs to %q (%v)", c, record.ID, err)
 		}
 	}

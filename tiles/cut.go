@@ -97,7 +97,7 @@ func (a *Archive) choose(d Detail) ([]choice, error) {
 			cut = append(cut, c)
 			continue
 		case last:
-			children, err := c.tile.children(a.Read)
+			children, err := a.children(c.tile)
 			if err != nil {
 				return nil, err
 			}

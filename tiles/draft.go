@@ -1,6 +1,7 @@
 package tiles
 
 import (
+	"citylod/internal/tuning"
 	"citylod/pmesh"
 	"citylod/shading"
 	"citylod/tiles/internal/atlas"
@@ -46,15 +47,17 @@ type draft struct {
 }
 
 func (d *draft) options() pmesh.Options {
-	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned, Shift: d.shift, Buildings: make([]bool, len(d.sheet))}
+	o := pmesh.Options{Visibility: d.weight, Pinned: d.pinned}
+	knobs := tuning.Of(&o)
+	knobs.Shift, knobs.Buildings = d.shift, make([]bool, len(d.sheet))
 	for t, sheet := range d.sheet {
-		o.Buildings[t] = !sheet
+		knobs.Buildings[t] = !sheet
 	}
 	switch {
 	case d.merged:
-		o.Placement, o.EdgesOnly, o.Loose = pmesh.Optimal, true, true
+		o.Placement, o.EdgesOnly, knobs.Loose = pmesh.Optimal, true, true
 	case d.tier == 0:
-		o.Placement, o.EdgesOnly, o.Hasty = pmesh.Subset, true, true
+		o.Placement, o.EdgesOnly, knobs.Hasty = pmesh.Subset, true, true
 	}
 	return o
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"citylod/pmesh"
+	"citylod/internal/tuning"
 	"citylod/tiles/internal/atlas"
 	"citylod/tiles/internal/deviation"
 )
@@ -76,21 +76,22 @@ func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) 
 	}
 	r.allowForSlack()
 	coats := j.coats(r, coarsest)
+	list, repeats := stages(r.errors, coats), make([]int, len(r.errors))
+	for _, s := range list {
+		repeats[len(repeats)-1-s.state]++
+	}
+	tuning.Of(r.simplifier).Repeats = repeats
 	chunks, err := r.simplifier.Encode()
 	if err != nil {
 		return nil, nil, err
 	}
 	h := &handover{
-		base: r.base(), finest: r.layer, probes: r.gauge.Probes(), tier: r.tier, merged: r.merged, thinned: r.simplifier.Thinned(),
+		base: r.base(), finest: r.layer, probes: r.gauge.Probes(), tier: r.tier, merged: r.merged, thinned: r.thinned(),
 		fullPlan: r.fullPlan, fullCover: r.fullCover, baseError: r.errors[len(r.errors)-1], finestError: r.errors[0],
 		seams: r.seams, grounds: r.grounds.of(r.mesh), slack: r.slack,
 	}
-	b, list := &built{children: r.children}, stages(r.errors, coats)
-	repeats := make([]int, len(chunks))
-	for _, s := range list {
-		repeats[len(chunks)-1-s.state]++
-	}
-	for i, c := range pmesh.Repeat(chunks, repeats) {
+	b := &built{children: r.children}
+	for i, c := range chunks {
 		stated := max(r.errors[list[i].state], r.least)
 		if coats != nil {
 			stated = max(stated, coats[list[i].coat].error)

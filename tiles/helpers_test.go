@@ -81,7 +81,7 @@ func build(t testing.TB, o tiles.Options, features ...*tiles.Feature) *tiles.Arc
 
 func allTiles(t testing.TB, a *tiles.Archive) (all []*tiles.Tile) {
 	t.Helper()
-	err := a.Walk(a.Read, func(tile *tiles.Tile, _ int) error {
+	err := a.Walk(func(tile *tiles.Tile, _ int) error {
 		all = append(all, tile)
 		return nil
 	})
@@ -131,4 +131,12 @@ func cut(t testing.TB, a *tiles.Archive, d tiles.Detail) (*shading.Mesh, float64
 		t.Fatal(err)
 	}
 	return &all, errorM
+}
+
+func recordOf(a *tiles.Archive, feature uint32) (tiles.Record, error) {
+	records, err := a.Records([]uint32{feature})
+	if err != nil {
+		return tiles.Record{}, err
+	}
+	return records[0], nil
 }

@@ -149,10 +149,9 @@ func (w *fields) putTiles(tiles []*Tile) {
 	}
 }
 
-// Walk visits every tile, parents first. It reads index pages through read, and
-// leaves the tree as it is.
-func (h *Head) Walk(read func(Chunk) ([]byte, error), visit func(t *Tile, depth int) error) error {
-	left := h.Tiles
+// Walk visits every tile, parents first. It reads the index pages, and leaves the tree as it is.
+func (a *Archive) Walk(visit func(t *Tile, depth int) error) error {
+	left := a.Tiles
 	var walk func(t *Tile, depth int) error
 	walk = func(t *Tile, depth int) error {
 		if left--; left < 0 || depth > maxDepth {
@@ -161,20 +160,20 @@ func (h *Head) Walk(read func(Chunk) ([]byte, error), visit func(t *Tile, depth 
 		if err := visit(t, depth); err != nil {
 			return err
 		}
-		children, err := t.children(read)
+		children, err := a.children(t)
 		for i := 0; i < len(children) && err == nil; i++ {
 			err = walk(children[i], depth+1)
 		}
 		return err
 	}
-	return walk(h.Root, 0)
+	return walk(a.Root, 0)
 }
 
-func (t *Tile) children(read func(Chunk) ([]byte, error)) ([]*Tile, error) {
+func (a *Archive) children(t *Tile) ([]*Tile, error) {
 	if t.Page.Size == 0 {
 		return t.Children, nil
 	}
-	data, err := read(t.Page)
+	data, err := a.Read(t.Page)
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,7 @@
 // the single-file archive that holds it.
 //
 // A [Builder] writes an archive. [Open] reads one with blocking reads; a streaming
-// client uses [ParseHead] and [ParsePage] on bytes that it fetches itself.
+// client uses [ParseHead], [ParsePage] and [Head.Through] on bytes that it fetches itself.
 package tiles
 
 // Metadata is what an importer says of a city.

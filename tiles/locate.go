@@ -7,14 +7,13 @@ import (
 
 	"citylod/internal/table"
 	"citylod/internal/vec"
-	"citylod/pmesh"
 	"citylod/shading"
 )
 
 // Leaves returns the leaves that hold any triangle of the given features, and
 // perhaps some of their neighbours. It reads no mesh.
-func (h *Head) Leaves(read func(Chunk) ([]byte, error), features []uint32) (leaves []*Tile, err error) {
-	boxes, err := h.table.Boxes(batch(read), features)
+func (a *Archive) Leaves(features []uint32) (leaves []*Tile, err error) {
+	boxes, err := a.table.Boxes(a.readAll, features)
 	if err != nil {
 		return nil, err
 	}
@@ -22,16 +21,16 @@ func (h *Head) Leaves(read func(Chunk) ([]byte, error), features []uint32) (leav
 	for _, b := range boxes {
 		distinct[b] = true
 	}
-	left := h.Tiles
+	left := a.Tiles
 	var walk func(t *Tile, boxes []table.Box, depth int) error
 	walk = func(t *Tile, boxes []table.Box, depth int) error {
 		if left--; left < 0 || depth > maxDepth {
 			return fmt.Errorf("%w: its index has more tiles than its head counts", ErrCorrupt)
 		}
-		lo, hi := h.metres(t.Min), h.metres(t.Max)
+		lo, hi := a.metres(t.Min), a.metres(t.Max)
 		boxes = slices.DeleteFunc(slices.Clone(boxes), func(b table.Box) bool {
 			// The boxes may be those of positions that were not yet on the grid.
-			return max(b.Min[0]-hi[0], b.Min[1]-hi[1], lo[0]-b.Max[0], lo[1]-b.Max[1]) > h.Grid
+			return max(b.Min[0]-hi[0], b.Min[1]-hi[1], lo[0]-b.Max[0], lo[1]-b.Max[1]) > a.Grid
 		})
 		if len(boxes) == 0 {
 			return nil
@@ -39,13 +38,13 @@ func (h *Head) Leaves(read func(Chunk) ([]byte, error), features []uint32) (leav
 		if t.Leaf() {
 			leaves = append(leaves, t)
 		}
-		children, err := t.children(read)
+		children, err := a.children(t)
 		for i := 0; i < len(children) && err == nil; i++ {
 			err = walk(children[i], boxes, depth+1)
 		}
 		return err
 	}
-	err = walk(h.Root, slices.Collect(maps.Keys(distinct)), 0)
+	err = walk(a.Root, slices.Collect(maps.Keys(distinct)), 0)
 	return leaves, err
 }
 
@@ -53,9 +52,9 @@ func (h *Head) metres(p shading.Point) [3]float64 {
 	return vec.Of(h.Origin).Add(vec.OfGrid(p).Scale(h.Grid)).Array()
 }
 
-// Locate returns the bounds of some features, in metres. It reads their [Head.Leaves].
-func (h *Head) Locate(read func(Chunk) ([]byte, error), features []uint32) (bounds [2][3]float64, err error) {
-	leaves, err := h.Leaves(read, features)
+// Locate returns the bounds of some features, in metres. It reads their [Archive.Leaves].
+func (a *Archive) Locate(features []uint32) (bounds [2][3]float64, err error) {
+	leaves, err := a.Leaves(features)
 	if err != nil {
 		return bounds, err
 	}
@@ -63,15 +62,9 @@ func (h *Head) Locate(read func(Chunk) ([]byte, error), features []uint32) (boun
 	found := emptyBox
 	var full shading.Mesh
 	for _, t := range leaves {
-		var m pmesh.Mesh
-		for _, l := range t.Levels {
-			data, err := batch(read)([]table.Chunk{table.Chunk(l.Chunk)})
-			if err != nil {
-				return bounds, err
-			}
-			if err := m.Append(data...); err != nil {
-				return bounds, fmt.Errorf("%w: at offset %d: %w", ErrCorrupt, l.Offset, err)
-			}
+		m, err := a.decode(t, len(t.Levels)-1)
+		if err != nil {
+			return bounds, err
 		}
 		m.Snapshot(&full)
 		for i, f := range full.Faces {
@@ -85,5 +78,5 @@ func (h *Head) Locate(read func(Chunk) ([]byte, error), features []uint32) (boun
 	if found == emptyBox {
 		return bounds, fmt.Errorf("%w: no triangle belongs to it", ErrNoFeature)
 	}
-	return [2][3]float64{h.metres(found.lo), h.metres(found.hi)}, nil
+	return [2][3]float64{a.metres(found.lo), a.metres(found.hi)}, nil
 }

@@ -3,6 +3,7 @@ package tiles
 import (
 	"math"
 
+	"citylod/internal/tuning"
 	"citylod/internal/vec"
 	"citylod/pmesh"
 	"citylod/shading"
@@ -68,7 +69,7 @@ func (j *job) tryBlocks(d *draft, detail layer, thinned bool) {
 // rehearse returns how badly the draft would look toward the tile's base.
 func (d *draft) rehearse() float64 {
 	o := d.options()
-	o.Buildings = nil
+	tuning.Of(&o).Buildings = nil
 	positions, triangles := roughly(d.mesh, o, len(d.mesh.Triangles)/3)
 	survey := d.truth.NewSurvey(1)
 	survey.Add(sight.Surface{Positions: positions, Triangles: triangles, Faces: d.mesh.Faces})
@@ -78,7 +79,7 @@ func (d *draft) rehearse() float64 {
 
 // roughly simplifies m in haste, with no levels, and returns its surface.
 func roughly(m *shading.Mesh, o pmesh.Options, triangles int) ([]shading.Point, []shading.Triangle) {
-	o.Hasty = true
+	tuning.Of(&o).Hasty = true
 	s := pmesh.NewSimplifier(m, o)
 	s.Reduce(topCost, triangles)
 	return s.Surface(nil, nil)

@@ -25,11 +25,11 @@ func TestEveryFeatureIsFoundAndLocated(t *testing.T) {
 	features[len(features)-1].Parent, features[len(features)-2].Parent = "both", "both"
 	a := build(t, tiles.Options{TileTriangles: 300}, features...)
 	for _, f := range features {
-		found, err := a.Find(a.Read, f.ID)
+		found, err := a.Find(f.ID)
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := a.Locate(a.Read, found[f.ID])
+		got, err := a.Locate(found[f.ID])
 		for k := range 3 {
 			lo, hi := math.Inf(1), math.Inf(-1)
 			for _, triangle := range f.Triangles {
@@ -42,14 +42,14 @@ func TestEveryFeatureIsFoundAndLocated(t *testing.T) {
 			}
 		}
 	}
-	found, err := a.Find(a.Read, "both", "far", "absent")
+	found, err := a.Find("both", "far", "absent")
 	if err != nil || len(found) != 2 || len(found["both"]) != 2 {
 		t.Errorf("found %v, %v", found, err)
 	}
-	if leaves, err := a.Leaves(a.Read, found["far"]); err != nil || len(leaves) != 1 {
+	if leaves, err := a.Leaves(found["far"]); err != nil || len(leaves) != 1 {
 		t.Errorf("a lone box may be in %d leaves (%v)", len(leaves), err)
 	}
-	if _, err := a.Record(a.Read, uint32(a.FeatureNumbers)); !errors.Is(err, tiles.ErrNoFeature) {
+	if _, err := recordOf(a, uint32(a.FeatureNumbers)); !errors.Is(err, tiles.ErrNoFeature) {
 		t.Errorf("a number beyond the last gives %v", err)
 	}
 }
@@ -62,7 +62,7 @@ func TestArraysListTheAttributes(t *testing.T) {
 		features = append(features, f)
 	}
 	a := build(t, tiles.Options{}, features...)
-	arrays, err := a.Arrays(a.Read)
+	arrays, err := a.Arrays()
 	var got []string
 	for _, a := range arrays {
 		got = append(got, fmt.Sprint(a.Name, " ", a.Association, " ", a.Kind, " ", a.Max, " ", a.Categories[0].Name))

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"citylod/internal/tuning"
 	"citylod/pmesh"
 	"citylod/tiles/internal/bake"
 	"citylod/tiles/internal/deviation"
@@ -55,6 +56,8 @@ func newReduction(d *draft) *reduction {
 	return r
 }
 
+func (r *reduction) thinned() bool { return tuning.Of(r.simplifier).Thinned() }
+
 func (r *reduction) endLevel() {
 	if !r.simplifier.EndLevel() {
 		return
@@ -81,7 +84,7 @@ func (j *job) reduce(group []*reduction, share float64, floor int) (stalled bool
 	excess := func() float64 {
 		left, before = 0, 0
 		for _, r := range group {
-			if !r.simplifier.Thinned() {
+			if !r.thinned() {
 				left, before = left+r.simplifier.Triangles(), before+len(r.mesh.Triangles)
 			}
 		}
@@ -142,7 +145,7 @@ func (r *reduction) advance(cost float64, floor int, nearBase bool) {
 	}
 	s.Reduce(cost, floor)
 	// What comes for free, and what comes before a steep rise in cost, is a level too.
-	if (cost == freeCost || s.Triangles() == before || s.Thinned()) && !nearBase && float64(s.Triangles()) <= worthLevel*float64(r.triangles) {
+	if (cost == freeCost || s.Triangles() == before || r.thinned()) && !nearBase && float64(s.Triangles()) <= worthLevel*float64(r.triangles) {
 		r.endLevel()
 	}
 }

@@ -46,6 +46,9 @@ type Changes struct {
 // NewUpdater starts an update. Of the options it takes those that do not affect the
 // bytes; the archive remembers the others.
 func NewUpdater(a *Archive, o Options) (*Updater, error) {
+	if a.reader == nil {
+		return nil, errors.New("only an archive from Open can be updated")
+	}
 	kept, err := a.readUpkeep()
 	if err != nil {
 		return nil, err
@@ -122,7 +125,7 @@ func (r *revision) match() error {
 			kin = append(kin, fresh[i].Parent)
 		}
 	}
-	found, err := r.archive.Find(r.archive.Read, slices.Concat(kin, r.remove)...)
+	found, err := r.archive.Find(slices.Concat(kin, r.remove)...)
 	if err != nil {
 		return err
 	}
@@ -152,7 +155,7 @@ func (r *revision) match() error {
 func (r *revision) owners(numbers []uint32) (map[string][]uint32, error) {
 	owners := map[string][]uint32{}
 	for some := range slices.Chunk(numbers, table.PageRows) {
-		records, err := r.archive.Records(r.archive.Read, some)
+		records, err := r.archive.Records(some)
 		if err != nil {
 			return nil, err
 		}
@@ -200,7 +203,7 @@ func (r *revision) goes(feature uint32) bool {
 }
 
 func (r *revision) rewriteTable(_ context.Context, out io.Writer) (table.Written, error) {
-	read := batch(r.archive.Read)
+	read := r.archive.readAll
 	old, err := r.archive.table.MeshArrays(read)
 	summaries := r.added.summaries
 	for _, a := range old {

@@ -88,7 +88,7 @@ func (r *revision) replan(ctx context.Context) error {
 func (r *revision) oldTree() (*node, error) {
 	var path []*node
 	notes := r.upkeep.notes
-	err := r.archive.Walk(r.archive.Read, func(t *Tile, depth int) error {
+	err := r.archive.Walk(func(t *Tile, depth int) error {
 		b := &built{Tile: t.alone(), from: r.archive.reader, notes: notes[0]}
 		n := &node{outline: newOutline(), was: b, given: r.recall}
 		if n.bounds, notes, r.sheets = (box{t.Min, t.Max}), notes[1:], r.sheets || b.notes.hasSheets(); depth > 0 {

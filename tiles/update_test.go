@@ -57,7 +57,7 @@ func fullFaces(t *testing.T, a *tiles.Archive) map[fullFace]int {
 	faces, records := map[fullFace]int{}, map[uint32]tiles.Record{}
 	for i, f := range m.Faces {
 		if _, known := records[f.Feature]; !known {
-			record, err := a.Record(a.Read, f.Feature)
+			record, err := recordOf(a, f.Feature)
 			must(t, err)
 			records[f.Feature] = record
 		}
@@ -128,11 +128,11 @@ func TestUpdateKeepsNumbersAndTheBytesOfOtherTiles(t *testing.T) {
 		t.Errorf("the changes are %+v", c)
 	}
 	ids := []string{"house-0", "house-1", "house-2", "house-899", "new"}
-	want, err := old.Find(old.Read, ids...)
+	want, err := old.Find(ids...)
 	must(t, err)
 	delete(want, "house-1")
 	want["new"] = []uint32{900}
-	if got, err := a.Find(a.Read, ids...); err != nil || !maps.EqualFunc(got, want, slices.Equal) {
+	if got, err := a.Find(ids...); err != nil || !maps.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("the numbers are %v, and should be %v (%v)", got, want, err)
 	}
 	known, fresh := map[uint64]bool{}, 0
@@ -239,7 +239,7 @@ func TestUpdateKeepsTexturesAndArrays(t *testing.T) {
 			t.Errorf("at an error of %g m, %d of %d triangles have the wrong colour", l.ErrorM, wrong, len(m.Triangles))
 		}
 	})
-	if list, err := a.Arrays(a.Read); err != nil || !slices.ContainsFunc(list, func(a tiles.ArrayInfo) bool { return a.Name == "face" && a.Min[1] == -5*side }) {
+	if list, err := a.Arrays(); err != nil || !slices.ContainsFunc(list, func(a tiles.ArrayInfo) bool { return a.Name == "face" && a.Min[1] == -5*side }) {
 		t.Errorf("the catalogue is %+v (%v)", list, err)
 	}
 }

@@ -18,7 +18,7 @@ func (r *revision) touchLosers(ctx context.Context, root *node) error {
 		}
 	}
 	slices.Sort(going)
-	leaves, err := r.archive.Leaves(r.archive.Read, going)
+	leaves, err := r.archive.Leaves(going)
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ func (a *Archive) Verify(ctx context.Context) error {
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	var ancestors []*Tile
 	var tiles, triangles int
-	err := a.Walk(a.Read, func(t *Tile, depth int) error {
+	err := a.Walk(func(t *Tile, depth int) error {
 		ancestors = append(ancestors[:depth], t)
 		if depth > 0 {
 			if parent := ancestors[depth-1]; !parent.holds(t.Min) || !parent.holds(t.Max) || t.Levels[0].ErrorM > parent.finest().ErrorM {

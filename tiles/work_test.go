@@ -164,7 +164,7 @@ func TestPiecesMakeOneFeatureWithoutCracks(t *testing.T) {
 		cliff.Positions[i] = point{p[0], p[2], p[1]}
 	}
 	a := build(t, tiles.Options{TileTriangles: 100, Memory: 1 << 14}, piecesOf(cliff, 200)...)
-	if found, err := a.Locate(a.Read, []uint32{0}); err != nil || found != a.Bounds || a.Features != 1 || a.Triangles != len(cliff.Triangles) {
+	if found, err := a.Locate([]uint32{0}); err != nil || found != a.Bounds || a.Features != 1 || a.Triangles != len(cliff.Triangles) {
 		t.Errorf("%d features with %d triangles, at %v (%v)", a.Features, a.Triangles, found, err)
 	}
 	checkNoCracks(t, a, func(p vec.V) float64 { return min(p.X, p.Z, 4*quads-p.X, 4*quads-p.Z) })

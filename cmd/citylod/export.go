@@ -148,7 +148,7 @@ func (e *exportCommand) write(ctx context.Context, a *tiles.Archive, format stri
 
 // meshArrays resolves --arrays.
 func meshArrays(a *tiles.Archive, asked []string) ([]string, error) {
-	catalogue, err := a.Arrays(a.Read)
+	catalogue, err := a.Arrays()
 	if err != nil || slices.Equal(asked, []string{"none"}) {
 		return nil, err
 	}

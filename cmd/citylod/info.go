@@ -25,7 +25,7 @@ func newInfoCommand() *cobra.Command {
 		Args:  oneArg("SOURCE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return withArchive(cmd, &source, args[0], func(a *tiles.Archive) error {
-				arrays, err := a.Arrays(a.Read)
+				arrays, err := a.Arrays()
 				if err != nil {
 					return inSource(args[0], err)
 				}

@@ -109,7 +109,7 @@ func cityDigest(b *testing.B, path string) (sum uint64) {
 			numbers[t] = f.Feature
 		}
 		distinct := slices.Compact(slices.Sorted(slices.Values(numbers)))
-		records, err := a.Records(a.Read, distinct)
+		records, err := a.Records(distinct)
 		for t := 0; t < len(numbers) && err == nil; t++ {
 			const prime = 0x9e3779b97f4a7c15
 			mix := func(h, x uint64) uint64 { return (h ^ h>>29 ^ x) * prime }

@@ -40,7 +40,7 @@ func Survey(ctx context.Context, a *tiles.Archive) (*District, error) {
 		centre  vec.V
 		densest float64
 	)
-	err := a.Walk(a.Read, func(t *tiles.Tile, _ int) error {
+	err := a.Walk(func(t *tiles.Tile, _ int) error {
 		if t.Leaf() {
 			leaves = append(leaves, t)
 			// The margin keeps a tile that holds one small object from winning.
