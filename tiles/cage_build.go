@@ -56,6 +56,11 @@ func (b *Builder) encodeCage(f *Feature) ([]byte, *cage.Surface, error) {
 	case len(c.Materials) == 0 || len(c.Positions) > len(c.Corners) || len(c.Corners) > cage.MaxCorners:
 		return nil, nil, fmt.Errorf("its cage needs materials, no more vertices than corners, and at most %d of those", cage.MaxCorners)
 	}
+	c = new(*c)
+	c.Materials = slices.Clone(c.Materials)
+	for i := range c.Materials {
+		c.Materials[i] &= plainBits
+	}
 	encoded := cage.Encode(c, b.step)
 	c, err := cage.Decode(encoded)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"citylod/internal/table"
 	"citylod/shading"
@@ -51,8 +52,9 @@ func (f *Feature) checkDress() error {
 	for i, a := range f.Arrays {
 		elements := [...]int{len(f.Positions), 3 * n, n}
 		switch {
-		case a.Name == "" || len(a.Name) > maxName || slices.ContainsFunc(f.Arrays[:i], func(b shading.Array) bool { return b.Name == a.Name }):
-			return fmt.Errorf("its array %.40q needs a name of its own, of 1 to %d bytes", a.Name, maxName)
+		case a.Name == "" || len(a.Name) > maxName || !utf8.ValidString(a.Name) ||
+			slices.ContainsFunc(f.Arrays[:i], func(b shading.Array) bool { return b.Name == a.Name }):
+			return fmt.Errorf("its array %.40q needs a name of its own, of 1 to %d bytes of UTF-8", a.Name, maxName)
 		case a.Association > shading.PerFace:
 			return fmt.Errorf("its array %q must belong to vertices, corners or faces; a feature's own values go in its attributes", a.Name)
 		case a.Components < 1 || a.Components > shading.MaxComponents || len(a.Values) != a.Components*elements[a.Association]:

@@ -295,3 +295,13 @@ func TestATextureThatOnlyHiddenFacesHave(t *testing.T) {
 		}
 	}
 }
+
+func TestAPictureTooLargeForAnAtlasIsCounted(t *testing.T) {
+	for width, want := range map[int]int{4000: 0, 5000: 1} {
+		stripes := tiles.Paint{Image: imageOf(t, pngOf(t, width, 4, func(u, _ float64) vec.V { return vec.V{X: 255 * u} }))}
+		f := painted(field("banner", 0, 0, 10, 1), stripes, func(p [3]float64) (u, v float64) { return p[0] / 10, p[1] / 10 })
+		if a := build(t, tiles.Options{}, f); a.Warnings["shrunk-texture"] != want {
+			t.Errorf("a picture %d texels wide gave the warnings %v", width, a.Warnings)
+		}
+	}
+}

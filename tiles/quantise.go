@@ -65,7 +65,7 @@ func (b *Builder) quantise(f *Feature) (p part, snapped bool, err error) {
 			continue
 		}
 		area, up = area+n.Len()/2, up+n.Z/2
-		p.triangles, p.materials = append(p.triangles, t), append(p.materials, f.Materials[i])
+		p.triangles, p.materials = append(p.triangles, t), append(p.materials, f.material(i))
 		if len(f.Normals) > 0 {
 			p.normals = append(p.normals, f.Normals[i])
 		}
@@ -79,6 +79,18 @@ func (b *Builder) quantise(f *Feature) (p part, snapped bool, err error) {
 	p.positions = append(p.positions, b.welder.Points...)
 	p.sheet = isSheet(up, area)
 	return p, snapped, nil
+}
+
+// plainBits are those that the material of a surface without a texture may have.
+const plainBits = 0xffffff | shading.TwoSided
+
+// material returns that of triangle t, without the flags that it cannot have.
+func (f *Feature) material(t int) shading.Material {
+	known := plainBits
+	if len(f.Paints) > 0 && f.PaintOf[t] != shading.Plain {
+		known |= shading.Baked
+	}
+	return f.Materials[t] & known
 }
 
 // round takes halves up, with a margin, so that rounding noise in the coordinates

@@ -35,7 +35,7 @@ func TestDividedCubeReachesTwelveTrianglesAtNoError(t *testing.T) {
 	if len(only.Triangles) != 12 || len(openEdges(&only)) > 0 || math.Abs(area-6*16*16) > 1e-6 {
 		t.Errorf("at an error of %g m: %d triangles, %d open edges, %g m²", errorM, len(only.Triangles), len(openEdges(&only)), area)
 	}
-	if a.Warnings["stalled_tile"] != 0 {
+	if a.Warnings["stalled-tile"] != 0 {
 		t.Errorf("warnings: %v", a.Warnings)
 	}
 }
@@ -47,7 +47,7 @@ func TestTilesThatCannotReduceAreReported(t *testing.T) {
 	for i := 0; i < len(whole.Positions); i += 3 {
 		patches = append(patches, newShape("patch").polygon(green, whole.Positions[i:i+3]...).Feature)
 	}
-	if a := build(t, tiles.Options{TileTriangles: 8}, patches...); a.Warnings["stalled_tile"] == 0 {
+	if a := build(t, tiles.Options{TileTriangles: 8}, patches...); a.Warnings["stalled-tile"] == 0 {
 		t.Errorf("warnings: %v", a.Warnings)
 	}
 }

@@ -97,11 +97,9 @@ func (l *oldLeaf) feature(triangles []int) (*Feature, error) {
 		}
 		f.Arrays = append(f.Arrays, a)
 	}
-	for i, t := range triangles {
+	for _, t := range triangles {
 		number, uvs := int32(shading.Plain), [3]shading.UV{}
-		if l.Texture == nil || l.Texture.ChartOf[t] == shading.Plain {
-			f.Materials[i] &^= shading.Baked
-		} else {
+		if l.Texture != nil && l.Texture.ChartOf[t] != shading.Plain {
 			p, places, err := l.paint(t)
 			if err != nil {
 				return nil, err

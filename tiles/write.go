@@ -90,7 +90,7 @@ func (a *assembly) info(meta Metadata) Info {
 	return info
 }
 
-const stalledTile = "stalled_tile"
+const stalledTile = "stalled-tile"
 
 // each visits a tile and those below it, parents first.
 func (b *built) each(visit func(*built)) {

@@ -103,7 +103,8 @@ func (s *Skin) take(islands []island, uvs [][3]shading.UV, source *Source, r rec
 	// A gradient may be mapped onto a line of the picture, which has no area.
 	texels := max(uvArea*float64(size[0]*size[1]), float64(max(r.size(0), r.size(1))))
 	swatch.Repeat, swatch.Texel = repeat, math.Sqrt(area/texels)
-	s.Swatches = append(s.Swatches, swatch.fitted())
+	fitted := swatch.fitted()
+	s.Swatches, s.Reduced = append(s.Swatches, fitted), s.Reduced || !repeat && len(fitted.Pix) < len(swatch.Pix)
 }
 
 // settle moves the island by whole periods, to the picture itself.

@@ -25,7 +25,7 @@ func (s *Skin) Pack(used []bool) *Atlas {
 	for c, chart := range s.Charts {
 		wanted[chart.Swatch] = wanted[chart.Swatch] || used[c]
 	}
-	for shrunk := false; ; shrunk = true {
+	for shrunk := s.Reduced; ; shrunk = true {
 		var order []int
 		for i := range s.Swatches {
 			if wanted[i] && !s.Swatches[i].flat() {

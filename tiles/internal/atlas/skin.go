@@ -16,6 +16,8 @@ type Skin struct {
 	// For each triangle: its chart or shading.Plain, and its corners' places in the chart's swatch.
 	ChartOf []int32
 	UVs     [][3]shading.UV
+	// Reduced says that a picture which does not tile was too large for any atlas.
+	Reduced bool
 }
 
 // Chart is the part of a swatch that some triangles may show.
