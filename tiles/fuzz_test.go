@@ -14,7 +14,7 @@ import (
 
 // The fuzz targets recompute checksums, so that mutations reach the parsers.
 
-func sampleArchive(f *testing.F) ([]byte, *Archive) {
+func sampleArchive(f testing.TB) ([]byte, *Archive) {
 	b := NewBuilder(Options{TileTriangles: 2})
 	for i := range 9 {
 		x := float64(5 * i)
@@ -77,7 +77,7 @@ func FuzzParsePage(f *testing.F) {
 func FuzzParseUpkeep(f *testing.F) {
 	_, a := sampleArchive(f)
 	data, _ := a.Read(a.Upkeep)
-	plain, _ := squeeze.Unpack(data, maxChunk)
+	plain, _ := squeeze.Unpack(data[1:], maxChunk)
 	f.Add(plain, a.Tiles)
 	f.Fuzz(func(t *testing.T, data []byte, tiles int) {
 		u := parseUpkeep(data, tiles)

@@ -66,7 +66,7 @@ func ParseHead(first []byte) (*Head, error) {
 	h.Table, h.FeatureNumbers = r.chunkAt(r.offset()), int(r.unsigned(math.MaxUint32))
 	h.Upkeep = r.chunkAt(r.offset())
 	roots := r.tiles(0)
-	if err != nil || r.bad || len(roots) != 1 || !h.plausible() {
+	if err != nil || r.bad || len(r.data) > 0 || len(roots) != 1 || !h.plausible() {
 		return nil, fmt.Errorf("%w: its head is malformed", ErrCorrupt)
 	}
 	h.Root, h.table = roots[0], h.newTable().Caching()

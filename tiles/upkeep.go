@@ -2,6 +2,7 @@ package tiles
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,11 @@ import (
 	"citylod/internal/vec"
 	"citylod/shading"
 )
+
+// upkeepVersion starts the chunk. It lets the simplifier change without shutting viewers out.
+const upkeepVersion = 1
+
+var errOtherUpkeep = errors.New("this citylod cannot update the archive, since a newer one or another program wrote it; upgrade citylod, or import the city again")
 
 // upkeep is what an archive remembers of its build, so that an update can go on with it.
 type upkeep struct {
@@ -112,7 +118,7 @@ func (a *assembly) upkeep() []byte {
 	w.putFixed(8, math.Float64bits(a.options.CreaseDeg))
 	w.putUnsigned(uint64(a.leafTriangles))
 	a.rootTile.each(func(b *built) { w.putNotes(&b.notes) })
-	return squeeze.Pack(w.data)
+	return append([]byte{upkeepVersion}, squeeze.Pack(w.data)...)
 }
 
 func (w *fields) putNotes(n *notes) {
@@ -174,7 +180,10 @@ func (a *Archive) readUpkeep() (*upkeep, error) {
 	if err != nil {
 		return nil, err
 	}
-	plain, err := squeeze.Unpack(data, maxChunk)
+	if data[0] != upkeepVersion {
+		return nil, errOtherUpkeep
+	}
+	plain, err := squeeze.Unpack(data[1:], maxChunk)
 	u := parseUpkeep(plain, a.Tiles)
 	if err != nil || u == nil || !slices.Contains([]float64{1, 2, 5, 10}, math.Round(a.Grid/u.step*1e6)/1e6) {
 		return nil, fmt.Errorf("%w: its notes for updates, at offset %d, are malformed", ErrCorrupt, a.Upkeep.Offset)

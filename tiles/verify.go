@@ -2,6 +2,7 @@ package tiles
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"image"
 	"runtime"
@@ -36,7 +37,9 @@ func (a *Archive) Verify(ctx context.Context) error {
 		err = a.verifyRecords(ctx)
 	}
 	if err == nil {
-		_, err = a.readUpkeep()
+		if _, err = a.readUpkeep(); errors.Is(err, errOtherUpkeep) {
+			err = nil // its checksum holds, and only an update reads it
+		}
 	}
 	if failed := group.Wait(); failed != nil {
 		return failed
