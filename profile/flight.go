@@ -24,7 +24,7 @@ type Flight struct {
 
 // Orbit circles once around the target of start, at its height and distance.
 func Orbit(start Pose, frames int) Flight {
-	f := Flight{"orbit", make([]Pose, frames)}
+	f := Flight{"orbit", make([]Pose, max(frames, 0))}
 	arm := vec.Of(start.Eye).Sub(vec.Of(start.Target))
 	for n := range f.Poses {
 		sin, cos := math.Sincos(2 * math.Pi * float64(n) / float64(frames))
@@ -41,7 +41,7 @@ func Dive(ctx context.Context, a *tiles.Archive, start Pose, frames int) (Flight
 	if err != nil {
 		return Flight{}, err
 	}
-	f := Flight{"dive", make([]Pose, frames)}
+	f := Flight{"dive", make([]Pose, max(frames, 0))}
 	goal := district.Summit()
 	arm := vec.Of(start.Eye).Sub(vec.Of(start.Target))
 	last := min(40/arm.Len(), 0.5)
@@ -65,7 +65,7 @@ func Street(ctx context.Context, a *tiles.Archive, frames int) (Flight, error) {
 	if err != nil {
 		return Flight{}, err
 	}
-	f := Flight{"street", make([]Pose, frames)}
+	f := Flight{"street", make([]Pose, max(frames, 0))}
 	// The route's points are about a metre apart.
 	at := func(metres float64) vec.V {
 		i := min(int(metres), len(route)-2)
@@ -82,7 +82,10 @@ func Street(ctx context.Context, a *tiles.Archive, frames int) (Flight, error) {
 
 // Resampled returns the same path in another number of frames.
 func (f Flight) Resampled(frames int) Flight {
-	out := Flight{f.Name, make([]Pose, frames)}
+	if len(f.Poses) == 0 {
+		return f
+	}
+	out := Flight{f.Name, make([]Pose, max(frames, 0))}
 	for n := range out.Poses {
 		whole, part := math.Modf(progress(n, frames) * float64(len(f.Poses)-1))
 		a, b := f.Poses[int(whole)], f.Poses[min(int(whole)+1, len(f.Poses)-1)]

@@ -35,12 +35,12 @@ func counter(name string, of func(*Frame) int64) measure {
 	return measure{name, func(f *Frame) float64 { return float64(of(f)) }}
 }
 
-func difference(name string, of func(*Difference) float64) measure {
+func optional(name string, of func(*Frame) *float64) measure {
 	return measure{name, func(f *Frame) float64 {
-		if f.Difference == nil {
+		if of(f) == nil {
 			return 0
 		}
-		return of(f.Difference)
+		return *of(f)
 	}}
 }
 
@@ -70,8 +70,8 @@ var (
 	evictions     = counter("evictions", func(f *Frame) int64 { return f.Evictions })
 	holes         = counter("holes", func(f *Frame) int64 { return f.Holes })
 
-	pixelsDiffering = difference("pixels that differ", func(d *Difference) float64 { return d.Pixels })
-	meanDifference  = difference("mean difference", func(d *Difference) float64 { return d.Mean })
+	pixelsDiffering = optional("pixels that differ", func(f *Frame) *float64 { return f.PixelsDiffering })
+	meanDifference  = optional("mean difference", func(f *Frame) *float64 { return f.MeanDifference })
 )
 
 // group is measures that share a plot in the report and a track in the trace.

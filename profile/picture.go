@@ -1,17 +1,10 @@
 package profile
 
 import (
-	"errors"
 	"image"
 
 	"github.com/klauspost/compress/s2"
 )
-
-// Difference compares a frame's picture with the same frame of another run.
-type Difference struct {
-	Pixels float64 `json:"pixels"` // the share of pixels with a channel more than 2/255 apart
-	Mean   float64 `json:"mean"`   // the mean difference of a channel, from 0 to 1
-}
 
 // sameColour is the rounding that two pipelines may differ by, out of 255.
 const sameColour = 2
@@ -32,25 +25,12 @@ func (p picture) unpack() (*image.RGBA, error) {
 	return &image.RGBA{Pix: pix, Stride: 4 * p.bounds.Dx(), Rect: p.bounds}, err
 }
 
-// Differ records in each frame how its picture differs from the reference's.
-// Both runs must have kept all their pictures, at one size.
-func (r *Result) Differ(reference *Result) error {
-	if len(r.pictures) != r.Frames || len(reference.pictures) != r.Frames || r.pictures[0].bounds != reference.pictures[0].bounds {
-		return errors.New("an image difference needs two runs of the same size and length that kept every picture")
+// differ records how the frame's picture differs from another of the same size.
+func (f *Frame) differ(own picture, b *image.RGBA) error {
+	a, err := own.unpack()
+	if err != nil {
+		return err
 	}
-	for i := range r.PerFrame {
-		a, errA := r.pictures[i].unpack()
-		b, errB := reference.pictures[i].unpack()
-		if err := errors.Join(errA, errB); err != nil {
-			return err
-		}
-		r.PerFrame[i].Difference = new(differ(a, b))
-	}
-	r.summarise()
-	return nil
-}
-
-func differ(a, b *image.RGBA) Difference {
 	var changed, total int
 	for i := 0; i < len(a.Pix); i += 4 {
 		worst := 0
@@ -63,5 +43,6 @@ func differ(a, b *image.RGBA) Difference {
 		}
 	}
 	pixels := float64(len(a.Pix) / 4)
-	return Difference{Pixels: float64(changed) / pixels, Mean: float64(total) / (3 * 255 * pixels)}
+	f.PixelsDiffering, f.MeanDifference = new(float64(changed)/pixels), new(float64(total)/(3*255*pixels))
+	return nil
 }

@@ -42,7 +42,10 @@ type Frame struct {
 	PixelError    float64 `json:"pixel_error"` // achieved
 	Holes         int64   `json:"holes"`
 
-	Difference *Difference `json:"difference,omitempty"`
+	// After [RunAgainst]: the share of pixels with a channel more than 2/255 from the
+	// reference's, and the mean difference of a channel. Both are from 0 to 1.
+	PixelsDiffering *float64 `json:"pixels_differing,omitempty"`
+	MeanDifference  *float64 `json:"mean_difference,omitempty"`
 }
 
 // Spread summarises a measure over a flight's frames.
@@ -53,7 +56,7 @@ type Spread struct {
 	Mean float64 `json:"mean"`
 }
 
-// Result is one flight's measurements.
+// Result is one flight's measurements. Its methods need one from [Run], [RunAgainst] or [ReadResult].
 type Result struct {
 	Source   string `json:"source"`
 	Flight   string `json:"flight"`
@@ -111,7 +114,7 @@ func (r *Result) summarise() {
 	}
 }
 
-func (r *Result) hasDifference() bool { return r.PerFrame[0].Difference != nil }
+func (r *Result) hasDifference() bool { return r.PerFrame[0].PixelsDiffering != nil }
 
 func (r *Result) series(m measure) []float64 {
 	values := make([]float64, len(r.PerFrame))

@@ -3,6 +3,7 @@ package profile
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"image"
 	"io"
 	"math"
@@ -57,18 +58,23 @@ func TestRegressions(t *testing.T) {
 }
 
 func TestDiffer(t *testing.T) {
-	r := madeUp(1)
-	if err := r.Differ(madeUp(1.51)); err != nil {
-		t.Fatal(err)
+	against := func(reference *Result) *Result {
+		r := madeUp(1)
+		for n := range r.PerFrame {
+			img, err := reference.pictures[n].unpack()
+			if err = errors.Join(err, r.PerFrame[n].differ(r.pictures[n], img)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		r.summarise()
+		return r
 	}
-	if got := r.PerFrame[50].Difference; got.Pixels != 0.25 || math.Abs(got.Mean-0.25*0.2/3) > 1e-9 || r.PixelsDiffering.Max != 99.0/200 {
-		t.Errorf("%+v, %+v", got, r.PixelsDiffering)
+	r := against(madeUp(1.51))
+	if f := r.PerFrame[50]; *f.PixelsDiffering != 0.25 || math.Abs(*f.MeanDifference-0.25*0.2/3) > 1e-9 || r.PixelsDiffering.Max != 99.0/200 {
+		t.Errorf("%v of the pixels, by %v; %+v", *f.PixelsDiffering, *f.MeanDifference, r.PixelsDiffering)
 	}
-	if err := r.Differ(madeUp(1.02)); err != nil || r.PixelsDiffering.Max != 0 {
-		t.Errorf("rounding counts as a difference: %+v, %v", r.PixelsDiffering, err)
-	}
-	if r.Differ(&Result{}) == nil {
-		t.Error("a reference with no pictures is accepted")
+	if r := against(madeUp(1.02)); r.PixelsDiffering.Max != 0 {
+		t.Errorf("rounding counts as a difference: %+v", r.PixelsDiffering)
 	}
 }
 
@@ -117,7 +123,7 @@ func TestSavedResultReadsBack(t *testing.T) {
 }
 
 func FuzzReadResult(f *testing.F) {
-	f.Add(`{"frames":2,"per_frame":[{"frame_ms":1e-5,"holes":3,"difference":{"pixels":0.1}},{"gpu_ms":-4}]}`)
+	f.Add(`{"frames":2,"per_frame":[{"frame_ms":1e-5,"holes":3,"pixels_differing":0.1},{"gpu_ms":-4}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		r, err := ReadResult("r", strings.NewReader(text))
 		if err != nil {

@@ -6,38 +6,32 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"runtime/debug"
 	"sync/atomic"
 	"time"
 
 	"citylod/gpu"
+	"citylod/internal/redact"
 	"citylod/streaming"
 	"citylod/viewer"
-)
-
-// Keep says which frames' pictures a run keeps.
-type Keep int
-
-// The choices of pictures.
-const (
-	KeepNone      Keep = iota
-	KeepForReport      // the few that [Result.WriteReport] shows
-	KeepAll            // for [Result.Differ]
 )
 
 // Options configures [Run].
 type Options struct {
 	Viewer  viewer.Options
-	FovYDeg float64
+	FovYDeg float64 // 0 means 60
 	// Step is the flight time between frames; zero means a sixtieth of a second.
 	// The simulated link and the transitions follow flight time, so a slow device
 	// gets no more bytes a frame than a fast one, and a fast one waits.
 	Step time.Duration
 	// Settle finishes streaming before each frame, unmeasured. The counts are
 	// then the same on every run, and the times are those of uploading and drawing.
-	Settle   bool
-	Keep     Keep
-	Progress func(done, total int) // may be nil
+	Settle bool
+	// Pictures keeps the few frames that [Result.WriteReport] shows.
+	Pictures bool
+	// Progress, if set, is told how many frames are done.
+	Progress func(done, total int)
 }
 
 // flightClock is real time until the flight starts, then the time of the frame.
@@ -55,6 +49,35 @@ func (c *flightClock) now() time.Duration {
 
 // Run opens an archive's path or URL, with nothing loaded, and flies through it.
 func Run(ctx context.Context, source string, flight Flight, o Options) (*Result, error) {
+	return o.run(ctx, source, flight, nil)
+}
+
+// RunAgainst is [Run] with each of two sets of options, which must have one picture
+// size. The first result also says how its pictures differ from the second's.
+func RunAgainst(ctx context.Context, source string, flight Flight, o, against Options) (result, reference *Result, err error) {
+	if o.Viewer.Width != against.Viewer.Width || o.Viewer.Height != against.Viewer.Height {
+		return nil, nil, errors.New("an image difference needs two runs of one size")
+	}
+	var pictures []picture
+	result, err = o.run(ctx, source, flight, func(n int, img *image.RGBA) error {
+		pictures = append(pictures, pack(n, img))
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	reference, err = against.run(ctx, source, flight, func(n int, img *image.RGBA) error {
+		return result.PerFrame[n].differ(pictures[n], img)
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	result.summarise()
+	return result, reference, nil
+}
+
+// run gives every frame's picture to see, unless that is nil.
+func (o Options) run(ctx context.Context, source string, flight Flight, see func(n int, img *image.RGBA) error) (*Result, error) {
 	if len(flight.Poses) == 0 {
 		return nil, errors.New("the flight has no poses")
 	}
@@ -75,7 +98,7 @@ func Run(ctx context.Context, source string, flight Flight, o Options) (*Result,
 	}
 	takeOff := clock.now()
 	r := &Result{
-		Source: streaming.Redact(source), Flight: flight.Name, Settings: o.describe(v.Effects()), FirstPictureMs: toMs(takeOff),
+		Source: redact.Source(source), Flight: flight.Name, Settings: o.describe(v.Effects()), FirstPictureMs: toMs(takeOff),
 		Device: v.Renderer().Device().Name, Pipeline: v.Renderer().Pipeline().String(),
 	}
 
@@ -94,12 +117,17 @@ func Run(ctx context.Context, source string, flight Flight, o Options) (*Result,
 			return nil, fmt.Errorf("frame %d: %w", n, err)
 		}
 		r.PerFrame = append(r.PerFrame, frame)
-		if o.Keep == KeepAll || o.Keep == KeepForReport && isShown(n, len(flight.Poses)) {
+		if shown := o.Pictures && isShown(n, len(flight.Poses)); shown || see != nil {
 			img, err := v.Image()
+			if err == nil && see != nil {
+				err = see(n, img)
+			}
 			if err != nil {
 				return nil, err
 			}
-			r.pictures = append(r.pictures, pack(n, img))
+			if shown {
+				r.pictures = append(r.pictures, pack(n, img))
+			}
 		}
 		if o.Progress != nil {
 			o.Progress(n+1, len(flight.Poses))

@@ -38,10 +38,6 @@ type Credentials struct {
 	Header http.Header
 }
 
-// Redact returns a source as it may be shown or logged: a URL without its
-// user, password and query, or a path as it is.
-func Redact(source string) string { return remote.Redact(source) }
-
 func (a Access) logger() *slog.Logger { return cmp.Or(a.Logger, slog.New(slog.DiscardHandler)) }
 
 func (a Access) open(source string) (remote.Reader, error) {

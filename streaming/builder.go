@@ -65,9 +65,10 @@ func (b *builder) finish(p *part, ch *change) {
 		b.sift(&b.snapshot, ch.outfit.passes)
 	}
 	addColumns(&b.snapshot, ch.outfit.columns)
+	t := p.node.tile
 	p.piece = &Piece{
-		Tile: p.node.tile, Depth: p.node.depth, Level: p.level, ErrorM: p.node.tile.Levels[p.level].ErrorM,
-		Triangles: len(b.snapshot.Triangles), Origin: ch.info.Origin, Grid: ch.info.Grid,
+		Tile: t.Levels[0].Sum, Bounds: boundsOf(t, ch.info), Depth: p.node.depth, Level: p.level, ErrorM: t.Levels[p.level].ErrorM,
+		Triangles: len(b.snapshot.Triangles), Origin: ch.info.Origin, Grid: ch.info.Grid, tile: t,
 	}
 	b.fill(p.piece, p.mesh)
 	p.addCages()

@@ -157,7 +157,7 @@ func (c *testCity) cover(pieces []*Piece) error {
 	reached := make([]float32, len(c.leaves))
 	for _, start := range []bool{true, false} {
 		for _, p := range pieces {
-			span, ok := c.spans[keyOf(p.Tile, p.Depth)]
+			span, ok := c.spans[keyOf(p.tile, p.Depth)]
 			if !ok {
 				return fmt.Errorf("piece %d is of another archive", p.ID)
 			}
@@ -187,7 +187,7 @@ type drawn struct {
 func picture(f *Frame) (shown []drawn) {
 	for _, p := range f.Pieces {
 		if p.Visible {
-			shown = append(shown, drawn{keyOf(p.Tile, p.Depth), p.Level})
+			shown = append(shown, drawn{keyOf(p.tile, p.Depth), p.Level})
 		}
 	}
 	return shown

@@ -7,11 +7,12 @@ import (
 	"sync/atomic"
 	"time"
 
+	"citylod/internal/redact"
 	"citylod/tiles"
 )
 
-// Client streams one archive. Info, Arrays, Show, Feature and Find may be called
-// from any goroutine, the other methods from one at a time.
+// Client streams one archive. Info, Districts, Arrays, Show, Feature and Find may
+// be called from any goroutine, the other methods from one at a time.
 type Client struct {
 	name    string
 	engine  *engine
@@ -33,7 +34,7 @@ func Open(ctx context.Context, source string, o Options) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{name: Redact(source), link: link{Link: o.Link}, clock: o.Clock}
+	c := &Client{name: redact.Source(source), link: link{Link: o.Link}, clock: o.Clock}
 	l, err := newLoader(source, o)
 	if err != nil {
 		return nil, c.named(err)

@@ -86,7 +86,7 @@ func TestViewsShareOneClient(t *testing.T) {
 	for _, camera := range views {
 		alone := []view{newView(camera, &city.archive.Info)}
 		for _, p := range frame.Pieces {
-			if l := lookAt(p.Tile, alone); float64(p.ErrorM)*l.pixels > 2 || l.visible() && !p.Visible {
+			if l := lookAt(p.tile, alone); float64(p.ErrorM)*l.pixels > 2 || l.visible() && !p.Visible {
 				t.Errorf("piece %d does not serve the camera at %v", p.ID, camera.Eye)
 			}
 		}
@@ -262,11 +262,11 @@ func TestSavedRegionWorksOffline(t *testing.T) {
 	region := &Region{Min: [2]float64{view.Eye[0] - 30, view.Eye[1] - 30}, Max: [2]float64{view.Eye[0] + 30, view.Eye[1] + 30}}
 	url, stop := serve(t, city)
 	o := Options{CacheDir: t.TempDir(), CacheBytes: 1}
-	saved, err := Save(t.Context(), url, region, o, nil)
+	saved, err := Save(t.Context(), url, SaveOptions{CacheDir: o.CacheDir, Region: region})
 	if err != nil || saved.Bytes > int64(len(city.data))/3 {
 		t.Fatalf("saved %d of %d bytes: %v", saved.Bytes, len(city.data), err)
 	}
-	if _, err := Save(t.Context(), url, &Region{Min: [2]float64{1e7, 1e7}, Max: [2]float64{2e7, 2e7}}, o, nil); err == nil {
+	if _, err := Save(t.Context(), url, SaveOptions{CacheDir: o.CacheDir, Region: &Region{Min: [2]float64{1e7, 1e7}, Max: [2]float64{2e7, 2e7}}}); err == nil {
 		t.Error("a region outside the city is saved")
 	}
 	o.SavedOnly = true
@@ -297,14 +297,14 @@ func TestDownloadCopiesAndChecks(t *testing.T) {
 	city := town()
 	url, _ := serve(t, city)
 	var copied bytes.Buffer
-	if _, err := Download(t.Context(), &copied, url, Access{}, nil); err != nil || !bytes.Equal(copied.Bytes(), city.data) {
+	if _, err := Download(t.Context(), &copied, url, DownloadOptions{}); err != nil || !bytes.Equal(copied.Bytes(), city.data) {
 		t.Fatalf("copied %d of %d bytes: %v", copied.Len(), len(city.data), err)
 	}
 	for i := range 20 {
 		damaged := &testCity{data: bytes.Clone(city.data)}
 		at := (len(city.data) - 1) * i / 19
 		damaged.data[at] ^= 1
-		if _, err := Download(t.Context(), io.Discard, damaged.file(t), Access{}, nil); err == nil {
+		if _, err := Download(t.Context(), io.Discard, damaged.file(t), DownloadOptions{}); err == nil {
 			t.Errorf("damage at byte %d goes unnoticed", at)
 		}
 	}

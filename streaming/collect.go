@@ -22,7 +22,7 @@ func (e *engine) collect() {
 	}
 	for _, f := range e.fades {
 		for _, p := range f.from {
-			p.Visible, p.Cover = lookAt(p.Tile, e.selectors[present].views).visible(), [2]float32{f.progress, 1}
+			p.Visible, p.Cover = lookAt(p.tile, e.selectors[present].views).visible(), [2]float32{f.progress, 1}
 			e.pieces = append(e.pieces, p)
 		}
 	}

@@ -261,7 +261,7 @@ func TestSavedRegionHasItsTexturesArraysAndIDs(t *testing.T) {
 	url, stop := serve(t, city)
 	o := Options{CacheDir: t.TempDir(), Content: Content{Arrays: []string{"yearOfConstruction", "z"}}}
 	region := &Region{Min: [2]float64{view.Eye[0] - 30, view.Eye[1] - 30}, Max: [2]float64{view.Eye[0] + 30, view.Eye[1] + 30}}
-	if saved := must(Save(t.Context(), url, region, o, nil)); saved.Bytes > int64(len(city.data))*3/4 {
+	if saved := must(Save(t.Context(), url, SaveOptions{CacheDir: o.CacheDir, Region: region})); saved.Bytes > int64(len(city.data))*3/4 {
 		t.Errorf("saved %d of %d bytes", saved.Bytes, len(city.data))
 	}
 	stop()

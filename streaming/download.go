@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"citylod/internal/redact"
 	"citylod/internal/table"
 	"citylod/tiles"
 )
@@ -14,10 +15,10 @@ import (
 // bulkBytes is the size of the requests that copy a city.
 const bulkBytes = 4 << 20
 
-// Progress is told how many bytes of a copy are done. It may be nil.
-type Progress func(done, total int64)
+// progress is told how many bytes of a copy are done. It may be nil.
+type progress func(done, total int64)
 
-func (p Progress) report(done, total int64) {
+func (p progress) report(done, total int64) {
 	if p != nil {
 		p(done, total)
 	}
@@ -47,7 +48,7 @@ func withCopier(ctx context.Context, source string, o Options, use func(*copier)
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", Redact(source), err)
+		return fmt.Errorf("%s: %w", redact.Source(source), err)
 	}
 	return nil
 }
@@ -104,10 +105,17 @@ func (c *copier) take() []tiles.Chunk {
 	return inOrder(chunks)
 }
 
+// DownloadOptions configures [Download].
+type DownloadOptions struct {
+	Access
+	// Progress, if set, is told how many bytes are done.
+	Progress func(done, total int64)
+}
+
 // Download copies a whole archive to w, checking every chunk on the way. After
 // an error, what has been written is incomplete.
-func Download(ctx context.Context, w io.Writer, source string, a Access, progress Progress) (info tiles.Info, err error) {
-	err = withCopier(ctx, source, Options{Access: a}, func(c *copier) error {
+func Download(ctx context.Context, w io.Writer, source string, o DownloadOptions) (info tiles.Info, err error) {
+	err = withCopier(ctx, source, Options{Access: o.Access}, func(c *copier) error {
 		if err := c.listAll(); err != nil {
 			return err
 		}
@@ -126,7 +134,7 @@ func Download(ctx context.Context, w io.Writer, source string, a Access, progres
 				return err
 			}
 			from, chunks = to, chunks[n:]
-			progress.report(to, info.Bytes)
+			progress(o.Progress).report(to, info.Bytes)
 		}
 		return nil
 	})

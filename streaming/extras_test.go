@@ -52,7 +52,7 @@ func TestTexturedFlightsThroughFaultsAndChangesOfContent(t *testing.T) {
 			s.fatalf("the picture differs from that of a direct run:\n%v %v\n%v %v", got, outfitted(s.frame), want, outfitted(clean.frame))
 		}
 		for _, p := range s.frame.Pieces {
-			lacks := p.Visible && p.Tile.Levels[p.Level].Texture != nil && !final.NoTextures && p.atlas == nil
+			lacks := p.Visible && p.tile.Levels[p.Level].Texture != nil && !final.NoTextures && p.atlas == nil
 			if p.outfit != s.e.sizes.outfits || lacks && !s.e.stats.BudgetLimited {
 				s.fatalf("piece %d is not as it was ordered", p.ID)
 			}
@@ -88,12 +88,12 @@ func TestApproachNeverTurnsATexturePlain(t *testing.T) {
 		}
 		wasPlain := slices.ContainsFunc(s.frame.Pieces, func(p *Piece) bool { return p.Visible && p.atlas == nil })
 		for _, p := range s.update(view).Added {
-			if p.Visible && p.atlas == nil && p.Tile.Levels[p.Level].Texture != nil && !wasPlain {
+			if p.Visible && p.atlas == nil && p.tile.Levels[p.Level].Texture != nil && !wasPlain {
 				s.fatalf("piece %d comes without its texture", p.ID)
 			}
 		}
 	}
-	if !slices.ContainsFunc(s.frame.Pieces, func(p *Piece) bool { return p.atlas != nil && p.Tile.Leaf() }) {
+	if !slices.ContainsFunc(s.frame.Pieces, func(p *Piece) bool { return p.atlas != nil && p.tile.Leaf() }) {
 		t.Error("the approach reached no textured leaf")
 	}
 }
@@ -110,7 +110,7 @@ func TestLevelsWithOneImageShareIt(t *testing.T) {
 			if p.Mesh.Texture == nil {
 				continue
 			}
-			chunk := p.Tile.Levels[p.Level].Texture.Image
+			chunk := p.tile.Levels[p.Level].Texture.Image
 			now[chunk] = p.Mesh.Texture.Image
 			if former := before[chunk]; former != nil && slices.Contains(f.Added, p) {
 				if shared++; former != now[chunk] {
@@ -166,7 +166,7 @@ func TestLostTextureCostsOnlyItsOwnColours(t *testing.T) {
 	clean := simulate(t, city, viewerOptions(0), 1)
 	want := clean.settle(view)
 	victim := clean.frame.Pieces[slices.IndexFunc(clean.frame.Pieces, func(p *Piece) bool { return p.Visible && p.atlas != nil })]
-	lost := victim.Tile.Levels[victim.Level].Texture.Image
+	lost := victim.tile.Levels[victim.Level].Texture.Image
 	for _, undecodable := range []bool{false, true} {
 		s := simulate(t, city, viewerOptions(0), 1)
 		if undecodable {
@@ -178,7 +178,7 @@ func TestLostTextureCostsOnlyItsOwnColours(t *testing.T) {
 			s.update(view)
 		}
 		got := picture(s.frame)
-		others := func(d drawn) bool { return d.tile == keyOf(victim.Tile, victim.Depth) }
+		others := func(d drawn) bool { return d.tile == keyOf(victim.tile, victim.Depth) }
 		if len(got) != len(want) || !slices.Equal(slices.DeleteFunc(got, others), slices.DeleteFunc(slices.Clone(want), others)) || !s.e.givenUp(0) {
 			s.fatalf("the picture is %v, not %v: %+v", got, want, s.e.stats)
 		}
@@ -207,13 +207,13 @@ func TestHeapWithTexturesStaysWithinTheBudget(t *testing.T) {
 func TestDownloadChecksTexturesAndArrays(t *testing.T) {
 	city := painted()
 	var copied bytes.Buffer
-	if _, err := Download(t.Context(), &copied, city.file(t), Access{}, nil); err != nil || !bytes.Equal(copied.Bytes(), city.data) {
+	if _, err := Download(t.Context(), &copied, city.file(t), DownloadOptions{}); err != nil || !bytes.Equal(copied.Bytes(), city.data) {
 		t.Fatalf("copied %d of %d bytes: %v", copied.Len(), len(city.data), err)
 	}
 	for _, c := range append(city.leaves[0].Extras(), city.archive.Table, city.archive.Upkeep) {
 		damaged := &testCity{data: bytes.Clone(city.data)}
 		damaged.data[c.Offset] ^= 1
-		if _, err := Download(t.Context(), io.Discard, damaged.file(t), Access{}, nil); err == nil {
+		if _, err := Download(t.Context(), io.Discard, damaged.file(t), DownloadOptions{}); err == nil {
 			t.Errorf("damage at byte %d goes unnoticed", c.Offset)
 		}
 	}

@@ -149,8 +149,8 @@ func TestTwoRoutesGiveOnePictureOfEvenQuality(t *testing.T) {
 		}
 		// No piece was refined while a worse one waited.
 		for _, p := range s.frame.Pieces {
-			if pixels := lookAt(p.Tile, s.e.selectors[present].views).pixels; p.Visible && p.Level > 0 {
-				if before := float64(p.Tile.Levels[p.Level-1].ErrorM) * pixels; before < s.e.stats.PixelError {
+			if pixels := lookAt(p.tile, s.e.selectors[present].views).pixels; p.Visible && p.Level > 0 {
+				if before := float64(p.tile.Levels[p.Level-1].ErrorM) * pixels; before < s.e.stats.PixelError {
 					t.Errorf("a piece was refined at %.2f pixels while another has %.2f", before, s.e.stats.PixelError)
 				}
 			}

@@ -19,11 +19,15 @@ type Frame struct {
 // Piece is one tile at one level of detail. Its geometry never changes, and
 // any goroutine may read it. Each update sets Visible, Blend and Cover.
 type Piece struct {
-	ID           uint64 // unique within the client
-	Tile         *tiles.Tile
+	ID uint64 // unique within the client
+	// Tile is a hash that all pieces of one tile share.
+	Tile uint64
+	// Bounds is the tile's box, in metres.
+	Bounds [2][3]float64
+	// Depth is the tile's in the tree, and Level the piece's in the tile. Both count from 0, the coarsest.
 	Depth, Level int
-	Triangles    int // those that pass the filter, which may be none
-	ErrorM       float32
+	Triangles    int     // those that pass the filter, which may be none
+	ErrorM       float32 // the deviation from full detail
 	// A point lies at Origin + Grid*point metres. These may differ from the
 	// client's Info while a replaced archive is being reloaded.
 	Origin [3]float64
@@ -51,6 +55,7 @@ type Piece struct {
 	// pattern in [0, 1) that all pieces share. At other times it is {0, 1}.
 	Cover [2]float32
 
+	tile     *tiles.Tile
 	bytes    int64   // of the geometry, once
 	added    int64   // what its outfit adds to the cost of its level
 	outfit   int     // the number of that

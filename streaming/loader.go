@@ -11,6 +11,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"citylod/internal/redact"
 	"citylod/internal/table"
 	"citylod/streaming/internal/diskcache"
 	"citylod/streaming/internal/remote"
@@ -43,7 +44,7 @@ func newLoader(source string, o Options) (*loader, error) {
 	l := &loader{reader: reader, sizes: newSizes(o), connections: o.Connections, logger: o.Logger}
 	if o.CacheDir != "" && remote.IsURL(source) {
 		// A signed query changes from visit to visit, so it is no part of the name.
-		l.cache = diskcache.New(o.CacheDir, Redact(source), o.CacheBytes)
+		l.cache = diskcache.New(o.CacheDir, redact.Source(source), o.CacheBytes)
 		l.recalls.Store(!o.SavedOnly)
 		l.keeps = !o.SavedOnly
 	}

@@ -15,10 +15,10 @@ func (e *engine) hurried(p *Piece, want *choice) bool {
 	switch {
 	case !e.options.Transitions || e.resting():
 		return true
-	case p.atlas != nil || want.dressed && e.textured(p.Tile, want.level):
+	case p.atlas != nil || want.dressed && e.textured(p.tile, want.level):
 		return true // a geomorph cannot blend two textures
 	case want.level < p.Level:
-		return e.planner.pressed || float64(p.Tile.Levels[p.Level-1].ErrorM)*want.look.urgency < tooFine
+		return e.planner.pressed || float64(p.tile.Levels[p.Level-1].ErrorM)*want.look.urgency < tooFine
 	}
 	return shownErrorM(p)*want.look.urgency > tooCoarse
 }
@@ -28,7 +28,7 @@ func (e *engine) textured(t *tiles.Tile, level int) bool {
 }
 
 func shownErrorM(p *Piece) float64 {
-	return float64(p.ErrorM + p.Blend*(p.Tile.Levels[max(p.Level-1, 0)].ErrorM-p.ErrorM))
+	return float64(p.ErrorM + p.Blend*(p.tile.Levels[max(p.Level-1, 0)].ErrorM-p.ErrorM))
 }
 
 // blendStep returns how much p's blend may change in one update.

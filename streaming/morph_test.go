@@ -55,7 +55,7 @@ func approach(t *testing.T, frames, morphs int) {
 	for i := range frames {
 		view, current := at(i), map[tileKey]placed{}
 		for _, p := range s.update(view).Pieces {
-			key, now := keyOf(p.Tile, p.Depth), placed{p, float64(p.Blend), p.Cover[1]}
+			key, now := keyOf(p.tile, p.Depth), placed{p, float64(p.Blend), p.Cover[1]}
 			if p.Cover[0] > 0 {
 				continue // on its way out, and frozen
 			}

@@ -18,12 +18,8 @@ import (
 type Region struct{ Min, Max [2]float64 }
 
 func (r *Region) meets(t *tiles.Tile, info *tiles.Info) bool {
-	for i := range 2 {
-		if info.Origin[i]+info.Grid*float64(t.Max[i]) < r.Min[i] || info.Origin[i]+info.Grid*float64(t.Min[i]) > r.Max[i] {
-			return false
-		}
-	}
-	return true
+	b := boundsOf(t, info)
+	return b[1][0] >= r.Min[0] && b[0][0] <= r.Max[0] && b[1][1] >= r.Min[1] && b[0][1] <= r.Max[1]
 }
 
 // Saved describes an offline copy.
@@ -32,22 +28,32 @@ type Saved struct {
 	Bytes int64  // of the part asked for
 }
 
-// Save keeps a city, or if region is not nil a part of it, in o.CacheDir, where
-// it is never evicted. [Open] then works with the same URL and CacheDir when
-// the host cannot be reached. A region has full detail and its features'
-// records, and the rest of the city is coarser the farther away it lies.
+// SaveOptions configures [Save].
+type SaveOptions struct {
+	Access
+	// CacheDir is the [Options.CacheDir] of the clients that are to use the copy.
+	CacheDir string
+	// Region, if set, is the part that is saved with full detail and its features'
+	// records. The rest of the city is coarser the farther away it lies.
+	Region *Region
+	// Progress, if set, is told how many bytes are done.
+	Progress func(done, total int64)
+}
+
+// Save keeps a city, or a part of it, in the disk cache, where it is never
+// evicted. [Open] then works with the same URL when the host cannot be reached.
 // Regions add up, and an interrupted call resumes where it stopped.
-func Save(ctx context.Context, source string, region *Region, o Options, progress Progress) (saved Saved, err error) {
+func Save(ctx context.Context, source string, o SaveOptions) (saved Saved, err error) {
 	if !remote.IsURL(source) || o.CacheDir == "" {
 		return saved, errors.New("saving a city for use offline needs its URL and a cache folder")
 	}
-	err = withCopier(ctx, source, o, func(c *copier) (err error) {
+	err = withCopier(ctx, source, Options{Access: o.Access, CacheDir: o.CacheDir}, func(c *copier) (err error) {
 		c.keeps = false
 		c.recalls.Store(true)
 		var leaves []*tiles.Tile
-		if region == nil {
+		if o.Region == nil {
 			err = c.listAll()
-		} else if leaves, err = c.listRegion(c.archive.head.Root, region); err == nil && len(leaves) == 0 {
+		} else if leaves, err = c.listRegion(c.archive.head.Root, o.Region); err == nil && len(leaves) == 0 {
 			b := c.archive.head.Bounds
 			err = fmt.Errorf("the region holds nothing; the city lies within %.0f,%.0f,%.0f,%.0f", b[0][0], b[0][1], b[1][0], b[1][1])
 		}
@@ -55,7 +61,7 @@ func Save(ctx context.Context, source string, region *Region, o Options, progres
 			return err
 		}
 		saved.Dir = c.cache.SavedDir()
-		if err := c.save(&saved, progress); err != nil {
+		if err := c.save(&saved, o.Progress); err != nil {
 			return err
 		}
 		if err := c.listRecords(leaves); err != nil {
@@ -135,7 +141,7 @@ func (c *copier) listRecords(leaves []*tiles.Tile) error {
 }
 
 // save adds the chunks noted to the offline copy, neighbours in one request.
-func (c *copier) save(saved *Saved, progress Progress) error {
+func (c *copier) save(saved *Saved, p progress) error {
 	chunks := c.take()
 	total := saved.Bytes
 	for _, chunk := range chunks {
@@ -156,7 +162,7 @@ func (c *copier) save(saved *Saved, progress Progress) error {
 			saved.Bytes += int64(it.Size)
 		}
 		chunks = chunks[len(r.items):]
-		progress.report(saved.Bytes, total)
+		p.report(saved.Bytes, total)
 		if err := c.ctx.Err(); err != nil {
 			return err
 		}

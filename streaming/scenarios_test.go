@@ -48,7 +48,7 @@ func TestMissingChunkIsTriedAFewTimesAndHoldsUpNoOther(t *testing.T) {
 	clean := simulate(t, city, viewerOptions(0), 1)
 	want := clean.settle(view)
 	victim := slices.MaxFunc(clean.frame.Pieces, func(a, b *Piece) int { return a.Level - b.Level })
-	missing := victim.Tile.Levels[victim.Level].Chunk
+	missing := victim.tile.Levels[victim.Level].Chunk
 
 	s, tries := simulate(t, city, viewerOptions(0), 1), 0
 	s.link.BitsPerSecond = 1e6
@@ -67,7 +67,7 @@ func TestMissingChunkIsTriedAFewTimesAndHoldsUpNoOther(t *testing.T) {
 	for range 2 * time.Minute / frameTime {
 		s.update(view)
 	}
-	want[slices.Index(want, drawn{keyOf(victim.Tile, victim.Depth), victim.Level})].level--
+	want[slices.Index(want, drawn{keyOf(victim.tile, victim.Depth), victim.Level})].level--
 	if !slices.Equal(picture(s.frame), want) {
 		t.Error("more than the missing chunk is missing")
 	}
@@ -82,7 +82,7 @@ func TestUndecodableChunkIsReportedAndNotFetchedAgain(t *testing.T) {
 	victim := slices.MaxFunc(clean.frame.Pieces, func(a, b *Piece) int { return a.Level - b.Level })
 	for _, level := range []int{0, victim.Level} {
 		s, tries := simulate(t, town(), viewerOptions(0), 1), 0
-		s.undecodable = victim.Tile.Levels[level].Chunk
+		s.undecodable = victim.tile.Levels[level].Chunk
 		s.faults = func(r *request) fault {
 			if asksFor(r, s.undecodable) {
 				tries++

@@ -191,7 +191,7 @@ func (s *simulator) finish(ch *change) {
 			piece.Mesh, piece.Morph, piece.Meshlets = nil, nil, nil
 			city.built[key] = piece
 		}
-		piece.Tile = p.node.tile
+		piece.tile = p.node.tile
 		if p.piece = &piece.Piece; p.atlas == nil && piece.image != nil {
 			p.atlas = &atlas{image: piece.image}
 		}

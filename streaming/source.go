@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"citylod/internal/redact"
 	"citylod/streaming/internal/remote"
 	"citylod/tiles"
 )
@@ -23,7 +24,7 @@ type Source struct {
 func OpenSource(ctx context.Context, source string, a Access) (*Source, error) {
 	reader, err := a.open(source)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", Redact(source), err)
+		return nil, fmt.Errorf("%s: %w", redact.Source(source), err)
 	}
 	s := &Source{ctx: ctx, reader: reader, first: make([]byte, tiles.FirstRead)}
 	err = persist(ctx, openAttempts, func() error {
@@ -39,7 +40,7 @@ func OpenSource(ctx context.Context, source string, a Access) (*Source, error) {
 	})
 	if err != nil {
 		reader.Close()
-		return nil, fmt.Errorf("%s: %w", Redact(source), err)
+		return nil, fmt.Errorf("%s: %w", redact.Source(source), err)
 	}
 	return s, nil
 }

@@ -3,14 +3,14 @@
 package viewer
 
 import (
-	"cmp"
 	"math"
 
+	"citylod/internal/framing"
 	"citylod/internal/vec"
 )
 
 const (
-	defaultFovYDeg = 60
+	defaultFovYDeg = framing.DefaultFovYDeg
 	degree         = math.Pi / 180
 )
 
@@ -20,7 +20,7 @@ type Camera struct {
 	FovYDeg     float64 // 0 means 60
 }
 
-func (c Camera) tanHalfFov() float64 { return math.Tan(cmp.Or(c.FovYDeg, defaultFovYDeg) * degree / 2) }
+func (c Camera) tanHalfFov() float64 { return framing.TanHalfFov(c.FovYDeg) }
 
 func (c Camera) heading() heading { return headingOf(vec.Of(c.Target).Sub(vec.Of(c.Eye))) }
 
@@ -48,12 +48,7 @@ func headingOf(d vec.V) heading {
 	return heading{math.Atan2(d.X, d.Y), math.Atan2(d.Z, math.Hypot(d.X, d.Y))}
 }
 
-func (h heading) axes() (forward, right, up vec.V) {
-	sin, cos := math.Sincos(h.azimuth)
-	rise, run := math.Sincos(h.elevation)
-	forward, right = vec.V{X: sin * run, Y: cos * run, Z: rise}, vec.V{X: cos, Y: -sin}
-	return forward, right, right.Cross(forward)
-}
+func (h heading) axes() (forward, right, up vec.V) { return framing.Axes(h.azimuth, h.elevation) }
 
 // turned stops short of the zenith and the nadir, where the picture would flip.
 func (h heading) turned(right, up float64) heading {

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"citylod/internal/framing"
 	"citylod/internal/vec"
 	"citylod/tiles"
 )
@@ -21,6 +22,11 @@ func init() {
 	}
 }
 
+func overview(boxes []box, width, height int, fovYDeg float64) Camera {
+	eye, target := framing.Overview(boxes, width, height, fovYDeg)
+	return Camera{eye, target, fovYDeg}
+}
+
 func TestTheOverviewJustHoldsTheWholeCity(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var info tiles.Info
@@ -29,7 +35,7 @@ func TestTheOverviewJustHoldsTheWholeCity(t *testing.T) {
 			info.Bounds[1][i] = info.Bounds[0][i] + rapid.Float64Range(1, 5e4).Draw(t, "size")
 		}
 		width, height := rapid.IntRange(100, 4000).Draw(t, "width"), rapid.IntRange(100, 4000).Draw(t, "height")
-		c := Overview(info, width, height, rapid.Float64Range(5, 90).Draw(t, "fov"))
+		c := overview([]box{info.Bounds}, width, height, rapid.Float64Range(5, 90).Draw(t, "fov"))
 		forward, right, up := headingOf(vec.Of(c.Target).Sub(vec.Of(c.Eye))).axes()
 		var farthest float64
 		for i := range 8 {
@@ -48,7 +54,7 @@ func TestTheOverviewJustHoldsTheWholeCity(t *testing.T) {
 
 func TestFittingSeveralBoxesComesCloserThanTheirBounds(t *testing.T) {
 	boxes := []box{{{0, 0, 0}, {100, 100, 9}}, {{450, -400, 0}, {550, -300, 9}}, {{900, 0, 0}, {1000, 100, 30}}}
-	c := Camera{}.fitted(boxes, overviewHeading, 1, 1)
+	c := overview(boxes, 1, 1, 0)
 	for _, b := range boxes {
 		for i := range 8 {
 			if s := c.spotOf(vec.V{X: b[i&1][0], Y: b[i>>1&1][1], Z: b[i>>2][2]}); max(math.Abs(s.x), math.Abs(s.y)) > 0.5 {
@@ -56,7 +62,7 @@ func TestFittingSeveralBoxesComesCloserThanTheirBounds(t *testing.T) {
 			}
 		}
 	}
-	if whole := (Camera{}).fitted([]box{{{0, -400, 0}, {1000, 100, 30}}}, overviewHeading, 1, 1); c.Eye[2] > 0.9*whole.Eye[2] {
+	if whole := overview([]box{{{0, -400, 0}, {1000, 100, 30}}}, 1, 1, 0); c.Eye[2] > 0.9*whole.Eye[2] {
 		t.Errorf("the eye is %v m high, and %v for the bounds", c.Eye[2], whole.Eye[2])
 	}
 }

@@ -3,49 +3,10 @@
 package viewer
 
 import (
-	"fmt"
-	"strings"
-
 	"citylod/gpu"
 	"citylod/internal/vec"
 	"citylod/viewer/internal/hud"
 )
-
-// controls lists the inputs and what they do, in groups.
-var controls = [][][2]string{{
-	{"drag", "pan"},
-	{"right drag", "orbit (or Ctrl and drag)"},
-	{"middle drag", "look around (or Shift and drag, or the arrows)"},
-	{"wheel", "zoom toward the cursor"},
-	{"W A S D", "fly; E rises, Q sinks, Shift is faster"},
-	{"Home", "the whole city; N turns to the north"},
-}, {
-	{"click", "select, and show the attributes; I copies them"},
-	{"/", "go to an id, or a latitude and longitude"},
-	{"K", "colour by an array"},
-	{"F", "filter"},
-}, {
-	{"C", "copy the view as flags"},
-	{"P", "save a screenshot"},
-	{"R", "record a flight for citylod profile, or stop"},
-}, {
-	{"1 to 6", "sky, haze, ground, anti-aliasing, shadows, ambient occlusion"},
-	{"V", "next debug view; L draws lines, X freezes culling"},
-	{"Tab", "less overlay"},
-	{"H", "help"},
-	{"Esc", "close what is open, then quit"},
-}}
-
-// Controls describes the window's keys and mouse buttons.
-func Controls() string {
-	var text strings.Builder
-	for _, group := range controls {
-		for _, c := range group {
-			fmt.Fprintf(&text, "  %-13s%s\n", c[0], c[1])
-		}
-	}
-	return text.String()
-}
 
 func (r *run) command(key rune) {
 	o := &r.options

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"citylod/internal/framing"
 	"citylod/internal/proj"
 	"citylod/internal/vec"
 	"citylod/streaming"
@@ -57,7 +58,7 @@ func (v *Viewer) Find(ctx context.Context, id string, from Camera) (Camera, erro
 		return from, err
 	}
 	v.choose(s)
-	return v.framing(bounds, from), nil
+	return v.around(bounds, from), nil
 }
 
 func find(ctx context.Context, client *streaming.Client, id string) (selection, box, error) {
@@ -83,12 +84,27 @@ func find(ctx context.Context, client *streaming.Client, id string) (selection, 
 	return s, found.Bounds, nil
 }
 
-// framing shows a box with its surroundings.
-func (v *Viewer) framing(b box, from Camera) Camera {
+// Overview returns a camera that sees the whole city from above, at an angle.
+// Without a window it frames the bounding box, so that every archive of a city gets
+// the same camera. In a window it comes closer, where that box has empty corners.
+func (v *Viewer) Overview(fovYDeg float64) Camera {
+	boxes := []box{v.client.Info().Bounds}
+	if v.options.GPU.Window != nil {
+		boxes = v.client.Districts()
+	}
+	eye, target := framing.Overview(boxes, v.options.Width, v.options.Height, fovYDeg)
+	return Camera{eye, target, fovYDeg}
+}
+
+// A box is a low and a high corner, in metres.
+type box = [2][3]float64
+
+// around shows a box with its surroundings.
+func (v *Viewer) around(b box, from Camera) Camera {
 	const share = 0.45
 	lo, hi := vec.Of(b[0]), vec.Of(b[1])
 	radius := max(hi.Sub(lo).Len()/2, min(10, v.cityM()/10))
-	distance := radius * math.Hypot(1, 1/(share*from.tanHalfFov()*min(v.aspect(), 1)))
+	distance := radius * math.Hypot(1, 1/(share*from.tanHalfFov()*min(float64(v.options.Width)/float64(v.options.Height), 1)))
 	return from.facing(lo.Add(hi).Scale(0.5), heading{from.heading().azimuth, closeElevation}, distance)
 }
 

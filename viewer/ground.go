@@ -14,10 +14,10 @@ func (v *Viewer) groundAt(place vec.V) float64 {
 	const nearM = 5
 	ground, nearest := v.client.Info().Bounds[0][2], math.Inf(1)
 	for p := range v.meshes {
-		at, near := place.Sub(vec.Of(p.Origin)).Scale(1/p.Grid), nearM/p.Grid
-		if planDistance(at, vec.OfGrid(p.Tile.Min), vec.OfGrid(p.Tile.Max)) > near {
+		if planDistance(place, vec.Of(p.Bounds[0]), vec.Of(p.Bounds[1])) > nearM {
 			continue
 		}
+		at := place.Sub(vec.Of(p.Origin)).Scale(1 / p.Grid)
 		for i := range p.Meshlets.Meshlets {
 			m := p.Meshlets.Meshlet(i)
 			away := max(planDistance(at, vec.OfGrid(m.Min), vec.OfGrid(m.Max))*p.Grid, nearM)

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"time"
 
+	"citylod/internal/controls"
 	"citylod/viewer/internal/hud"
 )
 
@@ -78,7 +79,7 @@ func (r *run) status() hud.Panel {
 
 func helpPanel() hud.Panel {
 	rows := []hud.Row{{Kind: hud.Heading, Text: "Controls"}}
-	for _, group := range controls {
+	for _, group := range controls.Groups {
 		rows = append(rows, hud.Row{Kind: hud.Rule})
 		for _, c := range group {
 			rows = append(rows, hud.Row{Kind: hud.Key, Label: c[0], Text: c[1]})

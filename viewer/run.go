@@ -55,7 +55,7 @@ type shown struct {
 }
 
 // Run lets the user fly from a camera until they close the window or ctx ends,
-// and returns where they stopped. See [Controls].
+// and returns where they stopped. The key H shows the controls.
 func (w *Window) Run(ctx context.Context, from Camera) (Camera, error) {
 	const longestStep, idleWaitS = 500 * time.Millisecond, 0.02
 	ctx, stop := context.WithCancel(ctx)

@@ -70,7 +70,7 @@ func (r *run) goTo(text string, done func(error)) {
 			if done(err); err == nil && asked == r.asked {
 				r.choose(s)
 				r.log(s.text())
-				r.pilot.flyTo(r.framing(bounds, r.pilot.Camera))
+				r.pilot.flyTo(r.around(bounds, r.pilot.Camera))
 				r.bound = nil
 			}
 		}

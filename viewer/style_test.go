@@ -68,7 +68,7 @@ func TestTexturesAreNotFetchedWhileAnArrayGivesTheColours(t *testing.T) {
 	archive := testscene.Archive(t, datasets.City{Buildings: 10, Seed: 1, TextureBytes: 2 << 20}.Features(), tiles.Options{})
 	r := newRig(t, archive, func(o *Options) { o.PixelError, o.Style.ColorBy = 0, "type" })
 	textured := func() (n int) {
-		r.picture(r.Settle(t.Context(), r.Overview()))
+		r.picture(r.Settle(t.Context(), r.Overview(0)))
 		for p := range r.meshes {
 			if p.Meshlets.Atlas != nil {
 				n++
@@ -86,7 +86,7 @@ func TestFindingAnObjectHighlightsItsPartsAndDescribesItself(t *testing.T) {
 	features := slices.Collect(testscene.Estate(2, [2]float64{}))
 	features[0].Parent, features[1].Parent = "tower", "tower"
 	r := newRig(t, testscene.Archive(t, slices.Values(features), tiles.Options{}), func(*Options) {})
-	if _, err := r.Find(t.Context(), "tower", r.Overview()); err != nil || len(r.selection.features) != 3 || r.selection.record.ID != "tower" {
+	if _, err := r.Find(t.Context(), "tower", r.Overview(0)); err != nil || len(r.selection.features) != 3 || r.selection.record.ID != "tower" {
 		t.Errorf("%+v, %v", r.selection, err)
 	}
 }

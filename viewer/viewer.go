@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"citylod/gpu"
+	"citylod/internal/redact"
 	"citylod/streaming"
 	"citylod/viewer/internal/hud"
 )
@@ -42,7 +43,6 @@ type Viewer struct {
 
 	meshes    map[*streaming.Piece]*gpu.Mesh
 	cages     cages
-	districts []box  // together they hold the city
 	culling   Camera // of the last frame that was not frozen
 	view      gpu.View
 	instances []gpu.Instance
@@ -81,8 +81,8 @@ func connect(ctx context.Context, source string, o Options) (*Viewer, error) {
 		return nil, err
 	}
 	return &Viewer{
-		source: streaming.Redact(source), options: o, client: client, governor: newGovernor(o.PixelError, o.TargetFPS), look: look{shader: shader},
-		meshes: map[*streaming.Piece]*gpu.Mesh{}, districts: []box{client.Info().Bounds},
+		source: redact.Source(source), options: o, client: client, governor: newGovernor(o.PixelError, o.TargetFPS), look: look{shader: shader},
+		meshes: map[*streaming.Piece]*gpu.Mesh{},
 	}, nil
 }
 
@@ -147,9 +147,9 @@ func (v *Viewer) Settle(ctx context.Context, c Camera) (stats FrameStats, err er
 	return stats, err
 }
 
-// Redraw draws the last frame's pieces again with other culling. Without
+// redraw draws the last frame's pieces again with other culling. Without
 // occlusion culling, it has no effect on later frames.
-func (v *Viewer) Redraw(cull gpu.Cull) (gpu.Stats, error) {
+func (v *Viewer) redraw(cull gpu.Cull) (gpu.Stats, error) {
 	view := v.view
 	view.Cull = cull
 	if err := v.renderer.Draw(view, v.instances); err != nil {
@@ -172,7 +172,7 @@ func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time) (FrameS
 	v.showPanels(v.captions())
 	preparing := time.Since(start)
 	if err == nil {
-		stats.Stats, err = v.Redraw(v.options.Cull)
+		stats.Stats, err = v.redraw(v.options.Cull)
 	}
 	stats.CPU += preparing
 	stats.Wall = time.Since(start)
@@ -218,16 +218,13 @@ func (v *Viewer) take(frame *streaming.Frame, c streaming.Camera) (err error) {
 			return err
 		}
 		v.meshes[p] = mesh
-		if p.Depth == 0 {
-			v.districts = districts(v.districts[:0], p.Tile, p.Origin, p.Grid)
-		}
 	}
 	v.instances = v.instances[:0]
 	for _, p := range frame.Pieces {
 		if (p.Visible || v.view.Effects&gpu.Shadows != 0) && p.Cover[0] < p.Cover[1] {
 			v.instances = append(v.instances, gpu.Instance{
 				Mesh: v.meshes[p], Origin: p.Origin, Grid: p.Grid, Blend: p.Blend, Cover: p.Cover,
-				ShadowOnly: !p.Visible, Tile: uint32(p.Tile.Levels[0].Sum), ErrorM: p.ErrorM,
+				ShadowOnly: !p.Visible, Tile: uint32(p.Tile), ErrorM: p.ErrorM,
 			})
 			if v.instances, err = v.cages.add(v.instances, v.renderer, p); err != nil {
 				return err

@@ -70,7 +70,7 @@ func TestAStreamedFlightLooksTheSameWithoutCulling(t *testing.T) {
 			height, turn := 7+600*math.Pow(0.85, float64(i)), 0.05*float64(i)
 			c := Camera{Eye: [3]float64{60, -48 - height, height}, Target: [3]float64{60 + 50*math.Sin(turn), 50 * math.Cos(turn), 7}}
 			culled, s := r.picture(r.Frame(c))
-			_, err := r.Redraw(0)
+			_, err := r.redraw(0)
 			whole, _ := r.picture(s, err)
 			if d := testscene.Differing(culled, whole); d >= 0.001 {
 				t.Errorf("%v, frame %d: culling changes %.2f%% of the pixels", p, i, 100*d)
@@ -108,7 +108,7 @@ func TestDetailArrivesWithoutPoppingOnASlowApproach(t *testing.T) {
 			t.Fatal(err)
 		}
 		r.view.Eye = at(steps).Eye
-		_, err = r.Redraw(0)
+		_, err = r.redraw(0)
 		next, _ := r.picture(s, err)
 		if step == 0 {
 			first, last = next, next

@@ -5,8 +5,6 @@ package viewer
 import (
 	"cmp"
 	"context"
-
-	"citylod/streaming"
 )
 
 // Window is a [Viewer] on the screen. A process has at most one, and only the
@@ -27,13 +25,7 @@ func OpenWindow(ctx context.Context, source string, o Options) (*Window, error) 
 	if err == nil {
 		v.options.GPU.Window = s
 		if err = v.start(ctx); err == nil {
-			w := &Window{v, s}
-			// The root, which is here already, tells the overview where the districts are.
-			if err := v.take(v.client.Update(), streaming.Camera{}); err != nil {
-				w.Close()
-				return nil, err
-			}
-			return w, nil
+			return &Window{v, s}, nil
 		}
 		s.close()
 	}

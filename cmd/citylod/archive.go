@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"citylod/internal/redact"
 	"citylod/streaming"
 	"citylod/tiles"
 )
@@ -29,5 +30,5 @@ func withArchive(cmd *cobra.Command, flags *sourceFlags, source string, use func
 }
 
 func inSource(source string, err error) error {
-	return fmt.Errorf("%s: %w", streaming.Redact(source), err)
+	return fmt.Errorf("%s: %w", redact.Source(source), err)
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"citylod/exporter"
+	"citylod/internal/redact"
 	"citylod/shading"
-	"citylod/streaming"
 	"citylod/tiles"
 )
 
@@ -110,7 +110,7 @@ func (e *exportCommand) run(source string) error {
 	return withArchive(e.Command, &e.source, source, func(a *tiles.Archive) error {
 		summary, err := e.write(e.Context(), a, format)
 		if err != nil {
-			return fmt.Errorf("exporting %s: %w", streaming.Redact(source), err)
+			return fmt.Errorf("exporting %s: %w", redact.Source(source), err)
 		}
 		if o := e.options; format == ".json" && a.CRS == "" && o.CRS == "" && o.Place == nil {
 			fmt.Fprintln(e.ErrOrStderr(), "warning: the archive has no coordinate system, so the tileset is not on the globe; use --place LAT,LON or --crs")

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"citylod/internal/atomicfile"
+	"citylod/internal/redact"
 	"citylod/streaming"
 )
 
@@ -46,11 +47,13 @@ func newFetchCommand() *cobra.Command {
 			case options.CacheDir == "" || !strings.Contains(args[0], "://"):
 				return usageErrorf("without -o, fetch needs an http(s) URL and a cache folder (--cache DIR)")
 			}
-			saved, err := streaming.Save(cmd.Context(), args[0], region.Region, options, fetchProgress(cmd.ErrOrStderr()))
+			saved, err := streaming.Save(cmd.Context(), args[0], streaming.SaveOptions{
+				Access: options.Access, CacheDir: options.CacheDir, Region: region.Region, Progress: fetchProgress(cmd.ErrOrStderr()),
+			})
 			if err != nil {
 				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "saved %s of %s in %s\n", humanize.Bytes(uint64(saved.Bytes)), streaming.Redact(args[0]), saved.Dir)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "saved %s of %s in %s\n", humanize.Bytes(uint64(saved.Bytes)), redact.Source(args[0]), saved.Dir)
 			return err
 		},
 	}
@@ -64,7 +67,7 @@ func newFetchCommand() *cobra.Command {
 func fetchArchive(cmd *cobra.Command, source, path string, access streaming.Access) error {
 	var size int64
 	err := atomicfile.Write(path, func(w io.Writer) error {
-		info, err := streaming.Download(cmd.Context(), w, source, access, fetchProgress(cmd.ErrOrStderr()))
+		info, err := streaming.Download(cmd.Context(), w, source, streaming.DownloadOptions{Access: access, Progress: fetchProgress(cmd.ErrOrStderr())})
 		size = info.Bytes
 		return err
 	})
@@ -75,7 +78,7 @@ func fetchArchive(cmd *cobra.Command, source, path string, access streaming.Acce
 }
 
 // fetchProgress prints a line every two seconds.
-func fetchProgress(w io.Writer) streaming.Progress {
+func fetchProgress(w io.Writer) func(done, total int64) {
 	last := time.Now()
 	return func(done, total int64) {
 		if time.Since(last) >= 2*time.Second {

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"citylod/cmd/citylod/internal/spheres"
+	"citylod/internal/framing"
 	"citylod/profile"
 	"citylod/streaming"
 	"citylod/tiles"
@@ -45,38 +47,33 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 		return nil, nil, usageErrorf("--difference needs both runs at one --size")
 	}
 
-	run := func(name string, o profile.Options) (*profile.Result, error) {
+	dots := func(name string, o *profile.Options) {
 		o.FovYDeg, o.Step = fovYDeg, time.Duration(float64(time.Second)/p.fps)
-		if p.difference {
-			o.Keep = profile.KeepAll
-		}
 		tenth := max(len(flight.Poses)/10, 1)
-		fmt.Fprint(p.ErrOrStderr(), name, " ")
-		defer fmt.Fprintln(p.ErrOrStderr())
-		o.Progress = func(done, _ int) {
+		o.Progress = func(done, total int) {
+			if done == 1 {
+				fmt.Fprint(p.ErrOrStderr(), name, " ")
+			}
 			if done%tenth == 0 {
 				fmt.Fprint(p.ErrOrStderr(), ".")
 			}
+			if done == total {
+				fmt.Fprintln(p.ErrOrStderr())
+			}
 		}
-		result, err := profile.Run(p.Context(), source, flight, o)
-		return result, blameFlags(err)
 	}
-	if p.report != "" {
-		first.Keep = profile.KeepForReport
-	}
-	if result, err = run("flying", first); err != nil || p.against == "" && !p.difference {
-		return result, nil, err
-	}
-	if baseline, err = run("flying the baseline", second); err != nil {
-		return nil, nil, err
-	}
+	dots("flying", &first)
+	dots("flying the baseline", &second)
+	first.Pictures = p.report != ""
 	if p.difference {
-		err = result.Differ(baseline)
+		result, baseline, err = profile.RunAgainst(p.Context(), source, flight, first, second)
+	} else if result, err = profile.Run(p.Context(), source, flight, first); err == nil && p.against != "" {
+		baseline, err = profile.Run(p.Context(), source, flight, second)
 	}
 	if p.against == "" {
 		baseline = nil
 	}
-	return result, baseline, err
+	return result, baseline, blameFlags(err)
 }
 
 // plan lays out the flight, with reads of its own that no run counts.
@@ -111,7 +108,8 @@ func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.F
 func (p *profileCommand) start(source string, info tiles.Info, o viewer.Options) (viewer.Camera, error) {
 	flags := &p.run.view
 	if !flags.seeks() {
-		return flags.camera(info, flags.overview(info))
+		eye, target := framing.Overview([][2][3]float64{info.Bounds}, o.Width, o.Height, flags.fovYDeg)
+		return flags.camera(info, viewer.Camera{Eye: eye, Target: target, FovYDeg: flags.fovYDeg})
 	}
 	o.Streaming.Link = streaming.Link{}
 	v, err := viewer.Open(p.Context(), source, o)
@@ -119,7 +117,7 @@ func (p *profileCommand) start(source string, info tiles.Info, o viewer.Options)
 		return viewer.Camera{}, blameFlags(err)
 	}
 	defer v.Close()
-	return flags.aim(p.Context(), v, flags.overview(info))
+	return flags.aim(p.Context(), v)
 }
 
 func (p *profileCommand) recorded() (profile.Flight, error) {
@@ -141,7 +139,7 @@ func (p *profileCommand) spheres(args []string) error {
 	if len(args) > 0 {
 		fmt.Fprintln(p.ErrOrStderr(), "warning: the suite makes its own scenes, and does not read SOURCE")
 	}
-	result, err := profile.Spheres(p.Context(), profile.SphereOptions{
+	result, err := spheres.Run(p.Context(), spheres.Options{
 		GPU: o.Viewer.GPU, Width: o.Viewer.Width, Height: o.Viewer.Height, FrameLimit: p.frameLimit, Frames: p.frames,
 		Progress: func(method string, triangles int) {
 			fmt.Fprintf(p.ErrOrStderr(), "%s, %s triangles a sphere\n", method, comma(triangles))

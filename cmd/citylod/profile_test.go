@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"citylod/cmd/citylod/internal/spheres"
 	"citylod/profile"
 )
 
@@ -111,7 +112,7 @@ func TestDrawingCommandsRejectBrokenArchives(t *testing.T) {
 
 func TestSphereSuiteScalesDown(t *testing.T) {
 	needVulkan(t)
-	r := decodeJSON[profile.SphereResult](t, strings.Fields("profile --suite spheres --frame-limit 1ns --frames 1 --size 64x64")...)
+	r := decodeJSON[spheres.Result](t, strings.Fields("profile --suite spheres --frame-limit 1ns --frames 1 --size 64x64")...)
 	if !r.ScaledDown || len(r.Scenes) != 4 || r.Scenes[0].TrianglesDrawn != 81920 || r.Scenes[0].SpeedUp != 1 {
 		t.Fatalf("%+v", r)
 	}

@@ -96,7 +96,7 @@ func renderTo(cmd *cobra.Command, flags *viewFlags, inputs *viewInputs, args []s
 	}
 	defer v.Close()
 	defer collectOften(v.Client().Info())()
-	camera, err := flags.aim(cmd.Context(), v, flags.overview(v.Client().Info()))
+	camera, err := flags.aim(cmd.Context(), v)
 	if err != nil {
 		return rendered{}, err
 	}

@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
+	"citylod/internal/framing"
 	"citylod/internal/testenv"
 	"citylod/meshlets"
 	"citylod/streaming"
-	"citylod/viewer"
 )
 
 // BenchmarkServeAgainstNginx loads both servers in turn with wrk, on loopback.
@@ -70,8 +70,8 @@ func BenchmarkServedOverview(b *testing.B) {
 		b.ReportMetric(time.Since(start).Seconds()*1e3, "first-ms")
 		b.ReportMetric(float64(client.Stats().Requests), "first-requests")
 		b.ReportMetric(float64(client.Stats().BytesFetched)/1e3, "first-kB")
-		overview := viewer.Overview(client.Info(), 1280, 720, 0)
-		camera := streaming.Camera{Eye: overview.Eye, Target: overview.Target, Width: 1280, Height: 720, PixelError: 2}
+		eye, target := framing.Overview([][2][3]float64{client.Info().Bounds}, 1280, 720, 0)
+		camera := streaming.Camera{Eye: eye, Target: target, Width: 1280, Height: 720, PixelError: 2}
 		for client.Update(camera); client.Stats().Pending > 0; client.Update(camera) {
 			time.Sleep(time.Second / 60)
 		}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"citylod/streaming"
+	"citylod/internal/redact"
 	"citylod/tiles"
 )
 
@@ -23,7 +23,7 @@ func newVerifyCommand() *cobra.Command {
 					return inSource(args[0], err)
 				}
 				fmt.Fprintf(cmd.OutOrStdout(), "%s: ok, %s features, %s triangles, %s tiles\n",
-					streaming.Redact(args[0]), comma(a.Features), comma(a.Triangles), comma(a.Tiles))
+					redact.Source(args[0]), comma(a.Features), comma(a.Triangles), comma(a.Tiles))
 				return nil
 			})
 		},

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"citylod/internal/controls"
 	"citylod/viewer"
 )
 
@@ -19,7 +20,7 @@ func newViewCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "view SOURCE|IN...",
 		Short: "Explore a city in a window",
-		Long:  "Explore a city in a window. On leaving, it prints the view as flags.\n\n" + viewInputsHelp + "\n\n" + viewer.Controls(),
+		Long:  "Explore a city in a window. On leaving, it prints the view as flags.\n\n" + viewInputsHelp + "\n\n" + controls.Text(),
 		Example: "  citylod view town.gml\n  citylod view city.clod --color-by yearOfConstruction --at 52.0907,5.1214\n" +
 			"  citylod view http://127.0.0.1:8080/city.clod --target-fps 30",
 		Args: someSource,
@@ -41,7 +42,7 @@ func newViewCommand() *cobra.Command {
 			}
 			defer w.Close()
 			defer collectOften(w.Client().Info())()
-			camera, err := flags.aim(cmd.Context(), w.Viewer, w.Overview(flags.fovYDeg))
+			camera, err := flags.aim(cmd.Context(), w.Viewer)
 			if err != nil {
 				return err
 			}

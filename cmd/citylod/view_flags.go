@@ -87,16 +87,12 @@ func (f *viewFlags) options(cmd *cobra.Command) (viewer.Options, error) {
 	return o, err
 }
 
-func (f *viewFlags) overview(info tiles.Info) viewer.Camera {
-	return viewer.Overview(info, f.o.Width, f.o.Height, f.fovYDeg)
-}
-
 // seeks says that the camera depends on what is in the city.
 func (f *viewFlags) seeks() bool { return f.find != "" || f.at.given }
 
 // aim returns the overview, changed by --find and --at and then as [viewFlags.camera] does.
-func (f *viewFlags) aim(ctx context.Context, v *viewer.Viewer, overview viewer.Camera) (c viewer.Camera, err error) {
-	if c = overview; f.find != "" {
+func (f *viewFlags) aim(ctx context.Context, v *viewer.Viewer) (c viewer.Camera, err error) {
+	if c = v.Overview(f.fovYDeg); f.find != "" {
 		c, err = v.Find(ctx, f.find, c)
 	}
 	if err == nil && f.at.given {

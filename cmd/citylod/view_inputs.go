@@ -19,7 +19,7 @@ import (
 
 	"citylod/importer"
 	"citylod/internal/importcache"
-	"citylod/streaming"
+	"citylod/internal/redact"
 	"citylod/tiles"
 )
 
@@ -102,9 +102,9 @@ func readOnce(arg string) bool {
 func (v *viewInputs) archive(cmd *cobra.Command, view *viewFlags, args []string) (source string, release func(), err error) {
 	switch i := slices.IndexFunc(args, isArchive); {
 	case i >= 0 && len(args) > 1:
-		return "", nil, usageErrorf("%s takes one SOURCE, so %s cannot be shown with others", cmd.Name(), streaming.Redact(args[i]))
+		return "", nil, usageErrorf("%s takes one SOURCE, so %s cannot be shown with others", cmd.Name(), redact.Source(args[i]))
 	case i >= 0 && len(v.given) > 0:
-		return "", nil, usageErrorf("%s is for importing, and %s is an archive already", v.given[0], streaming.Redact(args[i]))
+		return "", nil, usageErrorf("%s is for importing, and %s is an archive already", v.given[0], redact.Source(args[i]))
 	case i >= 0:
 		return args[0], func() {}, nil
 	}

@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"citylod/internal/redact"
 )
 
 // Error says how a failed read should be retried. Any other error is taken to
@@ -75,30 +76,12 @@ func IsURL(source string) bool {
 	return ok && (strings.EqualFold(scheme, "http") || strings.EqualFold(scheme, "https"))
 }
 
-var (
-	userInfo = regexp.MustCompile(`://[^/?#]*@`)
-	query    = regexp.MustCompile(`\?[^\s"]+`)
-)
-
-// Redact removes the user, password, query and fragment from a URL, even from
-// one that does not parse. It returns a path as it is.
-func Redact(source string) string {
-	if !strings.Contains(source, "://") {
-		return source
-	}
-	source = userInfo.ReplaceAllString(source, "://")
-	if i := strings.IndexAny(source, "?#"); i >= 0 {
-		return source[:i]
-	}
-	return source
-}
-
 // scrub removes the URLs that net/http puts in its errors, with their secrets.
 func scrub(err error) error {
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
 		err = withURL.Err
 	}
-	if clean := query.ReplaceAllString(userInfo.ReplaceAllString(err.Error(), "://"), ""); clean != err.Error() {
+	if clean := redact.Message(err.Error()); clean != err.Error() {
 		return errors.New(clean)
 	}
 	return err

@@ -251,15 +251,6 @@ func TestErrorsHoldNoSecret(t *testing.T) {
 			t.Errorf("got %v", err)
 		}
 	}
-	for source, want := range map[string]string{
-		"https://me:secret@example.org/a.clod?sig=secret#secret": "https://example.org/a.clod",
-		"http://exa mple.org/a@b.clod?secret":                    "http://exa mple.org/a@b.clod",
-		"what?.clod":                                             "what?.clod",
-	} {
-		if got := Redact(source); got != want {
-			t.Errorf("Redact(%q) = %q, want %q", source, got, want)
-		}
-	}
 }
 
 func FuzzContentRange(f *testing.F) {

@@ -1,6 +1,7 @@
 //go:build cgo
 
-package profile
+// Package spheres times classic drawing against task and mesh shaders, on scenes of spheres.
+package spheres
 
 import (
 	"cmp"
@@ -12,14 +13,16 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
 	"citylod/datasets"
 	"citylod/gpu"
 	"citylod/meshlets"
 	"citylod/shading"
 )
 
-// SphereOptions configures [Spheres].
-type SphereOptions struct {
+// Options configures [Run].
+type Options struct {
 	GPU           gpu.Options // its pipeline and meshlets are set by the suite
 	Width, Height int
 	// FrameLimit leaves out the scenes that would take the classic pipeline
@@ -31,15 +34,15 @@ type SphereOptions struct {
 	Progress func(method string, triangles int) // may be nil
 }
 
-// SphereResult is a table of frame times for each way of drawing.
-type SphereResult struct {
-	Device     string        `json:"device"`
-	ScaledDown bool          `json:"scaled_down"`
-	Scenes     []SphereScene `json:"scenes"`
+// Result is a table of frame times for each way of drawing.
+type Result struct {
+	Device     string  `json:"device"`
+	ScaledDown bool    `json:"scaled_down"`
+	Scenes     []Scene `json:"scenes"`
 }
 
-// SphereScene is one cell of a table. Its times are medians.
-type SphereScene struct {
+// Scene is one cell of a table. Its times are medians.
+type Scene struct {
 	Method         string  `json:"method"`
 	Triangles      int     `json:"triangles"` // of one sphere
 	Spheres        int     `json:"spheres"`
@@ -74,11 +77,11 @@ const (
 	sphereRadius = 1 << 18
 )
 
-// Spheres times squares of 1 to 256 spheres of 81,920 and 5,242,880 triangles:
+// Run times squares of 1 to 256 spheres of 81,920 and 5,242,880 triangles:
 // drawn classically with no culling, and by task and mesh shaders that cull
 // breadth-first meshlets of three sizes.
-func Spheres(ctx context.Context, o SphereOptions) (*SphereResult, error) {
-	result := &SphereResult{}
+func Run(ctx context.Context, o Options) (*Result, error) {
+	result := &Result{}
 	// The classic rows come first, and each of their scenes predicts the next.
 	quickEnough := func(triangles, spheres int) bool {
 		if len(result.Scenes) == 0 {
@@ -104,7 +107,7 @@ func Spheres(ctx context.Context, o SphereOptions) (*SphereResult, error) {
 
 	classic := result.Scenes
 	drawnClassically := func(triangles, spheres int) bool {
-		return slices.ContainsFunc(classic, func(s SphereScene) bool { return s.Triangles == triangles && s.Spheres == spheres })
+		return slices.ContainsFunc(classic, func(s Scene) bool { return s.Triangles == triangles && s.Spheres == spheres })
 	}
 	for _, m := range methods[1:] {
 		for _, sphere := range spheres {
@@ -121,7 +124,7 @@ func Spheres(ctx context.Context, o SphereOptions) (*SphereResult, error) {
 }
 
 // measure adds a row: the scenes of one sphere, for as long as they are wanted.
-func (result *SphereResult) measure(ctx context.Context, o SphereOptions, m method, sphere *shading.Mesh, wanted func(triangles, spheres int) bool) error {
+func (result *Result) measure(ctx context.Context, o Options, m method, sphere *shading.Mesh, wanted func(triangles, spheres int) bool) error {
 	if o.Progress != nil {
 		o.Progress(m.name, len(sphere.Triangles))
 	}
@@ -168,13 +171,14 @@ func squareOf(mesh *gpu.Mesh, spheres int) (gpu.View, []gpu.Instance) {
 }
 
 // timeScene draws once unmeasured, and then the frames that count.
-func timeScene(ctx context.Context, r *gpu.Renderer, view gpu.View, instances []gpu.Instance, frames int) (SphereScene, error) {
+func timeScene(ctx context.Context, r *gpu.Renderer, view gpu.View, instances []gpu.Instance, frames int) (Scene, error) {
 	var (
 		wall, device []float64
+		spent        float64
 		stats        gpu.Stats
 	)
 	least, most := cmp.Or(frames, 3), cmp.Or(frames, 200)
-	for len(wall) <= least || len(wall) <= most && sum(wall[1:]) < 250 {
+	for len(wall) <= least || len(wall) <= most && spent < 250 {
 		start := time.Now()
 		err := ctx.Err()
 		if err == nil {
@@ -184,15 +188,22 @@ func timeScene(ctx context.Context, r *gpu.Renderer, view gpu.View, instances []
 			stats, err = r.Finish()
 		}
 		if err != nil {
-			return SphereScene{}, err
+			return Scene{}, err
 		}
 		wall, device = append(wall, toMs(time.Since(start))), append(device, toMs(stats.GPU))
+		if len(wall) > 1 {
+			spent += wall[len(wall)-1]
+		}
 	}
-	return SphereScene{FrameMs: spreadOf(wall[1:]).P50, GPUMs: spreadOf(device[1:]).P50, TrianglesDrawn: stats.Drawn.Triangles}, nil
+	return Scene{FrameMs: median(wall[1:]), GPUMs: median(device[1:]), TrianglesDrawn: stats.Drawn.Triangles}, nil
 }
 
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[(len(values)-1)/2] }
+
+func toMs(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+
 // WriteSummary writes the tables for a terminal.
-func (result *SphereResult) WriteSummary(w io.Writer) error {
+func (result *Result) WriteSummary(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintf(table, "Milliseconds a frame (speed-up over classic) on %s\n", result.Device)
 	if result.ScaledDown {
@@ -207,7 +218,7 @@ func (result *SphereResult) WriteSummary(w io.Writer) error {
 	}
 	for _, scene := range result.Scenes {
 		if scene.Spheres == 1 {
-			fmt.Fprintf(table, "\n%s\t%s\t%.0f%%\t", scene.Method, count(float64(scene.Triangles)), 100*float64(scene.TrianglesDrawn)/float64(scene.Triangles))
+			fmt.Fprintf(table, "\n%s\t%s\t%.0f%%\t", scene.Method, humanize.Comma(int64(scene.Triangles)), 100*float64(scene.TrianglesDrawn)/float64(scene.Triangles))
 		}
 		fmt.Fprintf(table, "%.2f (%.2f)\t", scene.FrameMs, scene.SpeedUp)
 	}

@@ -1,0 +1,30 @@
+// Package redact keeps the secrets of URLs out of errors and logs.
+package redact
+
+import (
+	"regexp"
+	"strings"
+)
+
+var (
+	userInfo = regexp.MustCompile(`://[^/?#]*@`)
+	query    = regexp.MustCompile(`\?[^\s"]+`)
+)
+
+// Source removes the user, password, query and fragment from a URL, even from
+// one that does not parse. It returns a path as it is.
+func Source(source string) string {
+	if !strings.Contains(source, "://") {
+		return source
+	}
+	source = userInfo.ReplaceAllString(source, "://")
+	if i := strings.IndexAny(source, "?#"); i >= 0 {
+		return source[:i]
+	}
+	return source
+}
+
+// Message removes the users, passwords and queries of the URLs in a text.
+func Message(text string) string {
+	return query.ReplaceAllString(userInfo.ReplaceAllString(text, "://"), "")
+}
