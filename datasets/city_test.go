@@ -38,7 +38,7 @@ func TestCityHasExactlyItsBuildings(t *testing.T) {
 func written(t *testing.T, c City) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	if _, err := c.WriteCityJSONSeq(t.Context(), &out); err != nil {
+	if _, err := c.write(t.Context(), &out, "", nil); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()
@@ -174,7 +174,7 @@ func TestCityJSONSeqHoldsTheSameTriangles(t *testing.T) {
 func TestWritingStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := (City{Buildings: 50}).WriteCityJSONSeq(ctx, io.Discard); !errors.Is(err, context.Canceled) {
+	if _, err := (City{Buildings: 50}).write(ctx, io.Discard, "", nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -198,10 +198,10 @@ func TestSphere(t *testing.T) {
 	}
 }
 
-func BenchmarkWriteCityJSONSeq(b *testing.B) {
+func BenchmarkWrite(b *testing.B) {
 	triangles := 0
 	for b.Loop() {
-		total, err := City{Buildings: 5000}.WriteCityJSONSeq(b.Context(), io.Discard)
+		total, err := City{Buildings: 5000}.write(b.Context(), io.Discard, "", nil)
 		if err != nil {
 			b.Fatal(err)
 		}

@@ -16,8 +16,8 @@ import (
 	"citylod/tiles"
 )
 
-// Written counts what was written of a city.
-type Written struct {
+// Summary counts what was written of a city.
+type Summary struct {
 	Buildings    int   `json:"buildings"`
 	Features     int   `json:"features"`
 	Triangles    int   `json:"triangles"`
@@ -25,22 +25,14 @@ type Written struct {
 	TextureBytes int64 `json:"texture_bytes"` // decoded
 }
 
-// WriteCityJSONSeq writes the city as CityJSONSeq 2.0, a feature a line, with
-// the triangles of [City.Features] and their colours as materials. It ignores
-// TextureBytes, for images need a folder: see [City.WriteFile].
-func (c City) WriteCityJSONSeq(ctx context.Context, w io.Writer) (Written, error) {
-	c.TextureBytes = 0
-	return c.write(ctx, w, "", nil)
-}
-
-// write puts any images in a folder, which the sequence refers to by its name.
-func (c City) write(ctx context.Context, w io.Writer, folder string, images *atomicfile.Folder) (Written, error) {
+// write writes the city as CityJSONSeq. It puts any images in a folder, which the sequence refers to by its name.
+func (c City) write(ctx context.Context, w io.Writer, folder string, images *atomicfile.Folder) (Summary, error) {
 	out := bufio.NewWriterSize(w, 1<<18)
 	fmt.Fprintf(out, `{"type":"CityJSON","version":"2.0","transform":{"scale":[%[1]v,%[1]v,%[1]v],"translate":[0,0,0]},`+
 		`"metadata":{"title":"Generated city (%d buildings, seed %d)"},"CityObjects":{},"vertices":[]}`+"\n",
 		1.0/perMetre, c.Buildings, c.Seed)
 	var (
-		total Written
+		total Summary
 		line  []byte
 	)
 	for f, pictures := range c.dressed() {

@@ -10,10 +10,11 @@ import (
 	"citylod/internal/atomicfile"
 )
 
-// WriteFile writes the city as a CityJSONSeq file, gzipped if its name ends in .gz.
+// WriteFile writes the city as CityJSONSeq 2.0, gzipped if its name ends in .gz, with
+// the triangles of [City.Features] and their colours as materials.
 // The images of town.city.jsonl go in the folder town.textures beside it. All of
 // it appears whole or not at all.
-func (c City) WriteFile(ctx context.Context, path string) (total Written, err error) {
+func (c City) WriteFile(ctx context.Context, path string) (total Summary, err error) {
 	stem := filepath.Base(path)
 	for _, suffix := range []string{".gz", ".jsonl", ".city"} {
 		stem = strings.TrimSuffix(stem, suffix)

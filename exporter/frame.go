@@ -11,20 +11,8 @@ import (
 	"citylod/tiles"
 )
 
-// Placement says where on the Earth a tileset lies. Its zero value follows the archive.
-type Placement struct {
-	// CRS is the projected system of the archive's metres, in place of its own, or "local" for none.
-	CRS string
-	// Place, if set, puts an archive that has no system on the map.
-	Place *Place
-	// Geoid is the PROJ grid of the surface that heights start from, or "none" for the
-	// ellipsoid. By default it is EGM96, unless the system has ellipsoidal heights.
-	Geoid string
-	// HeightOffsetM is added to every height.
-	HeightOffsetM float64
-}
-
-// Place is where an archive's origin lies. Its Y axis points to the heading, clockwise from north.
+// Place is where an archive's origin lies. Its Y axis points to the heading, in
+// degrees clockwise from north. The importer's Place converts to it.
 type Place struct{ Lat, Lon, HeightM, HeadingDeg float64 }
 
 // frame is the space of an export: a lattice that all its tiles share, so that a
@@ -42,7 +30,7 @@ type frame struct {
 
 func flatFrame(a *tiles.Archive) *frame { return &frame{origin: vec.Of(a.Origin), step: a.Grid} }
 
-func placedFrame(a *tiles.Archive, p Placement) (*frame, error) {
+func placedFrame(a *tiles.Archive, p TilesetOptions) (*frame, error) {
 	crs, lift, sin, cos := cmp.Or(p.CRS, a.CRS, "local"), p.HeightOffsetM, 0.0, 1.0
 	switch {
 	case p.Place != nil && crs != "local":

@@ -116,8 +116,7 @@ func open(t testing.TB, archive func() ([]byte, error)) *tiles.Archive {
 func exportTileset(t testing.TB, a *tiles.Archive, o TilesetOptions) (string, Summary) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "web", "tileset.json")
-	o.inlineTiles = 8
-	return path, must(WriteTileset(t.Context(), a, path, o))(t)
+	return path, must(writeTileset(t.Context(), a, path, o, 8))(t)
 }
 
 // splitGLB returns a file's JSON, and its binary chunk.

@@ -19,9 +19,10 @@ import (
 // branches that it is working on, for finished ones become external tilesets.
 type pyramid struct {
 	TilesetOptions
-	encoder *partEncoder
-	tree    tree
-	files   *atomicfile.Folder
+	encoder     *partEncoder
+	tree        tree
+	files       *atomicfile.Folder
+	inlineTiles int
 	// cores limits the tiles being encoded, and forks the goroutines, most of which only wait.
 	cores, forks chan struct{}
 	fail         context.CancelCauseFunc
@@ -31,10 +32,10 @@ type pyramid struct {
 	summary Summary
 }
 
-func newPyramid(e *partEncoder, o TilesetOptions, files *atomicfile.Folder) *pyramid {
+func newPyramid(e *partEncoder, o TilesetOptions, files *atomicfile.Folder, inlineTiles int) *pyramid {
 	cores := runtime.GOMAXPROCS(0)
 	return &pyramid{
-		TilesetOptions: o, encoder: e, tree: tree{Archive: e.archive, errorM: o.ErrorM}, files: files,
+		TilesetOptions: o, encoder: e, tree: tree{Archive: e.archive, errorM: o.ErrorM}, files: files, inlineTiles: inlineTiles,
 		cores: make(chan struct{}, cores), forks: make(chan struct{}, 8*cores),
 	}
 }

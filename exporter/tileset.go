@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"math"
@@ -14,6 +15,7 @@ import (
 	"strings"
 
 	"citylod/internal/atomicfile"
+	"citylod/internal/proj"
 	"citylod/shading"
 	"citylod/tiles"
 )
@@ -22,21 +24,47 @@ import (
 // default mean the 2 pixels that our viewer does.
 const DefaultErrorScale = 8
 
-// TilesetOptions adjust [WriteTileset].
+// TilesetOptions adjust [WriteTileset]. By default, a tileset lies where the archive says.
 type TilesetOptions struct {
 	Options
-	Placement
+	// CRS is the projected system of the archive's metres, in place of its own, or "local" for none.
+	CRS string
+	// Place, if set, puts an archive that has no system on the map.
+	Place *Place
+	// Geoid is the PROJ grid of the surface that heights start from, or "none" for the
+	// ellipsoid. By default it is EGM96, unless the system has ellipsoidal heights.
+	Geoid string
+	// HeightOffsetM is added to every height.
+	HeightOffsetM float64
 	// ErrorScale is a tile's geometric error over its measured one; 0 is [DefaultErrorScale].
 	ErrorScale float64
+}
 
-	inlineTiles int // the most in one JSON file, roughly; 0 is 256
+func (o *TilesetOptions) check() error {
+	switch {
+	case !(o.ErrorScale >= 0 && o.ErrorScale <= 1e6):
+		return fmt.Errorf("the scale of errors must be above zero and at most a million, not %v", o.ErrorScale)
+	case !(math.Abs(o.HeightOffsetM) <= 1e5):
+		return fmt.Errorf("the offset of heights must be within 100,000 metres, not %v", o.HeightOffsetM)
+	case o.Place != nil:
+		return proj.Place(*o.Place).Check()
+	}
+	return nil
 }
 
 // WriteTileset writes the city as 3D Tiles 1.1, with its coarse levels. The content of
 // DIR/tileset.json goes in the folder DIR/tileset.tiles; DIR is made if it is missing.
 // A city that has no place on the Earth keeps its own coordinates.
 func WriteTileset(ctx context.Context, a *tiles.Archive, path string, o TilesetOptions) (Summary, error) {
-	f, err := placedFrame(a, o.Placement)
+	if err := o.check(); err != nil {
+		return Summary{}, err
+	}
+	return writeTileset(ctx, a, path, o, 256)
+}
+
+// writeTileset puts about inlineTiles tiles at most in one JSON file.
+func writeTileset(ctx context.Context, a *tiles.Archive, path string, o TilesetOptions, inlineTiles int) (Summary, error) {
+	f, err := placedFrame(a, o)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -47,7 +75,7 @@ func WriteTileset(ctx context.Context, a *tiles.Archive, path string, o TilesetO
 		}
 		o.Cages = false
 	}
-	o.ErrorScale, o.inlineTiles = cmp.Or(o.ErrorScale, DefaultErrorScale), cmp.Or(o.inlineTiles, 256)
+	o.ErrorScale = cmp.Or(o.ErrorScale, DefaultErrorScale)
 
 	var summary Summary
 	folder := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) + ".tiles"
@@ -58,7 +86,7 @@ func WriteTileset(ctx context.Context, a *tiles.Archive, path string, o TilesetO
 				return err
 			}
 			var root *tileNode
-			if root, summary, err = newPyramid(e, o, files).build(ctx); err != nil {
+			if root, summary, err = newPyramid(e, o, files, inlineTiles).build(ctx); err != nil {
 				return err
 			}
 			set := newTileset(root, root.bounds.hi.Sub(root.bounds.lo).Len()*o.ErrorScale, strings.ReplaceAll(url.QueryEscape(folder), "+", "%20")+"/")

@@ -146,22 +146,22 @@ func TestPlacement(t *testing.T) {
 	place := &Place{Lat: towerLat, Lon: towerLon, HeightM: 5}
 	centred := proj.Centred(towerLon, towerLat)
 	for name, c := range map[string]struct {
-		Placement
+		TilesetOptions
 		height float64
 	}{
-		"a place":             {Placement{Place: place}, 105 + towerSeaLevel},
-		"no geoid, an offset": {Placement{Place: place, Geoid: "none", HeightOffsetM: -20}, 85},
-		"a system":            {Placement{CRS: centred}, 100 + towerSeaLevel},
-		"ellipsoidal heights": {Placement{CRS: centred + " +vunits=m"}, 100},
+		"a place":             {TilesetOptions{Place: place}, 105 + towerSeaLevel},
+		"no geoid, an offset": {TilesetOptions{Place: place, Geoid: "none", HeightOffsetM: -20}, 85},
+		"a system":            {TilesetOptions{CRS: centred}, 100 + towerSeaLevel},
+		"ellipsoidal heights": {TilesetOptions{CRS: centred + " +vunits=m"}, 100},
 	} {
-		path, _ := exportTileset(t, local, TilesetOptions{Placement: c.Placement})
+		path, _ := exportTileset(t, local, c.TilesetOptions)
 		triangles, _ := readTileset(t, path)
 		if p := nearest(triangles, towerLon, towerLat); math.Hypot(p.X-towerLon, p.Y-towerLat)*metresADegree > 0.01 || math.Abs(p.Z-c.height) > 0.1 {
 			t.Errorf("%s: the origin lies at %.8f, want a height of %.1f", name, p, c.height)
 		}
 	}
 
-	turned := must(placedFrame(local, Placement{Place: &Place{Lat: -33, Lon: 151, HeadingDeg: 90}}))(t)
+	turned := must(placedFrame(local, TilesetOptions{Place: &Place{Lat: -33, Lon: 151, HeadingDeg: 90}}))(t)
 	if _, axes, err := turned.place([]shading.Point{{}}); err != nil || axes[1].X < 0.999 || axes[2].Z < 0.999 {
 		t.Errorf("heading east, the axes are %.3f (%v)", axes, err)
 	}
@@ -169,11 +169,11 @@ func TestPlacement(t *testing.T) {
 	if triangles, _ := readTileset(t, path); triangles[0][0].Len() > 400 {
 		t.Errorf("a local archive has moved to %v", triangles[0])
 	}
-	for want, p := range map[string]Placement{
+	for want, p := range map[string]TilesetOptions{
 		"not known": {CRS: "EPSG:1"}, "not a projected": {CRS: "EPSG:4326"}, "geoid grid": {Place: place, Geoid: `absent" +x="`},
 		"already": {CRS: dutchGrid, Place: place},
 	} {
-		if _, err := WriteTileset(t.Context(), local, filepath.Join(t.TempDir(), "t.json"), TilesetOptions{Placement: p}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := WriteTileset(t.Context(), local, filepath.Join(t.TempDir(), "t.json"), p); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: got %v, want %q", p, err, want)
 		}
 	}

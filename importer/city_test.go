@@ -17,10 +17,10 @@ func TestLevelsOfDetail(t *testing.T) {
 	for lod, want := range map[string]struct {
 		area   float64
 		counts string
-	}{"": {654, "1.2 1, 2.2 1"}, "2": {654, "1.2 1, 2.2 1"}, "1.3": {624, "1.2 2"}, "1": {624, "1.2 2"}, "0": {601, "0 1, 1.2 1"}} {
+	}{"": {654, "1.2:1 2.2:1"}, "2": {654, "1.2:1 2.2:1"}, "1.3": {624, "1.2:2"}, "1": {624, "1.2:2"}, "0": {601, "0:1 1.2:1"}} {
 		c := readWith(t, importer.Options{LoD: lod}, d.String())
 		equal(t, "area at "+lod, c.area(), want.area)
-		equal(t, "counts at "+lod, importer.Counts(c.LoDs), want.counts)
+		equal(t, "counts at "+lod, fmt.Sprint(c.LoDs), "map["+want.counts+"]")
 	}
 	equal(t, "exactly 2", readWith(t, importer.Options{LoD: "2", ExactLoD: true}, d.String()).ids(), "A")
 	refused(t, importer.Options{LoD: "3", ExactLoD: true}, d.String(), "Building 2", "LoD1.2 2")

@@ -100,7 +100,7 @@ func TestVerticalDatums(t *testing.T) {
 		"a.gml":  cityGML("urn:ogc:def:crs,crs:EPSG::2056, crs:EPSG::5728", cube(10).moved(vec.V{X: 2_600_000, Y: 1_200_000, Z: 500}).building("a")),
 		"b.json": cityJSON("EPSG:4979", cube(10).moved(vec.V{Z: 550}).inDegrees(7.438632, 46.951083)),
 	}.write(t)
-	c := readInputs(t, importer.Options{ZOffsets: []importer.ZOffset{{Pattern: "b.*", Metres: -50}}}, dir)
+	c := readInputs(t, importer.Options{ZOffsets: []importer.ZOffset{{Pattern: "b.*", OffsetM: -50}}}, dir)
 	equal(t, "system", c.CRS, "EPSG:2056+5728")
 	c.warned(t, "vertical-datums", 1, "b.json", "ellipsoid", "--z-offset")
 	for i := range 2 { // both stand on the origin of the Swiss grid

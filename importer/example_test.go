@@ -18,8 +18,8 @@ func ExampleRead() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(importer.Counts(report.Formats))
+	fmt.Println(report.Formats)
 	// Output:
 	// Mühle 16
-	// OBJ 1
+	// map[OBJ:1]
 }

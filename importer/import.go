@@ -29,7 +29,18 @@ type ImportOptions struct {
 	Title, Attribution string
 	// Work is the folder that holds the import's progress. It must be new, empty, or
 	// that of an earlier import. Empty means a hidden one beside the output.
-	Work string `json:"-"`
+	Work string
+}
+
+// Validate reports the first option that makes no sense.
+func (o ImportOptions) Validate() error {
+	switch {
+	case !(o.CreaseDeg >= 0 && o.CreaseDeg <= 180):
+		return fmt.Errorf("the crease angle is from 0 to 180 degrees, not %v", o.CreaseDeg)
+	case !(o.GridM >= 0 && o.GridM <= 1000):
+		return fmt.Errorf("the grid is a spacing in metres, such as 0.01, not %v", o.GridM)
+	}
+	return o.Options.Validate()
 }
 
 // Result describes the archive and the import that made it.

@@ -39,8 +39,8 @@ func TestInputsInAnyMix(t *testing.T) {
 	c := readInputs(t, o, dir+"/folder", dir+"/g*/*", dir+"/e.zip", "-", server.URL+"/m/house.obj?token=secret", dir+"/folder/a.gml")
 	near(t, "area", c.area(), 6*(1+4+9+16+25+36)+2*houseArea, 1e-6)
 	near(t, "red area", c.redArea(), 200, 1e-6)
-	equal(t, "formats", importer.Counts(c.Formats), "CityGML 1, CityJSON 6, OBJ 1")
-	equal(t, "ignored", c.Ignored, 1)
+	equal(t, "formats", fmt.Sprint(c.Formats), "map[CityGML:1 CityJSON:6 OBJ:1]")
+	equal(t, "ignored", c.IgnoredFiles, 1)
 
 	_, err := tryInputs(t, local, server.URL+"/gone?token=secret")
 	failsWith(t, err, "/gone", "404")
@@ -109,11 +109,15 @@ func TestPathsStayInsideTheInput(t *testing.T) {
 }
 
 func generated(t testing.TB, buildings int) string {
-	var out bytes.Buffer
-	if _, err := (datasets.City{Buildings: buildings, Seed: 1}).WriteCityJSONSeq(t.Context(), &out); err != nil {
+	path := filepath.Join(t.TempDir(), "city.jsonl")
+	if _, err := (datasets.City{Buildings: buildings, Seed: 1}).WriteFile(t.Context(), path); err != nil {
 		t.Fatal(err)
 	}
-	return out.String()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
 }
 
 func TestWorkersDoNotChangeTheResult(t *testing.T) {

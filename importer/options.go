@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 )
 
 // Options say how to read the inputs. The zero value suits most data.
@@ -46,11 +47,13 @@ type Options struct {
 	// Theme is the appearance to take from CityGML and CityJSON. Empty means each object's default.
 	Theme string
 
+	// Attributes adds those of a spreadsheet to the objects.
 	Attributes Attributes
 	// Subdivide has patterns of [path.Match], in which a slash is not special. An object whose
 	// id, or whose parent's, matches one is the cage of a subdivision surface.
-	Subdivide []string `json:",omitempty"`
+	Subdivide []string
 
+	// Footprints applies to GeoJSON and OpenStreetMap.
 	Footprints Footprints
 
 	// KeepFar keeps the few objects that lie far from the rest of their file, instead of skipping them as outliers.
@@ -58,27 +61,27 @@ type Options struct {
 	// Strict fails at the first fault in the data, instead of counting it.
 	Strict bool
 	// Stdin is read for the input "-".
-	Stdin io.Reader `json:"-"`
+	Stdin io.Reader
 	// Workers is the number of goroutines. Zero means one for each core. It never changes the result.
-	Workers int `json:"-"`
+	Workers int
 	// Memory, unless it is zero, is the limit for the whole import. Reading uses
 	// about half, and keeps the rest of a large file in TempDir. It never changes the result.
-	Memory int64 `json:"-"`
+	Memory int64
 	// TempDir is a folder for temporary files. Empty means the system's.
-	TempDir string `json:"-"`
+	TempDir string
 	// Watch, if set, is called with each path on disk that is read, listed or looked
 	// for in vain, from one goroutine at a time. A path may come more than once.
-	Watch func(path string) `json:"-"`
+	Watch func(path string)
 	// Progress, if set, is called now and then, from one goroutine at a time.
 	// The stage is "reading", which counts bytes, or "building".
-	Progress func(stage string, done, total int64) `json:"-"`
+	Progress func(stage string, done, total int64)
 }
 
 // ZOffset moves the files whose path or name matches a pattern of [path.Match],
 // or all files if the pattern is empty.
 type ZOffset struct {
 	Pattern string
-	Metres  float64
+	OffsetM float64 // upward
 }
 
 // Place is where the origin of a local model lies. Its Y axis points to the
@@ -126,17 +129,19 @@ func (o Options) Validate() error {
 		}
 	}
 	for _, offset := range o.ZOffsets {
-		if _, err := path.Match(offset.Pattern, ""); err != nil || !(math.Abs(offset.Metres) < 1e5) {
-			return fmt.Errorf("the offset %v for %q needs a valid pattern and a height on Earth", offset.Metres, offset.Pattern)
+		if _, err := path.Match(offset.Pattern, ""); err != nil || !(math.Abs(offset.OffsetM) < 1e5) {
+			return fmt.Errorf("the offset %v for %q needs a valid pattern and a height on Earth", offset.OffsetM, offset.Pattern)
 		}
 	}
 	if err := o.validateSubdivide(); err != nil {
 		return err
 	}
-	if p := o.Place; p != nil && !(math.Abs(p.Lat) <= 90 && math.Abs(p.Lon) <= 180 && math.Abs(p.HeightM)+math.Abs(p.HeadingDeg) < 1e5) {
-		return errors.New("a place is a latitude from -90 to 90, then a longitude from -180 to 180")
+	if p := o.Place; p != nil {
+		if err := proj.Place(*p).Check(); err != nil {
+			return err
+		}
 	}
-	if a := o.Area; a != nil && !(a.MinX < a.MaxX && a.MinY < a.MaxY) {
+	if a := o.Area; a != nil && !(a.MinX < a.MaxX && a.MinY < a.MaxY && a.MaxX-a.MinX+a.MaxY-a.MinY < math.Inf(1)) {
 		return errors.New("an area is west, south, east, north, with west below east and south below north")
 	}
 	if o.Attributes.File == "" && o.Attributes != (Attributes{}) {
@@ -163,15 +168,4 @@ func (o Options) lod() (model.LoDChoice, error) {
 		choice.Max += 0.999
 	}
 	return choice, nil
-}
-
-// ParseUnit returns the metres in a unit, given as a name such as "ft", "us-ft" or "cm", or as a number.
-func ParseUnit(text string) (float64, error) {
-	if metres := model.Unit(text); metres > 0 {
-		return metres, nil
-	}
-	if metres, err := strconv.ParseFloat(text, 64); err == nil && metres > 0 {
-		return metres, nil
-	}
-	return 0, fmt.Errorf("%q is not m, ft, us-ft, in, cm, mm, km or a number of metres", text)
 }

@@ -107,7 +107,7 @@ func (o *Options) zOffset(file string) (metres float64) {
 	for _, offset := range o.ZOffsets {
 		whole, _ := path.Match(path.Clean(offset.Pattern), filepath.ToSlash(file))
 		if base, _ := path.Match(offset.Pattern, filepath.Base(file)); whole || base || offset.Pattern == "" {
-			metres += offset.Metres
+			metres += offset.OffsetM
 		}
 	}
 	return metres

@@ -144,7 +144,7 @@ func (r *run) read(ctx context.Context) error {
 	if walkErr != nil {
 		return walkErr
 	}
-	r.tally.Formats, r.tally.Ignored = counts.read, counts.ignored
+	r.tally.Formats, r.tally.IgnoredFiles = counts.read, counts.ignored
 	return r.flush()
 }
 

@@ -9,7 +9,8 @@ import (
 	"citylod/importer/internal/model"
 )
 
-// Report says what was read, and what was repaired, skipped or assumed.
+// Report says what was read, and what was repaired, skipped or assumed. Its JSON
+// leaves out what [tiles.Info] says too.
 type Report struct {
 	// CRS names the frame, or is empty if that is local. Coordinates are metres east,
 	// north and up, whatever axis order and unit the named system has.
@@ -18,10 +19,11 @@ type Report struct {
 	Title       string `json:"-"`
 	Attribution string `json:"-"`
 
+	// Features counts the objects that were passed on.
 	Features int `json:"-"`
-	// Formats counts the files read, and Ignored those in folders and archives that are not models.
-	Formats map[string]int `json:"formats"`
-	Ignored int            `json:"ignored_files"`
+	// Formats counts the files read, and IgnoredFiles those in folders and archives that are not models.
+	Formats      map[string]int `json:"formats"`
+	IgnoredFiles int            `json:"ignored_files"`
 	// Types and LoDs count the features. Filtered counts, by type, the objects that options left out.
 	Types    map[string]int `json:"types"`
 	LoDs     map[string]int `json:"lods"`
@@ -89,16 +91,16 @@ func (t *tally) finish() *Report {
 func (t *tally) nothing(inputs []string) error {
 	var found []string
 	if len(t.Formats) > 0 {
-		found = append(found, "files read: "+Counts(t.Formats))
+		found = append(found, "files read: "+listCounts(t.Formats))
 	}
-	if t.Ignored > 0 {
-		found = append(found, fmt.Sprintf("files in no known format: %d", t.Ignored))
+	if t.IgnoredFiles > 0 {
+		found = append(found, fmt.Sprintf("files in no known format: %d", t.IgnoredFiles))
 	}
 	if len(t.Filtered) > 0 {
-		found = append(found, "objects left out by the filters: "+Counts(t.Filtered))
+		found = append(found, "objects left out by the filters: "+listCounts(t.Filtered))
 	}
 	if len(t.offered) > 0 {
-		found = append(found, "their levels of detail: "+Counts(t.offered))
+		found = append(found, "their levels of detail: "+listCounts(t.offered))
 	}
 	for _, w := range t.Warnings {
 		found = append(found, fmt.Sprintf("%s %d (%s)", w.Kind, w.Count, w.Examples[0]))
@@ -109,8 +111,8 @@ func (t *tally) nothing(inputs []string) error {
 	return fmt.Errorf("nothing to import from %s: %s", strings.Join(inputs, ", "), strings.Join(found, "; "))
 }
 
-// Counts formats one of a report's maps as "Building 12, Road 3".
-func Counts(counts map[string]int) string {
+// listCounts formats one of a report's maps as "Building 12, Road 3".
+func listCounts(counts map[string]int) string {
 	var parts []string
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		parts = append(parts, fmt.Sprintf("%s %d", clip(name), counts[name]))

@@ -41,9 +41,17 @@ type Steps struct {
 	rows    *rows       // likewise
 }
 
-// OpenSteps opens the work folder of a [Plan]. Of the options, only those apply
-// that never change the result: Workers, Memory, TempDir and Progress.
-func OpenSteps(work string, local Options) (*Steps, error) {
+// StepOptions are those [Options] that may differ from machine to machine, since they never change the result.
+type StepOptions struct {
+	Workers int
+	Memory  int64
+	// TempDir is the work folder, if it is empty.
+	TempDir  string
+	Progress func(stage string, done, total int64)
+}
+
+// OpenSteps opens the work folder of a [Plan].
+func OpenSteps(work string, local StepOptions) (*Steps, error) {
 	folder, err := workdir.Join(work)
 	if err != nil {
 		return nil, err
@@ -56,7 +64,7 @@ func OpenSteps(work string, local Options) (*Steps, error) {
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
-	s.options = s.plan.Options
+	s.options = s.plan.options()
 	o := &s.options
 	o.Workers, o.Memory, o.TempDir, o.Progress = local.Workers, local.Memory, cmp.Or(local.TempDir, work), local.Progress
 	return s, nil
@@ -87,8 +95,8 @@ func (s *Steps) closeFiles() error {
 // Dir returns the work folder.
 func (s *Steps) Dir() string { return s.folder.Dir }
 
-// Inputs returns the most tasks that [Steps.Read] has work for.
-func (s *Steps) Inputs() int { return len(s.plan.Units) }
+// ReadTasks returns the most tasks that [Steps.Read] has work for.
+func (s *Steps) ReadTasks() int { return len(s.plan.Units) }
 
 func (s *Steps) work() tiles.Work { return tiles.Work{Dir: s.folder.Dir, Options: s.options.build()} }
 
@@ -115,7 +123,7 @@ func (s *Steps) Merge(ctx context.Context) (*Result, error) {
 		if result, err = s.merge(ctx); err != nil {
 			return nil, err
 		}
-		if err := s.save(resultName, result); err != nil {
+		if err := s.save(resultName, outcome{*result, result.Report.Title, result.Report.Attribution, result.Report.Features}); err != nil {
 			return nil, err
 		}
 	}
@@ -124,13 +132,22 @@ func (s *Steps) Merge(ctx context.Context) (*Result, error) {
 	})
 }
 
-// Result returns what [Steps.Merge] did, in this process or another.
+// Result returns what [Steps.Merge] did, in this process or another. It fails if that has not succeeded yet.
 func (s *Steps) Result() (*Result, error) {
-	var result Result
-	if err := s.load(resultName, "merge", &result); err != nil {
+	var saved outcome
+	if err := s.load(resultName, "merge", &saved); err != nil {
 		return nil, err
 	}
-	return &result, nil
+	r := &saved.Result.Report
+	r.CRS, r.Title, r.Attribution, r.Features = saved.Result.CRS, saved.Title, saved.Attribution, saved.Features
+	return &saved.Result, nil
+}
+
+// outcome is a result, with the parts of its report that its JSON leaves out.
+type outcome struct {
+	Result             Result
+	Title, Attribution string
+	Features           int
 }
 
 func (s *Steps) merge(ctx context.Context) (*Result, error) {
@@ -148,8 +165,7 @@ func (s *Steps) merge(ctx context.Context) (*Result, error) {
 	if err := s.load(frameName, "plan", &frame); err != nil {
 		return nil, err
 	}
-	frame.Seed.Name = result.Report.CRS
-	recipe, err := json.Marshal(recipe{s.plan.Given, frame.Seed, frame.Up, s.plan.Sheet != 0})
+	recipe, err := json.Marshal(newRecipe(s.plan.Given.Reading, frame, s.plan.Sheet != 0))
 	if err != nil {
 		return nil, err
 	}

@@ -22,20 +22,41 @@ import (
 	"citylod/importer/internal/crs"
 	"citylod/importer/internal/source"
 	"citylod/internal/workdir"
+	"citylod/tiles"
 )
 
 // plan is what every step must agree on.
 type plan struct {
 	Program string
-	// Given is the options that shape the archive, as the user gave them. Options
-	// and Inputs are what the steps use, wherever they run.
-	Given   json.RawMessage
-	Options ImportOptions
-	Inputs  []string
-	Output  string
-	Units   []unit
-	// Sheet changes with the file of attributes and its options, which Given leaves out. It is 0 without one.
+	Given   shaping
+	// These are what the steps use, wherever they run.
+	Inputs     []string
+	Output     string
+	ZOffsets   []ZOffset
+	Attributes Attributes
+	Units      []unit
+	// Sheet changes with the file of attributes and its options. It is 0 without one.
 	Sheet uint64
+}
+
+// shaping is the options that shape the archive, as the user gave them, but for the attributes.
+type shaping struct {
+	Reading            storedOptions
+	GridM, CreaseDeg   float64
+	Title, Attribution string
+}
+
+func (s shaping) equal(other shaping) bool {
+	a, errA := json.Marshal(s)
+	b, errB := json.Marshal(other)
+	return errA == nil && errB == nil && bytes.Equal(a, b)
+}
+
+func (p *plan) options() ImportOptions {
+	o := p.Given.Reading.options()
+	o.GridM, o.CreaseDeg, o.Title, o.Attribution = p.Given.GridM, p.Given.CreaseDeg, p.Given.Title, p.Given.Attribution
+	o.ZOffsets, o.Attributes = p.ZOffsets, p.Attributes
+	return o
 }
 
 // program identifies this build: another may read or simplify differently.
@@ -69,7 +90,7 @@ func Plan(ctx context.Context, inputs []string, output string, o ImportOptions) 
 	if err := s.Close(); err != nil {
 		return nil, err
 	}
-	return OpenSteps(s.Dir(), o.Options)
+	return OpenSteps(s.Dir(), StepOptions{o.Workers, o.Memory, o.TempDir, o.Progress})
 }
 
 // begin claims the work folder and writes the plan. Given a folder, it makes every path absolute from there.
@@ -77,24 +98,22 @@ func begin(ctx context.Context, dir string, inputs []string, output string, o Im
 	if err := cmp.Or(checkOutput(inputs, output), errors.Join(o.Validate(), crs.Check(o.CRS))); err != nil {
 		return nil, err
 	}
-	shaping := o
-	shaping.Attributes = Attributes{}
-	given, err := json.Marshal(shaping)
-	if err != nil {
-		return nil, err
+	p := plan{
+		Program: program(), Given: shaping{o.stored(), o.GridM, cmp.Or(o.CreaseDeg, tiles.DefaultCreaseDeg), o.Title, o.Attribution},
+		Inputs: inputs, Output: output, ZOffsets: o.ZOffsets, Attributes: o.Attributes, Sheet: o.Attributes.version(),
 	}
-	p := plan{Program: program(), Given: given, Options: o, Inputs: inputs, Output: output, Sheet: o.Attributes.version()}
-	p.Options.Work = o.workFolder(output)
+	work := o.workFolder(output)
 	if dir != "" {
 		if err := p.anchor(dir); err != nil {
 			return nil, err
 		}
+		work, o.ZOffsets, o.Attributes = absolute(dir, work), p.ZOffsets, p.Attributes
 	}
-	folder, err := workdir.Claim(p.Options.Work)
+	folder, err := workdir.Claim(work)
 	if err != nil {
 		return nil, err
 	}
-	s := &Steps{folder: folder, plan: p, options: p.Options}
+	s := &Steps{folder: folder, plan: p, options: o}
 	s.options.TempDir = cmp.Or(o.TempDir, folder.Dir)
 	if err = s.list(ctx); err == nil {
 		s.plan.Units, err = unitsOf(ctx, s.listed())
@@ -121,16 +140,15 @@ func (a Attributes) version() uint64 {
 
 var literally = strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`, "{", `\{`)
 
-func (p *plan) anchor(dir string) error {
-	absolute := func(dir, path string) string {
-		if filepath.IsAbs(path) {
-			return path
-		}
-		return filepath.Join(dir, path)
+func absolute(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
 	}
-	o := &p.Options
-	p.Inputs, o.ZOffsets = slices.Clone(p.Inputs), slices.Clone(o.ZOffsets)
-	p.Output, o.Work = absolute(dir, p.Output), absolute(dir, o.Work)
+	return filepath.Join(dir, path)
+}
+
+func (p *plan) anchor(dir string) error {
+	p.Inputs, p.ZOffsets, p.Output = slices.Clone(p.Inputs), slices.Clone(p.ZOffsets), absolute(dir, p.Output)
 	for i, input := range p.Inputs {
 		switch info, err := os.Stat(input); {
 		case input == "-", err != nil && strings.Contains(input, "://"), err == nil && !info.IsDir() && !info.Mode().IsRegular():
@@ -141,15 +159,15 @@ func (p *plan) anchor(dir string) error {
 			p.Inputs[i] = absolute(literally.Replace(filepath.ToSlash(dir)), input)
 		}
 	}
-	if file := &o.Attributes.File; *file != "" {
+	if file := &p.Attributes.File; *file != "" {
 		if info, err := os.Stat(*file); err != nil || !info.Mode().IsRegular() {
 			return errors.New("the file of attributes must be one on disk that every machine sees; check its path")
 		}
 		*file = absolute(dir, *file)
 	}
-	for i, offset := range o.ZOffsets {
+	for i, offset := range p.ZOffsets {
 		if strings.Contains(offset.Pattern, "/") {
-			o.ZOffsets[i].Pattern = filepath.ToSlash(absolute(literally.Replace(filepath.ToSlash(dir)), offset.Pattern))
+			p.ZOffsets[i].Pattern = filepath.ToSlash(absolute(literally.Replace(filepath.ToSlash(dir)), offset.Pattern))
 		}
 	}
 	return nil
@@ -179,7 +197,7 @@ func (s *Steps) replan(shared bool) error {
 	var old plan
 	var frame footing
 	valid := s.load(planName, "plan", &old) == nil && s.load(frameName, "plan", &frame) == nil && !s.folder.Has(resultName) &&
-		old.Program == s.plan.Program && bytes.Equal(old.Given, s.plan.Given) && old.Sheet == s.plan.Sheet
+		old.Program == s.plan.Program && old.Given.equal(s.plan.Given) && old.Sheet == s.plan.Sheet
 	keep, all := map[string]bool{}, len(old.Units) == len(s.plan.Units)
 	for i, u := range s.plan.Units {
 		switch same := valid && i < len(old.Units) && old.Units[i] == u; {
@@ -209,7 +227,7 @@ func (s *Steps) replan(shared bool) error {
 	}
 	stored := s.plan
 	if !shared {
-		stored.Inputs, stored.Options.Attributes = s.files.Inputs(), Attributes{} // without the secrets of URLs
+		stored.Inputs, stored.Attributes = s.files.Inputs(), Attributes{} // without the secrets of URLs
 	}
 	return s.save(planName, stored)
 }

@@ -143,7 +143,7 @@ func (t *tally) add(r *Report) {
 		t.Attribution = strings.Join(union(credits, strings.Split(r.Attribution, "; "), 8), "; ")
 	}
 	t.Attribution = cmp.Or(t.Attribution, r.Attribution)
-	t.Features, t.Ignored, t.Notes = t.Features+r.Features, t.Ignored+r.Ignored, union(t.Notes, r.Notes, 50)
+	t.Features, t.IgnoredFiles, t.Notes = t.Features+r.Features, t.IgnoredFiles+r.IgnoredFiles, union(t.Notes, r.Notes, 50)
 	addCounts(t.Formats, r.Formats)
 	addCounts(t.Types, r.Types)
 	addCounts(t.LoDs, r.LoDs)

@@ -89,7 +89,7 @@ func TestStepsWriteWhatImportDoes(t *testing.T) {
 	check(t, planned.Close())
 	t.Chdir(t.TempDir())
 	step := func(do func(s *importer.Steps) error) error {
-		s, err := importer.OpenSteps(filepath.Join(dir, "work"), importer.Options{Memory: 1 << 20})
+		s, err := importer.OpenSteps(filepath.Join(dir, "work"), importer.StepOptions{Memory: 1 << 20})
 		check(t, err)
 		return errors.Join(do(s), s.Close())
 	}
@@ -175,7 +175,7 @@ func TestALargeSequenceIsReadInSections(t *testing.T) {
 		dir := files{"in.jsonl": c.text}.write(t)
 		steps, err := importer.Plan(t.Context(), []string{dir}, filepath.Join(dir, "city.clod"), o)
 		check(t, err)
-		equal(t, name+": tasks", steps.Inputs(), c.tasks)
+		equal(t, name+": tasks", steps.ReadTasks(), c.tasks)
 		check(t, steps.Close())
 		result, got := archiveOf(t, dir, o)
 		equal(t, name+": the same bytes", bytes.Equal(got, want), true)

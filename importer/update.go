@@ -3,26 +3,16 @@ package importer
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
-	"citylod/importer/internal/crs"
 	"citylod/internal/atomicfile"
 	"citylod/internal/workdir"
 	"citylod/tiles"
 )
-
-// recipe is what an archive remembers of its import, so that changes are read in the same way.
-type recipe struct {
-	Options json.RawMessage
-	Seed    crs.Seed
-	Up      string `json:",omitempty"`
-	// Joined says that there was a file of attributes. Its name is not kept.
-	Joined bool `json:",omitempty"`
-}
 
 // UpdateOptions say what an update does besides reading its inputs.
 type UpdateOptions struct {
@@ -30,8 +20,8 @@ type UpdateOptions struct {
 	Remove []string
 	// Output is the archive to write. Empty means the one that is updated.
 	Output string
-	// Adjust, if set, may change the options of the archive's import for this update.
-	// The grid and the crease angle stay as they were.
+	// Adjust, if set, is given the options that the archive remembers of its import, and may
+	// change them for this update, or set Memory and Progress. GridM, CreaseDeg and Work have no effect.
 	Adjust func(*ImportOptions) error
 }
 
@@ -104,12 +94,11 @@ func (u *update) open(f *os.File, tempDir string) error {
 	if err != nil {
 		return err
 	}
-	if u.recipe.Seed.Name = u.archive.CRS; len(data) > 0 {
-		if err := cmp.Or(json.Unmarshal(data, &u.recipe), json.Unmarshal(u.recipe.Options, &u.options)); err != nil {
-			return fmt.Errorf("%w: its import options are malformed: %w", tiles.ErrCorrupt, err)
-		}
+	if u.recipe, err = parseRecipe(data); err != nil {
+		return err
 	}
-	u.options.Title, u.options.Attribution, u.options.TempDir = "", "", tempDir
+	u.recipe.Frame.Name, u.options = u.archive.CRS, u.recipe.Options.options()
+	u.options.TempDir = tempDir
 	return nil
 }
 
@@ -147,11 +136,9 @@ func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*Update
 func (u *update) read(ctx context.Context, inputs []string, updater *tiles.Updater) (*Report, error) {
 	o := u.options
 	report, err := read(ctx, inputs, o.Options, func(r *run) error {
-		r.readers.up.Usual, r.partial = u.recipe.Up, true
-		if u.recipe.Joined && o.Attributes.File == "" {
-			r.tally.Notes = append(r.tally.Notes, "without the import's file of attributes; --attributes joins it again")
-		}
-		return r.placer.frame.Sow(u.recipe.Seed)
+		r.readers.up.Usual, r.partial = strings.ToUpper(u.recipe.GuessedUp), true
+		r.tally.Notes = append(r.tally.Notes, u.recipe.notes(&o.Options)...)
+		return r.placer.frame.Sow(u.recipe.Frame)
 	}, func(f *tiles.Feature) error {
 		if o.Flat {
 			f.Normals = nil

@@ -28,11 +28,11 @@ func decodeJSON[T any](t testing.TB, args ...string) (result T) {
 }
 
 // generatedArchive generates and imports a small city.
-func generatedArchive(t testing.TB) (path string, generated datasets.Written) {
+func generatedArchive(t testing.TB) (path string, generated datasets.Summary) {
 	t.Helper()
 	dir := t.TempDir()
 	input, path := filepath.Join(dir, "town.city.jsonl.gz"), filepath.Join(dir, "town.clod")
-	generated = decodeJSON[datasets.Written](t, "generate", "--buildings", "300", "-o", input)
+	generated = decodeJSON[datasets.Summary](t, "generate", "--buildings", "300", "-o", input)
 	succeed(t, "import", input, "-o", path)
 	return path, generated
 }

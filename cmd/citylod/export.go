@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -66,15 +65,9 @@ func newExportCommand() *cobra.Command {
 }
 
 func (e *exportCommand) place(text string) error {
-	v, err := numberList(text, 2, 4)
-	if err != nil {
-		return err
-	}
-	if math.Abs(v[0]) > 90 || math.Abs(v[1]) > 180 {
-		return errors.New("want a latitude from -90 to 90, then a longitude from -180 to 180")
-	}
-	e.options.Place = &exporter.Place{Lat: v[0], Lon: v[1], HeightM: v[2], HeadingDeg: v[3]}
-	return nil
+	p, err := parsePlace(text)
+	e.options.Place = (*exporter.Place)(p)
+	return err
 }
 
 // check returns the ending of the output's name.

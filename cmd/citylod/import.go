@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -120,24 +122,33 @@ func printReport(w io.Writer, r *importer.Report) {
 			fmt.Fprintf(w, "%-12s %s\n", name, printable(value))
 		}
 	}
-	row("files", importer.Counts(r.Formats))
-	if r.Ignored > 0 {
-		row("ignored", comma(r.Ignored)+" files that are not models")
+	row("files", listCounts(r.Formats))
+	if r.IgnoredFiles > 0 {
+		row("ignored", comma(r.IgnoredFiles)+" files that are not models")
 	}
 	for _, note := range r.Notes {
 		row("read as", note)
 	}
-	row("types", importer.Counts(r.Types))
+	row("types", listCounts(r.Types))
 	levels := map[string]int{}
 	for lod, count := range r.LoDs {
 		levels["LoD"+lod] = count
 	}
-	row("levels", importer.Counts(levels))
-	row("left out", importer.Counts(r.Filtered))
+	row("levels", listCounts(levels))
+	row("left out", listCounts(r.Filtered))
 	for _, warning := range r.Warnings {
 		row("warning", fmt.Sprintf("%s, %s: %s", warning.Kind, comma(warning.Count), warning.Meaning))
 		row("", strings.Join(warning.Examples, "; "))
 	}
+}
+
+// listCounts formats counts by name as "Building 1,200, Road 3".
+func listCounts(counts map[string]int) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		parts = append(parts, fmt.Sprintf("%.200s %s", name, comma(counts[name])))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // importProgress draws a bar on a terminal, and writes an occasional line to a log.

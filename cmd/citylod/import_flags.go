@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -9,6 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"citylod/importer"
+	"citylod/internal/proj"
+	"citylod/internal/units"
 	"citylod/tiles"
 )
 
@@ -74,12 +75,6 @@ func (f *importFlags) register(cmd *cobra.Command) {
 
 func (f *importFlags) options() (importer.ImportOptions, error) {
 	f.Flat, f.Up = f.CreaseDeg == 0, strings.ToLower(f.Up)
-	switch {
-	case !(f.CreaseDeg >= 0 && f.CreaseDeg <= 180):
-		return f.ImportOptions, errors.New("--crease is an angle from 0 to 180")
-	case !(f.GridM >= 0 && f.GridM <= 1000):
-		return f.ImportOptions, errors.New("--grid is a spacing in metres, such as 0.01")
-	}
 	return f.ImportOptions, f.Validate()
 }
 
@@ -108,11 +103,18 @@ func (f *importFlags) area(degrees bool) func(string) error {
 	}
 }
 
-func (f *importFlags) place(text string) error {
+func parsePlace(text string) (*proj.Place, error) {
 	v, err := numberList(text, 2, 4)
-	if err == nil {
-		f.Place = &importer.Place{Lat: v[0], Lon: v[1], HeightM: v[2], HeadingDeg: v[3]}
+	if err != nil {
+		return nil, err
 	}
+	p := &proj.Place{Lat: v[0], Lon: v[1], HeightM: v[2], HeadingDeg: v[3]}
+	return p, p.Check()
+}
+
+func (f *importFlags) place(text string) error {
+	p, err := parsePlace(text)
+	f.Place = (*importer.Place)(p)
 	return err
 }
 
@@ -120,14 +122,14 @@ func (f *importFlags) zOffset(text string) error {
 	i := strings.LastIndexByte(text, '=')
 	v, err := numberList(text[i+1:], 1, 1)
 	if err == nil {
-		f.ZOffsets = append(f.ZOffsets, importer.ZOffset{Pattern: text[:max(i, 0)], Metres: v[0]})
+		f.ZOffsets = append(f.ZOffsets, importer.ZOffset{Pattern: text[:max(i, 0)], OffsetM: v[0]})
 	}
 	return err
 }
 
 func unitFlag(metres *float64) func(string) error {
 	return func(text string) (err error) {
-		*metres, err = importer.ParseUnit(text)
+		*metres, err = units.Parse(text)
 		return err
 	}
 }

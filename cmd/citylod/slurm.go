@@ -53,7 +53,7 @@ func (f *slurmFlags) run(cmd *cobra.Command, inputs []string, output string, o i
 	}
 	chain := slurm.Chain{
 		Dir: steps.Dir(), Options: f.options,
-		Stages: []slurm.Stage{stage("read", min(f.tasks, steps.Inputs())), stage("split", 0), stage("build", f.tasks), stage("merge", 0)},
+		Stages: []slurm.Stage{stage("read", min(f.tasks, steps.ReadTasks())), stage("split", 0), stage("build", f.tasks), stage("merge", 0)},
 		Say:    func(line string) { fmt.Fprintln(cmd.ErrOrStderr(), "slurm:", line) },
 	}
 	if err := chain.Run(cmd.Context()); err != nil {

@@ -50,7 +50,7 @@ func newStepCommand() *cobra.Command {
 				}
 				return errors.Join(printPlan(cmd, steps, flags.json), steps.Close())
 			}
-			steps, err := importer.OpenSteps(work, options.Options)
+			steps, err := importer.OpenSteps(work, importer.StepOptions{Memory: options.Memory, Progress: options.Progress})
 			if err != nil {
 				return err
 			}
@@ -112,8 +112,8 @@ func runStep(ctx context.Context, steps *importer.Steps, name string, task, task
 
 func printPlan(cmd *cobra.Command, steps *importer.Steps, asJSON bool) error {
 	if asJSON {
-		return printJSON(cmd.OutOrStdout(), map[string]int{"read_tasks": steps.Inputs()})
+		return printJSON(cmd.OutOrStdout(), map[string]int{"read_tasks": steps.ReadTasks()})
 	}
-	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s: planned, with work for up to %d read tasks\n", steps.Dir(), steps.Inputs())
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s: planned, with work for up to %d read tasks\n", steps.Dir(), steps.ReadTasks())
 	return err
 }

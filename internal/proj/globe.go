@@ -17,6 +17,17 @@ func Centred(lon, lat float64) string {
 	return fmt.Sprintf("+proj=tmerc +lat_0=%.9g +lon_0=%.10g +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs +type=crs", lat, lon)
 }
 
+// Place is where the origin of a local model lies, and where its Y axis points.
+type Place struct{ Lat, Lon, HeightM, HeadingDeg float64 }
+
+// Check reports a place that is not on the Earth.
+func (p Place) Check() error {
+	if !(math.Abs(p.Lat) <= 90 && math.Abs(p.Lon) <= 180 && math.Abs(p.HeightM)+math.Abs(p.HeadingDeg) < 1e5) {
+		return errors.New("a place is a latitude from -90 to 90, then a longitude from -180 to 180, then any height and heading")
+	}
+	return nil
+}
+
 // Globe takes points of a flat frame to Earth-centred coordinates. It is goroutine safe.
 type Globe struct {
 	system *System

@@ -6,6 +6,7 @@ import (
 
 	"citylod/importer/internal/model"
 	"citylod/internal/proj"
+	"citylod/internal/units"
 	"citylod/internal/vec"
 )
 
@@ -36,7 +37,7 @@ func (p *Placement) setUnits(across, up float64, upFollows bool) {
 }
 
 func (p *Placement) units() string {
-	across, up := model.UnitName(math.Abs(p.scale.X)), model.UnitName(math.Abs(p.scale.Z))
+	across, up := units.Name(math.Abs(p.scale.X)), units.Name(math.Abs(p.scale.Z))
 	if p.source != nil && p.source.Kind == proj.Geographic {
 		across = "degrees"
 	}

@@ -2,7 +2,6 @@ package crs
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 
 	"citylod/importer/internal/model"
@@ -10,21 +9,32 @@ import (
 )
 
 // Seed is what a frame has learnt from its first objects. It lets inputs that are
-// read elsewhere, or later, come into the same frame.
+// read elsewhere, or later, come into the same frame. Archives store its JSON.
 type Seed struct {
-	Name    string `json:",omitempty"`
-	Datum   string `json:",omitempty"`
-	Centred bool   `json:",omitempty"`
-	// Facing has the sign of the first object's volume, by the system that it names.
-	Facing map[string]float64 `json:",omitempty"`
+	Name string `json:"crs,omitempty"`
+	// Datum is PROJ's name for that of the heights, "ellipsoid" or "unstated".
+	Datum   string `json:"vertical_datum,omitempty"`
+	Centred bool   `json:"centred,omitempty"`
+	// Facing has the sign of the first object's volume, by its system, where that tells the axis order.
+	Facing map[string]float64 `json:"facing,omitempty"`
 }
 
 // Seed returns what the frame has learnt so far.
-func (f *Frame) Seed() Seed { return Seed{f.name, f.datum, f.centred, maps.Clone(f.facing)} }
+func (f *Frame) Seed() Seed {
+	return Seed{f.name, cmp.Or(datumKeys[f.datum], f.datum), f.centred, maps.Clone(f.facing)}
+}
+
+// datumKeys keeps the wording of messages out of archives.
+var datumKeys = map[string]string{proj.Ellipsoid: "ellipsoid", unstated: "unstated"}
 
 // Sow starts an unused frame from a seed.
 func (f *Frame) Sow(s Seed) (err error) {
 	f.name, f.datum, f.centred, f.facing, f.local = s.Name, s.Datum, s.Centred, maps.Clone(s.Facing), s.Name == ""
+	for datum, key := range datumKeys {
+		if key == s.Datum {
+			f.datum = datum
+		}
+	}
 	if !f.local {
 		f.system, err = proj.LookUp(s.Name)
 	}
@@ -36,7 +46,10 @@ func (f *Frame) volume(sample *model.Object) float64 {
 	if f.facing == nil {
 		f.facing = map[string]float64{}
 	}
-	key := fmt.Sprint(sample.Space.Order, " ", sample.Space.CRS)
+	key := Canonical(sample.Space.CRS)
+	if sample.Space.Order == model.Authority {
+		key += " by definition"
+	}
 	if f.facing[key] == 0 {
 		f.facing[key] = float64(cmp.Compare(volume(sample), 0))
 	}

@@ -14,7 +14,14 @@ import (
 	"golang.org/x/image/colornames"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/units"
 	"citylod/shading"
+)
+
+// The defaults of the [Options] with these names.
+const (
+	LevelHeightM   = 3
+	DefaultHeightM = 9
 )
 
 // Options has the fields of importer.Footprints, which documents them.
@@ -32,7 +39,7 @@ type Options struct {
 }
 
 func (o *Options) note(sink model.Sink) {
-	sink.Note(fmt.Sprintf("footprints: properties in %s, storeys of %g m", model.UnitName(cmp.Or(o.UnitM, 1)), cmp.Or(o.LevelHeightM, 3)))
+	sink.Note(fmt.Sprintf("footprints: properties in %s, storeys of %g m", units.Name(cmp.Or(o.UnitM, 1)), cmp.Or(o.LevelHeightM, LevelHeightM)))
 }
 
 // outline is a footprint as it is read.
@@ -107,7 +114,7 @@ func (o *Options) form(b *outline, warn func(model.Warning, string)) form {
 		}
 		return v, true
 	}
-	t, unit, storey := b.tags, cmp.Or(o.UnitM, 1), cmp.Or(o.LevelHeightM, 3)
+	t, unit, storey := b.tags, cmp.Or(o.UnitM, 1), cmp.Or(o.LevelHeightM, LevelHeightM)
 	f := form{
 		shape: strings.ToLower(t["roofshape"]), across: t["rooforientation"] == "across", direction: direction(t["roofdirection"]),
 		wall:  look(t.get("", "buildingcolour", "buildingcolor", "facadecolor", "colour", "color"), model.Wall),
@@ -141,7 +148,7 @@ func (o *Options) form(b *outline, warn func(model.Warning, string)) form {
 	switch {
 	case height <= 0:
 		warn(model.DefaultHeight, b.id)
-		height, f.roofAdds = lift+cmp.Or(o.DefaultHeightM, 9), false
+		height, f.roofAdds = lift+cmp.Or(o.DefaultHeightM, DefaultHeightM), false
 	case height <= lift: // a common slip: the height of the part itself
 		warn(model.BadHeight, b.id+": its top is not above its underside")
 		height += lift
@@ -169,11 +176,11 @@ func length(text string, unit float64) (metres float64, ok bool) {
 			return 0, false
 		}
 		v, err := strconv.ParseFloat(strings.Replace(m[1], ",", ".", 1), 64)
-		feet := unit == model.Unit("feet")
+		feet := unit == units.Metres("feet")
 		if m[2] != "" {
-			unit = model.Unit(m[2])
+			unit = units.Metres(m[2])
 		}
-		if err != nil || unit == 0 || part > 0 && (!feet || unit != model.Unit("inches")) {
+		if err != nil || unit == 0 || part > 0 && (!feet || unit != units.Metres("inches")) {
 			return 0, false
 		}
 		metres, ok, text = metres+v*unit, true, text[len(m[0]):]

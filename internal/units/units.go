@@ -1,13 +1,15 @@
-package model
+// Package units knows the names of units of length.
+package units
 
 import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 )
 
-var units = []struct {
+var known = []struct {
 	metres float64
 	names  []string // the first is the one to print
 }{
@@ -20,9 +22,9 @@ var units = []struct {
 	{1000, []string{"kilometres", "km"}},
 }
 
-// Unit returns the metres in a unit of length, or 0 if the name is not one.
-func Unit(name string) float64 {
-	for _, u := range units {
+// Metres returns the metres in a unit of length, or 0 if the name is not one.
+func Metres(name string) float64 {
+	for _, u := range known {
 		if slices.ContainsFunc(u.names, func(n string) bool { return strings.EqualFold(n, name) }) {
 			return u.metres
 		}
@@ -30,12 +32,23 @@ func Unit(name string) float64 {
 	return 0
 }
 
-// UnitName is the inverse of [Unit].
-func UnitName(metres float64) string {
-	for _, u := range units {
+// Name is the inverse of [Metres].
+func Name(metres float64) string {
+	for _, u := range known {
 		if math.Abs(u.metres-metres) < 1e-9 {
 			return u.names[0]
 		}
 	}
 	return fmt.Sprintf("units of %g m", metres)
+}
+
+// Parse returns the metres in a unit that a user gives by its name or as a number.
+func Parse(text string) (float64, error) {
+	if metres := Metres(text); metres > 0 {
+		return metres, nil
+	}
+	if metres, err := strconv.ParseFloat(text, 64); err == nil && metres > 0 {
+		return metres, nil
+	}
+	return 0, fmt.Errorf("%q is not m, ft, us-ft, in, cm, mm, km or a number of metres", text)
 }
