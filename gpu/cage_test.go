@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"citylod/datasets"
+	"citylod/internal/kernel"
+	"citylod/internal/packed"
 	"citylod/meshlets"
 )
 
@@ -14,13 +16,15 @@ func TestAGeneratedMeshIsFilledAgainOnANewDevice(t *testing.T) {
 	r, v := newRig(t, Options{}), View{Eye: [3]float64{0, -10, 0}, Width: 100, Height: 80}
 	want, _ := r.shoot(v, r.place(datasets.Sphere(2, 300), nil))
 
-	m := new(meshlets.Builder).Build(datasets.Sphere(2, 300), nil)
+	built := new(meshlets.Builder).Build(datasets.Sphere(2, 300), nil)
+	m := (*packed.Mesh)(built).Layout()
 	positions := m.Words[m.PositionsAt:]
 	m.Words, m.Unwritten = m.Words[:m.PositionsAt], len(positions)
-	mesh, err := r.Generate(m, func(c *Compute, words *Buffer, at int) error {
+	m.Fill = func(c kernel.Queue, words kernel.Buffer, at int) error {
 		c.Write(words, at+4*m.PositionsAt, bytesOf(positions))
 		return nil
-	})
+	}
+	mesh, err := r.Upload(built)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -33,18 +37,19 @@ func TestAGeneratedMeshIsFilledAgainOnANewDevice(t *testing.T) {
 
 func TestComputeKeepsOrderAndRefusesWhatIsOutOfRange(t *testing.T) {
 	newRig(t, Options{}) // for its check of the driver
-	c, err := NewCompute(Options{Validate: true})
+	device, err := NewCompute(Options{Validate: true})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer c.Close()
+	defer device.Close()
+	c := device.queue()
 	b, got := c.NewBuffer(16), make([]byte, 5)
 	c.Write(b, 0, []byte("0123456789"))
 	c.Write(b, 4, []byte("xy"))
 	if err := c.Read(b, 2, got); err != nil || !bytes.Equal(got, []byte("23xy6")) {
 		t.Errorf("read %q, %v", got, err)
 	}
-	if c.Write(b, 12, got); c.Wait() == nil || c.ValidationMessages() > 0 {
-		t.Errorf("a write past the end was accepted, with %d validation messages", c.ValidationMessages())
+	if c.Write(b, 12, got); c.Wait() == nil || device.ValidationMessages() > 0 {
+		t.Errorf("a write past the end was accepted, with %d validation messages", device.ValidationMessages())
 	}
 }

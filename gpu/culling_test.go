@@ -76,15 +76,15 @@ func TestPipelinesAndCullingGiveTheSamePicture(t *testing.T) {
 
 func TestShadersCullWhatTheReferenceCulls(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {
-		in := r.place(town(), nil)
+		in, built := r.place(town(), nil), new(meshlets.Builder).Build(town(), nil)
 		for _, v := range tour() {
 			v.Cull, v.Width, v.Height = CullFrustum|CullCone, 64, 36
 			_, got := r.shoot(v, in)
 			l, _ := v.lens()
 			f := meshlets.Frustum{Eye: vec.Of(v.Eye).Scale(100).Array(), Sides: l.sides()}
 			var outside, away int64
-			for i := range in.Mesh.source.Meshlets {
-				if m := in.Mesh.source.Meshlet(i); f.Outside(m.Min, m.Max) {
+			for i := range built.Len() {
+				if m := built.Meshlet(i); f.Outside(m.Min, m.Max) {
 					outside++
 				} else if m.FacesAway(f.Eye) {
 					away++
@@ -101,7 +101,7 @@ func TestShadersCullWhatTheReferenceCulls(t *testing.T) {
 func TestWhatIsUncoveredAppearsAtOnce(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {
 		screen, ball := r.place(wall(2000, -500, 0), nil), r.place(datasets.Sphere(3, 300), nil)
-		v := View{Eye: [3]float64{0, -10, 0}, Shade: Normals}
+		v := View{Eye: [3]float64{0, -10, 0}, Shade: ShadeNormals}
 		want, _ := r.shoot(v, ball)
 		v.Cull = CullAll
 		r.shoot(v, screen, ball)
@@ -116,7 +116,7 @@ func TestWhatIsUncoveredAppearsAtOnce(t *testing.T) {
 func TestOnlyOneSidedFacesAreCulledFromBehind(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {
 		for _, cull := range []Cull{0, CullAll} {
-			behind := View{Eye: [3]float64{0, 10, 0}, Cull: cull, Shade: Normals}
+			behind := View{Eye: [3]float64{0, 10, 0}, Cull: cull, Shade: ShadeNormals}
 			if picture, _ := r.shoot(behind, r.place(wall(300, 0, 0), nil)); testscene.Covered(picture) != 0 {
 				t.Error("a one-sided wall is seen from behind")
 			}

@@ -42,7 +42,7 @@ const ambientShader = "ambient.frag"
 func lightOf(shot *shot) screen {
 	const normals, marks, whiteLight = 1 << 6, 1 << 7, 1 << 8
 	light, v := screen{"light.frag", uint32(shot.Effects &^ AntiAliasing)}, shot.variant()
-	if shot.Shade == Normals {
+	if shot.Shade == ShadeNormals {
 		light.constants |= normals
 	}
 	if v&marking != 0 {

@@ -27,7 +27,7 @@ func TestEachEffectHasItsSwitchAndNormalsHaveNone(t *testing.T) {
 			t.Errorf("%v changes next to nothing", v.Effects)
 		}
 	}
-	v.Effects, v.Shade = 0, Normals
+	v.Effects, v.Shade = 0, ShadeNormals
 	want, _ = vertex.shoot(v, in)
 	v.Effects, v.Wireframe = AllEffects, true
 	vertex.SetHighlight([]uint32{0, 1, 2, 3, 100, 200})

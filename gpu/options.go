@@ -49,9 +49,9 @@ type Window interface {
 // Pipeline is a way of turning meshlets into triangles.
 type Pipeline uint8
 
-// The pipelines. Auto is the mesh pipeline where the device has it.
+// The pipelines. AutoPipeline is the mesh pipeline where the device has it.
 const (
-	Auto Pipeline = iota
+	AutoPipeline Pipeline = iota
 	MeshPipeline
 	VertexPipeline
 )

@@ -8,7 +8,7 @@ import "C"
 import (
 	"slices"
 
-	"citylod/meshlets"
+	"citylod/internal/packed"
 )
 
 const (
@@ -21,12 +21,11 @@ const (
 
 // Mesh is a mesh that a [Renderer] can draw.
 type Mesh struct {
-	source *meshlets.Mesh // kept, to survive the loss of the device
+	source *packed.Layout // kept, to survive the loss of the device
 	page   *page          // nil until it is uploaded
 	span
 	footings footings
 	atlas    *texture // nil until it is uploaded, and if it has none
-	fill     Filler   // nil unless it is generated
 }
 
 // A page is a buffer that many meshes share, so that one call draws them all.

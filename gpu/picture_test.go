@@ -38,7 +38,7 @@ func TestEveryBuilderAndSizeDrawsASphereWithItsNormals(t *testing.T) {
 				r := newRig(t, Options{Pipeline: p, Meshlets: o})
 				const side, radius = 200, 3
 				eye := vec.V{Y: -8}
-				picture, _ := r.shoot(View{Eye: eye.Array(), Width: side, Height: side, Cull: CullAll, Shade: Normals}, r.place(mixedSphere(), nil))
+				picture, _ := r.shoot(View{Eye: eye.Array(), Width: side, Height: side, Cull: CullAll, Shade: ShadeNormals}, r.place(mixedSphere(), nil))
 				for i := range side * side {
 					x, y, tan := i%side, i/side, math.Tan(math.Pi/6)
 					ray := vec.V{X: (2*float64(x) + 1 - side) / side * tan, Y: 1, Z: (side - 2*float64(y) - 1) / side * tan}.Unit()
@@ -90,7 +90,7 @@ func TestBlendMovesVerticesTowardTheirMorphPositions(t *testing.T) {
 		}
 		morphing := r.place(turned(0), turned(1).Positions)
 		for _, blend := range []float32{0.75, 1} {
-			v := View{Eye: [3]float64{0, -10, 0}, Cull: CullAll, Shade: Normals}
+			v := View{Eye: [3]float64{0, -10, 0}, Cull: CullAll, Shade: ShadeNormals}
 			want, _ := r.shoot(v, r.place(turned(float64(blend)), nil))
 			morphing.Blend = blend
 			got, _ := r.shoot(v, morphing)
@@ -104,7 +104,7 @@ func TestBlendMovesVerticesTowardTheirMorphPositions(t *testing.T) {
 
 func TestCoversThatMeetShareOutThePixels(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {
-		v := View{Eye: [3]float64{0, -10, 0}, Width: 64, Height: 64, Cull: CullAll, Shade: Normals}
+		v := View{Eye: [3]float64{0, -10, 0}, Width: 64, Height: 64, Cull: CullAll, Shade: ShadeNormals}
 		a := r.place(wall(2000, 0, 0), nil)
 		b := a
 		a.Cover, b.Cover = [2]float32{0, 0.25}, [2]float32{0.25, 1}

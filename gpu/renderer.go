@@ -8,6 +8,7 @@ import (
 	"image"
 	"math"
 
+	"citylod/internal/packed"
 	"citylod/meshlets"
 )
 
@@ -41,7 +42,7 @@ func New(o Options) (*Renderer, error) {
 	if r.session, err = openSession(o, &r.journal); err != nil {
 		return nil, err
 	}
-	if o.Pipeline == Auto && r.Pipeline() == VertexPipeline {
+	if o.Pipeline == AutoPipeline && r.Pipeline() == VertexPipeline {
 		r.journal.note(r.session.Name + " has no task and mesh shaders; using the vertex pipeline")
 	}
 	return r, nil
@@ -56,7 +57,7 @@ func (r *Renderer) Close() {
 // Device describes the device in use.
 func (r *Renderer) Device() Device { return r.session.Device }
 
-// Pipeline returns the pipeline in use, never [Auto].
+// Pipeline returns the pipeline in use, never [AutoPipeline].
 func (r *Renderer) Pipeline() Pipeline {
 	if r.session.meshPipeline() {
 		return MeshPipeline
@@ -67,10 +68,11 @@ func (r *Renderer) Pipeline() Pipeline {
 // ValidationMessages counts the warnings and errors of [Options.Validate] so far.
 func (r *Renderer) ValidationMessages() int { return int(r.journal.validation.Load()) }
 
-// Upload has the next frame copy m to the device. A frame that uploads more than
-// [StagingBytes] waits for the device. Meshes with the same atlas share one copy of
+// Upload has the next frame copy a mesh to the device. A frame that uploads more than
+// a few MiB waits for the device. Meshes with the same atlas share one copy of
 // it, which does not count toward that.
-func (r *Renderer) Upload(m *meshlets.Mesh) (*Mesh, error) {
+func (r *Renderer) Upload(built *meshlets.Mesh) (*Mesh, error) {
+	m := (*packed.Mesh)(built).Layout()
 	if size := sizeFor(r.options.Meshlets); !size.holds(m.MaxVertices, m.MaxTriangles) {
 		return nil, fmt.Errorf("meshlets of %d/%d are too large for a renderer opened for %d/%d", m.MaxVertices, m.MaxTriangles, size.vertices, size.triangles)
 	}
@@ -107,7 +109,7 @@ func (r *Renderer) Draw(v View, instances []Instance) error {
 	if err != nil {
 		return err
 	}
-	if v.Shade > Errors {
+	if v.Shade > ShadeError {
 		return fmt.Errorf("unknown shade %d", v.Shade)
 	}
 	for _, panel := range r.next.panels {

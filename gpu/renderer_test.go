@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"citylod/datasets"
+	"citylod/internal/packed"
 	"citylod/meshlets"
 	"citylod/shading"
 )
@@ -39,7 +40,7 @@ func TestThousandsOfMeshesTakeFewDrawCallsAndGiveTheirMemoryBack(t *testing.T) {
 			instances = append(instances, Instance{Mesh: m, Grid: 0.01, Origin: [3]float64{float64(i%100*5 - 250), 0, float64(i/100*5 - 125)}})
 		}
 		got, full := r.shoot(v, instances...)
-		if full.DrawCalls > 8 || full.UploadBytes <= 2*StagingBytes {
+		if full.DrawCalls > 8 || full.UploadBytes <= 2*packed.StagingBytes {
 			t.Errorf("%d draw calls, %d bytes uploaded", full.DrawCalls, full.UploadBytes)
 		}
 		for i := 1; i < len(instances); i++ {
@@ -152,8 +153,9 @@ func TestBadRequestsAreRefusedAndDoNoHarm(t *testing.T) {
 func TestChoosingADevice(t *testing.T) {
 	name := newRig(t, Options{}).Device().Name
 	for _, choice := range []string{"0", strings.ToUpper(name[:5])} {
-		if device, _, err := SelfTest(Options{Device: choice}); err != nil || device.Name != name {
-			t.Errorf("%q gives %q, %v", choice, device.Name, err)
+		r := newRig(t, Options{Device: choice})
+		if err := r.SelfTest(); err != nil || r.Device().Name != name {
+			t.Errorf("%q gives %q, %v", choice, r.Device().Name, err)
 		}
 	}
 	if _, err := New(Options{Device: "abacus"}); err == nil || !strings.Contains(err.Error(), name) {

@@ -8,6 +8,7 @@ import "C"
 import (
 	"math"
 
+	"citylod/internal/packed"
 	"citylod/internal/vec"
 )
 
@@ -25,14 +26,13 @@ type Instance struct {
 	Cover [2]float32
 	// ShadowOnly is for what is out of view, but may cast its shadow into it.
 	ShadowOnly bool
-	// Tile and ErrorM are what the shades [Tiles] and [Errors] show.
+	// Tile and ErrorM are what the shades [ShadeTiles] and [ShadeError] show.
 	Tile   uint32
 	ErrorM float32
 }
 
 const (
 	groupMeshlets = 64 // GROUP in cull.glsl
-	headerWords   = 16
 	ditherSteps   = 64
 	wholeCover    = ditherSteps << 8
 
@@ -135,7 +135,7 @@ func (s *scene) arrange(instances []Instance, pages []*page, eye vec.V, within *
 
 func (s *scene) addPart(p part, from, to int) {
 	if from < to {
-		p.firstHeader, p.meshlets = p.base+uint32(from*headerWords), uint32(to-from)
+		p.firstHeader, p.meshlets = p.base+uint32(from*packed.HeaderWords), uint32(to-from)
 		s.parts = append(s.parts, p)
 	}
 }

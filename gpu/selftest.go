@@ -10,19 +10,10 @@ import (
 	"citylod/shading"
 )
 
-// SelfTest opens a device as [New] would, draws a triangle and checks the
-// picture. It returns the device and the pipeline that it used.
-func SelfTest(o Options) (Device, Pipeline, error) {
-	r, err := New(o)
-	if err != nil {
-		return Device{}, Auto, err
-	}
-	defer r.Close()
-	err = r.drawTriangle()
-	return r.Device(), r.Pipeline(), err
-}
-
-func (r *Renderer) drawTriangle() error {
+// SelfTest draws a frame of one triangle, and returns an error unless its picture is right.
+func (r *Renderer) SelfTest() error {
+	defer func(kept settings) { r.next = kept }(r.next)
+	r.next = settings{}
 	builder := meshlets.Builder{Options: r.options.Meshlets}
 	mesh, err := r.Upload(builder.Build(&shading.Mesh{
 		Positions:   []shading.Point{{-1, -1, 0}, {1, -1, 0}, {0, 1, 0}},
@@ -33,8 +24,9 @@ func (r *Renderer) drawTriangle() error {
 	if err != nil {
 		return err
 	}
+	defer r.Free(mesh)
 	const side = 32
-	view := View{Eye: [3]float64{0, 0, 3}, Width: side, Height: side, Cull: CullAll, Shade: Normals}
+	view := View{Eye: [3]float64{0, 0, 3}, Width: side, Height: side, Cull: CullAll, Shade: ShadeNormals}
 	if err := r.Draw(view, []Instance{{Mesh: mesh, Grid: 1}}); err != nil {
 		return err
 	}

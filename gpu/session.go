@@ -24,7 +24,7 @@ type session struct {
 	pages      []*page
 	textures   textures
 	journal    *journal
-	compute    *Compute // nil until a mesh is generated
+	compute    *queue // nil until a mesh is generated
 
 	uniforms, instances, counters, deferred, commands, extras table
 
@@ -135,7 +135,7 @@ func (s *session) draw(shot *shot, waiting []*Mesh) error {
 }
 
 func (s *session) uploadMesh(f *slot, m *Mesh) {
-	if s.place(m); m.fill != nil {
+	if s.place(m); m.source.Fill != nil {
 		s.generate(m)
 		return
 	}
@@ -169,7 +169,7 @@ func (s *session) retire(f *slot) {
 		s.latest = f.stats
 	}
 	if s.compute != nil {
-		s.compute.retire(0)
+		s.compute.retire(maxSent)
 	}
 }
 

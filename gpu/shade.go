@@ -11,24 +11,24 @@ import (
 type Shade uint32
 
 const (
-	// Lit is the surfaces' own colours, or those of the [Style], in daylight.
-	Lit Shade = iota
-	// Normals shows each normal n as the colour (n+1)/2, on black. It ignores the
+	// ShadeLit is the surfaces' own colours, or those of the [Style], in daylight.
+	ShadeLit Shade = iota
+	// ShadeNormals shows each normal n as the colour (n+1)/2, on black. It ignores the
 	// effects, the wireframe, the style and the highlight.
-	Normals
-	// Meshlets gives each meshlet a colour.
-	Meshlets
-	// Tiles gives each [Instance.Tile] a colour.
-	Tiles
-	// Classes shows which triangles are SN, FN and NSN.
-	Classes
-	// Errors shows how many pixels [Instance.ErrorM] spans at each point.
-	Errors
+	ShadeNormals
+	// ShadeMeshlets gives each meshlet a colour.
+	ShadeMeshlets
+	// ShadeTiles gives each [Instance.Tile] a colour.
+	ShadeTiles
+	// ShadeClasses shows which triangles are SN, FN and NSN.
+	ShadeClasses
+	// ShadeError shows how many pixels [Instance.ErrorM] spans at each point.
+	ShadeError
 )
 
 // String returns the shade's name on the command line.
 func (s Shade) String() string {
-	return [...]string{"lit", "normals", "meshlets", "tiles", "classes", "error", "unknown"}[min(s, Errors+1)]
+	return [...]string{"lit", "normals", "meshlets", "tiles", "classes", "error", "unknown"}[min(s, ShadeError+1)]
 }
 
 // Swatch is an entry in a legend.
@@ -42,12 +42,12 @@ func (s Shade) Legend() []Swatch { return slices.Clone(legends[s]) }
 
 // legends are in the order that rich.frag takes their colours.
 var legends = map[Shade][]Swatch{
-	Classes: {
+	ShadeClasses: {
 		{"SN: shared normals", color.RGBA{86, 180, 233, 255}},
 		{"FN: face normal", color.RGBA{222, 216, 200, 255}},
 		{"NSN: corner normals", color.RGBA{213, 94, 0, 255}},
 	},
-	Errors: {
+	ShadeError: {
 		{"0 px", color.RGBA{69, 117, 180, 255}},
 		{"1 px", color.RGBA{145, 207, 196, 255}},
 		{"2 px", color.RGBA{250, 235, 140, 255}},

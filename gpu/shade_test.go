@@ -23,31 +23,31 @@ func colours(picture *image.RGBA) int {
 func TestDebugViews(t *testing.T) {
 	onBothPipelines(t, func(t *testing.T, r rig) {
 		// From above, a level surface has exactly the legend's colour. There is a triangle of each class in each quarter.
-		above := View{Eye: [3]float64{0, 0, 5}, FovYDeg: 90, Width: 64, Height: 64, Cull: CullAll, Shade: Classes}
+		above := View{Eye: [3]float64{0, 0, 5}, FovYDeg: 90, Width: 64, Height: 64, Cull: CullAll, Shade: ShadeClasses}
 		m := &new(solids).level(500, 0, 2, grey).Mesh
 		m.VertexNormals, m.FaceNormals, m.CornerNormals = make([]shading.Normal, 9), m.FaceNormals[:2], make([][3]shading.Normal, 4)
 		in := r.place(m, nil)
 		picture, _ := r.shoot(above, in)
 		for class, at := range []image.Point{{16, 40}, {48, 40}, {16, 8}} {
-			expectColour(t, Classes.Legend()[class].Label, picture.RGBAAt(at.X, at.Y), Classes.Legend()[class].Color, 2)
+			expectColour(t, ShadeClasses.Legend()[class].Label, picture.RGBAAt(at.X, at.Y), ShadeClasses.Legend()[class].Color, 2)
 		}
 
-		above.Shade, in.ErrorM = Errors, 4*10.0/64
+		above.Shade, in.ErrorM = ShadeError, 4*10.0/64
 		picture, _ = r.shoot(above, in)
-		expectColour(t, "an error of four pixels", picture.RGBAAt(32, 32), Errors.Legend()[3].Color, 2)
+		expectColour(t, "an error of four pixels", picture.RGBAAt(32, 32), ShadeError.Legend()[3].Color, 2)
 
 		r.options.Meshlets = meshlets.Options{MaxTriangles: 2}
 		west, east := r.place(m, nil), r.place(m, nil)
-		above.Shade = Meshlets
+		above.Shade = ShadeMeshlets
 		if picture, _ = r.shoot(above, west); colours(picture) != west.Mesh.source.Meshlets {
 			t.Errorf("%d meshlets have %d colours", west.Mesh.source.Meshlets, colours(picture))
 		}
-		above.Shade, west.Origin[0], east.Origin[0], east.Tile = Tiles, -5, 5, 1
+		above.Shade, west.Origin[0], east.Origin[0], east.Tile = ShadeTiles, -5, 5, 1
 		if picture, _ = r.shoot(above, west, east); colours(picture) != 2 {
 			t.Errorf("two tiles have %d colours", colours(picture))
 		}
 
-		above.Shade, above.Wireframe = Lit, true
+		above.Shade, above.Wireframe = ShadeLit, true
 		picture, _ = r.shoot(above, in)
 		if edge, inside := picture.RGBAAt(20, 43).G, picture.RGBAAt(20, 50).G; edge > inside/2 {
 			t.Errorf("a diagonal is %d, and the face beside it %d", edge, inside)

@@ -29,13 +29,13 @@ func (s *shot) set(v View, l lens, with settings, instances []Instance) {
 		s.culling = l
 	}
 	v.Effects &= AllEffects
-	if v.Shade == Normals {
+	if v.Shade == ShadeNormals {
 		v.Effects, v.Wireframe, with.marks = 0, false, nil
 	}
-	if v.Shade != Lit {
+	if v.Shade != ShadeLit {
 		with.style = styling{}
 	}
-	if v.Shade > Normals {
+	if v.Shade > ShadeNormals {
 		with.style.palette = []uint32{0}
 		for _, swatch := range legends[v.Shade] {
 			with.style.palette = append(with.style.palette, packColor(swatch.Color))
@@ -53,11 +53,11 @@ func (s *shot) forgetFreed() {
 // variant returns what all instances share. Painted holds for those with an atlas.
 func (s *shot) variant() (v variant) {
 	switch {
-	case s.Shade > Normals:
+	case s.Shade > ShadeNormals:
 		v = diagnosing
 	case s.style.palette != nil:
 		v = coloured
-	case s.Shade == Lit:
+	case s.Shade == ShadeLit:
 		v = painted
 	}
 	if s.style.shader != nil {

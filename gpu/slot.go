@@ -11,14 +11,14 @@ import (
 	"runtime"
 	"time"
 	"unsafe"
+
+	"citylod/internal/packed"
 )
 
 const (
 	// FramesInFlight is how many frames the device may be behind [Renderer.Draw].
 	FramesInFlight = 2
-	// StagingBytes is how much a frame can upload without waiting for the device.
-	StagingBytes = 4 << 20
-	// maxBorrowed is how much of textures it can, besides.
+	// maxBorrowed is how much of textures a frame can upload without waiting for the device.
 	maxBorrowed = 32 << 20
 
 	counterBytes = 32 // Counters in cull.glsl
@@ -60,7 +60,7 @@ func (d *device) newCommands(flags C.VkCommandPoolCreateFlags) (C.VkCommandPool,
 
 func (d *device) newSlot() *slot {
 	s := &slot{
-		staging:  d.newBuffer(&d.owner, StagingBytes, C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT, forWriting),
+		staging:  d.newBuffer(&d.owner, packed.StagingBytes, C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT, forWriting),
 		counters: d.newBuffer(&d.owner, counterBytes, C.VK_BUFFER_USAGE_TRANSFER_DST_BIT, forReading),
 		acquired: d.newSemaphore(&d.owner),
 	}

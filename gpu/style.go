@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"citylod/meshlets"
+	"citylod/internal/packed"
 )
 
 // Style colours surfaces by their named arrays, after Kitware's "Generic Vertex
@@ -124,7 +124,7 @@ func appendDress(words []uint32, in *Instance, sources []Source) []uint32 {
 	}
 	words = append(words, firsts, base+uint32(m.PaintsAt), in.Tile, math.Float32bits(in.ErrorM))
 	for _, source := range sources {
-		i := slices.IndexFunc(m.Arrays, func(a meshlets.Array) bool { return a.Name == source.Array && source.Component < a.Components })
+		i := slices.IndexFunc(m.Arrays, func(a packed.Array) bool { return a.Name == source.Array && source.Component < a.Components })
 		if i < 0 {
 			words = append(words, 0, 0)
 			continue

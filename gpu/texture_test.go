@@ -9,8 +9,8 @@ import (
 	"math"
 	"testing"
 
+	"citylod/internal/packed"
 	"citylod/internal/testscene"
-	"citylod/meshlets"
 	"citylod/shading"
 )
 
@@ -143,7 +143,7 @@ func testSharing(t *testing.T, r rig) {
 	if first.UploadBytes/int64(len(atlas.Pix)) != 1 || second.UploadBytes > 1000 || testscene.Differing(got, want) > 0 {
 		t.Errorf("uploaded %d bytes for two meshes, and %d for their successor", first.UploadBytes, second.UploadBytes)
 	}
-	if held := float64(idle()-before) / float64(meshlets.AtlasBytes(1024, 1024)); held < 1 || held > 1.02 {
+	if held := float64(idle()-before) / float64(packed.AtlasBytes(1024, 1024)); held < 1 || held > 1.02 {
 		t.Errorf("holds %.2f times the atlas's stated size", held)
 	}
 	r.session.err = errDeviceLost

@@ -3,6 +3,7 @@ package meshlets
 import (
 	"math"
 
+	"citylod/internal/packed"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -23,7 +24,7 @@ func (b *Builder) bound(o *openMeshlet) Meshlet {
 	var m Meshlet
 	box := emptyBox()
 	for _, v := range o.vertices[:o.vertexCount] {
-		v &= indexMask
+		v &= packed.IndexMask
 		box = box.with(&b.src.Positions[v])
 		if b.morph != nil && b.reach[v] > m.Reach {
 			m.Reach = b.reach[v]

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/packed"
 	"citylod/shading"
 )
 
@@ -15,7 +16,7 @@ type Builder struct {
 	limits Options
 	src    *shading.Mesh
 	morph  []shading.Point
-	out    *Mesh
+	out    *packed.Layout
 
 	firstFlat     int       // the first FN triangle
 	reach         []float32 // each vertex's distance from its morph position
@@ -25,7 +26,7 @@ type Builder struct {
 	open          []openMeshlet // one for each facing
 	// places holds, for each vertex and open meshlet, one more than the vertex's
 	// latest place there. Between builds it is all zero.
-	places  [][facings]uint8
+	places  [][packed.Facings]uint8
 	headers []uint32
 	lists   []uint32
 	// For a mesh with a texture or arrays: the meshlets' triangles, and where each meshlet's begin.
@@ -38,14 +39,16 @@ type Builder struct {
 // except for the image of m's texture, which must not change afterwards.
 func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
 	b.limits = b.usable()
-	out := &Mesh{Triangles: len(m.Triangles), MaxVertices: b.limits.MaxVertices, MaxTriangles: b.limits.MaxTriangles}
+	built := &Mesh{}
+	out := built.layout()
+	out.Triangles, out.MaxVertices, out.MaxTriangles = len(m.Triangles), b.limits.MaxVertices, b.limits.MaxTriangles
 	if len(m.Triangles) == 0 {
-		return out
+		return built
 	}
 	b.src, b.morph, b.out = m, morph, out
 	b.headers, b.lists, b.placed, b.firsts = b.headers[:0], b.lists[:0], b.placed[:0], b.firsts[:0]
 	b.places = resized(b.places, len(m.Positions))
-	for len(b.open) < facings {
+	for len(b.open) < packed.Facings {
 		b.open = append(b.open, openMeshlet{facing: facing(len(b.open))})
 	}
 
@@ -61,7 +64,7 @@ func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
 	}
 	b.assemble()
 	b.src, b.morph, b.out = nil, nil, nil
-	return out
+	return built
 }
 
 // split makes the meshlets of one group.
@@ -101,7 +104,7 @@ func (b *Builder) measure() {
 	}
 	out.Min, out.Max = box.corners()
 	for i := range 3 {
-		out.Wide = out.Wide || uint32(out.Max[i]-out.Min[i]) > packedMask
+		out.Wide = out.Wide || uint32(out.Max[i]-out.Min[i]) > packed.MaxNarrow
 	}
 }
 
@@ -113,16 +116,16 @@ func (b *Builder) assemble() {
 		stride = 3
 	}
 	listsAt := len(b.headers)
-	out.PositionsAt, out.vertices = listsAt+len(b.lists), len(b.src.Positions)
+	out.PositionsAt, out.Vertices = listsAt+len(b.lists), len(b.src.Positions)
 	out.MorphAt = out.PositionsAt + stride*len(b.morph)
-	for h := range slices.Chunk(b.headers, headerWords) {
+	for h := range slices.Chunk(b.headers, packed.HeaderWords) {
 		h[12] += uint32(listsAt)
 		h[13] += uint32(listsAt)
 		h[14] += uint32(listsAt)
 	}
 	words := make([]uint32, 0, out.MorphAt+stride*len(b.src.Positions)+b.dressWords())
 	words = append(append(words, b.headers...), b.lists...)
-	out.Words = out.appendPositions(out.appendPositions(words, b.src.Positions), b.morph)
+	out.Words = out.AppendPositions(out.AppendPositions(words, b.src.Positions), b.morph)
 	if dressed(b.src) {
 		out.Words = b.appendDress(out.Words)
 	}

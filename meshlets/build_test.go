@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"citylod/datasets"
+	"citylod/internal/packed"
 	"citylod/internal/testscene"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -29,7 +30,7 @@ type soup struct {
 }
 
 var soups = rapid.Custom(func(t *rapid.T) soup {
-	span := rapid.SampledFrom([]int32{3, 1000, packedMask/2 + 1, math.MaxInt32 / 2}).Draw(t, "span")
+	span := rapid.SampledFrom([]int32{3, 1000, packed.MaxNarrow/2 + 1, math.MaxInt32 / 2}).Draw(t, "span")
 	points := rapid.Custom(func(t *rapid.T) shading.Point {
 		return shading.Point(rapid.SliceOfN(rapid.Int32Range(-span, span), 3, 3).Draw(t, "xyz"))
 	})
@@ -67,10 +68,27 @@ var options = rapid.Custom(func(t *rapid.T) Options {
 	return Options{Method(rapid.Uint8Max(uint8(BreadthFirst)).Draw(t, "method")), size[0], size[1]}
 })
 
-func (s soup) triangles() map[Triangle]int {
-	count := map[Triangle]int{}
+// whole is a triangle with its vertices looked up.
+type whole struct {
+	Corners, Morph [3]shading.Point
+	Normals        [3]shading.Normal
+	Face           shading.Face
+}
+
+func wholeOf(m *Mesh, i, t int) whole {
+	triangle := m.Triangle(i, t)
+	w := whole{Normals: triangle.Normals, Face: triangle.Face}
+	for c, v := range triangle.Vertices {
+		vertex := m.Vertex(i, int(v))
+		w.Corners[c], w.Morph[c] = vertex.Position, vertex.Morph
+	}
+	return w
+}
+
+func (s soup) triangles() map[whole]int {
+	count := map[whole]int{}
 	for t, corners := range s.mesh.Triangles {
-		want := Triangle{Normals: s.mesh.Normals(t), Face: s.mesh.Faces[t]}
+		want := whole{Normals: s.mesh.Normals(t), Face: s.mesh.Faces[t]}
 		for c, v := range corners {
 			want.Corners[c], want.Morph[c] = s.mesh.Positions[v], s.mesh.Positions[v]
 			if s.morph != nil {
@@ -88,23 +106,23 @@ func TestMeshletsHoldEveryTriangleOnceWithinTheirLimits(t *testing.T) {
 		s, o := soups.Draw(t, "soup"), options.Draw(t, "options")
 		reused.Options = o
 		m := reused.Build(s.mesh, s.morph)
-		got := map[Triangle]int{}
-		for i := range m.Meshlets {
+		got := map[whole]int{}
+		for i := range m.Len() {
 			ml := m.Meshlet(i)
 			if ml.Vertices > o.usable().MaxVertices || ml.Triangles > o.usable().MaxTriangles || ml.Triangles == 0 {
 				t.Fatalf("meshlet %d has %d vertices and %d triangles", i, ml.Vertices, ml.Triangles)
 			}
 			for j := range ml.Triangles {
-				tri := m.Triangle(i, j)
+				tri := wholeOf(m, i, j)
 				got[tri]++
-				if twoSided := tri.Face.Material&shading.TwoSided != 0; twoSided != (i >= m.OneSided) {
-					t.Fatalf("meshlet %d is on the wrong side of OneSided %d", i, m.OneSided)
+				if twoSided := tri.Face.Material&shading.TwoSided != 0; twoSided != ml.TwoSided {
+					t.Fatalf("meshlet %d has a triangle of the wrong sidedness", i)
 				}
 				for c, p := range tri.Corners {
 					if b := emptyBox().with(&ml.Min).with(&ml.Max); b.with(&p) != b {
 						t.Fatalf("%v is outside meshlet %d", p, i)
 					}
-					if d := between(&p, &tri.Morph[c]).Len(); d > float64(ml.Reach) || ml.Reach > m.MorphReach {
+					if d := between(&p, &tri.Morph[c]).Len(); d > float64(ml.Reach) || ml.Reach > m.layout().MorphReach {
 						t.Fatalf("a vertex morphs by %v, beyond the reach %v", d, ml.Reach)
 					}
 				}
@@ -113,10 +131,10 @@ func TestMeshletsHoldEveryTriangleOnceWithinTheirLimits(t *testing.T) {
 		if !maps.Equal(got, s.triangles()) {
 			t.Fatal("the meshlets' triangles are not the mesh's")
 		}
-		if bound := o.MaxBytes(len(s.mesh.Positions), len(s.mesh.Triangles)); m.Bytes() > bound || cap(m.Words) != len(m.Words) {
-			t.Fatalf("%d bytes in %d, with a bound of %d", m.Bytes(), 4*cap(m.Words), bound)
+		if bound := packed.MeshBytes(len(s.mesh.Positions), len(s.mesh.Triangles), o.MaxVertices, o.MaxTriangles); m.Bytes() > bound || cap(m.layout().Words) != len(m.layout().Words) {
+			t.Fatalf("%d bytes in %d, with a bound of %d", m.Bytes(), 4*cap(m.layout().Words), bound)
 		}
-		if fresh := (&Builder{Options: o}).Build(s.mesh, s.morph); !slices.Equal(fresh.Words, m.Words) {
+		if fresh := (&Builder{Options: o}).Build(s.mesh, s.morph); !slices.Equal(fresh.layout().Words, m.layout().Words) {
 			t.Fatal("the result depends on what the builder built before")
 		}
 	})
@@ -136,16 +154,16 @@ func TestConesCullOnlyTrianglesThatFaceAway(t *testing.T) {
 			m = (&Builder{Options: options.Draw(t, "options")}).Build(soups.Draw(t, "soup").mesh, nil)
 		}
 		eye := [3]float64(rapid.SliceOfN(rapid.Float64Range(-30000, 30000), 3, 3).Draw(t, "eye"))
-		for i := range m.Meshlets {
+		for i := range m.Len() {
 			ml := m.Meshlet(i)
 			if !ml.FacesAway(eye) {
 				continue
 			}
 			culled++
 			for j := range ml.Triangles {
-				p := m.Triangle(i, j).Corners
+				p := wholeOf(m, i, j).Corners
 				n := between(&p[0], &p[1]).Cross(between(&p[0], &p[2])).Unit()
-				if i >= m.OneSided || n.Dot(vec.Of(eye).Sub(vec.OfGrid(p[0]))) > 1e-3 {
+				if ml.TwoSided || n.Dot(vec.Of(eye).Sub(vec.OfGrid(p[0]))) > 1e-3 {
 					t.Fatalf("meshlet %d is culled, though triangle %v can be seen", i, p)
 				}
 			}
@@ -159,7 +177,7 @@ func TestConesCullOnlyTrianglesThatFaceAway(t *testing.T) {
 // coneShare returns the share of the triangles in view that cones cull.
 func coneShare(m *Mesh, f *Frustum) float64 {
 	var inView, culled int
-	for i := range m.Meshlets {
+	for i := range m.Len() {
 		if ml := m.Meshlet(i); !f.Outside(ml.Min, ml.Max) {
 			inView += ml.Triangles
 			if ml.FacesAway(f.Eye) {
@@ -170,7 +188,9 @@ func coneShare(m *Mesh, f *Frustum) float64 {
 	return float64(culled) / float64(inView)
 }
 
-func fullness(m *Mesh) float64 { return float64(m.Triangles) / float64(m.Meshlets*m.MaxTriangles) }
+func fullness(m *Mesh) float64 {
+	return float64(m.Triangles()) / float64(m.Len()*m.layout().MaxTriangles)
+}
 
 var thesisSizes = [][2]int{{32, 40}, {64, 84}, {128, 168}}
 
@@ -206,8 +226,8 @@ func TestAFanOfManyTrianglesIsBuilt(t *testing.T) {
 		m.Positions[i+2] = shading.Point{int32(i), 1000, 0}
 		m.Triangles = append(m.Triangles, shading.Triangle{0, i + 1, i + 2})
 	}
-	if got := (&Builder{}).Build(m, nil); got.Meshlets > n/100 {
-		t.Errorf("%d meshlets for %d triangles", got.Meshlets, n)
+	if got := (&Builder{}).Build(m, nil); got.Len() > n/100 {
+		t.Errorf("%d meshlets for %d triangles", got.Len(), n)
 	}
 }
 

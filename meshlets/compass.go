@@ -3,17 +3,17 @@ package meshlets
 import (
 	"math"
 
+	"citylod/internal/packed"
 	"citylod/internal/vec"
 )
 
-// A facing is a class of directions: up, down, overhanging, or a sector of the
+// A facing is one of [packed.Facings] classes of directions: up, down, overhanging, or a sector of the
 // walls or of the pitched roofs.
 type facing uint8
 
 const (
 	maxWallSectors = 16
-	maxRoofSectors = 8
-	facings        = 3 + maxWallSectors + maxRoofSectors
+	maxRoofSectors = packed.Facings - 3 - maxWallSectors
 )
 
 // A compass says into how many sectors walls and roofs are divided, each a

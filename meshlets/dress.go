@@ -3,41 +3,9 @@ package meshlets
 import (
 	"math"
 
+	"citylod/internal/packed"
 	"citylod/shading"
 )
-
-// Array says where a named array is in [Mesh.Words]. Its elements follow the
-// meshlets' triangles in order: one for each, or three if PerCorner is set.
-type Array struct {
-	Name       string
-	Components int
-	PerCorner  bool
-	At         int
-}
-
-const (
-	paintWords = 8
-	repeatFlag = 1 << 31
-)
-
-// ExtraBytes bounds what a texture and arrays add to [Options.MaxBytes]. The
-// components are summed over the face and feature arrays, and over the vertex
-// and corner arrays.
-func ExtraBytes(triangles int, textured bool, flatComponents, cornerComponents int) int {
-	words := flatComponents + 3*cornerComponents
-	if textured {
-		words += paintWords
-	}
-	return 4 * words * triangles
-}
-
-// AtlasBytes returns the size on a GPU of an atlas with its mip levels.
-func AtlasBytes(width, height int) (bytes int) {
-	for ; width > 0 && height > 0; width, height = width/2, height/2 {
-		bytes += 4 * width * height
-	}
-	return bytes
-}
 
 func dressed(m *shading.Mesh) bool { return m.Texture != nil || len(m.Arrays) > 0 }
 
@@ -55,7 +23,7 @@ func (b *Builder) dressWords() int {
 			flat += a.Components
 		}
 	}
-	return len(b.firsts) + ExtraBytes(len(b.placed), b.src.Texture != nil, flat, corner)/4
+	return len(b.firsts) + packed.ExtraBytes(len(b.placed), b.src.Texture != nil, flat, corner)/4
 }
 
 // appendDress adds the texture's coordinates and the arrays, in the order in
@@ -73,7 +41,7 @@ func (b *Builder) appendDress(words []uint32) []uint32 {
 	}
 	for i := range b.src.Arrays {
 		a := &b.src.Arrays[i]
-		out.Arrays = append(out.Arrays, Array{Name: a.Name, Components: a.Components, PerCorner: perCorner(a), At: len(words)})
+		out.Arrays = append(out.Arrays, packed.Array{Name: a.Name, Components: a.Components, PerCorner: perCorner(a), At: len(words)})
 		corners := 1
 		if perCorner(a) {
 			corners = 3
@@ -89,8 +57,8 @@ func (b *Builder) appendDress(words []uint32) []uint32 {
 	return words
 }
 
-// paintOf returns the paint of triangle t, as [Mesh] describes it.
-func paintOf(texture *shading.Texture, t uint32) (paint [paintWords]uint32) {
+// paintOf returns the paint of triangle t, as [packed.Layout] describes it.
+func paintOf(texture *shading.Texture, t uint32) (paint [packed.PaintWords]uint32) {
 	if texture.ChartOf[t] == shading.Plain {
 		return paint
 	}
@@ -112,7 +80,7 @@ func paintOf(texture *shading.Texture, t uint32) (paint [paintWords]uint32) {
 		paint[7] |= uint32(end-first) << (16 * axis)
 	}
 	if chart.Repeat {
-		paint[7] |= repeatFlag
+		paint[7] |= packed.RepeatFlag
 	}
 	return paint
 }

@@ -3,9 +3,11 @@ package meshlets
 import (
 	"image"
 	"math"
+	"slices"
 	"testing"
 
 	"citylod/datasets"
+	"citylod/internal/packed"
 	"citylod/shading"
 )
 
@@ -32,33 +34,34 @@ func TestPaintsAndArraysFollowTheirTriangles(t *testing.T) {
 	}
 	builder := Builder{Options: Options{MaxVertices: 32, MaxTriangles: 40}}
 	built := builder.Build(m, nil)
-	if bound := builder.MaxBytes(len(m.Positions), n) + ExtraBytes(n, true, 4, 4); built.Bytes() > bound || cap(built.Words) != len(built.Words) || built.Atlas != m.Texture.Image {
-		t.Errorf("%d bytes in %d, with a bound of %d", built.Bytes(), 4*cap(built.Words), bound)
+	bound, words := packed.MeshBytes(len(m.Positions), n, 32, 40)+packed.ExtraBytes(n, true, 4, 4), built.layout().Words
+	if built.Bytes() > bound || cap(words) != len(words) || built.Atlas() != m.Texture.Image {
+		t.Errorf("%d bytes in %d, with a bound of %d", built.Bytes(), 4*cap(words), bound)
 	}
-	number := func(at int) float64 { return float64(math.Float32frombits(built.Words[at])) }
-	for i := range built.Meshlets {
+	if names := built.Arrays(); !slices.Equal(names, []string{"v", "c", "f", "o"}) || built.AppendValues(nil, "x", 0, 0) != nil {
+		t.Errorf("the arrays are %q", names)
+	}
+	for i := range built.Len() {
 		for j := range built.Meshlet(i).Triangles {
-			source, placed := int(built.Triangle(i, j).Face.Feature), int(built.Words[built.FirstsAt+i])+j
-			for k, a := range built.Arrays {
-				element := placed
-				if a.PerCorner {
-					element = 3*placed + 2
-				}
-				if got, want := number(a.At+2*element+1), m.Arrays[k].At(m.Triangles, source, 2)[1]; got != float64(want) {
+			source := int(built.Triangle(i, j).Face.Feature)
+			for _, a := range m.Arrays {
+				want := slices.Concat(a.At(m.Triangles, source, 0), a.At(m.Triangles, source, 1), a.At(m.Triangles, source, 2))
+				if got := built.AppendValues(nil, a.Name, i, j); !slices.Equal(got, want) {
 					t.Fatalf("triangle %d has %v in %s, want %v", source, got, a.Name, want)
 				}
 			}
-			paint, u, corner, size := built.PaintsAt+paintWords*placed, 100*float64(source)/float64(n), uint32(20|30<<16), uint32(100|40<<16)
-			if source%2 == 1 {
-				u, corner, size = 0, 0, 0
+			paint, painted := built.Paint(i, j)
+			if painted != (source%2 == 0) {
+				t.Fatalf("triangle %d is painted: %v", source, painted)
 			}
-			if math.Abs(number(paint+4)-u) > 1e-3 || built.Words[paint+6] != corner || built.Words[paint+7] != size {
-				t.Fatalf("triangle %d has the paint %x", source, built.Words[paint:][:paintWords])
+			uv, want := paint.UVs[2], m.Texture.UVs[source][2]
+			if painted && (paint.Chart != m.Texture.Charts[0] || math.Hypot(float64(uv[0]-want[0]), float64(uv[1]-want[1])) > 1e-5) {
+				t.Fatalf("triangle %d has the paint %v", source, paint)
 			}
 		}
 	}
 	m.Arrays, m.Texture = nil, nil
-	if plain := builder.Build(m, nil); len(plain.Words) != built.FirstsAt || plain.Atlas != nil {
-		t.Errorf("without them, the mesh has %d words, want %d", len(plain.Words), built.FirstsAt)
+	if plain := builder.Build(m, nil); plain.Bytes() != 4*built.layout().FirstsAt || plain.Atlas() != nil {
+		t.Errorf("without them, the mesh has %d bytes, want %d", plain.Bytes(), 4*built.layout().FirstsAt)
 	}
 }

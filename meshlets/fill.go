@@ -3,6 +3,7 @@ package meshlets
 import (
 	"math"
 
+	"citylod/internal/packed"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -62,12 +63,12 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 		return false
 	}
 	corners := &b.src.Triangles[t]
-	f := face{sharedNormals, b.src.Faces[t]}
+	f := face{packed.SharedNormals, b.src.Faces[t]}
 	var normals [3]shading.Normal
 	if b.group.smooth() {
 		normals = b.src.Normals(int(t))
 		if int(t) >= b.firstFlat {
-			f.normal = cornerNormals
+			f.normal = packed.CornerNormals
 		}
 	} else {
 		f.normal = b.src.FaceNormals[int(t)-b.firstFlat]
@@ -83,7 +84,7 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 		}
 	}
 	// The sign of n.Z-1 is the sloped flag. A branch here would be unpredictable.
-	flags := rankOf(f.Feature)<<24 | uint32(math.Float64bits(n.Z-1)>>32)&slopedFlag
+	flags := rankOf(f.Feature)<<24 | uint32(math.Float64bits(n.Z-1)>>32)&packed.SlopedFlag
 	indices := o.indices[3*o.triangleCount:][:3]
 	for c, v := range corners {
 		place := b.find(o, v, normals[c])
@@ -94,7 +95,7 @@ func (b *Builder) add(o *openMeshlet, t uint32, n vec.V) bool {
 			place = uint8(o.vertexCount)
 			*latest = place
 		} else {
-			o.vertices[place-1] |= flags & slopedFlag
+			o.vertices[place-1] |= flags & packed.SlopedFlag
 		}
 		indices[c] = uint16(place - 1)
 	}
@@ -139,7 +140,7 @@ func (b *Builder) close(o *openMeshlet) {
 	verticesAt := len(lists)
 	lists = append(lists, o.vertices[:o.vertexCount]...)
 	if b.group.smooth() {
-		counts |= smoothFlag
+		counts |= packed.SmoothFlag
 		for _, n := range o.normals[:o.vertexCount] {
 			lists = append(lists, uint32(n))
 		}
@@ -170,7 +171,7 @@ func (b *Builder) close(o *openMeshlet) {
 		b.out.OneSided++
 	}
 	for _, v := range o.vertices[:o.vertexCount] {
-		b.places[v&indexMask][o.facing] = 0
+		b.places[v&packed.IndexMask][o.facing] = 0
 	}
 	o.vertexCount, o.triangleCount, o.faceCount = 0, 0, 0
 	clear(o.faceByHash[:])

@@ -3,6 +3,8 @@ package meshlets
 import (
 	"cmp"
 	"fmt"
+
+	"citylod/internal/packed"
 )
 
 // Method is a way of choosing which triangles share a meshlet.
@@ -28,8 +30,8 @@ func (m Method) String() string {
 
 // The largest meshlets, which are also the default.
 const (
-	VertexLimit   = 128
-	TriangleLimit = 168
+	VertexLimit   = packed.VertexLimit   // 128
+	TriangleLimit = packed.TriangleLimit // 168
 )
 
 // Options say how meshlets are built. The zero value gives the defaults.
@@ -55,15 +57,4 @@ func (o Options) usable() Options {
 	o.MaxVertices = min(max(cmp.Or(o.MaxVertices, VertexLimit), 3), VertexLimit)
 	o.MaxTriangles = min(max(cmp.Or(o.MaxTriangles, TriangleLimit), 1), TriangleLimit)
 	return o
-}
-
-// MaxBytes bounds [Mesh.Bytes] for any mesh of the given size, with morph
-// positions. Cities take about a third of it. For a texture and arrays, add [ExtraBytes].
-func (o Options) MaxBytes(vertices, triangles int) int {
-	o = o.usable()
-	// Only the last meshlet of a facing, or of a group without facings, is
-	// closed with room for three more vertices.
-	meshlets := triangles/min(o.MaxTriangles, o.MaxVertices/3) + min(triangles, facings+3)
-	const perVertex, perTriangle = 2 * 12, 3*8 + 6 + 4*faceWords
-	return vertices*perVertex + triangles*perTriangle + meshlets*(4*headerWords+6)
 }

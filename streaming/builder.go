@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/packed"
 	"citylod/internal/vec"
 	"citylod/meshlets"
 	"citylod/pmesh"
@@ -84,7 +85,7 @@ func (b *builder) fill(p *Piece, m *pmesh.Mesh) {
 	}
 	if b.meshlets != nil {
 		p.Meshlets = b.meshlets.Build(s, morph)
-		p.bytes, p.reachM = int64(p.Meshlets.Bytes()), float64(p.Meshlets.MorphReach)*p.Grid
+		p.bytes, p.reachM = int64(p.Meshlets.Bytes()), float64((*packed.Mesh)(p.Meshlets).Layout().MorphReach)*p.Grid
 		return
 	}
 	p.Mesh = &shading.Mesh{

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"citylod/internal/cage"
+	"citylod/internal/packed"
 	"citylod/internal/sift"
 	"citylod/meshlets"
 	"citylod/shading"
@@ -18,7 +19,7 @@ func (s *sizes) cages(n *node, level int) (c *tiles.Cages, facets int) {
 	if c = n.tile.Levels[level].Cages; c == nil || !s.refining {
 		return nil, 0
 	}
-	return c, max(min(int(c.Facets), int(s.headroom/cageShare)/meshlets.CageBytes(0, 0, 1, 0)), int(c.Charts))
+	return c, max(min(int(c.Facets), int(s.headroom/cageShare)/packed.CageBytes(0, 0, 1, 0)), int(c.Charts))
 }
 
 // cageBytes is their memory, as a share for each copy of a piece.
@@ -27,7 +28,7 @@ func (s *sizes) cageBytes(n *node, level int) int64 {
 	if c == nil {
 		return 0
 	}
-	return int64(meshlets.CageBytes(int(c.Features), int(c.Charts), facets, s.flat)) / s.copies()
+	return int64(packed.CageBytes(int(c.Features), int(c.Charts), facets, s.flat)) / s.copies()
 }
 
 // takeCages takes the stand-ins out of the snapshot, and gives the part the cages that pass the filter.

@@ -3,6 +3,7 @@ package streaming
 import (
 	"unsafe"
 
+	"citylod/internal/packed"
 	"citylod/meshlets"
 	"citylod/tiles"
 )
@@ -60,7 +61,7 @@ func (s *sizes) bound(l tiles.Level) int64 {
 	if s.meshlets == nil {
 		return s.estimate(l)
 	}
-	return int64(s.meshlets.MaxBytes(int(l.Vertices), int(l.Triangles)))
+	return int64(packed.MeshBytes(int(l.Vertices), int(l.Triangles), s.meshlets.MaxVertices, s.meshlets.MaxTriangles))
 }
 
 // charge returns what a piece with so much geometry counts against the budget.
@@ -85,7 +86,7 @@ func (s *sizes) attached(n *node, level int, dressed bool) int64 {
 	}
 	triangles := int(n.tile.Levels[level].Triangles)
 	if s.meshlets != nil {
-		bytes := int64(meshlets.ExtraBytes(triangles, textured, c.flat, c.corner))
+		bytes := int64(packed.ExtraBytes(triangles, textured, c.flat, c.corner))
 		if dressed {
 			bytes += s.cageBytes(n, level)
 		}
@@ -102,7 +103,7 @@ func (s *sizes) attached(n *node, level int, dressed bool) int64 {
 func (s *sizes) atlas(t *tiles.Texture) int64 {
 	bytes := 4 * int64(t.Width) * int64(t.Height)
 	if s.meshlets != nil {
-		bytes += int64(meshlets.AtlasBytes(int(t.Width), int(t.Height)))
+		bytes += int64(packed.AtlasBytes(int(t.Width), int(t.Height)))
 	}
 	return bytes
 }

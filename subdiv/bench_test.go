@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"citylod/gpu"
+	"citylod/internal/kernel"
 	"citylod/shading"
 )
 
@@ -50,7 +51,7 @@ func BenchmarkRefine(b *testing.B) {
 				once := func() {
 					start := now()
 					lap := func(totals ...*times) {
-						check(b, c.Wait())
+						check(b, (*kernel.Device)(c).Queue().Wait())
 						end := now()
 						for _, total := range totals {
 							*total = times{total[0] + end[0] - start[0], total[1] + end[1] - start[1]}

@@ -2,12 +2,14 @@
 
 package subdiv
 
-import "citylod/gpu"
+import (
+	"citylod/internal/kernel"
+)
 
 // groupNodes is the size of a workgroup in atlas.glsl.
 const groupNodes = 64
 
-var regularKernel, facetsKernel, normalsKernel = kernel("regular.comp"), kernel("facets.comp"), kernel("normals.comp")
+var regularKernel, facetsKernel, normalsKernel = program("regular.comp"), program("facets.comp"), program("normals.comp")
 
 // job is Job in atlas.glsl.
 type job struct {
@@ -28,9 +30,9 @@ func (s *Surface) jobOf(v visit, source *stage, nodesEach int) job {
 	}
 }
 
-func (s *Surface) dispatch(k *gpu.Kernel, j job, buffers ...*gpu.Buffer) {
+func (s *Surface) dispatch(k *kernel.Program, j job, buffers ...kernel.Buffer) {
 	groups := (int(j.elements)*int(j.nodesEach) + groupNodes - 1) / groupNodes
-	s.compute.Dispatch(k, groups, bytesOf([]job{j}), append([]*gpu.Buffer{s.tables}, buffers...)...)
+	s.compute.Dispatch(k, groups, bytesOf([]job{j}), append([]kernel.Buffer{s.tables}, buffers...)...)
 }
 
 // run refines the nodes of a schedule, and finishes them.

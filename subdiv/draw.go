@@ -7,6 +7,8 @@ import (
 
 	"citylod/gpu"
 	"citylod/internal/cage"
+	"citylod/internal/kernel"
+	"citylod/internal/packed"
 	"citylod/meshlets"
 )
 
@@ -19,7 +21,7 @@ const (
 	limitedGain = 1.25
 )
 
-var meshletsKernel = kernel("meshlets.comp")
+var meshletsKernel = program("meshlets.comp")
 
 // Drawing keeps a streamed cage refined for a camera, as a mesh of a renderer. Its nodes
 // never leave the device. It serves the renderer's goroutine.
@@ -86,8 +88,10 @@ func (d *Drawing) refine(v View, share float64) (in gpu.Instance, pixelError flo
 // generate replaces the mesh by one of the levels wanted.
 func (d *Drawing) generate() error {
 	c, levels := d.contents, slices.Clone(d.wanted)
-	m, grid := layOut(c, levels, d.renderer.Pipeline() == gpu.MeshPipeline)
-	mesh, err := d.renderer.Generate(m, func(compute *gpu.Compute, page *gpu.Buffer, at int) error {
+	var built packed.Mesh
+	m := built.Layout()
+	grid := layOut(m, c, levels, d.renderer.Pipeline() == gpu.MeshPipeline)
+	m.Fill = func(compute kernel.Queue, page kernel.Buffer, at int) error {
 		s, err := newSurface(compute, c.Cage, c.Atlas, Scheme{c.Scheme, smoothRule}, []Rule{limitRule})
 		if err != nil {
 			return err
@@ -105,7 +109,8 @@ func (d *Drawing) generate() error {
 		j.site, j.elements = inChart, uint32(m.Meshlets)
 		s.dispatch(meshletsKernel, j, s.result.buffer, s.points, page)
 		return nil
-	})
+	}
+	mesh, err := d.renderer.Upload((*meshlets.Mesh)(&built))
 	if err != nil {
 		return err
 	}

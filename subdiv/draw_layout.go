@@ -6,18 +6,12 @@ import (
 	"math"
 
 	"citylod/internal/cage"
-	"citylod/meshlets"
+	"citylod/internal/packed"
 	"citylod/shading"
 )
 
-// These are as [meshlets.Mesh] describes them.
-const (
-	headerWords   = 16
-	smoothMeshlet = 1 << 16
-	quadMeshlet   = 1 << 17
-	sharedNormals = 0x80008000
-	gridSteps     = 1<<21 - 2
-)
+// gridSteps leaves room for rounding up.
+const gridSteps = packed.MaxNarrow - 1
 
 // A meshlet is a square patch of a chart. Patches of one shape share their list of faces,
 // since it is their vertex lists that are rounded beside a coarser chart.
@@ -54,12 +48,12 @@ func (p patchShape) faces(whole bool) (words []uint32, triangles uint32) {
 	return words, triangles
 }
 
-// layOut returns the mesh of a batch at some levels, but for what meshlets.comp writes.
+// layOut makes m the mesh of a batch at some levels, but for what meshlets.comp writes.
 // Its positions are so many grid units from the batch's low corner.
-func layOut(c *cage.Contents, levels []uint8, wholeQuads bool) (m *meshlets.Mesh, grid float64) {
+func layOut(m *packed.Layout, c *cage.Contents, levels []uint8, wholeQuads bool) (grid float64) {
 	extent := c.Max.Sub(c.Min)
 	grid = max(extent.X, extent.Y, extent.Z, 1e-6) / gridSteps
-	m = &meshlets.Mesh{MaxVertices: 25, MaxTriangles: 32}
+	m.MaxVertices, m.MaxTriangles = 25, 32
 	widest := uint32(4)
 	if c.MaxVertices >= 81 && c.MaxTriangles >= 128 {
 		m.MaxVertices, m.MaxTriangles, widest = 81, 128, 8
@@ -70,7 +64,7 @@ func layOut(c *cage.Contents, levels []uint8, wholeQuads bool) (m *meshlets.Mesh
 
 	type list struct{ at, triangles uint32 }
 	lists := map[patchShape]list{}
-	var shared, firsts []uint32 // the faces and their lists; and see meshlets.Mesh
+	var shared, firsts []uint32 // the faces and their lists; and see packed.Layout
 	var unwritten uint32
 	for _, sides := range []shading.Material{0, shading.TwoSided} {
 		m.OneSided = len(firsts)
@@ -80,7 +74,7 @@ func layOut(c *cage.Contents, levels []uint8, wholeQuads bool) (m *meshlets.Mesh
 				continue
 			}
 			face, n := uint32(len(shared)), uint32(1)<<level
-			shared = append(shared, sharedNormals, uint32(material), c.Features[c.MemberOf[chart]])
+			shared = append(shared, uint32(packed.SharedNormals), uint32(material), c.Features[c.MemberOf[chart]])
 			shape := patchShape{cells: min(n, widest), quads: c.Size(uint32(chart)) == 4}
 			for y := uint32(0); y < n; y += shape.cells {
 				for x := uint32(0); x < n && (shape.quads || x+y < n); x += shape.cells {
@@ -92,11 +86,11 @@ func layOut(c *cage.Contents, levels []uint8, wholeQuads bool) (m *meshlets.Mesh
 						lists[shape], shared = l, append(shared, words...)
 					}
 					vertices := (shape.cells + 1) * (shape.cells + 1)
-					counts := vertices | l.triangles<<8 | smoothMeshlet
+					counts := vertices | l.triangles<<8 | packed.SmoothFlag
 					if shape.quads && wholeQuads {
-						counts |= quadMeshlet
+						counts |= packed.QuadsFlag
 					}
-					header := [headerWords]uint32{uint32(chart), x, y, counts, shape.cells + 1, 11: math.Float32bits(-1), unwritten, l.at, face}
+					header := [packed.HeaderWords]uint32{uint32(chart), x, y, counts, shape.cells + 1, 11: math.Float32bits(-1), unwritten, l.at, face}
 					m.Words, firsts = append(m.Words, header[:]...), append(firsts, c.MemberOf[chart]*uint32(m.MaxTriangles))
 					m.Triangles, unwritten = m.Triangles+int(l.triangles), unwritten+2*vertices
 				}
@@ -111,18 +105,18 @@ func layOut(c *cage.Contents, levels []uint8, wholeQuads bool) (m *meshlets.Mesh
 		addArrays(m, c.Arrays)
 	}
 	for i := range m.Meshlets {
-		h := m.Words[i*headerWords:]
+		h := m.Header(i)
 		h[12], h[13], h[14] = h[12]+uint32(len(m.Words)), h[13]+sharedAt, h[14]+sharedAt
 	}
 	m.PositionsAt = len(m.Words) + int(unwritten)
 	m.MorphAt, m.Unwritten = m.PositionsAt, int(unwritten)+2*newPlan(c.Atlas, levels).nodes()
-	return m, grid
+	return grid
 }
 
 // addArrays gives each feature's value to the triangles of one meshlet, which all its meshlets point to.
-func addArrays(m *meshlets.Mesh, arrays []shading.Array) {
+func addArrays(m *packed.Layout, arrays []shading.Array) {
 	for _, a := range arrays {
-		m.Arrays = append(m.Arrays, meshlets.Array{Name: a.Name, Components: a.Components, At: len(m.Words)})
+		m.Arrays = append(m.Arrays, packed.Array{Name: a.Name, Components: a.Components, At: len(m.Words)})
 		for feature := range len(a.Values) / a.Components {
 			for range m.MaxTriangles {
 				for _, value := range a.Element(feature) {

@@ -38,7 +38,7 @@ func Example_gameOfLife() {
 		alive.Values[v] = 1
 	}
 
-	generation, err := subdiv.Compile(context.Background(), "life.glsl", life, "alive")
+	generation, err := subdiv.CompileRule(context.Background(), "life.glsl", []byte(life), "alive")
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"citylod/gpu"
 	"citylod/internal/cage"
+	"citylod/internal/kernel"
 	"citylod/internal/testenv"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -29,7 +30,7 @@ func device(t testing.TB) *gpu.Compute {
 	}
 	before := c.ValidationMessages()
 	t.Cleanup(func() {
-		if err := c.Wait(); err != nil || c.ValidationMessages() > before {
+		if err := (*kernel.Device)(c).Queue().Wait(); err != nil || c.ValidationMessages() > before {
 			t.Errorf("%d validation messages, and the error %v", c.ValidationMessages()-before, err)
 		}
 	})

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"citylod/gpu"
+	"citylod/internal/kernel"
 	"citylod/internal/vec"
 )
 
@@ -111,7 +111,7 @@ func (s *Surface) prepare(st *stage, g grids, arrays int) {
 }
 
 // reserve gives a buffer the size, or up to a quarter more, and reports whether it is a new one.
-func (s *Surface) reserve(b **gpu.Buffer, size int) bool {
+func (s *Surface) reserve(b *kernel.Buffer, size int) bool {
 	if *b != nil && (*b).Size() >= size && (*b).Size() <= size+size/4 {
 		return false
 	}

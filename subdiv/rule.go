@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"citylod/gpu"
 	"citylod/internal/cage"
 	"citylod/internal/glsl"
+	"citylod/internal/kernel"
 	"citylod/shading"
 )
 
@@ -31,14 +31,14 @@ func embedded(name string) []byte {
 	return data
 }
 
-func kernel(name string) *gpu.Kernel {
-	return &gpu.Kernel{Name: name, SPIRV: embedded("spv/" + name + ".spv")}
+func program(name string) *kernel.Program {
+	return &kernel.Program{Name: name, SPIRV: embedded("spv/" + name + ".spv")}
 }
 
 var (
-	smoothRule = Rule{kernel: kernel("smooth.comp")}
-	linearRule = Rule{kernel: kernel("linear.comp")}
-	limitRule  = Rule{kernel: kernel("limit.comp"), arrays: []string{LimitNormalArray}}
+	smoothRule = Rule{kernel: program("smooth.comp")}
+	linearRule = Rule{kernel: program("linear.comp")}
+	limitRule  = Rule{kernel: program("limit.comp"), arrays: []string{LimitNormalArray}}
 )
 
 // The arrays that a surface adds to those of its cage.
@@ -56,7 +56,7 @@ const maxRuleArrays = 8
 
 // Rule gives a node its values from those around it. It belongs to no device.
 type Rule struct {
-	kernel     *gpu.Kernel
+	kernel     *kernel.Program
 	arrays     []string
 	parameters [4]float32
 	image      *greyImage
@@ -74,11 +74,11 @@ var vocabulary = strings.Fields(`main adjust position nodeArrays kind VERTEX EDG
 
 var identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
 
-// Compile makes a rule of GLSL source that defines void adjust(). File names the source
+// CompileRule makes a rule of GLSL source that defines void adjust(). File names the source
 // in errors. The source knows up to eight arrays by the names given; one that a cage
 // lacks is added to its nodes, with four components that start as zero.
-// Compiling needs glslangValidator.
-func Compile(ctx context.Context, file, source string, arrays ...string) (Rule, error) {
+// Without glslangValidator, the error is gpu.ErrNoCompiler.
+func CompileRule(ctx context.Context, file string, source []byte, arrays ...string) (Rule, error) {
 	if len(arrays) > maxRuleArrays {
 		return Rule{}, fmt.Errorf("%s: a rule can use %d arrays, not %d", file, maxRuleArrays, len(arrays))
 	}
@@ -90,12 +90,12 @@ func Compile(ctx context.Context, file, source string, arrays ...string) (Rule, 
 		}
 		fmt.Fprintf(&text, "#define %s subdiv_job.arrays[%d]\n", name, i)
 	}
-	text.WriteString(glsl.UserText + glsl.Code([]byte(source)) + "\n")
+	text.WriteString(glsl.UserText + glsl.Code(source) + "\n")
 	code, err := glsl.Compile(ctx, "comp", text.String(), file)
 	if err != nil {
 		return Rule{}, err
 	}
-	return Rule{kernel: &gpu.Kernel{Name: file, SPIRV: code}, arrays: slices.Clone(arrays)}, nil
+	return Rule{kernel: &kernel.Program{Name: file, SPIRV: code}, arrays: slices.Clone(arrays)}, nil
 }
 
 // WithParameters returns the rule with a value for its vec4 parameters.

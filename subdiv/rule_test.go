@@ -45,11 +45,11 @@ func TestDisplacementFollowsTheImageAlongTheNormal(t *testing.T) {
 
 func TestAUsersRuleSeesAllThreeKindsOfArray(t *testing.T) {
 	testenv.Program(t, "glslangValidator")
-	rule := must(Compile(t.Context(), "probe.glsl", `void adjust() {
+	rule := must(CompileRule(t.Context(), "probe.glsl", []byte(`void adjust() {
 		float tags = 0.0;
 		for (uint k = 0; k < facets; k++) tags += cornerValue(tag, facet(k)).x;
 		set(seen, vec4(chartValue(uv, facet(0)).xy, tags, float(facets) + parameters.x));
-	}`, "seen", "uv", "tag"))
+	}`), "seen", "uv", "tag"))
 	c := sheet()
 	c.Arrays = append(c.Arrays, shading.Array{Name: "tag", Association: shading.PerCorner, Components: 1, Values: []float32{7, 0, 0, 0}})
 	m := refined(t, c, Bilinear(), 2, rule.WithParameters([4]float32{0.5}))
@@ -71,7 +71,7 @@ func TestAUsersRuleSeesAllThreeKindsOfArray(t *testing.T) {
 
 func TestAUsersSchemePlacesTheNewNodes(t *testing.T) {
 	testenv.Program(t, "glslangValidator")
-	rule := must(Compile(t.Context(), "ball.glsl", "void adjust() { set(position, vec4(normalize(linear(position).xyz), 1.0)); }"))
+	rule := must(CompileRule(t.Context(), "ball.glsl", []byte("void adjust() { set(position, vec4(normalize(linear(position).xyz), 1.0)); }")))
 	m := refined(t, cube(), Custom(rule), 3)
 	for _, p := range m.Positions {
 		if math.Abs(vec.Of(p).Len()-1) > 1e-5 || len(m.Ends) != 384 {
@@ -82,10 +82,10 @@ func TestAUsersSchemePlacesTheNewNodes(t *testing.T) {
 
 func TestCompileSaysWhatIsWrong(t *testing.T) {
 	testenv.Program(t, "glslangValidator")
-	if _, err := Compile(t.Context(), "my.glsl", "void adjust() {\n  oops();\n}"); err == nil || !strings.Contains(err.Error(), "my.glsl:2: 'oops'") {
+	if _, err := CompileRule(t.Context(), "my.glsl", []byte("void adjust() {\n  oops();\n}")); err == nil || !strings.Contains(err.Error(), "my.glsl:2: 'oops'") {
 		t.Errorf("a mistake gave %v", err)
 	}
-	if _, err := Compile(t.Context(), "my.glsl", "void adjust() {}", "a\n#error"); err == nil || !strings.Contains(err.Error(), "cannot name an array") {
+	if _, err := CompileRule(t.Context(), "my.glsl", []byte("void adjust() {}"), "a\n#error"); err == nil || !strings.Contains(err.Error(), "cannot name an array") {
 		t.Errorf("a bad name gave %v", err)
 	}
 }

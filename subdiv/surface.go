@@ -9,6 +9,7 @@ import (
 
 	"citylod/gpu"
 	"citylod/internal/cage"
+	"citylod/internal/kernel"
 	"citylod/shading"
 )
 
@@ -19,12 +20,13 @@ const MaxLevel = cage.MaxLevel
 const maxNodeArrays = 32
 
 // Surface is a cage and its refinement, on a device. It serves one goroutine at a time,
-// as its [gpu.Compute] does. Only [Surface.Mesh] waits for the device.
+// as its [gpu.Compute] does. [Surface.Mesh] waits for the device, and the other
+// methods only when that is far behind.
 //
 // The cage's PerVertex arrays are addressed by node, and refined as positions are. The
 // others are addressed by chart, so they may have seams, and are interpolated linearly.
 type Surface struct {
-	compute *gpu.Compute
+	compute kernel.Queue
 	cage    *shading.Cage
 	atlas   *cage.Atlas
 	scheme  Scheme
@@ -34,10 +36,10 @@ type Surface struct {
 	handles     map[string]uint32 // of the arrays, as disk.glsl has them
 	nodeArrays  []shading.Array   // without values; the first is the position
 	chartArrays []chartArray
-	images      map[*greyImage]*gpu.Buffer
+	images      map[*greyImage]kernel.Buffer
 
 	fixed    []uint32 // the tables that do not depend on levels
-	tables   *gpu.Buffer
+	tables   kernel.Buffer
 	spareAt  int // the word from which the tables are free for an edit's lists
 	plan     *plan
 	schedule schedule
@@ -47,7 +49,7 @@ type Surface struct {
 	adjusted [2]stage // after Adjust, in turns
 	result   *stage
 
-	quads, facetNormals, points *gpu.Buffer
+	quads, facetNormals, points kernel.Buffer
 	shaded                      bool // they are those of result
 }
 
@@ -60,7 +62,7 @@ type chartArray struct {
 type stage struct {
 	grids
 	arrays int
-	buffer *gpu.Buffer
+	buffer kernel.Buffer
 }
 
 // NewSurface puts a cage on a device, at level 0. After every refinement the rules of finish,
@@ -72,13 +74,13 @@ func NewSurface(c *gpu.Compute, control *shading.Cage, scheme Scheme, finish ...
 	if err != nil {
 		return nil, err
 	}
-	return newSurface(c, control, a, scheme, finish)
+	return newSurface((*kernel.Device)(c).Queue(), control, a, scheme, finish)
 }
 
-func newSurface(c *gpu.Compute, control *shading.Cage, a *cage.Atlas, scheme Scheme, finish []Rule) (*Surface, error) {
+func newSurface(c kernel.Queue, control *shading.Cage, a *cage.Atlas, scheme Scheme, finish []Rule) (*Surface, error) {
 	s := &Surface{
 		compute: c, cage: control, atlas: a, scheme: scheme, finish: slices.Clone(finish), fixed: atlasTables(a),
-		handles: map[string]uint32{}, images: map[*greyImage]*gpu.Buffer{}, nodeArrays: []shading.Array{{Components: 3}},
+		handles: map[string]uint32{}, images: map[*greyImage]kernel.Buffer{}, nodeArrays: []shading.Array{{Components: 3}},
 	}
 	columns := [][]cage.Value{make([]cage.Value, len(a.Points))}
 	for v := range a.Points {
@@ -147,7 +149,7 @@ func (s *Surface) admit(r Rule) error {
 		return fmt.Errorf("a surface can have %d arrays at its vertices, not %d", maxNodeArrays-1, n-1)
 	}
 	if r.image != nil && 4*len(r.image.texels) > s.compute.MaxBufferBytes() {
-		return fmt.Errorf("an image of %dx%d is too large for %s; scale it down", r.image.size.X, r.image.size.Y, s.compute.Device().Name)
+		return fmt.Errorf("an image of %dx%d is too large for %s; scale it down", r.image.size.X, r.image.size.Y, s.compute.DeviceName())
 	}
 	for _, name := range missing {
 		if name == LimitNormalArray {
@@ -162,7 +164,7 @@ func (s *Surface) admit(r Rule) error {
 func (s *Surface) fits(bytes int) error {
 	if limit := s.compute.MaxBufferBytes(); bytes > limit {
 		return fmt.Errorf("the surface needs a buffer of %d MiB, and %s allows %d; use fewer levels, or split the cage",
-			bytes>>20, s.compute.Device().Name, limit>>20)
+			bytes>>20, s.compute.DeviceName(), limit>>20)
 	}
 	return nil
 }
@@ -175,7 +177,7 @@ func (s *Surface) Close() {
 	for _, b := range s.images {
 		s.compute.Free(b)
 	}
-	for _, b := range []*gpu.Buffer{s.tables, s.quads, s.facetNormals, s.points} {
+	for _, b := range []kernel.Buffer{s.tables, s.quads, s.facetNormals, s.points} {
 		s.compute.Free(b)
 	}
 	_ = s.compute.Submit() // a device that has failed frees everything when it closes

@@ -96,7 +96,7 @@ func TestTheLandmarkIsSmoothInAFractionOfTheBytes(t *testing.T) {
 	}
 	shoot := func(archive string, pixelError float64, p gpu.Pipeline) (pictures []*image.RGBA) {
 		r := newRig(t, archive, func(o *Options) {
-			o.Width, o.Height, o.PixelError, o.Shade, o.GPU.Pipeline, o.Cull = samples*side, samples*side, samples*pixelError, gpu.Normals, p, gpu.CullFrustum
+			o.Width, o.Height, o.PixelError, o.Shade, o.GPU.Pipeline, o.Cull = samples*side, samples*side, samples*pixelError, gpu.ShadeNormals, p, gpu.CullFrustum
 		})
 		for _, c := range cameras {
 			picture, stats := r.picture(r.Settle(t.Context(), c))
@@ -171,7 +171,7 @@ func TestCagesArePickedColouredAndFiltered(t *testing.T) {
 func TestCagesComeWithNearnessAndStayWithinTheBudget(t *testing.T) {
 	const budget = 8 << 20
 	archive, near := twoBalls(t)
-	r := newRig(t, archive, func(o *Options) { o.PixelError, o.Shade, o.Streaming.Budget = 1, gpu.Normals, budget })
+	r := newRig(t, archive, func(o *Options) { o.PixelError, o.Shade, o.Streaming.Budget = 1, gpu.ShadeNormals, budget })
 	far := Camera{Eye: [3]float64{0, -4000, 150}, Target: near.Target}
 	if r.picture(r.Settle(t.Context(), far)); r.drawnCages() > 0 {
 		t.Error("cages are drawn from afar")

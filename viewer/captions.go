@@ -14,7 +14,7 @@ import (
 // captions returns the panels of a picture that has no window.
 func (v *Viewer) captions() []hud.Panel {
 	switch {
-	case v.options.Overlay == NoOverlay || v.options.Shade == gpu.Normals:
+	case v.options.Overlay == NoOverlay || v.options.Shade == gpu.ShadeNormals:
 		return nil
 	case v.options.Overlay == FullOverlay:
 		return []hud.Panel{v.legend(), v.credit(), v.selection.card.panel("…")}
@@ -26,7 +26,7 @@ func (v *Viewer) captions() []hud.Panel {
 func (v *Viewer) legend() hud.Panel {
 	p := hud.Panel{Anchor: hud.BottomLeft, MinWidth: 170, MaxWidth: 300, More: "…"}
 	shade := v.options.Shade
-	if shade == gpu.Lit {
+	if shade == gpu.ShadeLit {
 		p.Rows = v.look.legend
 	} else if key := shade.Legend(); len(key) > 0 {
 		p.Rows = []hud.Row{{Kind: hud.Heading, Text: shade.String()}}

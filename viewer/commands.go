@@ -32,7 +32,7 @@ func (r *run) command(key rune) {
 	case 'r':
 		r.toggleRecording()
 	case 'v':
-		o.Shade = (o.Shade + 1) % (gpu.Errors + 1)
+		o.Shade = (o.Shade + 1) % (gpu.ShadeError + 1)
 		r.notice = newNotice(hud.Focused, "View: "+o.Shade.String())
 	case 'l':
 		o.Wireframe = !o.Wireframe

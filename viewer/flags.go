@@ -33,7 +33,7 @@ func (w *Window) Flags(c Camera) string {
 	add("--fov", number(cmp.Or(c.FovYDeg, defaultFovYDeg)), number(defaultFovYDeg))
 	add("--size", fmt.Sprintf("%dx%d", o.Width, o.Height), fmt.Sprintf("%dx%d", usual.Width, usual.Height))
 	add("--pixel-error", number(o.PixelError), number(usual.PixelError))
-	add("--shade", o.Shade.String(), gpu.Lit.String())
+	add("--shade", o.Shade.String(), gpu.ShadeLit.String())
 	add("--effects", w.view.Effects.String(), w.renderer.Device().DefaultEffects().String())
 	add("--color-by", style.ColorBy, "")
 	add("--color-range", number(style.ColorRange[0])+","+number(style.ColorRange[1]), "0,0")

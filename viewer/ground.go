@@ -18,7 +18,7 @@ func (v *Viewer) groundAt(place vec.V) float64 {
 			continue
 		}
 		at := place.Sub(vec.Of(p.Origin)).Scale(1 / p.Grid)
-		for i := range p.Meshlets.Meshlets {
+		for i := range p.Meshlets.Len() {
 			m := p.Meshlets.Meshlet(i)
 			away := max(planDistance(at, vec.OfGrid(m.Min), vec.OfGrid(m.Max))*p.Grid, nearM)
 			if z := p.Origin[2] + p.Grid*float64(m.Min[2]); away < nearest || away == nearest && z < ground {

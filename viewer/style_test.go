@@ -70,7 +70,7 @@ func TestTexturesAreNotFetchedWhileAnArrayGivesTheColours(t *testing.T) {
 	textured := func() (n int) {
 		r.picture(r.Settle(t.Context(), r.Overview(0)))
 		for p := range r.meshes {
-			if p.Meshlets.Atlas != nil {
+			if p.Meshlets.Atlas() != nil {
 				n++
 			}
 		}

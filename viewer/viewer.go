@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"citylod/gpu"
+	"citylod/internal/packed"
 	"citylod/internal/redact"
 	"citylod/streaming"
 	"citylod/viewer/internal/hud"
@@ -75,7 +76,7 @@ func connect(ctx context.Context, source string, o Options) (*Viewer, error) {
 	s.Meshlets, s.FramesInFlight, s.Transitions = &o.GPU.Meshlets, gpu.FramesInFlight, true
 	s.Arrays, s.Filter, s.Cages = nil, o.Style.Filter, true
 	// The last change of a frame may overshoot, and should still fit the staging buffer.
-	s.UploadBytes = cmp.Or(s.UploadBytes, gpu.StagingBytes/2)
+	s.UploadBytes = cmp.Or(s.UploadBytes, packed.StagingBytes/2)
 	client, err := streaming.Open(ctx, source, s)
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 
 	"citylod/datasets"
 	"citylod/gpu"
+	"citylod/internal/packed"
 	"citylod/internal/testenv"
 	"citylod/internal/testscene"
 	"citylod/internal/vec"
@@ -75,7 +76,7 @@ func TestAStreamedFlightLooksTheSameWithoutCulling(t *testing.T) {
 			if d := testscene.Differing(culled, whole); d >= 0.001 {
 				t.Errorf("%v, frame %d: culling changes %.2f%% of the pixels", p, i, 100*d)
 			}
-			if s.UploadBytes > gpu.StagingBytes || s.Selected.Triangles == 0 {
+			if s.UploadBytes > packed.StagingBytes || s.Selected.Triangles == 0 {
 				t.Errorf("%v, frame %d: %+v", p, i, s)
 			}
 			uploads, occluded = uploads+min(s.UploadBytes, 1), occluded+s.Occlusion.Triangles
@@ -90,7 +91,7 @@ func TestAStreamedFlightLooksTheSameWithoutCulling(t *testing.T) {
 // in that picture is a change of detail.
 func TestDetailArrivesWithoutPoppingOnASlowApproach(t *testing.T) {
 	r := newRig(t, testscene.Archive(t, town.Features(), smallTiles), func(o *Options) {
-		o.Width, o.Height, o.PixelError, o.Shade = 160, 90, 1, gpu.Normals
+		o.Width, o.Height, o.PixelError, o.Shade = 160, 90, 1, gpu.ShadeNormals
 	})
 	const steps = 200
 	at := func(step int) Camera {

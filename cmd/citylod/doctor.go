@@ -41,7 +41,7 @@ func newDoctorCommand() *cobra.Command {
 			d := diagnosis{Devices: devices, Validation: gpu.CanValidate(), Display: os.Getenv("DISPLAY")}
 			_, err = gpu.CompileShader(cmd.Context(), "doctor", []byte("vec3 shade(Surface s) { return s.color; }"))
 			d.Compiler = err == nil
-			device, pipeline, err := gpu.SelfTest(o)
+			device, pipeline, err := selfTest(o)
 			if err == nil {
 				d.Device, d.Pipeline = device.Name, pipeline.String()
 			}
@@ -55,6 +55,15 @@ func newDoctorCommand() *cobra.Command {
 	cmd.Flags().StringVar(&o.Device, "device", "", "the device to check: its number, or part of its `NAME`")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return cmd
+}
+
+func selfTest(o gpu.Options) (gpu.Device, gpu.Pipeline, error) {
+	r, err := gpu.New(o)
+	if err != nil {
+		return gpu.Device{}, o.Pipeline, err
+	}
+	defer r.Close()
+	return r.Device(), r.Pipeline(), r.SelfTest()
 }
 
 func (d *diagnosis) print(w io.Writer, used gpu.Device) {

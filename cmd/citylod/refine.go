@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -103,11 +104,7 @@ func (f *refineFlags) refine(cmd *cobra.Command, cage *shading.Cage, warn func(s
 	}
 	err = surface.Refine(f.levels)
 	for pass := 0; f.adjust != "" && pass < f.passes && err == nil; pass++ {
-		if err = surface.Adjust(rules.adjust); err == nil && pass%64 == 63 {
-			if err = compute.Wait(); err == nil {
-				err = cmd.Context().Err()
-			}
-		}
+		err = cmp.Or(cmd.Context().Err(), surface.Adjust(rules.adjust))
 	}
 	if err == nil {
 		mesh, err = surface.Mesh()

@@ -116,7 +116,7 @@ func compileRule(ctx context.Context, path string, cage *shading.Cage) (subdiv.R
 	if cage.Array(shading.UVArray) != nil {
 		arrays = append(arrays, shading.UVArray)
 	}
-	return subdiv.Compile(ctx, path, source, arrays...)
+	return subdiv.CompileRule(ctx, path, data, arrays...)
 }
 
 func readHeights(path string) (image.Image, error) {

@@ -21,7 +21,7 @@ type lookFlags struct {
 
 func (f *lookFlags) register(flags *pflag.FlagSet, o *viewer.Options) {
 	var shades []string
-	for shade := range gpu.Errors + 1 {
+	for shade := range gpu.ShadeError + 1 {
 		shades = append(shades, shade.String())
 	}
 	s := &o.Style

@@ -20,7 +20,7 @@ import (
 
 // The arrays that a file's cage may have, besides those that package shading names.
 const (
-	ColourArray = "colour" // PerVertex
+	ColourArray = "color" // PerVertex
 	groupArray  = "obj group"
 )
 

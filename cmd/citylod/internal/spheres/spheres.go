@@ -167,7 +167,7 @@ func squareOf(mesh *gpu.Mesh, spheres int) (gpu.View, []gpu.Instance) {
 		instances[i] = gpu.Instance{Mesh: mesh, Origin: [3]float64{place(i % side), 0, place(i / side)}, Grid: 1.0 / sphereRadius}
 	}
 	distance := pitch*float64(side)/2/math.Tan(fovYDeg*math.Pi/360) + 1
-	return gpu.View{Eye: [3]float64{0, -distance, 0}, FovYDeg: fovYDeg, Shade: gpu.Normals}, instances
+	return gpu.View{Eye: [3]float64{0, -distance, 0}, FovYDeg: fovYDeg, Shade: gpu.ShadeNormals}, instances
 }
 
 // timeScene draws once unmeasured, and then the frames that count.

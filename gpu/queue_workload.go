@@ -14,9 +14,12 @@ import (
 const (
 	workloadSets    = 128
 	minStagingBytes = 64 << 10
+	// maxSent is how many workloads the device may be behind. It bounds their memory, and
+	// keeps their allocations far below the 4,096 that Vulkan guarantees.
+	maxSent = 64
 )
 
-// A workload is one submission of a [Compute], and owns what must outlast it.
+// A workload is one submission of a [queue], and owns what must outlast it.
 type workload struct {
 	owner
 	slot
@@ -25,7 +28,7 @@ type workload struct {
 }
 
 // recording opens a workload if none is, and reports whether all is well.
-func (c *Compute) recording() bool {
+func (c *queue) recording() bool {
 	d := c.device
 	if c.open != nil || d.err != nil {
 		return d.err == nil
@@ -75,18 +78,22 @@ func (w *workload) newSet(d *device, layout setLayout) descriptorSet {
 }
 
 // send submits the open workload, and frees those that have finished.
-func (c *Compute) send() {
+func (c *queue) send() {
 	if w := c.open; w != nil && c.device.err == nil {
 		w.barrier(anyStage, anyStage)
 		c.device.submit(&w.slot, 0)
 		c.open, c.sent = nil, append(c.sent, w)
 	}
-	c.retire(0)
+	c.retire(maxSent)
 }
 
-// retire frees the workloads that finish within a time.
-func (c *Compute) retire(nanoseconds C.uint64_t) {
+// retire frees the workloads that have finished, and waits until at most so many are left.
+func (c *queue) retire(left int) {
 	for len(c.sent) > 0 {
+		var nanoseconds C.uint64_t
+		if len(c.sent) > left {
+			nanoseconds = math.MaxUint64
+		}
 		done, result := c.sent[0].done, C.VkResult(C.VK_TIMEOUT)
 		c.device.wait("running kernels", func(*runtime.Pinner) C.VkResult {
 			result = C.vkWaitForFences(c.device.handle, 1, &done, 1, nanoseconds)
@@ -100,15 +107,13 @@ func (c *Compute) retire(nanoseconds C.uint64_t) {
 	}
 }
 
-// Submit starts the commands given so far, without waiting for them.
-func (c *Compute) Submit() error {
+func (c *queue) Submit() error {
 	c.send()
 	return c.device.err
 }
 
-// Wait starts the commands given so far, and waits for them.
-func (c *Compute) Wait() error {
+func (c *queue) Wait() error {
 	c.send()
-	c.retire(math.MaxUint64)
+	c.retire(0)
 	return c.device.err
 }
