@@ -8,6 +8,10 @@ import (
 	"citylod/shading"
 )
 
+// maxValence is the most triangles that a pair may have around it. A hub with more waits
+// until its rim has been thinned, since pricing all its edges takes quadratic time.
+const maxValence = 512
+
 // try makes a contraction if it is about as cheap as the queue took it to be, and
 // otherwise puts it back. A pair is not repriced when its vertices merge with
 // others, only when its turn comes.
@@ -25,15 +29,19 @@ func (s *Simplifier) try(c candidate) {
 			return
 		}
 	}
-	s.collect(c.a, c.b)
-	best := s.choose(c.a, c.b, limit)
-	if best.cost < limit {
-		s.contract(c.a, c.b, &best)
-		return
-	}
 	// What is forbidden now may be allowed once its surroundings have changed.
 	const retry = 16
-	s.queue.push(c, least(best.cost, retry*limit))
+	cost := retry * limit
+	if a.valence+b.valence <= maxValence {
+		s.collect(c.a, c.b)
+		best := s.choose(c.a, c.b, limit)
+		if best.cost < limit {
+			s.contract(c.a, c.b, &best)
+			return
+		}
+		cost = least(best.cost, cost)
+	}
+	s.queue.push(c, cost)
 }
 
 func (s *Simplifier) survivor(v uint32) uint32 {

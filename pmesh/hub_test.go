@@ -1,0 +1,37 @@
+package pmesh
+
+import (
+	"math"
+	"testing"
+
+	"citylod/shading"
+)
+
+// hub returns n triangles around vertex 0: a cone, or the pages of a book whose spine is vertices 0 and 1.
+func hub(n uint32, book bool) *shading.Mesh {
+	m := &shading.Mesh{Positions: []shading.Point{{0, 0, 50_000}, {}}, Faces: make([]shading.Face, n)}
+	for i := range n {
+		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(n))
+		m.Positions = append(m.Positions, shading.Point{int32(1e5 * cos), int32(1e5 * sin), 0})
+		if m.Triangles = append(m.Triangles, shading.Triangle{0, 2 + i, 2 + (i+1)%n}); book {
+			m.Triangles[i][2] = 1
+		}
+	}
+	m.CornerNormals = shading.Creases(m.Positions, m.Triangles, 0)
+	m, _ = shading.Partition(m)
+	return m
+}
+
+func TestAHubIsSimplifiedFromItsRim(t *testing.T) {
+	s := NewSimplifier(hub(4*maxValence, false), Options{})
+	if s.Reduce(math.Inf(1), 0); s.Triangles() > 4 {
+		t.Errorf("%d triangles are left", s.Triangles())
+	}
+}
+
+func BenchmarkBook(b *testing.B) {
+	m := hub(4000, true)
+	for b.Loop() {
+		NewSimplifier(m, Options{}).Reduce(math.Inf(1), 0)
+	}
+}
