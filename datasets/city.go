@@ -1,4 +1,6 @@
 // Package datasets generates cities and benchmark scenes, from a seed, at any size.
+//
+// One release always gives the same city for the same seed and size; the next may improve it.
 package datasets
 
 import (

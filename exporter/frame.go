@@ -31,14 +31,14 @@ type frame struct {
 func flatFrame(a *tiles.Archive) *frame { return &frame{origin: vec.Of(a.Origin), step: a.Grid} }
 
 func placedFrame(a *tiles.Archive, p TilesetOptions) (*frame, error) {
-	crs, lift, sin, cos := cmp.Or(p.CRS, a.CRS, "local"), p.HeightOffsetM, 0.0, 1.0
+	crs, lift, sin, cos := proj.Canonical(cmp.Or(p.CRS, a.CRS)), p.HeightOffsetM, 0.0, 1.0
 	switch {
-	case p.Place != nil && crs != "local":
+	case p.Place != nil && crs != proj.Local:
 		return nil, errors.New("it has a coordinate system already, and --place is for an archive without one")
 	case p.Place != nil:
 		crs, lift = proj.Centred(p.Place.Lon, p.Place.Lat), lift+p.Place.HeightM
 		sin, cos = math.Sincos(p.Place.HeadingDeg * math.Pi / 180)
-	case crs == "local":
+	case crs == proj.Local:
 		f := flatFrame(a)
 		f.origin.Z += lift
 		return f, nil

@@ -7,12 +7,16 @@ import (
 	"encoding/json"
 	"maps"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
 
 	"citylod/importer"
 	"citylod/internal/vec"
+	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -111,5 +115,58 @@ func TestAnUpdatedArchiveExportsWithoutWhatWasRemoved(t *testing.T) {
 	must(WriteGLB(t.Context(), a, path, Options{}))(t)
 	if got := readBack(t, path); len(got.faces) != a.FeatureNumbers-1 || got.faces["south"] != nil {
 		t.Errorf("%d of %d features came back", len(got.faces), a.FeatureNumbers)
+	}
+}
+
+func TestAttributesOfEveryKindComeBack(t *testing.T) {
+	attributes := []string{
+		`{"address":{"no":[1,2]},"big":12345678901234567890,"listed":true,"mixed":3,"text":"{}"}`,
+		`{"address":["a"],"big":1,"listed":false,"mixed":false,"text":"1"}`,
+		`{"text":"x"}`,
+	}
+	path := filepath.Join(t.TempDir(), "a.glb")
+	must(WriteGLB(t.Context(), triangles(t, attributes...), path, Options{}))(t)
+	var got []string
+	must(importer.Read(t.Context(), []string{path}, importer.Options{}, func(f *tiles.Feature) error {
+		got = append(got, string(f.Attributes))
+		return nil
+	}))(t)
+	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(attributes))) {
+		t.Errorf("got %q", got)
+	}
+}
+
+// triangles returns a local archive with a triangle for each object of attributes.
+func triangles(t *testing.T, attributes ...string) *tiles.Archive {
+	t.Helper()
+	var features []*tiles.Feature
+	for i, text := range attributes {
+		x := float64(10 * i)
+		features = append(features, &tiles.Feature{
+			Record:    tiles.Record{ID: strconv.Itoa(i), Attributes: json.RawMessage(text)},
+			Positions: [][3]float64{{x, 0, 0}, {x + 5, 0, 0}, {x, 5, 0}}, Triangles: []shading.Triangle{{0, 1, 2}}, Materials: []shading.Material{1},
+		})
+	}
+	return open(t, func() ([]byte, error) { return archiveOf(slices.Values(features), tiles.Options{}, "") })
+}
+
+func TestATilesetOnTheEquatorComesBack(t *testing.T) {
+	path, _ := exportTileset(t, triangles(t, "{}"), TilesetOptions{Place: &Place{Lon: 109.3}})
+	report := must(importer.Read(t.Context(), []string{path}, importer.Options{}, func(*tiles.Feature) error { return nil }))(t)
+	if !strings.Contains(report.CRS, "+lon_0=109.3 ") {
+		t.Errorf("it is in %q", report.CRS)
+	}
+}
+
+func TestOtherJSONIsNotReplacedByATileset(t *testing.T) {
+	a, path := triangles(t, "{}"), filepath.Join(t.TempDir(), "city.json")
+	for range 2 {
+		must(WriteTileset(t.Context(), a, path, TilesetOptions{CRS: "urn:ogc:def:crs:EPSG:6.12:28992"}))(t)
+	}
+	if err := os.WriteFile(path, []byte(`{"type":"CityJSON"}`), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := WriteTileset(t.Context(), a, path, TilesetOptions{}); err == nil || !strings.Contains(err.Error(), "not replaced") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -1,6 +1,7 @@
 package exporter
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -56,7 +57,7 @@ func (o *TilesetOptions) check() error {
 // DIR/tileset.json goes in the folder DIR/tileset.tiles; DIR is made if it is missing.
 // A city that has no place on the Earth keeps its own coordinates.
 func WriteTileset(ctx context.Context, a *tiles.Archive, path string, o TilesetOptions) (Summary, error) {
-	if err := o.check(); err != nil {
+	if err := cmp.Or(o.check(), checkReplaceable(path)); err != nil {
 		return Summary{}, err
 	}
 	return writeTileset(ctx, a, path, o, 256)
@@ -96,6 +97,23 @@ func writeTileset(ctx context.Context, a *tiles.Archive, path string, o TilesetO
 		})
 	})
 	return summary, err
+}
+
+// checkReplaceable protects other JSON files, such as the CityJSON that the city came from.
+func checkReplaceable(path string) error {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || strings.EqualFold(info.Name(), "tileset.json") {
+		return nil
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	head, err := io.ReadAll(io.LimitReader(f, 64<<10))
+	if err == nil && len(head) > 0 && !bytes.Contains(head, []byte(`"geometricError"`)) {
+		err = fmt.Errorf("%s exists and is not a tileset, so it is not replaced; name the output like DIR/tileset.json", path)
+	}
+	return err
 }
 
 // inFolder makes a folder and its parents for write, and removes what it made if that fails.

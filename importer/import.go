@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -119,33 +118,4 @@ func (o *ImportOptions) workFolder(output string) string {
 		name = fmt.Sprintf("%x", xxhash.Sum64String(name))
 	}
 	return filepath.Join(filepath.Dir(output), "."+name+".work")
-}
-
-// isDevice says that an output is a device or a pipe, which has no folder to work in.
-func isDevice(output string) bool {
-	info, err := os.Stat(output)
-	return err == nil && !info.Mode().IsRegular()
-}
-
-// checkOutput finds, before the work, the mistakes that would waste it or destroy an input.
-func checkOutput(inputs []string, output string) error {
-	out, err := os.Stat(output)
-	if errors.Is(err, fs.ErrNotExist) {
-		if _, err := os.Stat(filepath.Dir(output)); err != nil {
-			return fmt.Errorf("%s: its folder does not exist; create it first", output)
-		}
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	if out.IsDir() {
-		return fmt.Errorf("%s is a folder; name a file, such as %s", output, filepath.Join(output, "city.clod"))
-	}
-	for _, input := range inputs {
-		if in, err := os.Stat(input); err == nil && os.SameFile(in, out) {
-			return fmt.Errorf("%s is also an input; name another output", output)
-		}
-	}
-	return nil
 }

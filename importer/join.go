@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dustin/go-humanize/english"
+
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/sheet"
@@ -112,6 +114,6 @@ func (r *rows) review(j joined, t *tally, strict bool) error {
 		return fmt.Errorf("%s: no row matches an object %s: its ids are like %.60q, and the objects' like %.60q; see --attributes-id",
 			r.Name, r.Describe(), r.Example(), j.ID)
 	}
-	t.Notes = append(t.Notes, clip(fmt.Sprintf("%s: %d rows joined %s", r.Name, used, r.Describe())))
+	t.Notes = append(t.Notes, clip(fmt.Sprintf("%s: %s joined %s", r.Name, english.Plural(used, "row", ""), r.Describe())))
 	return fault
 }

@@ -49,7 +49,7 @@ func (p *placer) init(o Options) {
 }
 
 func (p *placer) place(o *model.Object, w *worker) error {
-	if p.home != "" && crs.Canonical(o.Space.CRS) == crs.Local {
+	if p.home != "" && proj.Canonical(o.Space.CRS) == proj.Local {
 		o.Transform(model.Mark{}, p.pose)
 		o.Space, o.Precision = model.Space{CRS: p.home, Order: model.EastFirst, Fixed: true}, 0
 	}

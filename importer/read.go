@@ -2,7 +2,7 @@
 // features in one flat frame, or into an archive.
 //
 // Inputs are files, folders, patterns, http(s) URLs or "-", plain or in gzip,
-// zstd or zip. Their formats are told by content; docs/importing.md lists them.
+// zstd, bzip2 or zip. Their formats are told by content; docs/importing.md lists them.
 package importer
 
 import (

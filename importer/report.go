@@ -38,7 +38,8 @@ type Warning struct {
 	Kind    string `json:"kind"`
 	Meaning string `json:"meaning"`
 	Count   int    `json:"count"`
-	// Examples are the first few ids or places, each after its file's name.
+	// Examples are the first few ids or places, each after its file's name. What is found
+	// while tiles are built has none.
 	Examples []string `json:"examples"`
 }
 
@@ -85,6 +86,18 @@ func (t *tally) finish() *Report {
 		}
 	}
 	return &t.Report
+}
+
+// explain adds the warnings of the tile builder: what an archive counts beyond those that it was given.
+func (r *Report) explain(counted, given map[string]int) {
+	for kind := range model.WarningKinds {
+		more := counted[kind.String()] - given[kind.String()]
+		if i := slices.IndexFunc(r.Warnings, func(w Warning) bool { return w.Kind == kind.String() }); more > 0 && i >= 0 {
+			r.Warnings[i].Count += more
+		} else if more > 0 {
+			r.Warnings = append(r.Warnings, Warning{kind.String(), kind.Meaning(), more, []string{}})
+		}
+	}
 }
 
 // nothing explains an import without features.

@@ -112,6 +112,9 @@ func (s *Steps) Build(ctx context.Context, task, tasks int) error {
 	if err := checkTask(task, tasks); err != nil || s.folder.Has(resultName) {
 		return err
 	}
+	if !s.folder.Has(reportName) {
+		return s.missing(fs.ErrNotExist, reportName, "split")
+	}
 	return s.work().Build(ctx, task, tasks)
 }
 
@@ -171,6 +174,7 @@ func (s *Steps) merge(ctx context.Context) (*Result, error) {
 	}
 	return result, atomicfile.WriteVia(s.folder.Dir, s.plan.Output, func(w io.Writer) (err error) {
 		result.Info, err = s.work().Merge(ctx, w, s.options.metadata(&result.Report), recipe)
+		result.Report.explain(result.Warnings, s.options.metadata(&result.Report).Warnings)
 		return err
 	})
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -42,7 +41,7 @@ func versions(units []unit) (list []uint64) {
 // cut divides files into units. A large file is one by itself.
 func cut(files []*source.File) ([]unit, error) {
 	var units []unit
-	together := hasTileset(files)
+	together := source.HasTileset(files)
 	u, sum := unit{}, xxhash.New()
 	for i, f := range files {
 		version, err := f.Version()
@@ -54,28 +53,11 @@ func cut(files []*source.File) ([]unit, error) {
 			name, _ = filepath.Abs(name)
 		}
 		fmt.Fprintf(sum, "%q %t %s\n", name, f.Named, version)
-		u.To, u.Bytes, u.Version = i+1, u.Bytes+f.Stored(), sum.Sum64()
-		if !together && u.To < len(files) && (u.Bytes >= unitBytes || files[u.To].Stored() >= 2*unitBytes) {
+		u.To, u.Bytes, u.Version = i+1, u.Bytes+f.Size(), sum.Sum64()
+		if !together && u.To < len(files) && (u.Bytes >= unitBytes || files[u.To].Size() >= 2*unitBytes) {
 			units, u = append(units, u), unit{From: u.To}
 			sum.Reset()
 		}
 	}
 	return append(units, u), nil
-}
-
-// hasTileset says whether a tileset may name other files of the list, which are then read through it alone.
-func hasTileset(files []*source.File) bool {
-	has := func(f *source.File, extensions ...string) bool {
-		return slices.ContainsFunc(extensions, func(e string) bool { return strings.Contains(strings.ToLower(filepath.Base(f.Name)), e) })
-	}
-	if !slices.ContainsFunc(files, func(f *source.File) bool { return !f.Named && has(f, ".glb", ".gltf", ".b3dm", ".cmpt") }) {
-		return false
-	}
-	return slices.ContainsFunc(files, func(f *source.File) bool {
-		if !has(f, ".json") {
-			return false
-		}
-		format, _ := detect(f) // reading reports any error
-		return format == tileset
-	})
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"strings"
 
@@ -37,8 +38,10 @@ type UpdateResult struct {
 // replace those with the same ids, or are added. The archive is replaced whole or not at all.
 func Update(ctx context.Context, archive string, inputs []string, o UpdateOptions) (result *UpdateResult, err error) {
 	output := cmp.Or(o.Output, archive)
-	if _, err := os.Stat(archive); err != nil {
+	if info, err := os.Stat(archive); err != nil {
 		return nil, fmt.Errorf("%w; an update needs the path of an archive", err)
+	} else if !info.Mode().IsRegular() || !isArchive(archive, info.Size()) {
+		return nil, fmt.Errorf("%s: %w", archive, tiles.ErrNotArchive)
 	}
 	if err := checkOutput(inputs, output); err != nil {
 		return nil, err
@@ -123,12 +126,16 @@ func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*Update
 		addCounts(meta.Warnings, u.archive.Warnings)
 	}
 	updater.Remove(u.Remove...)
+	given := maps.Clone(meta.Warnings)
 	result.Info, result.Changes, err = updater.Write(ctx, w, meta)
 	if unknown := result.Changes.Unknown; len(unknown) > 0 && (errors.Is(err, tiles.ErrUnchanged) || err == nil && o.Strict) {
-		err = fmt.Errorf("no feature has the id %.200q, one of %d unknown, so the archive stays as it was", unknown[0], len(unknown))
+		err = fmt.Errorf("no feature has the id %.200q (unknown ids: %d), so the archive stays as it was", unknown[0], len(unknown))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", u.name, err)
+	}
+	if result.Report != nil {
+		result.Report.explain(result.Warnings, given)
 	}
 	return result, nil
 }

@@ -31,7 +31,7 @@ func newImportCommand() *cobra.Command {
 		Use:   "import IN... -o CITY.clod",
 		Short: "Build an archive from city models",
 		Long: "Build an archive from CityJSON, CityGML, GeoJSON, OpenStreetMap, OBJ, PLY, glTF or 3D Tiles.\n\n" +
-			"IN is a file, a folder, a pattern, an http(s) URL or - for standard input, plain or in gzip, zstd or zip.\n" +
+			"IN is a file, a folder, a pattern, an http(s) URL or - for standard input, plain or in gzip, zstd, bzip2 or zip.\n" +
 			"An import that was stopped or killed goes on from where it was, when it is run again.",
 		Example: "  citylod import tiles/ -o city.clod\n" +
 			"  citylod import buildings.geojson --height-field HGT --height-unit ft -o city.clod\n" +
@@ -138,8 +138,18 @@ func printReport(w io.Writer, r *importer.Report) {
 	row("left out", listCounts(r.Filtered))
 	for _, warning := range r.Warnings {
 		row("warning", fmt.Sprintf("%s, %s: %s", warning.Kind, comma(warning.Count), warning.Meaning))
-		row("", strings.Join(warning.Examples, "; "))
+		row("", listExamples(warning.Examples))
 	}
+}
+
+// listExamples names a file once for a run of examples from it.
+func listExamples(examples []string) string {
+	shown := slices.Clone(examples)
+	for i := 1; i < len(shown); i++ {
+		file, _, _ := strings.Cut(examples[i-1], ": ")
+		shown[i] = strings.TrimPrefix(shown[i], file+": ")
+	}
+	return strings.Join(shown, "; ")
 }
 
 // listCounts formats counts by name as "Building 1,200, Road 3".

@@ -78,7 +78,7 @@ func (f *importFlags) options() (importer.ImportOptions, error) {
 	return f.ImportOptions, f.Validate()
 }
 
-func numberList(text string, least, most int) ([]float64, error) {
+func numberList(text, form string, least, most int) ([]float64, error) {
 	var list []float64
 	for part := range strings.SplitSeq(text, ",") {
 		v, err := strconv.ParseFloat(strings.TrimSpace(part), 64)
@@ -88,14 +88,14 @@ func numberList(text string, least, most int) ([]float64, error) {
 		list = append(list, v)
 	}
 	if len(list) < least || len(list) > most {
-		return nil, fmt.Errorf("%d numbers are too few or too many; see --help", len(list))
+		return nil, fmt.Errorf("want %s, with a point as the decimal mark", form)
 	}
 	return append(list, make([]float64, most-len(list))...), nil
 }
 
 func (f *importFlags) area(degrees bool) func(string) error {
 	return func(text string) error {
-		v, err := numberList(text, 4, 4)
+		v, err := numberList(text, "W,S,E,N", 4, 4)
 		if err == nil {
 			f.Area = &importer.Area{MinX: v[0], MinY: v[1], MaxX: v[2], MaxY: v[3], Degrees: degrees}
 		}
@@ -104,7 +104,7 @@ func (f *importFlags) area(degrees bool) func(string) error {
 }
 
 func parsePlace(text string) (*proj.Place, error) {
-	v, err := numberList(text, 2, 4)
+	v, err := numberList(text, "LAT,LON[,HEIGHT[,HEADING]]", 2, 4)
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +120,7 @@ func (f *importFlags) place(text string) error {
 
 func (f *importFlags) zOffset(text string) error {
 	i := strings.LastIndexByte(text, '=')
-	v, err := numberList(text[i+1:], 1, 1)
+	v, err := numberList(text[i+1:], "[PATTERN=]M", 1, 1)
 	if err == nil {
 		f.ZOffsets = append(f.ZOffsets, importer.ZOffset{Pattern: text[:max(i, 0)], OffsetM: v[0]})
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -114,6 +115,6 @@ func printPlan(cmd *cobra.Command, steps *importer.Steps, asJSON bool) error {
 	if asJSON {
 		return printJSON(cmd.OutOrStdout(), map[string]int{"read_tasks": steps.ReadTasks()})
 	}
-	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s: planned, with work for up to %d read tasks\n", steps.Dir(), steps.ReadTasks())
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s: planned, with work for %s at most\n", steps.Dir(), english.Plural(steps.ReadTasks(), "read task", ""))
 	return err
 }

@@ -72,7 +72,7 @@ func TestSteps(t *testing.T) {
 	plain := decodeJSON[importer.Result](t, "import", houseOBJ, "--unit", "ft", "-o", out)
 	fail(t, exitFailure, "is not a work folder", "step", "split", work)
 	succeed(t, "step", "plan", work, houseOBJ, "--unit", "ft", "-o", out)
-	fail(t, exitFailure, "tree.bin is missing", "step", "build", work)
+	fail(t, exitFailure, "the step split must succeed first", "step", "build", work)
 	succeed(t, "step", "read", work, "--task", "0", "--of", "2")
 	succeed(t, "step", "split", work, "--memory", "1GiB")
 	succeed(t, "step", "build", work)

@@ -111,7 +111,7 @@ func (n numbers) Type() string   { return n.form }
 func (n numbers) String() string { return "" }
 
 func (n numbers) Set(s string) error {
-	list, err := numberList(s, len(n.values), len(n.values))
+	list, err := numberList(s, n.Type(), len(n.values), len(n.values))
 	if err != nil || slices.ContainsFunc(list, func(x float64) bool { return !(math.Abs(x) < math.MaxFloat32) }) {
 		return fmt.Errorf("want the %d numbers %s", len(n.values), n.form)
 	}

@@ -152,6 +152,9 @@ type property struct {
 	Array         bool            `json:"array,omitempty"`
 	Count         int             `json:"count,omitempty"`
 	NoData        json.RawMessage `json:"noData,omitempty"`
+	Extras        struct {
+		Holds string `json:"holds"`
+	} `json:"extras,omitzero"`
 }
 
 type table struct {

@@ -18,7 +18,7 @@ import (
 const NoData = math.MinInt32
 
 // kind is a set of the sorts of value that an attribute has.
-type kind uint8
+type kind uint16
 
 const (
 	boolean kind = 1 << iota
@@ -28,26 +28,29 @@ const (
 	vector2
 	vector3
 	vector4
-	text // a string, or any other JSON
+	text
+	other // any other JSON, which is written as text
 )
 
 // kindOf classifies a JSON value that is not null.
 func kindOf(value []byte) kind {
 	switch value[0] {
-	case '"', '{':
+	case '"':
 		return text
+	case '{':
+		return other
 	case 't', 'f':
 		return boolean
 	case '[':
 		var list []*float64
 		if json.Unmarshal(value, &list) != nil || len(list) < 2 || len(list) > 4 || slices.Contains(list, nil) {
-			return text
+			return other
 		}
 		return vector2 << (len(list) - 2)
 	}
 	switch v, err := strconv.ParseFloat(string(value), 64); {
 	case err != nil, math.Abs(v) >= 1<<53 && !strings.ContainsAny(string(value), ".eE"): // a long id keeps its digits
-		return text
+		return other
 	case v != math.Trunc(v) || math.Abs(v) > math.MaxInt32:
 		return number
 	case math.Abs(v) > math.MaxInt16:
@@ -103,26 +106,29 @@ type Schema struct {
 }
 
 type field struct {
-	id   string
-	kind kind // only one
+	id    string
+	kind  kind   // only one
+	holds string // for our own importer, where the type cannot say it
 }
 
 // Schema concludes the survey, for a city whose meshes have the named arrays.
 func (s *Survey) Schema(arrays []string) *Schema {
 	schema := &Schema{fields: map[string]field{}}
 	for name, id := range identifiers(slices.Collect(maps.Keys(s.kinds)), func(id string) string { return id }, "id type parent") {
-		k := s.kinds[name]
+		k, holds := s.kinds[name], ""
 		switch {
 		case k == boolean && s.counts[name] < s.records: // a BOOLEAN cannot be missing
-			k = short
+			k, holds = short, "boolean"
 		case k&^(short|integer) == 0:
 			k = max(k&short, k&integer)
 		case k&^(short|integer|number) == 0:
 			k = number
-		case k&(k-1) != 0:
+		case k&text != 0:
 			k = text
+		case k == other || k&(k-1) != 0:
+			k, holds = text, "json"
 		}
-		schema.fields[name] = field{id, k}
+		schema.fields[name] = field{id, k, holds}
 	}
 	schema.arrays = identifiers(arrays, strings.ToLower, shaderWords)
 	return schema

@@ -48,7 +48,7 @@ func (s *Schema) Table(records []tiles.Record) Table {
 	t := Table{len(records), []column{textColumn("id", ids), textColumn("type", types), textColumn("parent", parents)}}
 	for _, name := range slices.Sorted(maps.Keys(cells)) {
 		c := s.fields[name].column(cells[name])
-		if c.id != name {
+		if c.Extras.Holds = s.fields[name].holds; c.id != name {
 			c.Name = name
 		}
 		t.columns = append(t.columns, c)
@@ -104,7 +104,7 @@ func (f field) column(cells []json.RawMessage) column {
 			c.values = le.AppendUint32(c.values, uint32(int32(scalar(cell, float64(none)))))[:len(c.values)+width]
 		}
 	default:
-		components := 1 + bits.TrailingZeros8(uint8(f.kind/number))
+		components := 1 + bits.TrailingZeros16(uint16(f.kind/number))
 		if c.property = numeric("FLOAT64", components, NoData); components > 1 { // Cesium fails on a vector that is missing
 			c.Type, c.Array, c.Count = "SCALAR", true, components
 		}

@@ -44,7 +44,7 @@ func (f *Frame) Name() string { return f.name }
 
 // Check reports whether a name is that of a known system.
 func Check(name string) (err error) {
-	if name = Canonical(name); name != Local {
+	if name = proj.Canonical(name); name != proj.Local {
 		_, err = proj.LookUp(name)
 	}
 	return err
@@ -57,7 +57,7 @@ var ErrNowhere = errors.New("no such place")
 func (f *Frame) Placement(sample *model.Object) (*Placement, error) {
 	p := &Placement{scale: vec.V{X: 1, Y: 1, Z: 1}}
 	name := f.choose(sample, p)
-	if name == Local {
+	if name == proj.Local {
 		p.swap, f.local = f.Order == model.NorthFirst, true
 		p.setUnits(f.Unit, f.ZUnit, true)
 		if p.Note = "no coordinate system: local " + p.units(); f.system != nil {
@@ -77,7 +77,7 @@ func (f *Frame) Placement(sample *model.Object) (*Placement, error) {
 	}
 	p.Note = name + ": Earth-centred"
 	if s.Kind == proj.Geocentric {
-		p.source, err = proj.LookUp(WGS84)
+		p.source, err = proj.LookUp(proj.WGS84)
 		p.geocentric = true
 	} else if err = f.order(p, sample); p.swap {
 		p.Note = name + ": north, east, up in " + p.units()
@@ -92,22 +92,22 @@ func (f *Frame) Placement(sample *model.Object) (*Placement, error) {
 
 // choose returns the name of the sample's system.
 func (f *Frame) choose(sample *model.Object, p *Placement) string {
-	declared := Canonical(sample.Space.CRS)
+	declared := proj.Canonical(sample.Space.CRS)
 	switch {
 	case sample.Space.Fixed:
 		return declared
 	case f.CRS != "":
 		// One --crs may serve a mix of inputs without breaking the GeoJSON among them.
-		chosen := Canonical(f.CRS)
-		if chosen != Local && declared != Local && likeDegrees(sample.Points) {
+		chosen := proj.Canonical(f.CRS)
+		if chosen != proj.Local && declared != proj.Local && likeDegrees(sample.Points) {
 			if s, err := proj.LookUp(chosen); err == nil && s.Kind == proj.Projected {
 				return declared
 			}
 		}
 		return chosen
 	case sample.Space.CRS == "" && f.Unit == 0 && likeDegrees(sample.Points):
-		p.Findings = append(p.Findings, Finding{model.AssumedDegrees, "read as " + WGS84})
-		return WGS84
+		p.Findings = append(p.Findings, Finding{model.AssumedDegrees, "read as " + proj.WGS84})
+		return proj.WGS84
 	}
 	return declared
 }

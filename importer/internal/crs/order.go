@@ -21,7 +21,7 @@ func (f *Frame) order(p *Placement, sample *model.Object) error {
 	switch space.Order {
 	case model.Authority:
 		// The short spelling of this one code has always meant longitude first.
-		p.swap = s.NorthFirst && space.CRS != "" && !strings.EqualFold(space.CRS, WGS84)
+		p.swap = s.NorthFirst && space.CRS != "" && !strings.EqualFold(space.CRS, proj.WGS84)
 	case model.Unspecified:
 		p.swap = s.NorthFirst && f.volume(sample) < 0
 	case model.EastFirst, model.NorthFirst:

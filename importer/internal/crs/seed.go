@@ -46,7 +46,7 @@ func (f *Frame) volume(sample *model.Object) float64 {
 	if f.facing == nil {
 		f.facing = map[string]float64{}
 	}
-	key := Canonical(sample.Space.CRS)
+	key := proj.Canonical(sample.Space.CRS)
 	if sample.Space.Order == model.Authority {
 		key += " by definition"
 	}

@@ -9,10 +9,10 @@ import (
 	"github.com/paulmach/osm"
 	"github.com/paulmach/osm/osmgeojson"
 
-	"citylod/importer/internal/crs"
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/stash"
+	"citylod/internal/proj"
 )
 
 // building is a way or a relation that has not yet been given its shape.
@@ -39,7 +39,7 @@ func readOSM(in *model.Input, o Options, each pass) error {
 			return err
 		}
 	}
-	shared := extruder{Options: &o, space: model.Space{CRS: crs.WGS84, Order: model.EastFirst, Fixed: true}, parts: found.index()}
+	shared := extruder{Options: &o, space: model.Space{CRS: proj.WGS84, Order: model.EastFirst, Fixed: true}, parts: found.index()}
 	var pending []building
 	done := 0
 	for b := range x.buildings {

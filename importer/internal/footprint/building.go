@@ -13,6 +13,7 @@ import (
 	"github.com/paulmach/orb"
 	"golang.org/x/image/colornames"
 
+	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
 	"citylod/internal/units"
 	"citylod/shading"
@@ -40,6 +41,23 @@ type Options struct {
 
 func (o *Options) note(sink model.Sink) {
 	sink.Note(fmt.Sprintf("footprints: properties in %s, storeys of %g m", units.Name(cmp.Or(o.UnitM, 1)), cmp.Or(o.LevelHeightM, LevelHeightM)))
+}
+
+// checkFields warns of the first field that the user has named, and perhaps misspelt, which an outline lacks.
+func (o *Options) checkFields(b *outline, warn func(model.Warning, string)) {
+	for _, field := range [...]string{o.HeightField, o.RoofField, o.GroundField, o.LevelsField, o.IDField, o.MinHeightField} {
+		if field == "" || b.tags.get(field) != "" {
+			continue
+		}
+		var names []string
+		s := jsonscan.Scanner{Data: b.attributes}
+		for name := range s.Members {
+			names = append(names, string(name))
+			s.Skip()
+		}
+		warn(model.MissingField, fmt.Sprintf("%s has no %q; its fields are %q", b.id, field, names))
+		return
+	}
 }
 
 // outline is a footprint as it is read.

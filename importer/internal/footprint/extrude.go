@@ -39,6 +39,7 @@ func (e *extruder) extrude(b *outline) {
 		return
 	}
 	b.z = z
+	e.checkFields(b, e.sink.Warn)
 	e.form = e.Options.form(b, e.sink.Warn)
 	o := e.sink.Object()
 	o.ID, o.Type, o.Parent, o.Attributes = b.id, kind, b.parent, b.attributes

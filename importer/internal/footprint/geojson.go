@@ -5,9 +5,9 @@ import (
 	"cmp"
 	"strconv"
 
-	"citylod/importer/internal/crs"
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 )
 
 // ReadGeoJSON starts the jobs for feature collections, arrays of features, and features or geometries in a row.
@@ -27,7 +27,7 @@ func ReadGeoJSON(in *model.Input, o Options) error {
 	if err != nil {
 		return err
 	}
-	shared := extruder{Options: &o, space: model.Space{CRS: cmp.Or(system, crs.WGS84), Order: model.EastFirst}, parts: found.index()}
+	shared := extruder{Options: &o, space: model.Space{CRS: cmp.Or(system, proj.WGS84), Order: model.EastFirst}, parts: found.index()}
 	var pending [][]byte
 	size, count, stem := 0, 0, in.Stem()
 	flush := func() error {

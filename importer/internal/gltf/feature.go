@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"citylod/importer/internal/crs"
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 	"citylod/internal/vec"
 )
 
@@ -102,9 +102,8 @@ func (r *reader) emit(f *feature) error {
 	if r.Tile {
 		o.Type = "Building"
 	}
-	// Map coordinates can be as large as the Earth's radius too, but then their third is a height.
-	if p := o.Points[0]; math.Abs(p.Len()-6.367e6) < 25_000 && math.Abs(p.Z) > 5000 {
-		o.Space = model.Space{CRS: crs.EarthCentred, Fixed: true}
+	if r.earthCentred(o.Points[0]) {
+		o.Space = model.Space{CRS: proj.Geocentric84, Fixed: true}
 	}
 	var attributes jsonscan.Attributes
 	if f.key.row >= 0 {
@@ -118,4 +117,10 @@ func (r *reader) emit(f *feature) error {
 	o.Attributes = attributes.Take()
 	r.sink.Emit(o)
 	return nil
+}
+
+// earthCentred tells such a point from map coordinates, which can be as large as the Earth's
+// radius too. Their third is a height, and no tileset turns a model's up axis along them.
+func (r *reader) earthCentred(p vec.V) bool {
+	return math.Abs(p.Len()-6.367e6) < 25_000 && (math.Abs(p.Z) > 5000 || r.Transform.Z.Unit().Dot(p.Unit()) > 0.99)
 }

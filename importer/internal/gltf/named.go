@@ -73,7 +73,7 @@ func (p *property) interpret(a array) {
 	}
 	none, scale, offset := numbers(p.NoData, math.NaN()), numbers(p.Scale, 1), numbers(p.Offset, 0)
 	for i, v := range a.values {
-		if k := i % a.width; v == none[k] {
+		if k := i % a.width; v == none[k] || v == float64(float32(none[k])) {
 			a.values[i] = math.NaN()
 		} else {
 			a.values[i] = v*scale[k] + offset[k]

@@ -13,6 +13,7 @@ import (
 
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/number"
 )
 
 // Table is the attributes of features, a column for each.
@@ -113,7 +114,24 @@ type property struct {
 	Name, Type, ComponentType, EnumType string
 	Array, Normalized                   bool
 	Count                               uint16
-	NoData, Scale, Offset               json.RawMessage
+	NoData, Scale, Offset, Extras       json.RawMessage
+}
+
+// restore returns the way back from what citylod exports for values that glTF has no type for.
+func (p *property) restore() func([]byte) []byte {
+	var extras struct{ Holds string }
+	_ = json.Unmarshal(p.Extras, &extras) // most have none
+	return func(v []byte) []byte {
+		switch extras.Holds {
+		case "boolean":
+			return strconv.AppendBool(nil, string(v) != "0")
+		case "json":
+			if text := (&jsonscan.Scanner{Data: v}).Bytes(); json.Valid(text) {
+				return text
+			}
+		}
+		return v
+	}
 }
 
 type storage struct {
@@ -144,9 +162,13 @@ func (r *reader) table(i int) (Table, error) {
 		if err != nil {
 			return r.tables[i], err
 		}
+		restore := func(v []byte) []byte { return v }
+		if schema.exported() {
+			restore = p.restore()
+		}
 		r.tables[i] = append(r.tables[i], Column{schema.nameOf(name, p), func(row int) []byte {
-			if v := value(row); row < int(stored.Count) && !bytes.Equal(v, p.NoData) {
-				return v
+			if v := value(row); v != nil && row < int(stored.Count) && !bytes.Equal(v, p.NoData) {
+				return restore(v)
 			}
 			return nil
 		}, schema.exported() && (name == "id" || name == "type" || name == "parent")})
@@ -163,8 +185,11 @@ func (r *reader) column(p property, s storage) (value func(int) []byte, err erro
 	if err != nil {
 		return nil, err
 	}
-	if s.Scale != nil || s.Offset != nil {
-		p.Scale, p.Offset = s.Scale, s.Offset
+	if s.Scale != nil {
+		p.Scale = s.Scale
+	}
+	if s.Offset != nil {
+		p.Offset = s.Offset
 	}
 	element := r.element(&p, data, strs)
 	if !p.Array {
@@ -190,7 +215,7 @@ func list(items [][]byte) []byte {
 	return slices.Concat([]byte{'['}, bytes.Join(items, []byte{','}), []byte{']'})
 }
 
-// offsets returns the range of each item. It is empty where the data gives none.
+// offsets returns the range of each item. It is -1, -1 where the data gives none.
 func (r *reader) offsets(view *uint, name string) (bounds func(int) (from, to int), err error) {
 	var data []byte
 	if view != nil {
@@ -199,11 +224,11 @@ func (r *reader) offsets(view *uint, name string) (bounds func(int) (from, to in
 	kind := cmp.Or(model.ScalarNamed[strings.ToLower(name)], model.Uint32)
 	return func(i int) (int, int) {
 		if (i+2)*kind.Size() > len(data) {
-			return 0, 0
+			return -1, -1
 		}
 		from, to := kind.Read(data[i*kind.Size():]), kind.Read(data[(i+1)*kind.Size():])
 		if !(from >= 0 && from <= to && to < math.MaxInt32) {
-			return 0, 0
+			return -1, -1
 		}
 		return int(from), int(to)
 	}, err
@@ -213,7 +238,7 @@ func (r *reader) element(p *property, data []byte, strs func(int) (int, int)) fu
 	switch p.Type {
 	case "STRING":
 		return func(i int) []byte {
-			if from, to := strs(i); to <= len(data) && to > 0 {
+			if from, to := strs(i); to <= len(data) && to >= 0 {
 				return jsonscan.Quote(nil, string(data[from:to]))
 			}
 			return nil
@@ -248,8 +273,9 @@ func (p *property) numbers(data []byte) func(int) []byte {
 	if p.Normalized {
 		scale /= kind.Full()
 	}
+	none := p.storedNoData(kind)
 	return func(i int) []byte {
-		if size*width == 0 || (i+1)*width*size > len(data) {
+		if size*width == 0 || (i+1)*width*size > len(data) || !p.Array && isNone(data[i*width*size:], kind, none, width) {
 			return nil
 		}
 		items := make([][]byte, width)
@@ -273,4 +299,23 @@ func (p *property) numbers(data []byte) func(int) []byte {
 		}
 		return list(items)
 	}
+}
+
+// storedNoData returns the numbers that stand for no value, as a column holds them: before
+// any scale, and however the schema spells them.
+func (p *property) storedNoData(kind model.Scalar) []float64 {
+	none, _ := number.Fields(nil, bytes.Trim(p.NoData, "[]"))
+	for k := 0; k < len(none) && kind == model.Float32; k++ {
+		none[k] = float64(float32(max(-math.MaxFloat32, min(none[k], math.MaxFloat32))))
+	}
+	return none
+}
+
+func isNone(data []byte, kind model.Scalar, none []float64, width int) bool {
+	for k, v := range none {
+		if k >= width || kind.Read(data[k*kind.Size():]) != v {
+			return false
+		}
+	}
+	return len(none) == width
 }

@@ -41,6 +41,12 @@ const (
 	FarFromFrame
 	TinyModel
 	NotSubdivided
+	MissingField
+
+	// The builder of the tiles counts these, and some of BadTexture.
+	ShrunkTexture
+	DroppedArray
+	StalledTile
 
 	WarningKinds
 	lastFault = Unsupported
@@ -81,6 +87,10 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	VerticalDatums:    {"vertical-datums", "heights refer to different datums and were not converted; see --z-offset"},
 	FarFromFrame:      {"far-from-frame", "objects lie over 500 km from the frame's meridian and are stretched; import them apart"},
 	NotSubdivided:     {"not-subdivided", "objects match --subdivide but stay as they are; textured ones need --no-textures"},
+	MissingField:      {"missing-field", "footprints have no value in a field that a flag names"},
+	ShrunkTexture:     {"shrunk-texture", "tiles have more texels than an atlas holds, so their textures were made smaller"},
+	DroppedArray:      {"dropped-array", "arrays were left out of tiles that have over 64"},
+	StalledTile:       {"stalled-tile", "tiles could not lose a third of their triangles, so coarse levels are heavy there"},
 	TinyModel:         {"tiny-model", "the model is so small that the millimetre grid loses detail; set its scale with --unit"},
 }
 

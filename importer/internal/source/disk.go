@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -68,7 +69,7 @@ func (s *Set) onDisk(ctx context.Context, input string) ([]*File, error) {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w; check the path", input, bare(err))
 	case info.IsDir():
-		return folder{input, s}.list()
+		return folder{input, s}.list(".")
 	case info.Mode().IsRegular():
 		f := folder{filepath.Dir(input), s}.listed(filepath.Base(input), info.Size())
 		f.Named = true
@@ -106,24 +107,29 @@ func (s *Set) matches(ctx context.Context, pattern string) ([]*File, error) {
 	return files, nil
 }
 
-// list returns the files in and below the folder, in lexical order.
-func (d folder) list() (files []*File, err error) {
-	tree := os.DirFS(d.dir)
-	err = fs.WalkDir(tree, ".", func(path string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
-			return fmt.Errorf("%s: %w", filepath.Join(d.dir, path), bare(err))
-		case hidden(path) && entry.IsDir():
-			return fs.SkipDir
-		case hidden(path):
-			return nil
+// list returns the files in and below the folder, in lexical order. It does not use
+// package fs, which refuses names that are not UTF-8.
+func (d folder) list(below string) (files []*File, err error) {
+	dir := filepath.Join(d.dir, below)
+	d.set.watch(dir)
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", dir, bare(err))
+	}
+	for _, entry := range entries {
+		switch name := path.Join(below, entry.Name()); {
+		case hidden(entry.Name()):
 		case entry.IsDir():
-			d.set.watch(filepath.Join(d.dir, path))
+			inner, err := d.list(name)
+			if err != nil {
+				return nil, err
+			}
+			files = append(files, inner...)
+		default:
+			if info, err := os.Stat(filepath.Join(d.dir, name)); err == nil && info.Mode().IsRegular() {
+				files = append(files, d.listed(name, info.Size()))
+			}
 		}
-		if info, err := fs.Stat(tree, path); err == nil && info.Mode().IsRegular() {
-			files = append(files, d.listed(path, info.Size()))
-		}
-		return nil
-	})
-	return files, err
+	}
+	return files, nil
 }

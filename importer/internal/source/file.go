@@ -1,10 +1,11 @@
 // Package source finds the files that a list of inputs stands for, and opens
-// them whatever they are wrapped in: HTTP, zip, gzip, zstd or a text encoding.
+// them whatever they are wrapped in: HTTP, zip, gzip, zstd, bzip2 or a text encoding.
 package source
 
 import (
 	"bufio"
 	"bytes"
+	"compress/bzip2"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -55,6 +56,7 @@ type File struct {
 	path   string // in tree, with slashes
 	read   *meter // or nil
 	layers int    // of archives around it
+	rank   int    // in the order of reading, or 0 until that is known
 }
 
 // tree is a place where files can refer to one another.
@@ -96,10 +98,10 @@ func (f *File) Size() int64 { return f.stored }
 
 // Stem returns the file's name without its folder and extensions.
 func (f *File) Stem() string {
-	return extensions.ReplaceAllString(path.Base(f.path), "")
+	return extensions.ReplaceAllString(strings.ToValidUTF8(path.Base(f.path), "\uFFFD"), "")
 }
 
-var extensions = regexp.MustCompile(`(?i)(\.city)?\.\w+(\.gz|\.zst)*$`)
+var extensions = regexp.MustCompile(`(?i)(\.city)?\.\w+(\.gz|\.zst|\.bz2)*$`)
 
 // Sibling returns the file that f refers to by a relative path or URI. The error
 // wraps [fs.ErrNotExist] or [ErrOutside] where they apply.
@@ -115,7 +117,7 @@ func (f *File) sibling(ref string, anyCase bool) (*File, error) {
 	err := fs.ErrNotExist
 	for _, spelling := range spellings {
 		p := path.Join(path.Dir(f.path), spelling)
-		if absolute(spelling) || !fs.ValidPath(p) {
+		if absolute(spelling) || !inside(p) {
 			return nil, fmt.Errorf("%q: %w", ref, ErrOutside)
 		}
 		if f.tree == nil {
@@ -135,6 +137,9 @@ func (f *File) sibling(ref string, anyCase bool) (*File, error) {
 	}
 	return nil, fmt.Errorf("%q: %w", ref, err)
 }
+
+// inside reports whether a clean path stays in its tree.
+func inside(p string) bool { return fs.ValidPath(strings.ToValidUTF8(p, "?")) }
 
 // Inline returns the content of a data: URI.
 func Inline(uri string) ([]byte, error) {
@@ -178,6 +183,8 @@ func (f *File) open() (*reader, error) {
 			if d, err = zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1)); err == nil {
 				r.from, r.closers = d, append(r.closers, d.IOReadCloser())
 			}
+		case len(magic) == 4 && bytes.HasPrefix(magic, []byte("BZh")) && magic[3]-'1' < 9:
+			r.from = bzip2.NewReader(buffered)
 		default:
 			return r, nil
 		}

@@ -92,10 +92,12 @@ func namesIn(root, dir string) (names []string) {
 	if info, err := tree.Stat(dir); err != nil || !info.IsDir() { // opening a pipe would block
 		return nil
 	}
-	entries, _ := fs.ReadDir(tree.FS(), dir)
-	for _, entry := range entries {
-		names = append(names, entry.Name())
+	f, err := tree.Open(dir)
+	if err != nil {
+		return nil
 	}
+	defer f.Close()
+	names, _ = f.Readdirnames(0)
 	return names
 }
 

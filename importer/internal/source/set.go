@@ -2,14 +2,12 @@ package source
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path"
 	"slices"
 	"strings"
 	"sync"
@@ -146,18 +144,6 @@ func (s *Set) walk(ctx context.Context, f *File, visit func(*File) error) error 
 		return fmt.Errorf("%s: %w", f.Name, err)
 	}
 	return nil
-}
-
-// tilesetsFirst puts the tilesets, shallowest first, before the files that they may name.
-func tilesetsFirst(files []*File) []*File {
-	rank := func(f *File) int {
-		if !strings.EqualFold(path.Base(f.path), "tileset.json") {
-			return 1 << 30
-		}
-		return strings.Count(f.Name, "/")
-	}
-	slices.SortStableFunc(files, func(a, b *File) int { return cmp.Compare(rank(a), rank(b)) })
-	return files
 }
 
 // hidden reports whether a path is one of those that systems leave in folders and archives.

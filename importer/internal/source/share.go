@@ -40,9 +40,6 @@ func (f *File) Section(s Section) *File {
 	return &part
 }
 
-// Stored returns the file's size where it is kept.
-func (f *File) Stored() int64 { return f.stored }
-
 // OnDisk says that another process can open the file by its name.
 func (f *File) OnDisk() bool {
 	_, ok := f.tree.(folder)

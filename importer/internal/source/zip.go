@@ -11,9 +11,11 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/klauspost/compress/zip"
 	"github.com/klauspost/compress/zstd"
+	"golang.org/x/text/encoding/charmap"
 )
 
 // archive is a zip file as a tree. Nothing is ever extracted to disk under an entry's name.
@@ -38,7 +40,11 @@ func (a *archive) file(path string) (*File, error) {
 			if entry.Flags&1 != 0 {
 				return nil, errors.New("it is encrypted; unpack it first")
 			}
-			return entry.Open()
+			r, err := entry.Open()
+			if errors.Is(err, zip.ErrAlgorithm) {
+				err = fmt.Errorf("it is packed by zip method %d, not by Deflate or Zstandard; unpack it first", entry.Method)
+			}
+			return r, err
 		},
 	}, nil
 }
@@ -93,8 +99,11 @@ func (s *Set) openZip(ctx context.Context, f *File) (*archive, error) {
 	z.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
 	total := 0.0
 	for _, entry := range z.File {
-		name := path.Clean(strings.ReplaceAll(entry.Name, `\`, "/"))
-		if !fs.ValidPath(strings.ToValidUTF8(name, "?")) && name != "/" {
+		name := entry.Name
+		if !utf8.ValidString(name) { // as Windows writes them in western Europe
+			name, _ = charmap.CodePage850.NewDecoder().String(name) // every byte has a meaning
+		}
+		if name = path.Clean(strings.ReplaceAll(name, `\`, "/")); !inside(name) && name != "/" {
 			return nil, fmt.Errorf("the entry %q leads outside the archive; pack it again with relative paths", entry.Name)
 		}
 		if entry.Mode().IsRegular() {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+
+	"citylod/internal/spill"
 )
 
 // Table finds values by a hashed key, of which each may have several. Values
@@ -11,8 +13,9 @@ import (
 type Table struct {
 	store   *Store
 	values  *List[byte]
-	index   *List[entry] // sorted runs, which sealing merges
-	pending []entry
+	pending *spill.Sorter[entry] // until it is sealed
+	index   *List[entry]
+	count   int
 	fences  []uint64 // the first key in each stretch of the index
 }
 
@@ -38,40 +41,34 @@ const (
 
 // NewTable returns an empty table, which must be closed.
 func NewTable(store *Store) *Table {
-	return &Table{store: store, values: NewList[byte](store), index: NewList[entry](store)}
+	room := spill.Room{Bytes: runEntries * spill.Size[entry](), Dir: store.dir}
+	return &Table{store: store, values: NewList[byte](store), pending: spill.NewSorter(room, entry.compare), index: NewList[entry](store)}
 }
 
 // Len returns the number of values.
-func (t *Table) Len() int { return t.index.Len() + len(t.pending) }
+func (t *Table) Len() int { return t.count }
 
 // Add copies a value into the table.
 func (t *Table) Add(key uint64, value []byte) Span {
 	from := t.values.Len()
 	t.values.Append(value)
 	span := Span{from, t.values.Len()}
-	if t.pending = append(t.pending, entry{key, span}); len(t.pending) == runEntries {
-		t.endRun()
-	}
+	t.pending.Add(entry{key, span})
+	t.count++
 	return span
-}
-
-func (t *Table) endRun() {
-	slices.SortFunc(t.pending, entry.compare)
-	t.index.Append(t.pending)
-	t.pending = t.pending[:0]
 }
 
 // Seal ends the adding.
 func (t *Table) Seal() {
-	t.endRun()
-	if t.pending = nil; t.index.Len() > runEntries {
-		runs := t.index
-		t.index = merge(runs, t.store)
-		runs.Close()
-	}
-	index := t.index.Cursor()
-	for i := 0; i < t.index.Len(); i += stretch {
-		t.fences = append(t.fences, index.At(i).key)
+	err := t.pending.Each(func(e *entry) error {
+		if t.index.Len()%stretch == 0 {
+			t.fences = append(t.fences, e.key)
+		}
+		t.index.Add(*e)
+		return nil
+	})
+	if _ = t.pending.Close(); err != nil { // nothing in it is wanted any more
+		t.store.fail(err)
 	}
 }
 
@@ -131,50 +128,7 @@ func (t *Table) Read(dst []byte, span Span) []byte {
 // Close is like [List.Close].
 func (t *Table) Close() {
 	t.values.Close()
+	_ = t.pending.Close()
 	t.index.Close()
-}
-
-// run is what is left of a sorted run.
-type run struct {
-	ahead    []entry
-	next, to int
-	buffer   [256]entry
-}
-
-// refill reports whether the run has any entry left.
-func (r *run) refill(from *List[entry]) bool {
-	if len(r.ahead) == 0 {
-		r.ahead = r.buffer[:min(len(r.buffer), r.to-r.next)]
-		from.Read(r.ahead, r.next)
-		r.next += len(r.ahead)
-	}
-	return len(r.ahead) > 0
-}
-
-func merge(sorted *List[entry], store *Store) *List[entry] {
-	var heap []*run
-	for from := 0; from < sorted.Len(); from += runEntries {
-		r := &run{next: from, to: min(from+runEntries, sorted.Len())}
-		r.refill(sorted)
-		heap = append(heap, r)
-	}
-	order := func(a, b *run) int { return a.ahead[0].compare(b.ahead[0]) }
-	slices.SortFunc(heap, order)
-	out := NewList[entry](store)
-	for len(heap) > 0 {
-		out.Add(heap[0].ahead[0])
-		if heap[0].ahead = heap[0].ahead[1:]; !heap[0].refill(sorted) {
-			heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
-		}
-		for i, child := 0, 1; child < len(heap); i, child = child, 2*child+1 {
-			if child+1 < len(heap) && order(heap[child+1], heap[child]) < 0 {
-				child++
-			}
-			if order(heap[i], heap[child]) <= 0 {
-				break
-			}
-			heap[i], heap[child] = heap[child], heap[i]
-		}
-	}
-	return out
+	t.count, t.fences = 0, nil
 }

@@ -1,6 +1,8 @@
-package crs
+package proj
 
-import "testing"
+import (
+	"testing"
+)
 
 func TestCanonical(t *testing.T) {
 	for want, spellings := range map[string][]string{

@@ -1,20 +1,15 @@
-package crs
+package proj
 
 import (
 	"regexp"
 	"strings"
-
-	"citylod/internal/proj"
 )
 
 // Local is the name of coordinates that have no place on the Earth.
 const Local = "local"
 
-// Names of the systems that formats imply.
-const (
-	WGS84        = proj.WGS84
-	EarthCentred = "EPSG:4978"
-)
+// Geocentric84 names the Earth-centred coordinates of WGS 84.
+const Geocentric84 = "EPSG:4978"
 
 var (
 	// The code follows the authority and perhaps a version: EPSG:7415, EPSG::7415,
