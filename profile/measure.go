@@ -21,6 +21,11 @@ func count(v float64) string { return humanize.Comma(int64(math.Round(v))) }
 
 func byteCount(v float64) string { return humanize.SIWithDigits(math.Round(v), 2, "B") }
 
+// memory has the binary units that budgets are given in.
+func memory(v float64) string {
+	return humanize.FtoaWithDigits(math.Round(v/(1<<20)*100)/100, 2) + " MiB"
+}
+
 func pixels(v float64) string { return fmt.Sprintf("%.2f px", v) }
 
 func percent(v float64) string { return fmt.Sprintf("%.3g%%", 100*v) }
@@ -51,14 +56,14 @@ var (
 	gcPauseMs  = measure{"GC pause", func(f *Frame) float64 { return f.GCPauseMs }}
 	pixelError = measure{"achieved", func(f *Frame) float64 { return f.PixelError }}
 
-	trianglesSelected = counter("selected", func(f *Frame) int64 { return f.Triangles.Selected })
-	trianglesInView   = counter("in the frustum", func(f *Frame) int64 { return f.Triangles.Selected - f.Triangles.Frustum })
-	trianglesFacing   = counter("after cone culling", func(f *Frame) int64 { return f.Triangles.Drawn + f.Triangles.Occlusion })
-	trianglesDrawn    = counter("drawn", func(f *Frame) int64 { return f.Triangles.Drawn })
-	meshletsSelected  = counter("selected", func(f *Frame) int64 { return f.Meshlets.Selected })
-	meshletsInView    = counter("in the frustum", func(f *Frame) int64 { return f.Meshlets.Selected - f.Meshlets.Frustum })
-	meshletsFacing    = counter("after cone culling", func(f *Frame) int64 { return f.Meshlets.Drawn + f.Meshlets.Occlusion })
-	meshletsDrawn     = counter("drawn", func(f *Frame) int64 { return f.Meshlets.Drawn })
+	trianglesSelected = counter("selected", func(f *Frame) int64 { return f.TrianglesSelected })
+	trianglesInView   = counter("in the frustum", func(f *Frame) int64 { return f.TrianglesSelected - f.TrianglesCulledFrustum })
+	trianglesFacing   = counter("after cone culling", func(f *Frame) int64 { return f.TrianglesDrawn + f.TrianglesCulledOcclusion })
+	trianglesDrawn    = counter("drawn", func(f *Frame) int64 { return f.TrianglesDrawn })
+	meshletsSelected  = counter("selected", func(f *Frame) int64 { return f.MeshletsSelected })
+	meshletsInView    = counter("in the frustum", func(f *Frame) int64 { return f.MeshletsSelected - f.MeshletsCulledFrustum })
+	meshletsFacing    = counter("after cone culling", func(f *Frame) int64 { return f.MeshletsDrawn + f.MeshletsCulledOcclusion })
+	meshletsDrawn     = counter("drawn", func(f *Frame) int64 { return f.MeshletsDrawn })
 
 	splits        = counter("splits", func(f *Frame) int64 { return f.Splits })
 	contractions  = counter("contractions", func(f *Frame) int64 { return f.Contractions })
@@ -88,7 +93,7 @@ func (r *Result) groups() []group {
 		{"Triangles", count, []measure{trianglesSelected, trianglesInView, trianglesFacing, trianglesDrawn}},
 		{"Meshlets", count, []measure{meshletsSelected, meshletsInView, meshletsFacing, meshletsDrawn}},
 		{"Pixel error", pixels, []measure{pixelError}},
-		{"Memory", byteCount, []measure{residentBytes}},
+		{"Memory", memory, []measure{residentBytes}},
 		{"Transfers", byteCount, []measure{bytesFetched, bytesUploaded}},
 		{"Refinement", count, []measure{splits, contractions}},
 		{"Streaming", count, []measure{requests, cacheHits, evictions, holes}},

@@ -42,7 +42,7 @@ func (r *Result) WriteReport(w io.Writer, baseline *Result) error {
 		Headlines: [][]string{
 			{milliseconds(r.FrameMs.P50), "frame time p50"}, {milliseconds(r.CPUMs.P99), "CPU time p99"},
 			{count(r.TrianglesDrawnMean), "triangles drawn, mean"}, {byteCount(float64(r.BytesFetched)), "fetched"},
-			{byteCount(float64(r.PeakResidentBytes)), "peak resident"}, {count(float64(r.Holes)), "holes"},
+			{memory(float64(r.PeakResidentBytes)), "peak resident"}, {count(float64(r.Holes)), "holes"},
 		},
 	}
 	runs := []*Result{r}
@@ -87,7 +87,7 @@ func (r *Result) show(pic picture) (shownPicture, error) {
 	f := &r.PerFrame[pic.frame]
 	return shownPicture{
 		Caption: fmt.Sprintf("Frame %d: %s, %s triangles, error %s", pic.frame,
-			milliseconds(f.FrameMs), count(float64(f.Triangles.Drawn)), pixels(f.PixelError)),
+			milliseconds(f.FrameMs), count(float64(f.TrianglesDrawn)), pixels(f.PixelError)),
 		Source: template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(encoded.Bytes())),
 	}, nil
 }

@@ -10,15 +10,6 @@ import (
 	"slices"
 )
 
-// Culling counts what one frame selected, and what each test then removed.
-type Culling struct {
-	Selected  int64 `json:"selected"`
-	Frustum   int64 `json:"culled_frustum"`
-	Cone      int64 `json:"culled_cone"`
-	Occlusion int64 `json:"culled_occlusion"`
-	Drawn     int64 `json:"drawn"`
-}
-
 // Frame is the record of one frame. Counts are that frame's own, not totals.
 type Frame struct {
 	Pose
@@ -28,8 +19,17 @@ type Frame struct {
 	GPUMs     float64 `json:"gpu_ms"` // from timestamp queries
 	GCPauseMs float64 `json:"gc_pause_ms"`
 
-	Triangles Culling `json:"triangles"`
-	Meshlets  Culling `json:"meshlets"`
+	// What was selected, what each test then removed, and what was left.
+	TrianglesSelected        int64 `json:"triangles_selected"`
+	TrianglesCulledFrustum   int64 `json:"triangles_culled_frustum"`
+	TrianglesCulledCone      int64 `json:"triangles_culled_cone"`
+	TrianglesCulledOcclusion int64 `json:"triangles_culled_occlusion"`
+	TrianglesDrawn           int64 `json:"triangles_drawn"`
+	MeshletsSelected         int64 `json:"meshlets_selected"`
+	MeshletsCulledFrustum    int64 `json:"meshlets_culled_frustum"`
+	MeshletsCulledCone       int64 `json:"meshlets_culled_cone"`
+	MeshletsCulledOcclusion  int64 `json:"meshlets_culled_occlusion"`
+	MeshletsDrawn            int64 `json:"meshlets_drawn"`
 
 	Splits        int64   `json:"splits"`
 	Contractions  int64   `json:"contractions"`
@@ -62,7 +62,7 @@ type Result struct {
 	Flight   string `json:"flight"`
 	Device   string `json:"device"`
 	Pipeline string `json:"pipeline"`
-	Settings string `json:"settings"`
+	Settings string `json:"settings"` // for people to read; its form may change
 	Frames   int    `json:"frames"`
 
 	FrameMs    Spread `json:"frame_ms"`

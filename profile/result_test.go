@@ -21,7 +21,7 @@ func madeUp(slowness float64) *Result {
 		ms := slowness * float64(100-n)
 		r.PerFrame = append(r.PerFrame, Frame{
 			StartMs: start, FrameMs: ms, CPUMs: 0.01 * slowness, GPUMs: 0.9 * ms, BytesFetched: 10, Requests: 1,
-			Triangles: Culling{Selected: 1000, Frustum: 500, Cone: 200, Occlusion: 100, Drawn: 200},
+			TrianglesSelected: 1000, TrianglesCulledFrustum: 500, TrianglesCulledCone: 200, TrianglesCulledOcclusion: 100, TrianglesDrawn: 200,
 		})
 		start += ms
 		img := image.NewRGBA(image.Rect(0, 0, 20, 10))

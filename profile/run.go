@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"citylod/gpu"
+	"citylod/internal/framing"
 	"citylod/internal/redact"
 	"citylod/streaming"
 	"citylod/viewer"
@@ -165,8 +166,11 @@ func (o *Options) fly(ctx context.Context, v *viewer.Viewer, pose Pose, began ti
 	return Frame{
 		Pose: pose, StartMs: toMs(start), FrameMs: toMs(stats.Wall), CPUMs: toMs(stats.CPU), GPUMs: toMs(stats.GPU),
 		GCPauseMs: toMs(gcPauses() - paused),
-		Triangles: culling(stats.Stats, func(c gpu.Count) int64 { return c.Triangles }),
-		Meshlets:  culling(stats.Stats, func(c gpu.Count) int64 { return c.Meshlets }),
+
+		TrianglesSelected: stats.Selected.Triangles, TrianglesDrawn: stats.Drawn.Triangles,
+		TrianglesCulledFrustum: stats.Frustum.Triangles, TrianglesCulledCone: stats.Cone.Triangles, TrianglesCulledOcclusion: stats.Occlusion.Triangles,
+		MeshletsSelected: stats.Selected.Meshlets, MeshletsDrawn: stats.Drawn.Meshlets,
+		MeshletsCulledFrustum: stats.Frustum.Meshlets, MeshletsCulledCone: stats.Cone.Meshlets, MeshletsCulledOcclusion: stats.Occlusion.Meshlets,
 
 		Splits: now.Splits - before.Splits, Contractions: now.Contractions - before.Contractions,
 		BytesFetched: now.BytesFetched - before.BytesFetched, BytesUploaded: stats.UploadBytes,
@@ -174,10 +178,6 @@ func (o *Options) fly(ctx context.Context, v *viewer.Viewer, pose Pose, began ti
 		Evictions: now.Evictions - before.Evictions, Holes: now.Holes - before.Holes,
 		ResidentBytes: now.ResidentBytes, PixelError: now.PixelError,
 	}, nil
-}
-
-func culling(s gpu.Stats, of func(gpu.Count) int64) Culling {
-	return Culling{of(s.Selected), of(s.Frustum), of(s.Cone), of(s.Occlusion), of(s.Drawn)}
 }
 
 func gcPauses() time.Duration {
@@ -191,6 +191,9 @@ func toMs(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 func (o *Options) describe(effects gpu.Effect) string {
 	v := &o.Viewer
 	text := fmt.Sprintf("%dx%d, pixel error %g, cull %s", v.Width, v.Height, v.PixelError, v.Cull)
+	if o.FovYDeg != 0 && o.FovYDeg != framing.DefaultFovYDeg {
+		text += fmt.Sprintf(", field of view %g°", o.FovYDeg)
+	}
 	if effects != 0 {
 		text += ", effects " + effects.String()
 	}
@@ -200,7 +203,7 @@ func (o *Options) describe(effects gpu.Effect) string {
 		}
 	}
 	if v.Streaming.Budget > 0 {
-		text += fmt.Sprintf(", budget %d MiB", v.Streaming.Budget>>20)
+		text += ", budget " + memory(float64(v.Streaming.Budget))
 	}
 	if link := v.Streaming.Link; link.BitsPerSecond > 0 {
 		text += fmt.Sprintf(", %g Mbit/s", link.BitsPerSecond/1e6)

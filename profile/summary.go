@@ -31,7 +31,7 @@ var figures = []figure{
 	{"CPU time p99", milliseconds, func(r *Result) float64 { return r.CPUMs.P99 }, 1},
 	{"GPU time p50", milliseconds, func(r *Result) float64 { return r.GPUMs.P50 }, 0.2},
 	{"GC pause max", milliseconds, func(r *Result) float64 { return r.GCPauseMs.Max }, 0},
-	{"first picture", milliseconds, func(r *Result) float64 { return r.FirstPictureMs }, 50},
+	{"first picture", milliseconds, func(r *Result) float64 { return r.FirstPictureMs }, 0}, // one sample, mostly of the driver's start
 	{"triangles selected, mean", count, meanOf(trianglesSelected), 0},
 	{"triangles in the frustum, mean", count, meanOf(trianglesInView), 0},
 	{"triangles after cone culling, mean", count, meanOf(trianglesFacing), 0},
@@ -44,7 +44,7 @@ var figures = []figure{
 	{"requests", count, func(r *Result) float64 { return float64(r.Requests) }, 4},
 	{"cache hits", count, totalOf(cacheHits), 0},
 	{"evictions", count, totalOf(evictions), 0},
-	{"peak resident", byteCount, func(r *Result) float64 { return float64(r.PeakResidentBytes) }, 1e5},
+	{"peak resident", memory, func(r *Result) float64 { return float64(r.PeakResidentBytes) }, 1e5},
 	{"holes", count, func(r *Result) float64 { return float64(r.Holes) }, 0.5},
 }
 

@@ -156,8 +156,8 @@ func (p *profileCommand) write(result, baseline *profile.Result) (err error) {
 
 // judge returns the reason why a run that was measured counts as a failure, if any.
 func (p *profileCommand) judge(result, baseline *profile.Result) error {
-	if baseline != nil && (baseline.Flight != result.Flight || baseline.Frames != result.Frames || baseline.Device != result.Device) {
-		fmt.Fprintln(p.ErrOrStderr(), "warning: the baseline has another flight, length or device")
+	if err := p.comparable(result, baseline); err != nil {
+		return err
 	}
 	if result.StreamingError != "" {
 		return fmt.Errorf("the flight ended with streaming still failing: %s", printable(result.StreamingError))
@@ -168,6 +168,23 @@ func (p *profileCommand) judge(result, baseline *profile.Result) error {
 	if p.Flags().Changed("max-regression") {
 		if found := result.Regressions(baseline, p.maxRegression/100); len(found) > 0 {
 			return fmt.Errorf("regression of more than %g%%: %s", p.maxRegression, strings.Join(found, "; "))
+		}
+	}
+	return nil
+}
+
+// comparable warns of a saved baseline that is unlike the run. One of another flight cannot show a regression.
+func (p *profileCommand) comparable(result, baseline *profile.Result) error {
+	if p.compare == "" {
+		return nil
+	}
+	flown := func(r *profile.Result) string { return fmt.Sprintf("%s in %d frames", r.Flight, r.Frames) }
+	if flown(result) != flown(baseline) && p.Flags().Changed("max-regression") {
+		return fmt.Errorf("%s flew %s, and this run %s; give both the same --flight and --frames", p.compare, flown(baseline), flown(result))
+	}
+	for _, pair := range [][2]string{{flown(baseline), flown(result)}, {baseline.Device, result.Device}, {baseline.Settings, result.Settings}} {
+		if pair[0] != pair[1] {
+			fmt.Fprintf(p.ErrOrStderr(), "warning: the baseline has %q, and this run %q\n", pair[0], pair[1])
 		}
 	}
 	return nil

@@ -4,7 +4,9 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -67,7 +69,7 @@ func (f *runFlags) override(flags string) error {
 	if err != nil || parser.Position >= 0 {
 		return usageErrorf("--against: quote its values as a shell would, such as \"--filter 'height > 9'\"")
 	}
-	if err := f.set.Parse(words); err != nil {
+	if err := f.set.ParseAll(words, f.change); err != nil {
 		return usageErrorf("--against: %w", err)
 	}
 	if f.set.NArg() > 0 {
@@ -76,11 +78,18 @@ func (f *runFlags) override(flags string) error {
 	return nil
 }
 
+func (f *runFlags) change(flag *pflag.Flag, value string) error {
+	if slices.Contains([]string{"eye", "target", "find", "at"}, flag.Name) {
+		return fmt.Errorf("both runs take one flight, so --%s cannot differ", flag.Name)
+	}
+	return f.set.Set(flag.Name, value)
+}
+
 func (f *runFlags) options(cmd *cobra.Command) (profile.Options, error) {
 	if f.latency < 0 {
 		return profile.Options{}, usageErrorf("--latency cannot be negative")
 	}
 	o, err := f.view.options(cmd)
 	o.Streaming.Link = streaming.Link{BitsPerSecond: float64(f.bandwidth), Latency: f.latency}
-	return profile.Options{Viewer: o, Settle: f.settle}, err
+	return profile.Options{Viewer: o, FovYDeg: f.view.fovYDeg, Settle: f.settle}, err
 }

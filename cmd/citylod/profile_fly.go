@@ -31,7 +31,7 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 	if err != nil {
 		return nil, nil, err
 	}
-	flight, info, fovYDeg, err := p.plan(source, first.Viewer)
+	flight, info, err := p.plan(source, first.Viewer)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -48,7 +48,7 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 	}
 
 	dots := func(name string, o *profile.Options) {
-		o.FovYDeg, o.Step = fovYDeg, time.Duration(float64(time.Second)/p.fps)
+		o.Step = time.Duration(float64(time.Second) / p.fps)
 		tenth := max(len(flight.Poses)/10, 1)
 		o.Progress = func(done, total int) {
 			if done == 1 {
@@ -77,14 +77,14 @@ func (p *profileCommand) fly(source string) (result, baseline *profile.Result, e
 }
 
 // plan lays out the flight, with reads of its own that no run counts.
-func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.Flight, info tiles.Info, fovYDeg float64, err error) {
+func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.Flight, info tiles.Info, err error) {
 	frames := cmp.Or(p.frames, defaultFrames)
 	err = withArchive(p.Command, &p.run.view.source, source, func(a *tiles.Archive) error {
 		camera, err := p.start(source, a.Info, o)
 		if err != nil {
 			return err
 		}
-		info, fovYDeg = a.Info, camera.FovYDeg
+		info = a.Info
 		switch start := (profile.Pose{Eye: camera.Eye, Target: camera.Target}); p.flight {
 		case "orbit":
 			flight = profile.Orbit(start, frames)
@@ -101,7 +101,7 @@ func (p *profileCommand) plan(source string, o viewer.Options) (flight profile.F
 		}
 		return nil
 	})
-	return flight, info, fovYDeg, err
+	return flight, info, err
 }
 
 // start returns the camera that the flags name.

@@ -36,7 +36,8 @@ func TestProfile(t *testing.T) {
 				t.Errorf("%s: %+v", flight, r.Result)
 			}
 			for n, f := range r.PerFrame {
-				if c := f.Triangles; c.Selected != c.Frustum+c.Cone+c.Occlusion+c.Drawn || f.CPUMs > f.FrameMs || n > 0 && f.Eye == r.PerFrame[n-1].Eye {
+				if f.TrianglesSelected != f.TrianglesCulledFrustum+f.TrianglesCulledCone+f.TrianglesCulledOcclusion+f.TrianglesDrawn ||
+					f.CPUMs > f.FrameMs || n > 0 && f.Eye == r.PerFrame[n-1].Eye {
 					t.Errorf("%s, frame %d: %+v", flight, n, f)
 				}
 			}
@@ -83,12 +84,13 @@ func TestProfile(t *testing.T) {
 			t.Errorf("no ratios in:\n%s", out)
 		}
 		fail(t, exitFailure, "triangles drawn, mean rose", line("--flight path.txt --settle --pixel-error 0 --compare run.json --max-regression 10")...)
+		fail(t, exitFailure, "the same --flight", line("--flight path.txt --frames 1 --compare run.json --max-regression 1000")...)
 	})
 
 	t.Run("mistakes", func(t *testing.T) {
 		for want, flags := range map[string]string{
 			"--frames must be": "--frames 0", "want a rate": "--bandwidth 20", "is not orbit": "--flight loop", "needs a baseline": "--max-regression 5",
-			"--against: unknown flag": "--against=--frames=3", "no suite": "--suite cubes", "negative": "--latency -1s",
+			"--against: unknown flag": "--against=--frames=3", "one flight": "--against=--eye=1,2,3", "no suite": "--suite cubes", "negative": "--latency -1s",
 		} {
 			fail(t, exitUsage, want, line(flags)...)
 		}
