@@ -89,6 +89,27 @@ func (l *loader) reads(ctx context.Context, whole *request) table.Read {
 	}
 }
 
+// remembering returns a function that reads a chunk unless it is held, and then holds it.
+func (l *loader) remembering(ctx context.Context, held map[tiles.Chunk][]byte) func(tiles.Chunk) ([]byte, error) {
+	return func(c tiles.Chunk) (_ []byte, err error) {
+		if held[c] == nil {
+			held[c], err = l.read(ctx, c)
+		}
+		return held[c], err
+	}
+}
+
+// oneByOne adapts a reader of single chunks to the feature table.
+func oneByOne(read func(tiles.Chunk) ([]byte, error)) table.Read {
+	return func(chunks []table.Chunk) (all [][]byte, err error) {
+		all = make([][]byte, len(chunks))
+		for i := 0; i < len(chunks) && err == nil; i++ {
+			all[i], err = read(tiles.Chunk(chunks[i]))
+		}
+		return all, err
+	}
+}
+
 // sparing makes do, offline, with the pages that have been saved.
 func (l *loader) sparing(read table.Read) table.Read {
 	return func(chunks []table.Chunk) ([][]byte, error) {

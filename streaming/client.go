@@ -3,6 +3,7 @@ package streaming
 import (
 	"context"
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
 	"sync/atomic"
 	"time"
@@ -29,6 +30,7 @@ type Client struct {
 // returns with the coarsest picture of the city ready for the first update.
 // Arrays or a filter take a second, for the catalogue to check them against.
 // If the host is unreachable, it uses what [Save] has put in the disk cache.
+// The context bounds only the opening.
 func Open(ctx context.Context, source string, o Options) (*Client, error) {
 	o, err := o.withDefaults()
 	if err != nil {
@@ -72,7 +74,9 @@ func (c *Client) Info() tiles.Info { return c.archive.Load().head.Info }
 // A camera that is not valid is left out, and reported in [Stats.Err].
 func (c *Client) Update(cameras ...Camera) *Frame {
 	err := c.aim(cameras)
-	c.step()
+	if !c.closed() {
+		c.step()
+	}
 	if err != nil {
 		c.engine.stats.Err = err
 	}
@@ -80,6 +84,9 @@ func (c *Client) Update(cameras ...Camera) *Frame {
 }
 
 func (c *Client) aim(cameras []Camera) (err error) {
+	if c.closed() {
+		return fs.ErrClosed
+	}
 	c.cameras = c.cameras[:0]
 	for _, camera := range cameras {
 		if fault := camera.check(); fault != nil {
@@ -125,5 +132,8 @@ func (c *Client) Stats() Stats {
 	return s
 }
 
-// Close ends the client's requests and goroutines. Its pieces stay valid.
+// Close ends the client's requests and goroutines. Its pieces stay valid, and
+// later updates report [fs.ErrClosed].
 func (c *Client) Close() error { return c.workers.close() }
+
+func (c *Client) closed() bool { return c.workers.ctx.Err() != nil }

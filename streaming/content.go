@@ -51,9 +51,14 @@ func (c *Client) Show(ctx context.Context, content Content) error {
 	return c.named(err)
 }
 
-// Arrays lists the archive's named arrays. The first call takes a request.
+// Arrays lists the archive's named arrays. The first call takes a request, after
+// which [Client.Show] needs none.
 func (c *Client) Arrays(ctx context.Context) ([]tiles.ArrayInfo, error) {
-	a, l := c.archive.Load(), c.workers.loader
-	arrays, err := a.head.Through(func(chunk tiles.Chunk) ([]byte, error) { return l.read(ctx, chunk) }).Arrays()
+	a, read := c.archive.Load(), c.workers.loader.remembering(ctx, map[tiles.Chunk][]byte{})
+	// Show reads the client's own table, and the head has another.
+	if _, err := a.table.Arrays(oneByOne(read)); err != nil {
+		return nil, c.named(err)
+	}
+	arrays, err := a.head.Through(read).Arrays()
 	return arrays, c.named(err)
 }

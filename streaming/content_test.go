@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"net/http"
 	"slices"
@@ -249,6 +250,28 @@ func TestFindGivesNumbersAndBounds(t *testing.T) {
 	}
 	if _, err := c.Find(t.Context(), "absent"); !errors.Is(err, tiles.ErrNoFeature) || !strings.Contains(err.Error(), `"absent"`) {
 		t.Errorf("an unknown id gives %v", err)
+	}
+}
+
+func TestShowNeedsNoRequestAfterArrays(t *testing.T) {
+	url, stop := serve(t, village())
+	c := mustOpen(t, url, Options{})
+	if must(c.Arrays(t.Context())); c.Stats().Requests != 2 {
+		t.Errorf("the head and the catalogue took %d requests", c.Stats().Requests)
+	}
+	stop()
+	if err := c.Show(t.Context(), Content{Filter: "yearOfConstruction < 1900"}); err != nil || c.Stats().Requests != 2 {
+		t.Errorf("%d requests: %v", c.Stats().Requests, err)
+	}
+}
+
+func TestAClosedClientSaysSo(t *testing.T) {
+	c := mustOpen(t, village().file(t), Options{})
+	mustSettle(t, c, village().overview())
+	c.Close()
+	_, err := c.Settle(t.Context(), village().overview())
+	if f := c.Update(village().everything()); !errors.Is(err, fs.ErrClosed) || !errors.Is(c.Stats().Err, fs.ErrClosed) || village().cover(f.Pieces) != nil {
+		t.Errorf("Settle gives %v, and Update %v", err, c.Stats().Err)
 	}
 }
 

@@ -72,7 +72,7 @@ func (c *copier) listAll() error {
 		return err
 	}
 	c.chunks = append(c.chunks, head.Upkeep)
-	return errors.Join(c.note(c.archive.table.ColumnChunks(c.readTable, nil)), c.note(c.archive.table.IndexChunks(c.readTable)))
+	return errors.Join(c.note(c.archive.table.ColumnChunks(oneByOne(c.readIndex), nil)), c.note(c.archive.table.IndexChunks(oneByOne(c.readIndex))))
 }
 
 func (c *copier) noteTile(t *tiles.Tile) {
@@ -80,15 +80,6 @@ func (c *copier) noteTile(t *tiles.Tile) {
 		c.chunks = append(c.chunks, l.Chunk)
 	}
 	c.chunks = append(c.chunks, t.Extras()...)
-}
-
-// readTable is readIndex for the feature table.
-func (c *copier) readTable(chunks []table.Chunk) (all [][]byte, err error) {
-	all = make([][]byte, len(chunks))
-	for i := 0; i < len(chunks) && err == nil; i++ {
-		all[i], err = c.readIndex(tiles.Chunk(chunks[i]))
-	}
-	return all, err
 }
 
 func (c *copier) note(chunks []table.Chunk, err error) error {

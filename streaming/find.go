@@ -18,7 +18,8 @@ func (c *Client) Feature(ctx context.Context, feature uint32) (tiles.Record, err
 
 // Found is what an id stands for.
 type Found struct {
-	// Features are the numbers of those that have the id, as their own or their parent's.
+	// Features are the numbers of those that have the id as their own, and then
+	// of those that have it as their parent's.
 	Features []uint32
 	Bounds   [2][3]float64 // of them all, in metres
 }
@@ -26,18 +27,18 @@ type Found struct {
 // Find looks an id up. If there is none such, the error matches [tiles.ErrNoFeature].
 func (c *Client) Find(ctx context.Context, id string) (Found, error) {
 	a, l := c.archive.Load(), c.workers.loader
-	byID, err := a.table.Find(l.sparing(l.reads(ctx, nil)), []string{id})
+	features, err := a.table.FindOne(l.sparing(l.reads(ctx, nil)), id)
 	switch {
 	case err != nil:
-	case len(byID) == 0 && l.offline.Load():
+	case len(features) == 0 && l.offline.Load():
 		err = fmt.Errorf("%w: nothing in the saved copy has the id %q", tiles.ErrNoFeature, id)
-	case len(byID) == 0:
+	case len(features) == 0:
 		err = fmt.Errorf("%w: nothing has the id %q", tiles.ErrNoFeature, id)
 	}
 	if err != nil {
 		return Found{}, c.named(err)
 	}
-	found := Found{Features: byID[id]}
+	found := Found{Features: features}
 	if found.Bounds, err = locate(ctx, l, a.head, found.Features); err != nil {
 		return Found{}, c.named(err)
 	}
@@ -47,10 +48,7 @@ func (c *Client) Find(ctx context.Context, id string) (Found, error) {
 // locate is [tiles.Archive.Locate] with a request for a few leaves at a time, not one for each level.
 func locate(ctx context.Context, l *loader, head *tiles.Head, features []uint32) ([2][3]float64, error) {
 	held := map[tiles.Chunk][]byte{}
-	leaves, err := head.Through(func(c tiles.Chunk) (data []byte, err error) {
-		held[c], err = l.read(ctx, c)
-		return held[c], err
-	}).Leaves(features)
+	leaves, err := head.Through(l.remembering(ctx, held)).Leaves(features)
 	if err != nil {
 		return [2][3]float64{}, err
 	}

@@ -18,6 +18,7 @@ type Options struct {
 	// Budget is the most that the client holds, in bytes: the index, fetched
 	// and decoded chunks, requests and builds under way, pieces and their textures
 	// with their GPU copies, feature arrays, and removed pieces that may still be in use.
+	// It is 512 MiB by default.
 	Budget int64
 
 	// CacheDir, if set, is a folder that keeps what is fetched from a URL.

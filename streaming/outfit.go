@@ -8,9 +8,9 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"citylod/internal/filter"
 	"citylod/internal/table"
 	"citylod/shading"
-	"citylod/streaming/internal/filter"
 	"citylod/streaming/internal/remote"
 )
 

@@ -83,6 +83,9 @@ func (c *copier) listRegion(t *tiles.Tile, region *Region) (leaves []*tiles.Tile
 		if texture := t.Levels[0].Texture; texture != nil {
 			c.chunks = append(c.chunks, texture.Mapping, texture.Image)
 		}
+		if cages := t.Levels[0].Cages; cages != nil {
+			c.chunks = append(c.chunks, cages.Chunk)
+		}
 		for _, a := range t.Arrays {
 			c.chunks = append(c.chunks, a.Chunk)
 		}
@@ -134,10 +137,10 @@ func (c *copier) listRecords(leaves []*tiles.Tile) error {
 		}
 	}
 	t := c.archive.table
-	if _, err := t.ColumnChunks(c.readTable, []table.Key{}); err != nil { // for the directories
+	if _, err := t.ColumnChunks(oneByOne(c.readIndex), []table.Key{}); err != nil { // for the directories
 		return err
 	}
-	return errors.Join(c.note(t.RecordChunks(c.readTable, slices.Collect(maps.Keys(features)))), c.note(t.IndexChunks(c.readTable)))
+	return errors.Join(c.note(t.RecordChunks(oneByOne(c.readIndex), slices.Collect(maps.Keys(features)))), c.note(t.IndexChunks(oneByOne(c.readIndex))))
 }
 
 // save adds the chunks noted to the offline copy, neighbours in one request.

@@ -5,12 +5,13 @@ package viewer
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"citylod/gpu"
+	"citylod/internal/table"
 	"citylod/streaming"
 	"citylod/tiles"
-	"citylod/viewer/internal/hud"
 )
 
 // A catalogue lists a city's arrays.
@@ -42,15 +43,7 @@ func (c catalogue) find(text string) (*tiles.ArrayInfo, gpu.Source, error) {
 		}
 		return a, gpu.Source{Array: a.Name, Component: component}, nil
 	}
-	const mostListed = 20
-	names := c.like(text)
-	if len(names) == 0 {
-		names = c.like("")
-	}
-	if len(names) > mostListed {
-		names = append(names[:mostListed], "and more, which citylod info lists")
-	}
-	return nil, gpu.Source{}, contentError(fmt.Sprintf("the city has no array %q; it has %s", text, hud.Harmless(strings.Join(names, ", "))))
+	return nil, gpu.Source{}, contentError(table.NoArray(text, c.like(""), strconv.Quote).Error())
 }
 
 // like returns the names that hold a text, in any case.

@@ -66,22 +66,11 @@ func find(ctx context.Context, client *streaming.Client, id string) (selection, 
 	if err != nil {
 		return selection{}, box{}, err
 	}
-	// Records lie in pages, so those of an object's parts cost little more than one.
-	const mostRecords = 256
-	s := selection{id: id, features: found.Features}
-	for i, feature := range found.Features[:min(len(found.Features), mostRecords)] {
-		record, err := client.Feature(ctx, feature)
-		if err != nil {
-			return selection{}, box{}, err
-		}
-		if i == 0 || record.ID == id {
-			s.record = record
-		}
-		if record.ID == id {
-			break
-		}
+	record, err := client.Feature(ctx, found.Features[0])
+	if err != nil {
+		return selection{}, box{}, err
 	}
-	return s, found.Bounds, nil
+	return selection{id: id, features: found.Features, record: record}, found.Bounds, nil
 }
 
 // Overview returns a camera that sees the whole city from above, at an angle.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gl/glfw/v3.3/glfw"
 
+	"citylod/internal/filter"
 	"citylod/viewer/internal/hud"
 )
 
@@ -20,7 +21,8 @@ type prompt struct {
 	// submit acts on the text, and calls done in the frame loop.
 	submit func(text string, done func(error))
 
-	arrays catalogue // whose names complete the last word
+	arrays catalogue // whose names complete the text
+	filter bool      // they complete only its last word, as a filter spells them
 	fault  error
 }
 
@@ -41,7 +43,7 @@ func (r *run) askColour() {
 }
 
 func (r *run) askFilter() {
-	r.askStyle(&prompt{title: "Filter", example: "such as height > 20, or nothing to show all", text: r.look.style.Filter}, func(s *Style, text string) {
+	r.askStyle(&prompt{title: "Filter", example: "such as height > 20, or nothing to show all", text: r.look.style.Filter, filter: true}, func(s *Style, text string) {
 		s.Filter = text
 	})
 }
@@ -82,10 +84,21 @@ func (p *prompt) add(text string) {
 	}
 }
 
-// completions returns the text before its last word, and the arrays that the word could be.
+// completions returns the text that stays, and what the rest could be.
 func (p *prompt) completions() (before string, names []string) {
-	before = p.text[:strings.LastIndexAny(p.text, " (!&|")+1]
-	return before, p.arrays.like(p.text[len(before):])
+	if !p.filter {
+		return "", p.arrays.like(strings.TrimSpace(p.text))
+	}
+	before = p.text[:strings.LastIndexAny(p.text, " (!&|<=>,")+1]
+	word := p.text[len(before):]
+	if strings.Count(p.text, "`")%2 == 1 {
+		open := strings.LastIndexByte(p.text, '`')
+		before, word = p.text[:open], p.text[open+1:]
+	}
+	for _, name := range p.arrays.like(word) {
+		names = append(names, filter.Spell(name))
+	}
+	return before, names
 }
 
 func (r *run) edit(key glfw.Key, mods glfw.ModifierKey, repeated bool) {

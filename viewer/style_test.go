@@ -86,8 +86,18 @@ func TestFindingAnObjectHighlightsItsPartsAndDescribesItself(t *testing.T) {
 	features := slices.Collect(testscene.Estate(2, [2]float64{}))
 	features[0].Parent, features[1].Parent = "tower", "tower"
 	r := newRig(t, testscene.Archive(t, slices.Values(features), tiles.Options{}), func(*Options) {})
-	if _, err := r.Find(t.Context(), "tower", r.Overview(0)); err != nil || len(r.selection.features) != 3 || r.selection.record.ID != "tower" {
-		t.Errorf("%+v, %v", r.selection, err)
+	cost := func(id string) int64 {
+		before := r.client.Stats().Requests
+		if _, err := r.Find(t.Context(), id, r.Overview(0)); err != nil {
+			t.Fatal(err)
+		}
+		return r.client.Stats().Requests - before
+	}
+	if cost("tower"); len(r.selection.features) != 3 || r.selection.record.ID != "tower" {
+		t.Errorf("%+v", r.selection)
+	}
+	if alone, withParts := cost(features[0].ID), cost("tower"); withParts > alone {
+		t.Errorf("an object with parts takes %d requests, and one without %d", withParts, alone)
 	}
 }
 
@@ -99,6 +109,21 @@ func TestANameMayHoldAColon(t *testing.T) {
 	} {
 		if _, got, err := c.find(text); got != want || (err != nil) != (want == gpu.Source{}) {
 			t.Errorf("%s gives %v, %v", text, got, err)
+		}
+	}
+}
+
+func TestTabCompletesOddNames(t *testing.T) {
+	arrays := catalogue{{Name: "height"}, {Name: "noise level"}}
+	for want, p := range map[string]prompt{
+		"noise level":                 {text: "noise le"},
+		"height > 9 && `noise level`": {text: "height > 9 && noi", filter: true},
+		"!`noise level`":              {text: "!`noise le", filter: true},
+		"9<height":                    {text: "9<hei", filter: true},
+	} {
+		p.arrays = arrays
+		if before, names := p.completions(); len(names) != 1 || before+names[0] != want {
+			t.Errorf("%q gives %q and %q", p.text, before, names)
 		}
 	}
 }

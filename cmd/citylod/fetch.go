@@ -58,7 +58,8 @@ func newFetchCommand() *cobra.Command {
 		},
 	}
 	source.register(cmd)
-	source.registerCache(cmd, true)
+	source.cache = "on"
+	cmd.Flags().Func("cache", "save in `DIR`, in place of your cache folder", func(dir string) error { source.cache = dir; return nil })
 	cmd.Flags().Var(&region, "region", "save only this rectangle in full detail, in the archive's metres")
 	cmd.Flags().StringVarP(&output, "output", "o", "", "copy the whole archive to `FILE`")
 	return cmd
@@ -91,7 +92,7 @@ func fetchProgress(w io.Writer) func(done, total int64) {
 // regionFlag is a rectangle given by two opposite corners.
 type regionFlag struct{ *streaming.Region }
 
-func (r *regionFlag) Type() string { return "X,Y,X,Y" }
+func (r *regionFlag) Type() string { return "X0,Y0,X1,Y1" }
 
 func (r *regionFlag) String() string {
 	if r.Region == nil {

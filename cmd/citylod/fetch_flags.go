@@ -1,6 +1,9 @@
 package main
 
 import (
+	"context"
+	"fmt"
+	"io"
 	"log/slog"
 	"net/http"
 	"os"
@@ -59,7 +62,7 @@ var headerLine = regexp.MustCompile("^([-!#$%&'*+.^_`|~0-9A-Za-z]+):([^\x00-\x08
 func (f *sourceFlags) access() (streaming.Access, error) {
 	a := streaming.Access{Header: http.Header{}}
 	if f.cmd != nil {
-		a.Logger = slog.New(slog.NewTextHandler(f.cmd.ErrOrStderr(), &slog.HandlerOptions{ReplaceAttr: withoutTime}))
+		a.Logger = slog.New(warnings{f.cmd.ErrOrStderr()})
 	}
 	for i, value := range f.headers {
 		if path, ok := strings.CutPrefix(value, "@"); ok {
@@ -88,9 +91,19 @@ func (f *sourceFlags) options() (streaming.Options, error) {
 	return streaming.Options{Access: access, CacheDir: f.cacheDir(), CacheBytes: int64(f.cacheSize), SavedOnly: f.cache == "saved"}, err
 }
 
-func withoutTime(_ []string, a slog.Attr) slog.Attr {
-	if a.Key == slog.TimeKey {
-		return slog.Attr{}
+// warnings prints the client's log as the commands print their own warnings.
+// The client derives no logger from it.
+type warnings struct{ io.Writer }
+
+func (warnings) Enabled(_ context.Context, l slog.Level) bool { return l >= slog.LevelWarn }
+func (w warnings) WithAttrs([]slog.Attr) slog.Handler         { return w }
+func (w warnings) WithGroup(string) slog.Handler              { return w }
+
+func (w warnings) Handle(_ context.Context, r slog.Record) error {
+	line := "warning: " + r.Message
+	for a := range r.Attrs {
+		line += fmt.Sprintf(" (%s: %v)", a.Key, a.Value)
 	}
-	return a
+	_, err := fmt.Fprintln(w, printable(line))
+	return err
 }

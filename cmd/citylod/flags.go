@@ -20,7 +20,7 @@ func (b *byteSize) String() string {
 	if *b == 0 {
 		return "0"
 	}
-	return strings.ReplaceAll(humanize.IBytes(uint64(*b)), " ", "")
+	return strings.NewReplacer(".0 ", "", " ", "").Replace(humanize.IBytes(uint64(*b)))
 }
 
 func (b *byteSize) Set(s string) error {

@@ -51,12 +51,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case err == nil:
 		return exitOK
 	case !started || errors.As(err, &wrong):
-		fmt.Fprintf(stderr, "citylod: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
+		fmt.Fprintf(stderr, "citylod: %s\nRun '%s --help' for usage.\n", printableLines(err.Error()), cmd.CommandPath())
 		return exitUsage
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):
 		fmt.Fprintln(stderr, "citylod: interrupted")
 	default:
-		fmt.Fprintf(stderr, "citylod: %v\n", err)
+		fmt.Fprintf(stderr, "citylod: %s\n", printableLines(err.Error()))
 	}
 	return exitFailure
 }

@@ -29,3 +29,12 @@ func printable(text string) string {
 		return r
 	}, text)
 }
+
+// printableLines does the same for each line of a message.
+func printableLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i := range lines {
+		lines[i] = printable(lines[i])
+	}
+	return strings.Join(lines, "\n")
+}

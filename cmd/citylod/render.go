@@ -114,7 +114,7 @@ func renderTo(cmd *cobra.Command, flags *viewFlags, inputs *viewInputs, args []s
 	if b := v.Client().Info().Bounds; s.Drawn.Triangles == 0 && o.Style.Filter != "" {
 		o.GPU.Log("Nothing in view passes the filter.")
 	} else if s.Drawn.Triangles == 0 {
-		o.GPU.Log(fmt.Sprintf("Nothing is in view. The city lies between %.0f and %.0f.", b[0], b[1]))
+		o.GPU.Log(fmt.Sprintf("Nothing is in view. The city lies between %.0f,%.0f,%.0f and %.0f,%.0f,%.0f.", b[0][0], b[0][1], b[0][2], b[1][0], b[1][1], b[1][2]))
 	}
 	return rendered{
 		Device: v.Renderer().Device().Name, Pipeline: v.Renderer().Pipeline().String(), Effects: v.Effects().String(),

@@ -7,7 +7,8 @@ import (
 )
 
 var (
-	userInfo = regexp.MustCompile(`://[^/?#]*@`)
+	// The second form is a password with a bare /, ? or #. It does not start as a port does.
+	userInfo = regexp.MustCompile(`://([^/?#]*|[^/?#@:\[\s]*:\d*[^\d/?#\s"][^@\s]*)@`)
 	query    = regexp.MustCompile(`\?[^\s"]+`)
 )
 

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/cespare/xxhash/v2"
 )
@@ -187,34 +188,50 @@ func (t *Table) candidates(read Read, ids []string) ([]int, error) {
 // Find returns, for each id that occurs, the features that have it as their own
 // or as their parent's, in order.
 func (t *Table) Find(read Read, ids []string) (map[string][]uint32, error) {
-	pages, err := t.candidates(read, ids)
-	if err != nil {
-		return nil, err
-	}
 	found := map[string][]uint32{}
-	for _, id := range ids {
-		found[id] = nil
-	}
-	keys := []Key{IDKey, ParentKey}
-	err = t.scan(read, pages, keys, func(n int, p *page, _ map[Key][]byte) error {
-		for _, k := range keys {
-			for i, c := 0, p.columns[k]; c != nil && i < len(c.rows); i++ {
-				id := c.values[c.codes[i]]
-				if features, wanted := found[id]; wanted {
-					found[id] = append(features, uint32(n*PageRows+int(c.rows[i])))
-				}
-			}
-		}
-		return nil
-	})
+	err := t.find(read, ids, func(id string, _ Key, feature uint32) { found[id] = append(found[id], feature) })
 	if err != nil {
 		return nil, err
 	}
 	for id, features := range found {
 		slices.Sort(features)
-		if found[id] = slices.Compact(features); features == nil {
-			delete(found, id)
-		}
+		found[id] = slices.Compact(features)
 	}
 	return found, nil
+}
+
+// FindOne returns the features that have an id as their own, and then its parts.
+func (t *Table) FindOne(read Read, id string) ([]uint32, error) {
+	var own, parts []uint32
+	err := t.find(read, []string{id}, func(_ string, k Key, feature uint32) {
+		if k == IDKey {
+			own = append(own, feature)
+		} else if _, listed := slices.BinarySearch(own, feature); !listed {
+			parts = append(parts, feature)
+		}
+	})
+	return append(own, parts...), err
+}
+
+// find visits, page by page, the features that have any of the ids in IDKey, and then in ParentKey.
+func (t *Table) find(read Read, ids []string, visit func(id string, k Key, feature uint32)) error {
+	pages, err := t.candidates(read, ids)
+	if err != nil {
+		return err
+	}
+	wanted := map[string]bool{}
+	for _, id := range ids {
+		wanted[id] = true
+	}
+	keys := []Key{IDKey, ParentKey}
+	return t.scan(read, pages, keys, func(n int, p *page, _ map[Key][]byte) error {
+		for _, k := range keys {
+			for i, c := 0, p.columns[k]; c != nil && i < len(c.rows); i++ {
+				if id := c.values[c.codes[i]]; wanted[id] {
+					visit(strings.Clone(id), k, uint32(n*PageRows+int(c.rows[i])))
+				}
+			}
+		}
+		return nil
+	})
 }

@@ -9,9 +9,19 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// Lookup returns the array of a name, or an error that suggests others. These
-// are written by spell.
+// Lookup returns the array of a name, or else the error of [NoArray].
 func Lookup(arrays []Array, name string, spell func(string) string) (*Array, error) {
+	names := make([]string, len(arrays))
+	for i := range arrays {
+		if names[i] = arrays[i].Name; names[i] == name {
+			return &arrays[i], nil
+		}
+	}
+	return nil, NoArray(name, names, spell)
+}
+
+// NoArray says that a name is none of the known ones, and suggests some, written by spell.
+func NoArray(name string, known []string, spell func(string) string) error {
 	const suggestions, listed, longest = 3, 8, 200
 	type guess struct {
 		name     string
@@ -20,12 +30,9 @@ func Lookup(arrays []Array, name string, spell func(string) string) (*Array, err
 	var near []guess
 	var all []string
 	wanted := strings.ToLower(name)
-	for i, a := range arrays {
-		if a.Name == name {
-			return &arrays[i], nil
-		}
-		other := strings.ToLower(a.Name)
-		if all = append(all, spell(a.Name)); max(len(wanted), len(other)) > longest {
+	for i, candidate := range known {
+		other := strings.ToLower(candidate)
+		if all = append(all, spell(candidate)); max(len(wanted), len(other)) > longest {
 			continue
 		}
 		if d := levenshtein.ComputeDistance(wanted, other); d <= max(2, len(wanted)/3) && d < len(wanted) || len(wanted) > 2 && strings.Contains(other, wanted) {
@@ -49,5 +56,5 @@ func Lookup(arrays []Array, name string, spell func(string) string) (*Array, err
 	default:
 		cure = "it has " + strings.Join(all[:listed], ", ") + " and more, which `citylod info` lists"
 	}
-	return nil, fmt.Errorf("the archive has no array %q; %s", name, cure)
+	return fmt.Errorf("the archive has no array %q; %s", name, cure)
 }

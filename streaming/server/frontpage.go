@@ -11,6 +11,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"citylod/internal/shellword"
 	"citylod/tiles"
 )
 
@@ -35,7 +36,7 @@ func (s *Server) serveFrontPage(w http.ResponseWriter, r *http.Request) {
 	for _, name := range s.folder.names() {
 		c := s.describe(name)
 		c.Link = (&url.URL{Path: "./" + name}).String()
-		c.Command = "citylod view " + shellQuote((&url.URL{Scheme: scheme, Host: r.Host, Path: "/" + name}).String())
+		c.Command = "citylod view " + shellword.Join((&url.URL{Scheme: scheme, Host: r.Host, Path: "/" + name}).String())
 		if s.options.Token != "" {
 			c.Command += ` --header "Authorization: Bearer $CITYLOD_TOKEN"`
 		}
@@ -77,13 +78,4 @@ func length(metres float64) string {
 		return fmt.Sprintf("%.1f km", metres/1000)
 	}
 	return fmt.Sprintf("%.0f m", metres)
-}
-
-// shellQuote makes s one word of a POSIX shell command.
-func shellQuote(s string) string {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789%+,-./:=@_"
-	if strings.Trim(s, plain) == "" {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 }

@@ -45,6 +45,10 @@ func statusError(r *http.Response) error {
 	switch code {
 	case http.StatusUnauthorized, http.StatusForbidden:
 		hint = "; it needs a valid token (--header) or signed URL"
+	case http.StatusBadRequest:
+		if r.TLS == nil {
+			hint = "; it may want https://"
+		}
 	case http.StatusNotFound:
 		hint = "; check the URL"
 	}

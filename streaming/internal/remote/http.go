@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 )
 
@@ -151,6 +152,8 @@ func (h *HTTP) get(ctx context.Context, offset int64, length int, fresh bool) (*
 		reply, err := h.client.Do(r)
 		if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
 			return nil, Lasting(fmt.Errorf("%w; SSL_CERT_FILE can name a certificate to trust", scrub(err)))
+		} else if errors.Is(err, syscall.ECONNREFUSED) {
+			return nil, fmt.Errorf("%w; is the server running, on that port?", scrub(err))
 		} else if err != nil {
 			return nil, scrub(err)
 		}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"sync"
 	"sync/atomic"
 )
@@ -43,8 +44,15 @@ type File struct {
 // OpenFile opens the archive at path.
 func OpenFile(path string) (*File, error) {
 	f := &File{path: path}
-	return f, f.reopen()
+	err := f.reopen()
+	if errors.Is(err, fs.ErrNotExist) && meantAsURL.MatchString(path) {
+		err = fmt.Errorf("%w; a URL must start with http:// or https://", err)
+	}
+	return f, err
 }
+
+// meantAsURL matches a host with a port, or another scheme.
+var meantAsURL = regexp.MustCompile(`^[-\w.]{2,}:(\d+|/)/`)
 
 func (f *File) reopen() error {
 	info, err := os.Stat(f.path)

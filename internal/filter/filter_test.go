@@ -62,31 +62,33 @@ func (s sample) passing(source string) (ids string, err error) {
 }
 
 var meanings = map[string]string{
-	`year < 1900 && type == "Building"`:          "a",
-	`year <= 1900`:                               "ab",
-	`year = 1950 OR roof = 'flat'`:               "ac",
-	`year != 1900`:                               "acd",
-	`!(year >= 1900)`:                            "ad",
-	`1899 < year < 2e3`:                          "bc",
-	`year > -1 and not listed`:                   "bc",
-	`year == null`:                               "d",
-	`code < 8 && code == "007" && code != "07"`:  "c",
-	`parent == "d"`:                              "d",
-	`roof == ""`:                                 "d",
-	`roof`:                                       "abc",
-	`listed == false`:                            "b",
-	`eaves > year`:                               "b",
-	`roof > "g"`:                                 "bc",
-	`roof in ("flat", 'it\'s')`:                  "ac",
-	`type not in ["Road", "Tree"]`:               "ab",
-	`seen < 2000`:                                "b",
+	`year < 1900 && type == "Building"`:         "a",
+	`year <= 1900`:                              "ab",
+	`year = 1950 OR roof = 'flat'`:              "ac",
+	`year != 1900`:                              "acd",
+	`!(year >= 1900)`:                           "ad",
+	`1899 < year < 2e3`:                         "bc",
+	`year > -1 and not listed`:                  "bc",
+	`year == null`:                              "d",
+	`code < 8 && code == "007" && code != "07"`: "c",
+	`parent == "d"`:                             "d",
+	`roof == ""`:                                "d",
+	`roof`:                                      "abc",
+	`listed == false`:                           "b",
+	`eaves > year`:                              "b",
+	`eaves == eaves`:                            "ab",
+	`eaves != code`:                             "abcd",
+	`roof > "g"`:                                "bc",
+	`roof in ("flat", 'it\'s')`:                 "ac",
+	`type not in ["Road", "Tree"]`:              "ab",
+	`seen < 2000`:                               "b",
 	`seen >= 2001-06-01 || seen == "1999-12-31"`: "ab",
-	`rgb[1] > .5`:                                "b",
-	`rgb != null`:                                "ab",
-	"`n-1 é` == 3":                               "a",
-	`id == "d" || parent == 7 && roof`:           "cd",
-	`attributes.type == "lane"`:                  "c",
-	`big == 12345678901234567892`:                "b",
+	`rgb[1] > .5`:                      "b",
+	`rgb != null`:                      "ab",
+	"`n-1 é` == 3":                     "a",
+	`id == "d" || parent == 7 && roof`: "cd",
+	`attributes.type == "lane"`:        "c",
+	`big == 12345678901234567892`:      "b",
 }
 
 func TestMeanings(t *testing.T) {
@@ -133,7 +135,7 @@ func FuzzCompile(f *testing.F) {
 		f.Add(source)
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		if got, _, err := first(spell(source)); err != nil || got.class != name || got.text != source {
+		if got, _, err := first(Spell(source)); err != nil || got.class != name || got.text != source {
 			t.Fatalf("the name %q cannot be spelled", source)
 		}
 		ids, err := s.passing(source)

@@ -80,10 +80,12 @@ func comparison(left operand, operator string, right operand) test {
 	if operator == "!=" {
 		return not(comparison(left, "==", right))
 	}
-	equality := operator == "=="
+	// Only a constant can ask for a missing value.
+	equality, columnsOnly := operator == "==", left.column >= 0 && right.column >= 0
 	return func(columns []table.Cells, row int) bool {
-		sign, ordered := order(left.of(columns, row), right.of(columns, row))
-		return (ordered || equality) && passes[sign+1]
+		a := left.of(columns, row)
+		sign, ordered := order(a, right.of(columns, row))
+		return (ordered || equality && (a.Kind != "" || !columnsOnly)) && passes[sign+1]
 	}
 }
 

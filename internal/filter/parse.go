@@ -158,7 +158,7 @@ func (p *parser) array(o operand) (operand, error) {
 	a := &table.Array{Key: table.Key(o.text), Association: shading.PerFeature, Kind: table.Text, Components: 1}
 	if a.Key != table.IDKey && a.Key != table.ParentKey && a.Key != table.TypeKey {
 		var err error
-		if a, err = table.Lookup(p.arrays, o.text, spell); err != nil {
+		if a, err = table.Lookup(p.arrays, o.text, Spell); err != nil {
 			if p.isCategory(o.text) {
 				err = fmt.Errorf("text needs quotes: %q", o.text)
 			}
@@ -166,7 +166,7 @@ func (p *parser) array(o operand) (operand, error) {
 		}
 	}
 	if a.Association != shading.PerFeature {
-		return o, p.errorAt(o.at, "%s is a %v array, and a filter tests whole features", spell(a.Name), a.Association)
+		return o, p.errorAt(o.at, "%s is a %v array, and a filter tests whole features", Spell(a.Name), a.Association)
 	}
 	if o.kind, o.list, o.column = a.Kind, a.Components > 1, slices.Index(p.keys, a.Key); o.column < 0 {
 		o.column, p.keys = len(p.keys), append(p.keys, a.Key)
@@ -199,11 +199,11 @@ func (p *parser) check(left operand, operator string, right operand) error {
 		switch array, other := pair[0], pair[1]; {
 		case array.column < 0:
 		case array.list && other.kind != "":
-			return p.errorAt(array.at, "%s is a list; name a component, as in %[1]s[0]", spell(array.text))
+			return p.errorAt(array.at, "%s is a list; name a component, as in %[1]s[0]", Spell(array.text))
 		case ordering && other.kind == "":
 			return p.errorAt(other.at, "nothing is before or after a missing value; use == or !=")
 		case ordering && array.kind != table.Text && other.column < 0 && other.constant.Components == 0:
-			return p.errorAt(other.at, "%s is a %s, and %q is not", spell(array.text), array.kind, other.text)
+			return p.errorAt(other.at, "%s is a %s, and %q is not", Spell(array.text), array.kind, other.text)
 		}
 	}
 	return nil

@@ -101,8 +101,8 @@ func inQuotes(text string) (t token, length int, err error) {
 	return t, 0, fmt.Errorf("this %c is never closed", text[0])
 }
 
-// spell returns a name as a filter must have it.
-func spell(array string) string {
+// Spell returns a name as a filter must have it.
+func Spell(array string) string {
 	if t, length, _ := first(array); t.class == name && t.text == array && length == len(array) {
 		return array
 	}
