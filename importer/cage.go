@@ -37,10 +37,14 @@ func (w *worker) cage(o *model.Object) *shading.Cage {
 	reason := "it has a texture"
 	if len(o.Paints) == 0 {
 		c := w.mesher.Cage(o, &w.feature)
-		if !o.Continues && len(c.Corners) <= cage.MaxCorners {
+		switch err := cage.CheckSize(c); {
+		case o.Continues:
+			reason = fmt.Sprintf("it has over %d corners", cage.MaxCorners)
+		case err != nil:
+			reason = err.Error()
+		default:
 			return c
 		}
-		reason = fmt.Sprintf("it has over %d corners", cage.MaxCorners)
 	}
 	w.Warn(model.NotSubdivided, o.ID+": "+reason)
 	return nil

@@ -53,8 +53,11 @@ func (b *Builder) encodeCage(f *Feature) ([]byte, *cage.Surface, error) {
 		return nil, nil, err
 	case f.Continues || b.pending != nil:
 		return nil, nil, errors.New("a feature with a cage cannot come in pieces")
-	case len(c.Materials) == 0 || len(c.Positions) > len(c.Corners) || len(c.Corners) > cage.MaxCorners:
-		return nil, nil, fmt.Errorf("its cage needs materials, no more vertices than corners, and at most %d of those", cage.MaxCorners)
+	case len(c.Materials) == 0 || len(c.Positions) > len(c.Corners):
+		return nil, nil, errors.New("its cage needs materials, and no more vertices than corners")
+	}
+	if err := cage.CheckSize(c); err != nil {
+		return nil, nil, fmt.Errorf("its cage is too large: %w", err)
 	}
 	c = new(*c)
 	c.Materials = slices.Clone(c.Materials)

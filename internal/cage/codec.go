@@ -3,6 +3,7 @@ package cage
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 	"math/bits"
 
@@ -10,8 +11,30 @@ import (
 	"citylod/shading"
 )
 
-// MaxCorners is the most that an archive's cage may have.
-const MaxCorners = 1 << 17
+const (
+	// MaxCorners is the most that an archive's cage may have.
+	MaxCorners = 1 << 17
+	// maxValence is the most that one of its faces or vertices may have. The work at each goes
+	// by the square, and a driver gives up on a kernel that takes seconds.
+	maxValence = 1024
+)
+
+// CheckSize says why an archive cannot hold a cage whose corners are in range, if it cannot.
+func CheckSize(c *shading.Cage) error {
+	if len(c.Corners) > MaxCorners {
+		return fmt.Errorf("it has over %d corners", MaxCorners)
+	}
+	valences := make([]int, len(c.Positions))
+	for f := range c.Ends {
+		from, to := c.Face(f)
+		for _, v := range c.Corners[from:to] {
+			if valences[v]++; max(valences[v], int(to-from)) > maxValence {
+				return fmt.Errorf("it has a face with over %[1]d corners, or a vertex with over %[1]d faces", maxValence)
+			}
+		}
+	}
+	return nil
+}
 
 // Encode returns a valid cage with materials as docs/format.md describes it, with its positions
 // in steps from the first. Of its arrays, only the sharpness is kept.
@@ -126,7 +149,7 @@ func Decode(data []byte) (*shading.Cage, error) {
 	c.Arrays = []shading.Array{
 		getSharpness(shading.CreaseArray, shading.PerCorner, len(c.Corners)), getSharpness(shading.CornerArray, shading.PerVertex, len(c.Positions)),
 	}
-	if bad || len(data) > 0 || c.Validate() != nil {
+	if bad || len(data) > 0 || c.Validate() != nil || CheckSize(c) != nil {
 		return nil, errMalformed
 	}
 	return c, nil

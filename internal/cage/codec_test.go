@@ -31,6 +31,22 @@ func TestACageDecodesAsItWasAndOnlyWhole(t *testing.T) {
 	}
 }
 
+func TestAHugeFaceOrFanIsRefused(t *testing.T) {
+	for _, n := range []uint32{maxValence, maxValence + 1} {
+		disc := &shading.Cage{Positions: make([][3]float64, n+1), Ends: []uint32{n}, Materials: make([]shading.Material, 1)}
+		fan := &shading.Cage{Positions: disc.Positions, Materials: make([]shading.Material, n)}
+		for v := range n {
+			disc.Corners = append(disc.Corners, v)
+			fan.AddFace(n, v, (v+1)%n)
+		}
+		for _, c := range []*shading.Cage{disc, fan} {
+			if _, err := Decode(Encode(c, 1)); (err != nil) != (n > maxValence) {
+				t.Errorf("%d corners in %d faces give %v", len(c.Corners), len(c.Ends), err)
+			}
+		}
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	f.Add(Encode(gable(), 0.001))
 	f.Fuzz(func(t *testing.T, data []byte) {
