@@ -94,8 +94,15 @@ func describe(physical C.VkPhysicalDevice) adapter {
 	}
 	C.vkGetPhysicalDeviceFeatures2(physical, &features)
 	a.MeshShaders = mesh.taskShader != 0 && mesh.meshShader != 0
-	if features.features.multiDrawIndirect == 0 || features.features.drawIndirectFirstInstance == 0 {
+	var depth C.VkFormatProperties
+	C.vkGetPhysicalDeviceFormatProperties(physical, depthFormat, &depth)
+	switch {
+	case features.features.multiDrawIndirect == 0 || features.features.drawIndirectFirstInstance == 0:
 		a.Lacks = "multiple indirect draws"
+	case depth.optimalTilingFeatures&C.VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT == 0:
+		a.Lacks = "depths in 32-bit floats"
+	case int(a.limits.maxPerStageDescriptorStorageBuffers) < storageBindings():
+		a.Lacks = fmt.Sprintf("%d storage buffers for a shader", storageBindings())
 	}
 	return a
 }

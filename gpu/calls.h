@@ -10,6 +10,7 @@ CALL4(VkResult, vkEnumerateDeviceExtensionProperties, VkPhysicalDevice, const ch
 CALL2(void, vkGetPhysicalDeviceProperties, VkPhysicalDevice, VkPhysicalDeviceProperties*)
 CALL2(void, vkGetPhysicalDeviceProperties2, VkPhysicalDevice, VkPhysicalDeviceProperties2*)
 CALL2(void, vkGetPhysicalDeviceFeatures2, VkPhysicalDevice, VkPhysicalDeviceFeatures2*)
+CALL3(void, vkGetPhysicalDeviceFormatProperties, VkPhysicalDevice, VkFormat, VkFormatProperties*)
 CALL2(void, vkGetPhysicalDeviceMemoryProperties, VkPhysicalDevice, VkPhysicalDeviceMemoryProperties*)
 CALL3(void, vkGetPhysicalDeviceQueueFamilyProperties, VkPhysicalDevice, uint32_t*, VkQueueFamilyProperties*)
 CALL4(VkResult, vkCreateDevice, VkPhysicalDevice, const VkDeviceCreateInfo*, Allocator, VkDevice*)

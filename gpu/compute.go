@@ -16,7 +16,7 @@ type Compute kernel.Device
 // Where the machine has no device, the error is [ErrNoDevice].
 func NewCompute(o Options) (*Compute, error) {
 	j := &journal{log: o.Log}
-	d, err := openDevice(Options{Device: o.Device, Validate: o.Validate, Pipeline: VertexPipeline}, j)
+	d, err := openDevice(Options{Device: o.Device, Validate: o.Validate, Pipeline: VertexPipeline}, j, true) // a user's rule may ask for any node
 	if err != nil {
 		return nil, err
 	}

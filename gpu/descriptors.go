@@ -35,6 +35,17 @@ var frameBindings = []C.VkDescriptorType{
 	bindExtras: storageBuffer, bindShadowMap: sampledImage, bindAmbient: sampledImage, bindLit: sampledImage,
 }
 
+// storageBindings counts the storage buffers of all sets. Vulkan guarantees only four.
+func storageBindings() int {
+	n := 1 // the page
+	for _, t := range frameBindings {
+		if t == storageBuffer {
+			n++
+		}
+	}
+	return n
+}
+
 type setLayout struct {
 	handle C.VkDescriptorSetLayout
 	types  []C.VkDescriptorType

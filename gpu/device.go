@@ -64,7 +64,9 @@ func (d *device) close() {
 	d.destroy()
 }
 
-func openDevice(o Options, j *journal) (*device, error) {
+// openDevice takes the best device for the options. On a robust one, a shader that
+// strays outside its buffers does no harm.
+func openDevice(o Options, j *journal, robust bool) (*device, error) {
 	in, err := openInstance(o, j)
 	if err != nil {
 		return nil, err
@@ -79,7 +81,7 @@ func openDevice(o Options, j *journal) (*device, error) {
 		d.adapter, d.family, d.err = in.choose(o)
 	}
 	d.do("opening "+d.Name, func(p *runtime.Pinner) C.VkResult {
-		return d.create(p, d.MeshShaders && o.Pipeline != VertexPipeline)
+		return d.create(p, d.MeshShaders && o.Pipeline != VertexPipeline, robust)
 	})
 	if d.err != nil {
 		d.close()
@@ -88,7 +90,7 @@ func openDevice(o Options, j *journal) (*device, error) {
 	return d, nil
 }
 
-func (d *device) create(p *runtime.Pinner, mesh bool) C.VkResult {
+func (d *device) create(p *runtime.Pinner, mesh, robust bool) C.VkResult {
 	info := C.VkDeviceCreateInfo{
 		sType:                C.VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
 		queueCreateInfoCount: 1,
@@ -97,6 +99,9 @@ func (d *device) create(p *runtime.Pinner, mesh bool) C.VkResult {
 			queueFamilyIndex: d.family.index, queueCount: 1, pQueuePriorities: pinned[C.float](p, 1),
 		}),
 		pEnabledFeatures: pinned(p, C.VkPhysicalDeviceFeatures{multiDrawIndirect: 1, drawIndirectFirstInstance: 1}),
+	}
+	if robust {
+		info.pEnabledFeatures.robustBufferAccess = 1
 	}
 	var extensions []string
 	if d.surface != 0 {

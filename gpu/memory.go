@@ -11,14 +11,18 @@ import (
 )
 
 // Where memory lives: the properties that it must have, and one that it had better have.
-type placement struct{ needs, prefers C.VkMemoryPropertyFlags }
+type placement struct {
+	needs, prefers C.VkMemoryPropertyFlags
+	shared         bool // with other small buffers
+}
 
 const hostVisible = C.VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | C.VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
 
 var (
-	onDevice   = placement{0, C.VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT}
-	forWriting = placement{hostVisible, 0}
-	forReading = placement{hostVisible, C.VK_MEMORY_PROPERTY_HOST_CACHED_BIT}
+	onDevice   = placement{prefers: C.VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT}
+	inHeap     = placement{prefers: C.VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, shared: true}
+	forWriting = placement{needs: hostVisible}
+	forReading = placement{needs: hostVisible, prefers: C.VK_MEMORY_PROPERTY_HOST_CACHED_BIT}
 )
 
 func (d *device) allocate(o *owner, wanted C.VkMemoryRequirements, where placement) (memory C.VkDeviceMemory) {
@@ -62,9 +66,15 @@ func (d *device) newBuffer(o *owner, size int, usage C.VkBufferUsageFlags, where
 		return result
 	})
 	b := buffer{handle: handle, size: size}
-	memory := d.allocate(o, wanted, where)
-	d.do("binding a buffer", func(*runtime.Pinner) C.VkResult { return C.vkBindBufferMemory(d.handle, handle, memory, 0) })
-	if where != onDevice {
+	var memory C.VkDeviceMemory
+	var at C.VkDeviceSize
+	if where.shared {
+		memory, at = d.suballocate(o, wanted, bufferHeapBytes)
+	} else {
+		memory = d.allocate(o, wanted, where)
+	}
+	d.do("binding a buffer", func(*runtime.Pinner) C.VkResult { return C.vkBindBufferMemory(d.handle, handle, memory, at) })
+	if where.needs == hostVisible {
 		d.do("mapping a buffer", func(*runtime.Pinner) C.VkResult {
 			var address unsafe.Pointer
 			result := C.vkMapMemory(d.handle, memory, 0, C.VK_WHOLE_SIZE, 0, &address)
@@ -101,7 +111,7 @@ func (d *device) newImage(o *owner, size C.VkExtent2D, levels int, format C.VkFo
 		}
 		return result
 	})
-	memory, at := d.suballocate(o, wanted)
+	memory, at := d.suballocate(o, wanted, imageHeapBytes)
 	d.do("binding an image", func(*runtime.Pinner) C.VkResult { return C.vkBindImageMemory(d.handle, a.image, memory, at) })
 	d.do("creating an image view", func(*runtime.Pinner) C.VkResult {
 		return C.vkCreateImageView(d.handle, &C.VkImageViewCreateInfo{

@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	kernelBindings  = 6
+	kernelBindings  = 4
 	kernelConstants = 128
 )
 
@@ -79,7 +79,7 @@ func (c *queue) NewBuffer(size int) kernel.Buffer {
 	if size > c.MaxBufferBytes() {
 		c.fail(fmt.Errorf("a buffer of %d bytes is above the %d that %s can bind", size, c.MaxBufferBytes(), c.device.Name))
 	}
-	b.buffer = c.device.newBuffer(&b.owner, max(size, 16), storageUsage|C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT, onDevice)
+	b.buffer = c.device.newBuffer(&b.owner, max(size, 16), storageUsage|C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT, inHeap)
 	c.buffers[b] = struct{}{}
 	return b
 }

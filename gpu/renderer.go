@@ -176,10 +176,14 @@ func (r *Renderer) Finish() (Stats, error) {
 
 // Image waits for the last frame and returns its picture, overlay included.
 func (r *Renderer) Image() (*image.RGBA, error) {
-	if err := r.finishLast(); err != nil {
-		return nil, err
+	for {
+		if err := r.finishLast(); err != nil {
+			return nil, err
+		}
+		if picture, err := r.session.readPicture(); !errors.Is(err, errDeviceLost) {
+			return picture, err
+		}
 	}
-	return r.session.readPicture()
 }
 
 func (r *Renderer) finishLast() error {

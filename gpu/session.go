@@ -36,7 +36,7 @@ type session struct {
 }
 
 func openSession(o Options, j *journal) (*session, error) {
-	d, err := openDevice(o, j)
+	d, err := openDevice(o, j, false)
 	if err != nil {
 		return nil, err
 	}

@@ -8,10 +8,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
+	"citylod/internal/glsl"
 	"citylod/internal/testenv"
 )
 
@@ -135,7 +135,7 @@ func TestShadersKeepToGuaranteedLimits(t *testing.T) {
 		}
 		// This also rules out subgroup operations, and so any assumption of their size.
 		for _, c := range u.capabilities {
-			if !slices.Contains(coreCapabilities, c) && c != capabilityMeshShading {
+			if !glsl.IsCore(c) && c != capabilityMeshShading {
 				t.Errorf("%s needs capability %d", name, c)
 			}
 		}

@@ -20,6 +20,8 @@ const (
 	FramesInFlight = 2
 	// maxBorrowed is how much of textures a frame can upload without waiting for the device.
 	maxBorrowed = 32 << 20
+	// maxLoans is how many textures that may be, since each takes one of the device's allocations.
+	maxLoans = 512
 
 	counterBytes = 32 // Counters in cull.glsl
 )
@@ -143,7 +145,7 @@ func (d *device) borrow(s *slot, size int) buffer {
 	if s.borrowed > 0 && s.borrowed+size > maxBorrowed {
 		d.flush(s)
 	}
-	s.borrowed += size
+	s.borrowed += max(size, maxBorrowed/maxLoans)
 	return d.newBuffer(&s.loans, size, C.VK_BUFFER_USAGE_TRANSFER_SRC_BIT, forWriting)
 }
 

@@ -6,6 +6,7 @@ package gpu
 import "C"
 
 import (
+	"fmt"
 	"math"
 	"runtime"
 )
@@ -82,6 +83,10 @@ func (s *session) renewSwapchain() {
 		c.size.height = min(max(s.targets.size.height, can.minImageExtent.height), can.maxImageExtent.height)
 	}
 	if c.size.width == 0 || c.size.height == 0 {
+		return
+	}
+	if can.supportedUsageFlags&C.VK_IMAGE_USAGE_TRANSFER_DST_BIT == 0 {
+		s.err = fmt.Errorf("%s cannot copy a picture to this window; choose another device", s.Name)
 		return
 	}
 	count := can.minImageCount + 1

@@ -55,18 +55,13 @@ func CompileShader(ctx context.Context, file string, source []byte) (*Shader, er
 		return nil, err
 	}
 	facts := glsl.Inspect(s.forVertex)
-	for _, c := range facts.Capabilities {
-		if !slices.Contains(coreCapabilities, c) {
-			return nil, fmt.Errorf("%s: needs a feature that not every device has (SPIR-V capability %d); avoid doubles and extensions", file, c)
-		}
+	if err := facts.CheckCapabilities(file); err != nil {
+		return nil, err
 	}
 	s.discards = facts.Discards
 	s.read = slices.DeleteFunc(slices.Clone(declared), func(name string) bool { return !facts.Reads[name] })
 	return s, nil
 }
-
-// coreCapabilities need no feature of a device: Shader, ImageQuery and DerivativeControl.
-var coreCapabilities = []uint32{1, 50, 51}
 
 // Inputs returns the inputs that the shader reads, leaving out those that are
 // only declared, or only used by functions that are never called.
@@ -83,7 +78,6 @@ const hidden = "citylod_"
 
 var (
 	declaration = regexp.MustCompile(`\b(?:in|attribute)\s+(\w+)\s+(\w+(?:\s*,\s*\w+)*)\s*;`)
-	resource    = regexp.MustCompile(`\b(?:layout|uniform|buffer)\b`)
 	definition  = regexp.MustCompile(`\bvec3\s+shade\s*\(\s*(?:const\s+)?(?:in\s+)?Surface\b`)
 	inputTypes  = []string{"float", "vec2", "vec3", "vec4"}
 )
@@ -91,21 +85,18 @@ var (
 // bindInputs turns each declared input into a variable that starts with its
 // value, and returns their names. Every line keeps its number.
 func bindInputs(file, code string) (text string, names []string, err error) {
-	mistake := func(at int, message string) error {
-		return fmt.Errorf("%s:%d: %s", file, 1+strings.Count(code[:at], "\n"), message)
-	}
-	if at := resource.FindStringIndex(code); at != nil {
-		return "", nil, mistake(at[0], fmt.Sprintf("'%s' is not available; declare an input, as in 'in float year;', or a const", code[at[0]:at[1]]))
+	if err := glsl.CheckResources(file, code, "declare an input, as in 'in float year;', or a const"); err != nil {
+		return "", nil, err
 	}
 	if !definition.MatchString(code) {
-		return "", nil, mistake(0, "the shader must define 'vec3 shade(Surface s)'")
+		return "", nil, glsl.Mistake(file, code, 0, "the shader must define 'vec3 shade(Surface s)'")
 	}
 	var out strings.Builder
 	done := 0
 	for _, m := range declaration.FindAllStringSubmatchIndex(code, -1) {
 		kind := code[m[2]:m[3]]
 		if !slices.Contains(inputTypes, kind) {
-			return "", nil, mistake(m[0], fmt.Sprintf("an input is a float, vec2, vec3 or vec4, not '%s'", kind))
+			return "", nil, glsl.Mistake(file, code, m[0], fmt.Sprintf("an input is a float, vec2, vec3 or vec4, not '%s'", kind))
 		}
 		out.WriteString(code[done:m[0]])
 		for name := range strings.SplitSeq(code[m[4]:m[5]], ",") {

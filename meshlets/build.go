@@ -1,6 +1,7 @@
 package meshlets
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -33,11 +34,15 @@ type Builder struct {
 	placed, firsts []uint32
 }
 
-// Build returns the meshlets of m, which has at most 2²⁴ vertices.
-// Morph is nil, or gives each vertex a second
-// position to be blended with the first. The result shares no memory with either,
-// except for the image of m's texture, which must not change afterwards.
+// Build returns the meshlets of m. Morph is empty, or gives each vertex a second position
+// to be blended with the first. The result shares no memory with either, except for the
+// image of m's texture, which must not change afterwards.
+//
+// It panics if m has over 2²⁴ vertices, or morph has another number.
 func (b *Builder) Build(m *shading.Mesh, morph []shading.Point) *Mesh {
+	if n := len(m.Positions); n > packed.IndexMask+1 || len(morph) > 0 && len(morph) != n {
+		panic(fmt.Sprintf("meshlets: cannot build a mesh of %d vertices with %d morph positions", n, len(morph)))
+	}
 	b.limits = b.usable()
 	built := &Mesh{}
 	out := built.layout()

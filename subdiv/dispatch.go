@@ -63,6 +63,11 @@ func (s *Surface) apply(r Rule, v visit, source, target *stage, refining bool) {
 		s.dispatch(regularKernel, j, source.buffer, target.buffer)
 		return
 	}
+	if r.kernel == limitRule.kernel {
+		if j.parameters[1] = 0; s.scheme.rule.kernel == smoothRule.kernel {
+			j.parameters[1] = 1
+		}
+	}
 	for i, name := range r.arrays {
 		j.arrays[i] = s.handles[name]
 	}

@@ -4,7 +4,6 @@ package subdiv
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"citylod/internal/kernel"
@@ -36,6 +35,9 @@ func (s *Surface) RefineCharts(levels []uint8) error {
 
 // refine takes levels that count from the atlas.
 func (s *Surface) refine(levels []uint8) error {
+	if s.closed {
+		return errClosed
+	}
 	if err := s.layOut(newPlan(s.atlas, levels)); err != nil {
 		return err
 	}
@@ -74,7 +76,7 @@ func (s *Surface) layOut(p *plan) error {
 	s.compute.Write(s.tables, 4*from, bytesOf(words[from:]))
 	arrays := s.levels[0].arrays
 	for _, name := range s.scheme.rule.arrays {
-		if handle := s.handles[name]; handle < byChart {
+		if handle := s.handles[name]; name != "" && handle < byChart {
 			arrays = max(arrays, int(handle)+1)
 		}
 	}
@@ -122,7 +124,7 @@ func (s *Surface) reserve(b *kernel.Buffer, size int) bool {
 
 // begun takes a surface that has not been refined yet to level 0.
 func (s *Surface) begun() error {
-	if s.plan != nil {
+	if s.plan != nil && !s.closed {
 		return nil
 	}
 	return s.Refine(0)
@@ -155,7 +157,7 @@ func (s *Surface) Adjust(r Rule) error {
 // Move puts a vertex of the cage at p, and recomputes the charts that depend on it, which
 // it counts. The [shading.Cage] is not changed.
 func (s *Surface) Move(vertex int, p [3]float64) (charts int, err error) {
-	if vertex < 0 || vertex >= len(s.cage.Positions) || !(vec.Of(p).Len() < math.Inf(1)) {
+	if vertex < 0 || vertex >= len(s.cage.Positions) || !(vec.Of(p).Len() < 1e15) {
 		return 0, fmt.Errorf("cannot move vertex %d of %d to %v", vertex, len(s.cage.Positions), p)
 	}
 	if err := s.begun(); err != nil {

@@ -38,7 +38,7 @@ func program(name string) *kernel.Program {
 var (
 	smoothRule = Rule{kernel: program("smooth.comp")}
 	linearRule = Rule{kernel: program("linear.comp")}
-	limitRule  = Rule{kernel: program("limit.comp"), arrays: []string{LimitNormalArray}}
+	limitRule  = Rule{kernel: program("limit.comp"), arrays: [maxRuleArrays]string{LimitNormalArray}}
 )
 
 // The arrays that a surface adds to those of its cage.
@@ -57,7 +57,7 @@ const maxRuleArrays = 8
 // Rule gives a node its values from those around it. It belongs to no device.
 type Rule struct {
 	kernel     *kernel.Program
-	arrays     []string
+	arrays     [maxRuleArrays]string // empty where it uses none
 	parameters [4]float32
 	image      *greyImage
 	reliefM    float64 // how far it may displace a node, if that is known
@@ -72,12 +72,16 @@ type greyImage struct {
 var vocabulary = strings.Fields(`main adjust position nodeArrays kind VERTEX EDGE FACE centre level pin parameters
 	facets border Facet facet sharpness SHARP get set linear chartValue cornerValue image`)
 
-var identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+var (
+	identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+	definition = regexp.MustCompile(`\bvoid\s+adjust\s*\(`)
+)
 
-// CompileRule makes a rule of GLSL source that defines void adjust(). File names the source
-// in errors. The source knows up to eight arrays by the names given; one that a cage
-// lacks is added to its nodes, with four components that start as zero.
-// Without glslangValidator, the error is gpu.ErrNoCompiler.
+// CompileRule makes a rule of GLSL source that defines void adjust(). The source knows up
+// to eight arrays by the names given. One that it uses and a cage lacks is added to the
+// cage's nodes, with four components that start as zero.
+//
+// Mistakes are reported as [gpu.CompileShader] does, and so is the lack of a compiler.
 func CompileRule(ctx context.Context, file string, source []byte, arrays ...string) (Rule, error) {
 	if len(arrays) > maxRuleArrays {
 		return Rule{}, fmt.Errorf("%s: a rule can use %d arrays, not %d", file, maxRuleArrays, len(arrays))
@@ -88,14 +92,30 @@ func CompileRule(ctx context.Context, file string, source []byte, arrays ...stri
 		if !identifier.MatchString(name) || slices.Contains(vocabulary, name) || slices.Contains(arrays[:i], name) {
 			return Rule{}, fmt.Errorf("%s: %q cannot name an array: it must be a GLSL identifier that is not yet in use", file, name)
 		}
-		fmt.Fprintf(&text, "#define %s subdiv_job.arrays[%d]\n", name, i)
+		fmt.Fprintf(&text, "uint %s = subdiv_job.arrays[%d];\n", name, i)
 	}
-	text.WriteString(glsl.UserText + glsl.Code(source) + "\n")
-	code, err := glsl.Compile(ctx, "comp", text.String(), file)
+	user := glsl.Code(source)
+	if err := glsl.CheckResources(file, user, "use an array, or a const"); err != nil {
+		return Rule{}, err
+	}
+	if !definition.MatchString(user) {
+		return Rule{}, glsl.Mistake(file, user, 0, "the rule must define 'void adjust()'")
+	}
+	code, err := glsl.Compile(ctx, "comp", text.String()+glsl.UserText+user+"\n", file)
 	if err != nil {
 		return Rule{}, err
 	}
-	return Rule{kernel: &kernel.Program{Name: file, SPIRV: code}, arrays: slices.Clone(arrays)}, nil
+	facts := glsl.Inspect(code)
+	if err := facts.CheckCapabilities(file); err != nil {
+		return Rule{}, err
+	}
+	r := Rule{kernel: &kernel.Program{Name: file, SPIRV: code}}
+	for i, name := range arrays {
+		if facts.Reads[name] {
+			r.arrays[i] = name
+		}
+	}
+	return r, nil
 }
 
 // WithParameters returns the rule with a value for its vec4 parameters.
@@ -118,14 +138,16 @@ func (r Rule) WithImage(picture image.Image) Rule {
 
 // Limit returns the rule that puts each node on the limit surface of [CatmullClark] or
 // [Loop], and writes that surface's normal to [LimitNormalArray]. Where quads and
-// triangles meet in [Mixed], both are close but not exact.
+// triangles meet in [Mixed], both are close but not exact. The nodes of [Bilinear] and
+// [Custom] stay where they are.
 func Limit() Rule { return limitRule }
 
 // Displace is [Limit], and then moves each node along its normal: by nothing where the
-// image is black, and by height where it is white. The cage needs [shading.UVArray].
+// image is black, and by height where it is white. The image repeats, and the
+// cage needs [shading.UVArray].
 func Displace(heights image.Image, height float64) Rule {
 	r := limitRule.WithImage(heights).WithParameters([4]float32{float32(height)})
-	r.arrays, r.reliefM = []string{LimitNormalArray, shading.UVArray}, max(height, -height)
+	r.arrays, r.reliefM = [maxRuleArrays]string{LimitNormalArray, shading.UVArray}, max(height, -height)
 	return r
 }
 

@@ -11,10 +11,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"citylod/internal/cage"
+	"citylod/internal/glsl"
 	"citylod/internal/testenv"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -43,16 +45,25 @@ func TestDisplacementFollowsTheImageAlongTheNormal(t *testing.T) {
 	}
 }
 
+func TestTheLimitOfABilinearSurfaceIsItself(t *testing.T) {
+	if got, want := refined(t, cube(), Bilinear(), 2, Limit()), refined(t, cube(), Bilinear(), 2); !slices.Equal(got.Positions, want.Positions) {
+		t.Error("the nodes moved")
+	}
+}
+
 func TestAUsersRuleSeesAllThreeKindsOfArray(t *testing.T) {
 	testenv.Program(t, "glslangValidator")
 	rule := must(CompileRule(t.Context(), "probe.glsl", []byte(`void adjust() {
-		float tags = 0.0;
+		float tags = 0.0, unused = 0.0;
 		for (uint k = 0; k < facets; k++) tags += cornerValue(tag, facet(k)).x;
-		set(seen, vec4(chartValue(uv, facet(0)).xy, tags, float(facets) + parameters.x));
-	}`), "seen", "uv", "tag"))
+		set(seen, vec4(chartValue(uv, facet(0)).xy, tags + unused, float(facets) + parameters.x));
+	}`), "unused", "seen", "uv", "tag"))
 	c := sheet()
 	c.Arrays = append(c.Arrays, shading.Array{Name: "tag", Association: shading.PerCorner, Components: 1, Values: []float32{7, 0, 0, 0}})
 	m := refined(t, c, Bilinear(), 2, rule.WithParameters([4]float32{0.5}))
+	if m.Array("unused") != nil {
+		t.Error("an array that the rule does not use was added")
+	}
 	for v, p := range m.Positions {
 		want := [4]float32{float32(p[0]), float32(p[1]), 0, 4}
 		for _, x := range p[:2] {
@@ -82,8 +93,15 @@ func TestAUsersSchemePlacesTheNewNodes(t *testing.T) {
 
 func TestCompileSaysWhatIsWrong(t *testing.T) {
 	testenv.Program(t, "glslangValidator")
-	if _, err := CompileRule(t.Context(), "my.glsl", []byte("void adjust() {\n  oops();\n}")); err == nil || !strings.Contains(err.Error(), "my.glsl:2: 'oops'") {
-		t.Errorf("a mistake gave %v", err)
+	for want, source := range map[string]string{
+		"my.glsl:2: 'oops'":               "void adjust() {\n  oops();\n}",
+		"my.glsl:1: the rule must define": "void main() {}",
+		"my.glsl:2: 'layout' is not":      "void adjust() {}\nlayout(binding = 5) buffer B { float z[]; };",
+		"my.glsl: needs a feature":        "void adjust() { set(position, vec4(double(pin) * 0.1lf)); }",
+	} {
+		if _, err := CompileRule(t.Context(), "my.glsl", []byte(source)); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
 	}
 	if _, err := CompileRule(t.Context(), "my.glsl", []byte("void adjust() {}"), "a\n#error"); err == nil || !strings.Contains(err.Error(), "cannot name an array") {
 		t.Errorf("a bad name gave %v", err)
@@ -138,5 +156,8 @@ func TestKernelsMatchTheirSource(t *testing.T) {
 	}
 	if !bytes.Equal(must(os.ReadFile(filepath.Join(fresh, "sources.txt"))), must(os.ReadFile("shaders/spv/sources.txt"))) {
 		t.Error("the kernels' sources have changed; run go generate ./subdiv")
+	}
+	for _, path := range must(filepath.Glob("shaders/spv/*.spv")) {
+		check(t, glsl.Inspect(must(os.ReadFile(path))).CheckCapabilities(path))
 	}
 }

@@ -51,6 +51,8 @@ type Surface struct {
 
 	quads, facetNormals, points kernel.Buffer
 	shaded                      bool // they are those of result
+
+	closed bool
 }
 
 type chartArray struct {
@@ -137,6 +139,7 @@ func (s *Surface) admit(r Rule) error {
 	var missing []string
 	for _, name := range r.arrays {
 		switch handle, known := s.handles[name]; {
+		case name == "":
 		case name == shading.CreaseArray, name == shading.CornerArray:
 			return fmt.Errorf("%s: the array %q is read through sharpness(f) and pin", r.kernel.Name, name)
 		case name == shading.UVArray && handle < byChart && r.kernel == limitRule.kernel:
@@ -169,8 +172,11 @@ func (s *Surface) fits(bytes int) error {
 	return nil
 }
 
+var errClosed = errors.New("the surface is closed")
+
 // Close frees the surface's memory on the device.
 func (s *Surface) Close() {
+	s.closed = true
 	for _, st := range slices.Concat(s.levels, s.finished, s.adjusted[:]) {
 		s.compute.Free(st.buffer)
 	}

@@ -243,3 +243,12 @@ func TestTooManyLevelsAreRefusedAndLeaveTheSurface(t *testing.T) {
 		t.Errorf("%d faces are left", faces)
 	}
 }
+
+func TestAClosedSurfaceFailsAndSparesItsDevice(t *testing.T) {
+	s := must(NewSurface(device(t), cube(), CatmullClark()))
+	check(t, s.Refine(1))
+	s.Close()
+	if _, err := s.Mesh(); err == nil || s.Refine(1) == nil || s.Adjust(Limit()) == nil {
+		t.Error("a closed surface still works")
+	}
+}

@@ -39,7 +39,7 @@ func newRefineCommand() *cobra.Command {
 		Example: "  citylod refine dome.obj -o smooth.obj --scheme catmull-clark --levels 3",
 		Args:    oneArg("CAGE.obj"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := f.check(cmd); err != nil {
+			if err := f.check(cmd, args[0]); err != nil {
 				return err
 			}
 			data, err := os.ReadFile(args[0])
@@ -111,6 +111,9 @@ func (f *refineFlags) refine(cmd *cobra.Command, cage *shading.Cage, warn func(s
 	}
 	if err != nil {
 		return nil, result, err
+	}
+	if f.levels == 0 && len(mesh.Ends) > len(cage.Ends) {
+		warn("faces were split even at level 0, since the scheme cannot take them as they are")
 	}
 	if n := compute.ValidationMessages(); n > 0 {
 		return nil, result, fmt.Errorf("validation gave %d messages", n)

@@ -18,7 +18,6 @@ import (
 
 	"citylod/gpu"
 	"citylod/internal/cageobj"
-	"citylod/internal/glsl"
 	"citylod/shading"
 	"citylod/subdiv"
 )
@@ -53,7 +52,7 @@ func (f *refineFlags) register(cmd *cobra.Command) {
 	cmd.MarkFlagsMutuallyExclusive("rule", "scheme")
 }
 
-func (f *refineFlags) check(cmd *cobra.Command) error {
+func (f *refineFlags) check(cmd *cobra.Command, input string) error {
 	given := cmd.Flags().Changed
 	switch {
 	case !strings.EqualFold(filepath.Ext(f.output), ".obj"):
@@ -67,6 +66,10 @@ func (f *refineFlags) check(cmd *cobra.Command) error {
 	case f.limit && (f.rule != "" || cmd.Flag("scheme").Value.String() == "bilinear"):
 		return usageErrorf("--limit needs the scheme catmull-clark, loop or mixed")
 	}
+	in, errIn := os.Stat(input)
+	if out, errOut := os.Stat(f.output); errIn == nil && errOut == nil && os.SameFile(in, out) {
+		return fmt.Errorf("%s is also the input; name another output", f.output)
+	}
 	return nil
 }
 
@@ -78,8 +81,8 @@ type refineRules struct {
 
 func (f *refineFlags) rules(ctx context.Context, cage *shading.Cage) (r refineRules, err error) {
 	r.scheme = []subdiv.Scheme{subdiv.CatmullClark(), subdiv.Loop(), subdiv.Bilinear(), subdiv.Mixed()}[f.scheme]
-	if f.levels == 0 {
-		r.scheme = subdiv.Mixed() // the others may have to refine to make their charts
+	if f.levels == 0 && !f.limit && f.displace == "" {
+		r.scheme = subdiv.Mixed() // it splits the fewest faces to make its charts
 	}
 	if f.rule != "" {
 		rule, err := compileRule(ctx, f.rule, cage)
@@ -109,10 +112,7 @@ func compileRule(ctx context.Context, path string, cage *shading.Cage) (subdiv.R
 	if err != nil {
 		return subdiv.Rule{}, err
 	}
-	source, arrays := glsl.Code(data), []string{subdiv.LimitNormalArray}
-	if strings.Contains(source, cageobj.ColourArray) {
-		arrays = append(arrays, cageobj.ColourArray)
-	}
+	arrays := []string{subdiv.LimitNormalArray, cageobj.ColourArray}
 	if cage.Array(shading.UVArray) != nil {
 		arrays = append(arrays, shading.UVArray)
 	}

@@ -4,6 +4,8 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -59,7 +61,26 @@ func TestRefineKeepsCreasesSeamsAndMaterials(t *testing.T) {
 			}
 		}
 	}
+	fail(t, exitFailure, "is also the input", "refine", in, "-o", in)
 	fail(t, exitUsage, "--levels must be", "refine", in, "-o", out, "--levels", "11")
 	fail(t, exitUsage, "must end in .obj", "refine", in, "-o", "out.ply")
 	fail(t, exitFailure, "save it as PNG", "refine", in, "-o", out, "--displace", in)
+}
+
+func TestRefineGivesTheLimitOfTheSchemeAskedForAtLevel0(t *testing.T) {
+	if _, err := gpu.Devices(); err != nil {
+		testenv.Missing(t, "a Vulkan driver")
+	}
+	in, out := filepath.Join(t.TempDir(), "in.obj"), filepath.Join(t.TempDir(), "out.obj")
+	if err := os.WriteFile(in, []byte("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	for scheme, want := range map[string]float64{"catmull-clark": 7.0 / 36, "loop": 0.2} {
+		succeed(t, "refine", in, "-o", out, "--scheme", scheme, "--levels", "0", "--limit")
+		data, _ := os.ReadFile(out)
+		var x float64
+		if _, err := fmt.Sscanf(string(data), "v %g", &x); err != nil || math.Abs(x-want) > 1e-6 {
+			t.Errorf("%s: the first vertex is at %v, want %v (%v)", scheme, x, want, err)
+		}
+	}
 }

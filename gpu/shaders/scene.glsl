@@ -1,4 +1,4 @@
-// Reads the instances of a batch, and the words of meshlets.Mesh.
+// Reads the instances of a batch, and the words of packed.Layout.
 #include "frame.glsl"
 #include "normal.glsl"
 

@@ -76,11 +76,19 @@ func TestCreasesComeInPairsOrChains(t *testing.T) {
 	}
 }
 
+func TestLibrariesAreToldApart(t *testing.T) {
+	f, err := Parse([]byte("mtllib a.mtl b.MTL\nmtllib my roof.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"))
+	if err != nil || strings.Join(f.Libraries, "|") != "a.mtl|b.MTL|my roof.mtl" {
+		t.Errorf("%+v, %v", f, err)
+	}
+}
+
 func TestMistakesAreNamedWithTheirLine(t *testing.T) {
 	for line, want := range map[string]string{
 		"f 1 2 9":              `line 19: the face uses vertex "9"`,
 		"f 1/7 2 3":            `line 19: the face uses texture coordinate "7"`,
 		"v 1 nan 2":            `line 19: "nan" is not`,
+		"glTF\x02\x00\nt x":    "it is not text",
 		"v 1 2":                "line 19: there are 2 numbers",
 		"t crease 2/1/0 0 2 1": "line 19: the tag names an edge",
 		"t crease 2/1/0 0 1":   "line 19: the tag is malformed",

@@ -3,10 +3,12 @@
 package cageobj
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,7 +29,7 @@ const (
 // File is a cage, and what its file says besides.
 type File struct {
 	Cage *shading.Cage
-	// Libraries are the arguments of the mtllib statements.
+	// Libraries are the files that the mtllib statements name.
 	Libraries []string
 	Warnings  []string
 
@@ -61,6 +63,9 @@ func Parse(data []byte) (*File, error) {
 	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	if err != nil {
 		return nil, err
+	}
+	if bytes.IndexByte(bytes.TrimRight(data, "\x00"), 0) >= 0 {
+		return nil, errors.New("it is not text; convert it to an OBJ file first")
 	}
 	r := &reader{File: File{Cage: &shading.Cage{}}, warned: map[string]bool{}}
 	var joined strings.Builder
@@ -125,7 +130,11 @@ func (r *reader) statement(line string) error {
 	case "o", "g", "usemtl":
 		r.group[slices.Index(groupKeywords, words[0])] = rest
 	case "mtllib":
-		r.Libraries = append(r.Libraries, rest)
+		if slices.ContainsFunc(words[1:], func(name string) bool { return !strings.EqualFold(path.Ext(name), ".mtl") }) {
+			r.Libraries = append(r.Libraries, rest) // one name, with spaces
+		} else {
+			r.Libraries = append(r.Libraries, words[1:]...)
+		}
 	case "l", "p":
 		r.warn("lines and points are left out")
 	}

@@ -1,7 +1,7 @@
 // Package kernel is how package subdiv runs compute shaders on a device that package gpu has opened.
 package kernel
 
-// Program is a compute shader. It may have up to six storage buffers, at the first
+// Program is a compute shader. It may have up to four storage buffers, at the first
 // bindings of set 0, and 128 bytes of push constants. It belongs to no device.
 type Program struct {
 	Name  string

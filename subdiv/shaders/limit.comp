@@ -10,6 +10,8 @@
 
 #define limitNormal job.arrays[0]
 #define uv job.arrays[1]
+#define height parameters.x
+#define smoothed (parameters.y != 0.0) // or else the nodes are at their limits already
 
 // The share of a turn that a regular facet takes.
 float share(Facet f) { return f.quad ? 1.0 / 4.0 : 1.0 / 6.0; }
@@ -64,8 +66,8 @@ void adjust() {
     }
   }
   normal = unit(normal);
-  here += corner ? vec3(0.0) : crease ? ends / 6.0 : shift;
-  if (job.imageWidth > 0) here += parameters.x * image(chartValue(uv, facet(0)).xy) * normal;
+  here += corner || !smoothed ? vec3(0.0) : crease ? ends / 6.0 : shift;
+  if (job.imageWidth > 0) here += height * image(chartValue(uv, facet(0)).xy) * normal;
   for (uint array = 0; array < nodeArrays; array++) {
     set(array, array == position ? vec4(here, 1.0) : array == limitNormal ? vec4(normal, 0.0) : get(array, centre));
   }

@@ -53,3 +53,34 @@ func TestComputeKeepsOrderAndRefusesWhatIsOutOfRange(t *testing.T) {
 		t.Errorf("a write past the end was accepted, with %d validation messages", device.ValidationMessages())
 	}
 }
+
+func TestSmallBuffersShareAllocationsAndKeepApart(t *testing.T) {
+	newRig(t, Options{}) // for its check of the driver
+	device, err := NewCompute(Options{Validate: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer device.Close()
+	q := device.queue()
+	buffers := make([]kernel.Buffer, 2*maxSent)
+	for i := range buffers {
+		buffers[i] = q.NewBuffer(1000)
+		q.Write(buffers[i], 0, bytes.Repeat([]byte{byte(i)}, 1000))
+		if err := q.Submit(); err != nil || len(q.sent) > maxSent {
+			t.Fatalf("%d workloads are under way, %v", len(q.sent), err)
+		}
+	}
+	if len(q.device.heaps) != 1 {
+		t.Errorf("the buffers are in %d heaps", len(q.device.heaps))
+	}
+	got := make([]byte, 1000)
+	for i, b := range buffers {
+		if err := q.Read(b, 0, got); err != nil || bytes.Count(got, []byte{byte(i)}) != len(got) {
+			t.Fatalf("buffer %d was overwritten, %v", i, err)
+		}
+		q.Free(b)
+	}
+	if err := q.Wait(); err != nil || q.device.memoryBytes != 0 || device.ValidationMessages() > 0 {
+		t.Errorf("%d bytes are left, with %d validation messages, %v", q.device.memoryBytes, device.ValidationMessages(), err)
+	}
+}
