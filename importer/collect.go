@@ -210,7 +210,7 @@ func (c *collector) pass(r *result) error {
 	case errors.Is(err, tiles.ErrEmpty):
 		return c.warn(model.Degenerate, len(r.Triangles), r.from, r.ID)
 	case err != nil:
-		return fmt.Errorf("%s: %s: %w", r.from.name, clip(r.ID), err)
+		return c.refused(r, err)
 	}
 	t := c.tally
 	if t.Features == 0 {
@@ -229,4 +229,15 @@ func (c *collector) pass(r *result) error {
 		t.LoDs[r.lod]++
 	}
 	return nil
+}
+
+// refused says where a feature that was not taken comes from, and what may be amiss with it.
+func (c *collector) refused(r *result, err error) error {
+	if c.tally.warnings[model.AssumedFrame].Count > 0 {
+		err = fmt.Errorf("%w; some input names no coordinate system, and may need --crs or --place", err)
+	}
+	if strings.Contains(err.Error(), strconv.Quote(r.ID)) {
+		return fmt.Errorf("%s: %w", r.from.name, err)
+	}
+	return fmt.Errorf("%s: %s: %w", r.from.name, clip(r.ID), err)
 }

@@ -49,6 +49,14 @@ func TestATilesetOfAnyNameComesBeforeItsTiles(t *testing.T) {
 	}
 }
 
+func TestATilesetThatHasBeenThroughWindowsAndMacOS(t *testing.T) {
+	c := readInputs(t, local, files{
+		"tileset.json": `{"root":{"content":{"uri":"More.json"}}}`, "more.json": utf16(`{"root":{"content":{"uri":"Mühle.b3dm"}}}`),
+		"Mu\u0308hle.b3dm": batchedTile,
+	}.write(t)+"/tileset.json")
+	equal(t, "ids", c.ids(), "left right")
+}
+
 func TestNoDataHoweverItIsSpelt(t *testing.T) {
 	for _, spelling := range []string{`"noData":1.50`, `"noData":15e-1`, `"noData":1.50000001`, `"noData":1.5,"offset":0.0,"scale":2`} {
 		tile := twoTriangles("_FEATURE_ID_0", `"extensions":{"EXT_structural_metadata":{

@@ -133,12 +133,7 @@ func split(data []byte, stray func(offset int64)) (text, body []byte, err error)
 	errShort := errors.New("the GLB data is cut short; fetch or write it again")
 	switch {
 	case !bytes.HasPrefix(data, []byte("glTF")):
-		r, err := source.Memory("", data).OpenText(stray)
-		if err != nil {
-			return nil, nil, err
-		}
-		defer r.Close()
-		text, err = source.ReadAll(r)
+		text, err = source.Text(data, stray)
 		return text, nil, err
 	case len(data) < 12:
 		return nil, nil, errShort

@@ -103,11 +103,10 @@ func (f *File) Stem() string {
 
 var extensions = regexp.MustCompile(`(?i)(\.city)?\.\w+(\.gz|\.zst|\.bz2)*$`)
 
-// Sibling returns the file that f refers to by a relative path or URI. The error
-// wraps [fs.ErrNotExist] or [ErrOutside] where they apply.
-func (f *File) Sibling(ref string) (*File, error) { return f.sibling(ref, false) }
-
-func (f *File) sibling(ref string, anyCase bool) (*File, error) {
+// Sibling returns the file that f refers to by a relative path or URI, or else one
+// that Windows or macOS would take for it. The error wraps
+// [fs.ErrNotExist] or [ErrOutside] where they apply.
+func (f *File) Sibling(ref string) (*File, error) {
 	ref = strings.ReplaceAll(ref, `\`, "/")
 	spellings := []string{ref}
 	bare, _, _ := strings.Cut(ref, "?")
@@ -124,7 +123,7 @@ func (f *File) sibling(ref string, anyCase bool) (*File, error) {
 			break
 		}
 		var sibling *File
-		if sibling, err = f.tree.file(p); anyCase && errors.Is(err, fs.ErrNotExist) {
+		if sibling, err = f.tree.file(p); errors.Is(err, fs.ErrNotExist) {
 			if other := f.tree.respell(p); other != "" && other != p {
 				sibling, err = f.tree.file(other)
 			}

@@ -13,7 +13,7 @@ import (
 )
 
 // Resource is like [File.Sibling] for images and materials, whose names are
-// seldom as exact. Case does not matter, and an absolute path from the author's
+// seldom as exact. An absolute path from the author's
 // machine is looked for beside f, by its last few parts. That, or a bare name,
 // is also looked for in the usual folders for images. It never leaves the input.
 func (f *File) Resource(ref string) (*File, error) {
@@ -21,7 +21,7 @@ func (f *File) Resource(ref string) (*File, error) {
 	if ref == "" {
 		return nil, fs.ErrNotExist
 	}
-	found, err := f.sibling(ref, true)
+	found, err := f.Sibling(ref)
 	parts := strings.Split(ref, "/")
 	if err == nil || !absolute(ref) && (len(parts) > 1 || !errors.Is(err, fs.ErrNotExist)) {
 		return found, err
@@ -32,7 +32,7 @@ func (f *File) Resource(ref string) (*File, error) {
 	}
 	name := parts[len(parts)-1]
 	for _, guess := range append(guesses, "appearances/"+name, "textures/"+name) {
-		if found, err := f.sibling(guess, true); err == nil {
+		if found, err := f.Sibling(guess); err == nil {
 			return found, nil
 		}
 	}

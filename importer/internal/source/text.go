@@ -122,3 +122,13 @@ func (m *mender) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err err
 	}
 	return nDst, nSrc, nil
 }
+
+// Text returns a file's content that is at hand as [File.OpenText] would.
+func Text(data []byte, stray func(offset int64)) ([]byte, error) {
+	r, err := Memory("", data).OpenText(stray)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	return ReadAll(r)
+}

@@ -152,8 +152,11 @@ func readSubtree(f *source.File) (*subtree, error) {
 		}
 		text, body = parts[0], parts[1]
 	}
+	if text, err = source.Text(text, func(int64) {}); err != nil {
+		return nil, err
+	}
 	s := new(subtree)
-	if err := jsonscan.Unmarshal(bytes.TrimPrefix(bytes.TrimRight(text, "\x00"), []byte("\uFEFF")), s); err != nil {
+	if err := jsonscan.Unmarshal(bytes.TrimRight(text, "\x00"), s); err != nil {
 		return nil, err
 	}
 	if list := s.ContentAvailability; len(list) > 0 {

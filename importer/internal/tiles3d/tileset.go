@@ -2,7 +2,6 @@
 package tiles3d
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -185,12 +184,8 @@ func (w *walker) content(f *source.File, c context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	s := jsonscan.Scanner{Data: bytes.TrimPrefix(data, []byte("\uFEFF"))}
-	for key := range s.Members {
-		if string(key) == "root" {
-			return w.tileset(f, c)
-		}
-		s.Skip()
+	if isTileset(data) {
+		return w.tileset(f, c)
 	}
 	defer w.in.Retire(gltf.Reserve(w.in, data))
 	m := gltf.Model{File: f, Data: data, Up: c.up, Transform: c.transform, Tile: true, NoTextures: w.in.NoTextures}
@@ -200,4 +195,21 @@ func (w *walker) content(f *source.File, c context) (bool, error) {
 		}
 		return nil
 	})
+}
+
+// isTileset tells an external tileset from a model.
+func isTileset(data []byte) bool {
+	text, err := source.Memory("", data).OpenText(func(int64) {})
+	if err != nil {
+		return false
+	}
+	defer text.Close()
+	t := jsonscan.NewStream(text)
+	for key := range t.Members {
+		if string(key) == "root" {
+			return true
+		}
+		t.Value()
+	}
+	return false
 }
