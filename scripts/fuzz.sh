@@ -7,5 +7,5 @@ cd "$(dirname "$0")/.."
 
 grep -rE --include='*_test.go' -o '^func Fuzz\w+' . | while IFS=': ' read -r file _ target; do
 	echo "== $(dirname "$file") $target"
-	go test "$(dirname "$file")" -run '^$' -fuzz "^$target\$" -fuzztime "${1:-30s}"
+	go test "$(dirname "$file")" -run '^$' -fuzz "^$target\$" -fuzztime "${1:-30s}" -fuzzminimizetime 20x
 done

@@ -64,13 +64,13 @@ func (a *Archive) verifyTile(t *Tile) error {
 	}
 	var now shading.Mesh
 	var picture *image.RGBA
-	var pictured Chunk
+	var pictured Texture
 	for i, l := range slices.Backward(t.Levels) {
 		mesh.SetStep(mesh.LevelStep(i))
 		mesh.Snapshot(&now)
-		if l.Texture != nil && l.Texture.Image != pictured {
-			picture, err = a.picture(l.Texture)
-			pictured = l.Texture.Image
+		if x := l.Texture; x != nil && (x.Image != pictured.Image || x.Width != pictured.Width || x.Height != pictured.Height) {
+			picture, err = a.picture(x)
+			pictured = *x
 		}
 		if l.Texture != nil && err == nil {
 			err = a.paint(&now, l.Texture, picture)
