@@ -167,7 +167,7 @@ func (s *Surface) admit(r Rule) error {
 func (s *Surface) fits(bytes int) error {
 	if limit := s.compute.MaxBufferBytes(); bytes > limit {
 		return fmt.Errorf("the surface needs a buffer of %d MiB, and %s allows %d; use fewer levels, or split the cage",
-			bytes>>20, s.compute.DeviceName(), limit>>20)
+			(bytes+1<<20-1)>>20, s.compute.DeviceName(), limit>>20)
 	}
 	return nil
 }

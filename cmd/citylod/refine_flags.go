@@ -59,10 +59,14 @@ func (f *refineFlags) check(cmd *cobra.Command, input string) error {
 		return usageErrorf("cannot refine to %s: the output's name must end in .obj", f.output)
 	case f.levels < 0 || f.levels > subdiv.MaxLevel:
 		return usageErrorf("--levels must be from 0 to %d, not %d", subdiv.MaxLevel, f.levels)
-	case f.passes < 0 || given("passes") && f.adjust == "":
-		return usageErrorf("--passes must be zero or more, and needs --adjust")
-	case !(math.Abs(f.height) < 1e14) || given("height") && f.displace == "":
-		return usageErrorf("--height must be a finite number, and needs --displace")
+	case given("passes") && f.adjust == "":
+		return usageErrorf("--passes needs --adjust")
+	case f.passes < 0:
+		return usageErrorf("--passes must be zero or more, not %d", f.passes)
+	case given("height") && f.displace == "":
+		return usageErrorf("--height needs --displace")
+	case !(math.Abs(f.height) < 1e14):
+		return usageErrorf("--height %g is out of range", f.height)
 	case f.limit && (f.rule != "" || cmd.Flag("scheme").Value.String() == "bilinear"):
 		return usageErrorf("--limit needs the scheme catmull-clark, loop or mixed")
 	}
