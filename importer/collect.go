@@ -27,6 +27,8 @@ type collector struct {
 
 	pictures *pictures
 	joined   joined
+	// offsetsUsed belongs to the goroutine that walks the files, until it ends.
+	offsetsUsed []bool
 	// current is the feature that is being visited.
 	current *result
 	// mostHashes, unless it is 0, is how many features are remembered to find duplicates.
@@ -61,7 +63,7 @@ type region struct {
 
 func newCollector(o Options, visit func(*tiles.Feature) error) collector {
 	return collector{
-		tally: newTally(), strict: o.Strict, keepFar: o.KeepFar, visit: visit,
+		tally: newTally(), strict: o.Strict, keepFar: o.KeepFar, visit: visit, offsetsUsed: make([]bool, len(o.ZOffsets)),
 		hashes: map[uint64]struct{}{}, regions: map[cell]*region{}, files: map[*origin]int{},
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"os"
+	"path/filepath"
 
 	"citylod/importer"
 	"citylod/tiles"
@@ -22,4 +24,22 @@ func ExampleRead() {
 	// Output:
 	// Mühle 16
 	// map[OBJ:1]
+}
+
+func ExampleImport() {
+	ctx := context.Background()
+	dir, err := os.MkdirTemp("", "example")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer os.RemoveAll(dir)
+
+	options := importer.ImportOptions{Options: importer.Options{Up: "z"}, Attribution: "The miller"}
+	result, err := importer.Import(ctx, []string{"testdata/house.obj"}, filepath.Join(dir, "house.clod"), options)
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(result.Features, result.Triangles, result.Attribution)
+	// Output: 1 16 The miller
 }

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"path"
 	"path/filepath"
@@ -103,12 +104,22 @@ func (p *placer) degrees(v vec.V) vec.V {
 	return p.toDegrees(v)
 }
 
-func (o *Options) zOffset(file string) (metres float64) {
-	for _, offset := range o.ZOffsets {
+// zOffset returns how far a file is raised, and marks the offsets that apply to it.
+func (o *Options) zOffset(file string, used []bool) (metres float64) {
+	for i, offset := range o.ZOffsets {
 		whole, _ := path.Match(path.Clean(offset.Pattern), filepath.ToSlash(file))
 		if base, _ := path.Match(offset.Pattern, filepath.Base(file)); whole || base || offset.Pattern == "" {
-			metres += offset.OffsetM
+			metres, used[i] = metres+offset.OffsetM, true
 		}
 	}
 	return metres
+}
+
+// reviewOffsets warns of the patterns that no file has matched, once all have been read.
+func (c *collector) reviewOffsets(offsets []ZOffset) {
+	for i, used := range c.offsetsUsed {
+		if !used {
+			c.tally.warn(model.UnmatchedOffset, 1, "all inputs", fmt.Sprintf("%q", offsets[i].Pattern))
+		}
+	}
 }

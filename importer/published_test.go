@@ -111,3 +111,12 @@ func TestTheBuildersWarningsAreExplained(t *testing.T) {
 	check(t, err)
 	city{Report: &result.Report}.warned(t, "dropped-array", 80-64, "over 64")
 }
+
+func TestAnOffsetThatMovesNothingIsNamed(t *testing.T) {
+	dir := files{"a.json": cubeAt("a", 0)}.write(t)
+	o := importer.Options{ZOffsets: []importer.ZOffset{{Pattern: "a.*", OffsetM: 1}, {Pattern: "b.*", OffsetM: 2}}}
+	readInputs(t, o, dir).warned(t, "unmatched-offset", 1, `"b.*"`)
+	result, err := importer.Import(t.Context(), []string{dir}, filepath.Join(dir, "a.clod"), importer.ImportOptions{Options: o})
+	check(t, err)
+	city{Report: &result.Report}.warned(t, "unmatched-offset", 1, `"b.*"`)
+}

@@ -51,6 +51,7 @@ func read(ctx context.Context, inputs []string, o Options, prepare func(*run) er
 	}
 	r.tally.CRS = r.placer.frame.Name()
 	if r.tally.Features > 0 && !r.partial {
+		r.reviewOffsets(o.ZOffsets)
 		if err := rows.review(r.joined, r.tally, o.Strict); err != nil {
 			return nil, err
 		}
@@ -169,7 +170,7 @@ func (r *run) walk(ctx context.Context) (formatCounts, error) {
 		if f.Skipped == 0 {
 			counts.read[format.name]++
 		}
-		origin := &origin{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name)}
+		origin := &origin{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name, r.offsetsUsed)}
 		err = format.read(&r.readers, &model.Input{
 			File: f, Context: ctx, LoD: lod, Go: func(job model.Job) error { return r.start(ctx, origin, job) },
 			Appearance: model.Appearance{NoTextures: r.NoTextures, Theme: r.Theme}, Subdividing: len(r.Subdivide) > 0,

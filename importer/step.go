@@ -123,7 +123,9 @@ func (s *Steps) Build(ctx context.Context, task, tasks int) error {
 func (s *Steps) Merge(ctx context.Context) (*Result, error) {
 	result, err := s.Result()
 	if err != nil {
-		if result, err = s.merge(ctx); err != nil {
+		if result, err = s.merge(ctx); err != nil && s.folder.Has(resultName) {
+			return s.Result() // a twin of this task has finished, and cleared the folder
+		} else if err != nil {
 			return nil, err
 		}
 		if err := s.save(resultName, outcome{*result, result.Report.Title, result.Report.Attribution, result.Report.Features}); err != nil {

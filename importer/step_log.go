@@ -21,10 +21,11 @@ import (
 // unitReport is what reading a unit found. In its file, it follows its own size,
 // and is followed by a key for each feature and then by their labels.
 type unitReport struct {
-	Report  Report
-	Offered map[string]int
-	Joined  joined
-	Up      map[string]string // guessed axes, by folder
+	Report      Report
+	Offered     map[string]int
+	Joined      joined
+	OffsetsUsed []bool
+	Up          map[string]string // guessed axes, by folder
 	// Files are those that labels refer to. Companions has the versions of the
 	// others that were read or looked for, such as images.
 	Files      []string
@@ -108,7 +109,7 @@ func (l *unitLog) flush() {
 
 func (l *unitLog) write(path string, r *run) error {
 	l.flush()
-	r.tally.CRS, l.Joined = r.placer.frame.Name(), r.joined
+	r.tally.CRS, l.Joined, l.OffsetsUsed = r.placer.frame.Name(), r.joined, r.offsetsUsed
 	l.Report, l.Offered, l.Up = *r.tally.finish(), r.tally.offered, r.readers.up.Chosen()
 	var report bytes.Buffer
 	if err := gob.NewEncoder(&report).Encode(l.unitReport); err != nil {

@@ -38,6 +38,7 @@ func (s *Steps) Split(ctx context.Context) error {
 		return err
 	}
 	if c.tally.Features > 0 {
+		c.reviewOffsets(s.options.ZOffsets)
 		if err := s.openRows(ctx); err != nil {
 			return err
 		}
@@ -83,6 +84,9 @@ func (s *Steps) gather(i int, c *collector, up map[string]string, keys *spill.So
 	maps.Copy(up, u.Up)
 	t.add(&u.Report)
 	c.joined.merge(u.Joined)
+	for k := range min(len(c.offsetsUsed), len(u.OffsetsUsed)) {
+		c.offsetsUsed[k] = c.offsetsUsed[k] || u.OffsetsUsed[k]
+	}
 	addCounts(t.offered, u.Offered)
 	return spill.Each(u.keys, func(k *key) error {
 		k.unit = uint32(i)

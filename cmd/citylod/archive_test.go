@@ -169,15 +169,15 @@ func TestBrokenInputsGetOneMessage(t *testing.T) {
 func TestWrongUsageOfArchiveCommands(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for want, line := range map[string]string{
-		"unknown command":     "frobnicate",
-		"takes one SOURCE":    "info",
-		"was given 2":         "verify a b",
-		`"output" not set`:    "export a.clod",
-		"must end in .obj":    "export a.clod -o a.stl",
-		"none of the others":  "export a.clod -o a.obj --error 1 --triangles 5",
-		"--triangles must be": "export a.clod -o a.obj --triangles 0",
-		"--error must be":     "export a.clod -o a.obj --error NaN",
-		"--buildings must be": "generate -o a.jsonl --buildings -4",
+		"unknown command":         "frobnicate",
+		"takes one SOURCE":        "info",
+		"was given 2":             "verify a b",
+		"name the output with -o": "export a.clod",
+		"must end in .obj":        "export a.clod -o a.stl",
+		"none of the others":      "export a.clod -o a.obj --error 1 --triangles 5",
+		"--triangles must be":     "export a.clod -o a.obj --triangles 0",
+		"--error must be":         "export a.clod -o a.obj --error NaN",
+		"--buildings must be":     "generate -o a.jsonl --buildings -4",
 	} {
 		fail(t, exitUsage, want, strings.Fields(line)...)
 	}

@@ -51,6 +51,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case err == nil:
 		return exitOK
 	case !started || errors.As(err, &wrong):
+		if err.Error() == `required flag(s) "output" not set` { // cobra has no type for it
+			err = fmt.Errorf("name the output with -o, as in: citylod %s", cmd.Use)
+		}
 		fmt.Fprintf(stderr, "citylod: %s\nRun '%s --help' for usage.\n", printableLines(err.Error()), cmd.CommandPath())
 		return exitUsage
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):

@@ -42,6 +42,7 @@ const (
 	TinyModel
 	NotSubdivided
 	MissingField
+	UnmatchedOffset
 
 	// The builder of the tiles counts these, and some of BadTexture.
 	ShrunkTexture
@@ -88,6 +89,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	FarFromFrame:      {"far-from-frame", "objects lie over 500 km from the frame's meridian and are stretched; import them apart"},
 	NotSubdivided:     {"not-subdivided", "objects match --subdivide but stay as they are; textured ones need --no-textures"},
 	MissingField:      {"missing-field", "footprints have no value in a field that a flag names"},
+	UnmatchedOffset:   {"unmatched-offset", "patterns of --z-offset match no file, by its path or its name"},
 	ShrunkTexture:     {"shrunk-texture", "tiles have more texels than an atlas holds, so their textures were made smaller"},
 	DroppedArray:      {"dropped-array", "arrays were left out of tiles that have over 64"},
 	StalledTile:       {"stalled-tile", "tiles could not lose a third of their triangles, so coarse levels are heavy there"},
