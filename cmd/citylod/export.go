@@ -115,7 +115,7 @@ func (e *exportCommand) run(source string) error {
 		if a.Cages == 0 { // otherwise the archive's count is that of stand-ins
 			count += " of " + comma(a.Triangles)
 		} else if summary.Triangles > a.Triangles {
-			fmt.Fprintln(e.ErrOrStderr(), "note: subdivision surfaces add to the triangles; --error gives fewer")
+			fmt.Fprintln(e.ErrOrStderr(), "note: subdivision surfaces add to the triangles; a larger --error gives fewer")
 		}
 		fmt.Fprintf(e.OutOrStdout(), "%s: %s triangles, error %.3g m\n", e.output, count, summary.ErrorM)
 		return nil
