@@ -107,6 +107,8 @@ func (v *viewInputs) archive(cmd *cobra.Command, view *viewFlags, args []string)
 		return "", nil, usageErrorf("%s is for importing, and %s is an archive already", v.given[0], redact.Source(args[i]))
 	case i >= 0:
 		return args[0], func() {}, nil
+	case len(view.source.headers) > 0:
+		return "", nil, usageErrorf("--header is sent only for an archive; download %s first", redact.Source(args[0]))
 	}
 	if v.flags.NoTextures = view.look.noTextures; v.flags.NoTextures {
 		v.given = append(v.given, "--no-textures")
