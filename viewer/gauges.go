@@ -83,7 +83,7 @@ func (r *run) read(now time.Time, s FrameStats, changed bool) {
 	}
 	g.figures = append(g.figures, hud.Row{Kind: hud.Rule},
 		pair("frame", fmt.Sprintf("%.1f ms", g.work.Seconds()*1000)),
-		pair("triangles", humanize.Comma(drawn.Drawn.Triangles)+" of "+humanize.Comma(int64(net.Triangles))),
+		pair("triangles", humanize.Comma(drawn.Drawn.Triangles)+" of "+humanize.Comma(drawn.Selected.Triangles)),
 		pair("error", fmt.Sprintf("%.1f px", net.PixelError)),
 		pair("memory", humanize.IBytes(uint64(net.ResidentBytes))+" of "+humanize.IBytes(uint64(cmp.Or(r.options.Streaming.Budget, 512<<20)))),
 		pair("network", network))

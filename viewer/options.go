@@ -22,6 +22,7 @@ type Options struct {
 	// PixelError is the deviation allowed on screen. Zero asks for full detail.
 	PixelError float64
 	// TargetFPS, if set, raises the pixel error while frames take too long.
+	// In [Window.Run] it does so only while the camera moves.
 	TargetFPS float64
 	Cull      gpu.Cull
 	Shade     gpu.Shade

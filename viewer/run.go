@@ -28,7 +28,8 @@ type run struct {
 	err     error
 
 	pilot    pilot
-	bound    *vec.V // the place that a trip leads to, while its height may still be corrected
+	moved    time.Time // when the camera last did
+	bound    *vec.V    // the place that a trip leads to, while its height may still be corrected
 	keyboard keyboard
 	mouse    mouse
 	recorder *recorder
@@ -62,6 +63,7 @@ func (w *Window) Run(ctx context.Context, from Camera) (Camera, error) {
 	r := &run{Window: w, ctx: ctx, results: make(chan func(), 16), pilot: pilot{Camera: from}, named: map[string]bool{}, buildID: w.client.Info().BuildID}
 	defer r.tasks.Wait()
 	defer stop()
+	defer func() { w.governor.resting = false }()
 	defer r.listen()()
 	r.watch()
 	r.findOnEarth()
@@ -136,6 +138,11 @@ func (r *run) survey() {
 // show streams, and draws a frame unless it would be the same as the last.
 func (r *run) show(interval time.Duration) (drew bool) {
 	start, c := time.Now(), r.pilot.Camera
+	if s := &r.shown.view; s.Width > 0 && (s.Eye != c.Eye || s.Target != c.Target) {
+		r.moved = start
+	}
+	// A still picture is not drawn again, so it can afford all its detail.
+	r.governor.resting = start.Sub(r.moved) > restAfter
 	frame := r.client.Update(r.request(c))
 	stats, err := r.prepare(c, frame)
 	if r.fail(err) {

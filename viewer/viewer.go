@@ -163,7 +163,7 @@ func (v *Viewer) request(c Camera) streaming.Camera {
 	c = *cmp.Or(v.options.FrozenAt, &c)
 	return streaming.Camera{
 		Eye: c.Eye, Target: c.Target, FovYDeg: c.FovYDeg,
-		Width: v.options.Width, Height: v.options.Height, PixelError: v.governor.pixelError,
+		Width: v.options.Width, Height: v.options.Height, PixelError: v.governor.allowed(),
 	}
 }
 
@@ -182,7 +182,7 @@ func (v *Viewer) draw(c Camera, frame *streaming.Frame, start time.Time) (FrameS
 
 // prepare sets the view and the instances. It returns what is known before they are drawn.
 func (v *Viewer) prepare(c Camera, frame *streaming.Frame) (FrameStats, error) {
-	stats := FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.pixelError}
+	stats := FrameStats{Streaming: v.client.Stats(), Settled: frame.Settled, PixelError: v.governor.allowed()}
 	err := v.take(frame, v.request(c))
 	stats.Streaming.PixelError, stats.Settled = max(stats.Streaming.PixelError, v.cages.pixelError), stats.Settled && !v.cages.behind
 	// The renderer freezes at the last frame that was not frozen.

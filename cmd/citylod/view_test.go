@@ -93,6 +93,17 @@ func TestAClickNamesTheBuildingNearAndFar(t *testing.T) {
 	}
 }
 
+func TestAStillWindowHasItsDetailWhateverTheFrameRate(t *testing.T) {
+	archive, d := estate(t), startVirtualDisplay(t)
+	flags := []string{"--pixel-error", "0.1", "--overlay", "none"}
+	v := d.visit(append(flags, archive, "--target-fps", "100000")...)
+	v.do("keydown s sleep 0.5 keyup s")
+	v.onWindow("ready$")
+	want, _ := renderView(t, archive, slices.Concat(flags, v.rest().flags(), []string{"--size", "480x320"})...)
+	v.await("the detail", func() bool { return testscene.Differing(v.picture(), want) < 0.001 })
+	v.leave()
+}
+
 // isPanel knows the overlay's backdrop, which is dark and blue whatever lies under it.
 func isPanel(c color.RGBA) bool { return c.R >= 14 && c.B < 60 && c.B > c.R+3 && c.B > c.G }
 
