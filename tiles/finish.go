@@ -73,6 +73,9 @@ func (j *job) finishRoot(r *reduction) (*built, error) {
 func (j *job) finish(r *reduction, coarsest float64) (*built, *handover, error) {
 	if r.survey != nil {
 		r.survey.Reshade(r.mesh, func(t int) bool { return r.merged && !r.sheet[t] })
+		if r.merged {
+			r.survey.Recolour(r.mesh)
+		}
 	}
 	r.allowForSlack()
 	coats := j.coats(r, coarsest)

@@ -190,7 +190,7 @@ func (s *Survey) Reshade(m *shading.Mesh, merged func(t int) bool) {
 			continue
 		}
 		normal := &m.FaceNormals[t-from]
-		if isWall := func(z float64) bool { return math.Abs(z) < 0.3 }; merged(t) && isWall(normal.Vector()[2]) == isWall(float64(s.truth.normals[chosen[t]].z)) {
+		if merged(t) && isWall(normal.Vector()[2]) == isWall(float64(s.truth.normals[chosen[t]].z)) {
 			m.Faces[t].Material = s.truth.mesh.Faces[chosen[t]].Material &^ shading.TwoSided
 		}
 		*normal = s.truth.mesh.Normals(int(chosen[t]))[0]
