@@ -93,7 +93,7 @@ func TestTheCommandLineFindsIDsAndPlaces(t *testing.T) {
 	}{
 		{exitFailure, "--find house-99", "house-99"}, {exitFailure, "--at 5.38721,52.15517", "latitude first"}, {exitFailure, "--at 48,2", "whose middle is at 52.15"},
 		{exitFailure, "--shader " + broken, "broken.glsl:2:"}, {exitFailure, "--shader absent.glsl", "absent.glsl"},
-		{exitUsage, "--at 52", "latitude and a longitude"}, {exitUsage, "--color-by Year", "it has year"}, {exitUsage, "--color-by year:1", "no component"},
+		{exitUsage, "--at 52", "latitude and a longitude"}, {exitUsage, "--color-by Year", `did you mean "year"`}, {exitUsage, "--color-by year:1", "no component"},
 		{exitUsage, "--filter yeer<1", "yeer"}, {exitUsage, "--map year", "--map"}, {exitUsage, "--map a=year", "--shader"}, {exitUsage, "--effects fog", "shadows"},
 		{exitUsage, "--color-by year --color-range 2,1", "lower end"}, {exitUsage, "--lod 1", "is an archive already"}, {exitUsage, "town.gml", "one SOURCE"},
 	} {
