@@ -3,6 +3,8 @@ package tiles
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
+	"os"
 	"slices"
 	"testing"
 
@@ -57,6 +59,62 @@ func FuzzOpen(f *testing.F) {
 			t.Errorf("a verified archive cannot be read: %v", err)
 		}
 	})
+}
+
+// FuzzIndex gives tiles sound chunks that are not theirs, and wrong counts.
+func FuzzIndex(f *testing.F) {
+	var files [][]byte
+	for i, name := range []string{"plain", "textured", "cage"} {
+		data, err := os.ReadFile("testdata/v1-" + name + ".clod")
+		if err != nil {
+			f.Fatal(err)
+		}
+		files = append(files, data)
+		f.Add(uint8(i), []byte{1, 0, 1, 3, 2, 0})
+	}
+	f.Fuzz(func(t *testing.T, file uint8, edits []byte) {
+		data := files[int(file)%len(files)]
+		a, err := Open(bytes.NewReader(data), int64(len(data)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var all []*Tile
+		if err := a.Walk(func(t *Tile, _ int) error { all = append(all, t); return nil }); err != nil {
+			t.Fatal(err)
+		}
+		for ; len(edits) >= 3; edits = edits[3:] {
+			muddle(edits[0], all[int(edits[1])%len(all)], all[int(edits[2])%len(all)], int(edits[1])/len(all), int(edits[2])/len(all))
+		}
+		verified := a.Verify(t.Context())
+		for _, d := range []Detail{{Textures: true, ErrorM: 0.3, Cages: true}, {Triangles: 3000}} {
+			if _, err := a.Cut(t.Context(), d, func(*shading.Mesh) error { return nil }); verified == nil && errors.Is(err, ErrCorrupt) {
+				t.Errorf("a verified archive cannot be read: %v", err)
+			}
+		}
+	})
+}
+
+// muddle changes level i of a tile, in a way that its index entry could say, after level j of another.
+func muddle(way byte, t, other *Tile, i, j int) {
+	to, from := &t.Levels[i%len(t.Levels)], other.Levels[j%len(other.Levels)]
+	switch way %= 6; {
+	case way == 0:
+		t.Levels = slices.Clone(other.Levels[:1+j%len(other.Levels)])
+	case way == 1:
+		to.Texture = from.Texture
+	case way == 2:
+		to.Vertices, to.Triangles, to.DecodedBytes = from.Vertices, from.Triangles, from.DecodedBytes
+	case way == 3:
+		t.Levels = t.Levels[i%len(t.Levels):]
+	case way == 4 && to.Texture != nil && from.Texture != nil:
+		to.Texture = &Texture{to.Texture.Mapping, from.Texture.Image, from.Texture.Width, to.Texture.Height}
+	case way == 5 && t.cages() != nil:
+		for _, l := range t.Levels {
+			if l.Cages != nil {
+				l.Cages.Charts = uint32(1 + 8*j)
+			}
+		}
+	}
 }
 
 func FuzzParsePage(f *testing.F) {
