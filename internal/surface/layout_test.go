@@ -1,0 +1,72 @@
+// Package surface_test guards the shape of the module: who imports whom, and what is exported.
+package surface_test
+
+import (
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+const root = "../.."
+
+// layers are the top folders, in the order of docs/development.md.
+var layers = []string{"shading", "pmesh", "meshlets", "tiles", "importer", "datasets", "streaming", "exporter", "gpu", "subdiv", "viewer", "profile", "cmd", "bench"}
+
+// sources returns the module's files other than tests, by folder, whatever their build tags.
+func sources(t *testing.T) map[string][]*ast.File {
+	t.Helper()
+	files := map[string][]*ast.File{}
+	err := fs.WalkDir(os.DirFS(root), ".", func(name string, d fs.DirEntry, err error) error {
+		switch base := path.Base(name); {
+		case err != nil:
+			return err
+		case d.IsDir() && (base == "testdata" || base == "node_modules" || name != "." && base[0] == '.'):
+			return fs.SkipDir
+		case !strings.HasSuffix(base, ".go") || strings.HasSuffix(base, "_test.go"):
+			return nil
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(root, name), nil, parser.SkipObjectResolution)
+		files[path.Dir(name)] = append(files[path.Dir(name)], file)
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return files
+}
+
+// layerOf returns the highest layer that a package may import.
+func layerOf(folder string) int {
+	top, _, _ := strings.Cut(folder, "/")
+	switch {
+	case folder == "internal/testscene":
+		top = "tiles"
+	case top == "internal":
+		top = "shading"
+	}
+	return slices.Index(layers, top)
+}
+
+func TestAPackageImportsOnlyThoseAboveIt(t *testing.T) {
+	for folder, files := range sources(t) {
+		if layerOf(folder) < 0 {
+			t.Errorf("%s has no place in the layout", folder)
+		}
+		for _, file := range files {
+			for _, spec := range file.Imports {
+				name, _ := strconv.Unquote(spec.Path.Value)
+				if other, ours := strings.CutPrefix(name, "citylod/"); ours && layerOf(other) > layerOf(folder) {
+					t.Errorf("%s imports %s", folder, other)
+				}
+			}
+		}
+	}
+}
