@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -54,7 +55,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		if err.Error() == `required flag(s) "output" not set` { // cobra has no type for it
 			err = fmt.Errorf("name the output with -o, as in: citylod %s", cmd.Use)
 		}
-		fmt.Fprintf(stderr, "citylod: %s\nRun '%s --help' for usage.\n", printableLines(err.Error()), cmd.CommandPath())
+		fmt.Fprintf(stderr, "citylod: %s\nRun '%s --help' for usage.\n", printableLines(plainly(err)), cmd.CommandPath())
 		return exitUsage
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):
 		fmt.Fprintln(stderr, "citylod: interrupted")
@@ -89,6 +90,13 @@ func newRoot(started func()) *cobra.Command {
 		root.AddCommand(cmd)
 	}
 	return root
+}
+
+// cobraClash matches cobra's words for two flags that exclude each other.
+var cobraClash = regexp.MustCompile(`^if any flags in the group .* none of the others can be; \[(\S+) (\S+)\] were all set$`)
+
+func plainly(usage error) string {
+	return cobraClash.ReplaceAllString(usage.Error(), "give --$1 or --$2, not both")
 }
 
 // usageError is a mistake on the command line that only the command can see.
