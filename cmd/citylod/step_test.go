@@ -46,8 +46,11 @@ func TestKilledImportsGiveTheSameBytes(t *testing.T) {
 	succeed(t, "generate", "--buildings", "600", "-o", input)
 	start := time.Now()
 	succeed(t, "import", input, "-o", plain)
-	orFatal(t, os.WriteFile(killed, []byte("the old archive"), 0o600))
-	kills := importWithKills(t, time.Since(start)/2, input, killed)
+	kills := 0
+	for longest := time.Since(start) / 2; kills == 0; longest /= 2 {
+		orFatal(t, os.WriteFile(killed, []byte("the old archive"), 0o600))
+		kills = importWithKills(t, longest, input, killed)
+	}
 	if left, _ := os.ReadDir(dir); !bytes.Equal(contents(t, killed), contents(t, plain)) || len(left) != 3 {
 		t.Errorf("after %d kills the bytes differ, or there are other files: %v", kills, left)
 	}
