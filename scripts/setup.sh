@@ -83,7 +83,9 @@ install_missing() {
 	# One unreachable source fails the update, though the others may have all that is needed.
 	"${apt[@]}" -qq update >&2 || echo "setup: apt-get update reported errors; going on" >&2
 
-	local install=(install --yes --no-install-recommends --no-upgrade --no-remove "${missing[@]}") drivers
+	# By default apt upgrades whatever shares a source with a new package: with Mesa's Vulkan drivers, all of Mesa.
+	local install=(-o APT::Get::Upgrade-By-Source-Package=false
+		install --yes --no-install-recommends --no-upgrade --no-remove "${missing[@]}") drivers
 	drivers=$(apt-get --simulate "${install[@]}" |
 		awk '$1 == "Inst" && $3 ~ /^\[/ && $2 ~ /mesa|nvidia|libdrm|libgbm/ { printf " %s", $2 }')
 	[[ -z $drivers ]] ||
