@@ -2,9 +2,7 @@
 
 package subdiv
 
-import (
-	"citylod/internal/kernel"
-)
+import "citylod/internal/kernel"
 
 // groupNodes is the size of a workgroup in atlas.glsl.
 const groupNodes = 64

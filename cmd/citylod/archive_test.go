@@ -174,7 +174,7 @@ func TestWrongUsageOfArchiveCommands(t *testing.T) {
 		"was given 2":             "verify a b",
 		"name the output with -o": "export a.clod",
 		"must end in .obj":        "export a.clod -o a.stl",
-		"--triangles, not both":    "export a.clod -o a.obj --error 1 --triangles 5",
+		"--triangles, not both":   "export a.clod -o a.obj --error 1 --triangles 5",
 		"--triangles must be":     "export a.clod -o a.obj --triangles 0",
 		"--error must be":         "export a.clod -o a.obj --error NaN",
 		"--buildings must be":     "generate -o a.jsonl --buildings -4",

@@ -1,8 +1,6 @@
 package proj
 
-import (
-	"testing"
-)
+import "testing"
 
 func TestCanonical(t *testing.T) {
 	for want, spellings := range map[string][]string{
