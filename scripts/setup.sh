@@ -74,18 +74,19 @@ install_missing() {
 	done
 	((${#missing[@]} > 0)) || return 0
 
+	# By default apt upgrades whatever shares a source with a new package: with Mesa's Vulkan drivers, all of Mesa.
+	local install=(-o APT::Get::Upgrade-By-Source-Package=false
+		install --yes --no-install-recommends --no-upgrade --no-remove "${missing[@]}")
 	echo "Installing missing packages: ${missing[*]}" >&2
 	if ((EUID != 0)); then
-		command -v sudo >/dev/null || die "sudo is not available; as root, run: apt-get install ${missing[*]}"
+		command -v sudo >/dev/null || die "sudo is not available; as root, run: apt-get ${install[*]}"
 		as_root=(sudo "${as_root[@]}")
 	fi
 	local apt=("${as_root[@]}" apt-get -o DPkg::Lock::Timeout=300)
 	# One unreachable source fails the update, though the others may have all that is needed.
 	"${apt[@]}" -qq update >&2 || echo "setup: apt-get update reported errors; going on" >&2
 
-	# By default apt upgrades whatever shares a source with a new package: with Mesa's Vulkan drivers, all of Mesa.
-	local install=(-o APT::Get::Upgrade-By-Source-Package=false
-		install --yes --no-install-recommends --no-upgrade --no-remove "${missing[@]}") drivers
+	local drivers
 	drivers=$(apt-get --simulate "${install[@]}" |
 		awk '$1 == "Inst" && $3 ~ /^\[/ && $2 ~ /mesa|nvidia|libdrm|libgbm/ { printf " %s", $2 }')
 	[[ -z $drivers ]] ||
