@@ -52,6 +52,9 @@ type surface struct {
 
 // Find returns the patterns of a scene, or nil if they are too few to matter.
 func Find(s Scene) (found []Pattern) {
+	if s.Eligible = s.candidates(); s.Eligible == nil {
+		return nil
+	}
 	m := s.Mesh
 	normals := make([]vec.V, len(m.Triangles))
 	for t, v := range m.Triangles {

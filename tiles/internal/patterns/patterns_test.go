@@ -72,3 +72,26 @@ func TestWhatCountsAsAPattern(t *testing.T) {
 		}
 	}
 }
+
+func TestColoursThatFollowTheSlopeAreNoPattern(t *testing.T) {
+	// Strips that are level and that rise by 12 degrees, in turn, are one surface.
+	ramps := func(rising ...shading.Face) (quads []shape.Quad) {
+		for i := range int32(8) {
+			face := white
+			if i%2 == 1 {
+				face = rising[int(i/2)%len(rising)]
+			}
+			x0, x1 := 100*i, 100*i+100
+			z0, z1 := 21*(i/2), 21*((i+1)/2)
+			corners := [4]shading.Point{{x0, 0, z0}, {x1, 0, z1}, {x1, 500, z1}, {x0, 500, z0}}
+			quads = append(quads, shape.Quad{Corners: corners, Face: face})
+		}
+		return quads
+	}
+	if found := find(ramps(black)); found != nil {
+		t.Errorf("with one colour for each slope, got %+v", found)
+	}
+	if found := find(ramps(black, shading.Face{Material: shading.RGB(255, 0, 0)})); len(found) != 1 {
+		t.Errorf("with two colours on one slope, got %+v", found)
+	}
+}
