@@ -79,6 +79,5 @@ func levelSize(l tiles.Level, d tiles.Detail) int {
 // merged, and in tiles with textures, whose patterns would otherwise shear once they have faded from the atlas.
 func needsFittedColours(t *tiles.Tile, level int) bool {
 	const mergedErrorM = 16 // about two houses; at 10 m a view of Utrecht is 1.5% larger
-	textured := slices.ContainsFunc(t.Levels, func(l tiles.Level) bool { return l.Texture != nil })
-	return textured || t.Levels[level].ErrorM >= mergedErrorM
+	return t.Textured() || t.Levels[level].ErrorM >= mergedErrorM
 }

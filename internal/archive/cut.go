@@ -137,7 +137,7 @@ func (a *Archive) chooseCut(d Detail) ([]choice, error) {
 		}
 		if added > spareTriangles {
 			// Part of the next level uses up what is left, unless there is a texture, which fits whole levels only.
-			textured := d.Textures && c.tile.textured()
+			textured := d.Textures && c.tile.Textured()
 			if !c.finest() && !textured {
 				c.extraTriangles = spareTriangles
 				spareTriangles = 0

@@ -103,7 +103,8 @@ func Finest(t *Tile) *Level { return &t.Levels[len(t.Levels)-1] }
 // BoundsOf returns a tile's Min and Max.
 func BoundsOf(t *Tile) aabb.Box { return aabb.Box{Min: t.Min, Max: t.Max} }
 
-func (t *Tile) textured() bool {
+// Textured reports whether any level of the tile has a texture.
+func (t *Tile) Textured() bool {
 	return slices.ContainsFunc(t.Levels, func(l Level) bool { return l.Texture != nil })
 }
 

@@ -59,7 +59,7 @@ func flagsOf(t *Tile) (flags uint64) {
 	if t.Page.Size > 0 {
 		flags |= hasPage
 	}
-	if t.textured() {
+	if t.Textured() {
 		flags |= hasTextures
 	}
 	if len(t.Arrays) > 0 {
