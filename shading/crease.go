@@ -2,6 +2,8 @@ package shading
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"citylod/internal/topo"
 	"citylod/internal/vec"
@@ -26,182 +28,291 @@ const (
 // get one normal. Planes that meet at less than creaseDeg are shaded smoothly
 // where at least four of them join up into a curve; 0 shades everything flat.
 func Creases(positions []Point, triangles []Triangle, creaseDeg float64) [][3]Normal {
-	f := newFacets(positions, triangles)
+	return NewCreaser(creaseDeg).Append(make([][3]Normal, 0, len(triangles)), positions, triangles)
+}
+
+// Creaser is [Creases] for many meshes in turn, which reuses its memory. It is not safe for concurrent use.
+type Creaser struct {
+	creaseCos float64
+	flat      bool
+	facets    facets
+}
+
+// NewCreaser returns one for a crease angle.
+func NewCreaser(creaseDeg float64) *Creaser {
+	return &Creaser{creaseCos: math.Cos(creaseDeg * math.Pi / 180), flat: !(creaseDeg > 0)}
+}
+
+// Append appends what [Creases] returns to normals.
+func (c *Creaser) Append(normals [][3]Normal, positions []Point, triangles []Triangle) [][3]Normal {
+	f := &c.facets
+	f.reset(positions, triangles)
+	f.findTwins()
 	f.growPlanes()
-	normals := make([][3]Normal, len(triangles))
-	for t, plane := range f.plane {
-		n := f.planeNormal[plane]
-		normals[t] = [3]Normal{n, n, n}
+	first := len(normals)
+	normals = slices.Grow(normals, len(triangles))[:first+len(triangles)]
+	for t := range f.all {
+		n := f.planes[f.all[t].plane].normal
+		normals[first+t] = [3]Normal{n, n, n}
 	}
-	if creaseDeg > 0 {
-		f.smooth(math.Cos(creaseDeg*math.Pi/180), normals)
+	if !c.flat {
+		f.smooth(c.creaseCos, normals[first:])
 	}
 	return normals
 }
 
 // facets groups the triangles of a mesh into planes.
 type facets struct {
-	positions   []Point
-	triangles   []Triangle
-	normal      []vec.V   // by triangle, of unit length
-	area        []float64 // by triangle, doubled
-	twin        []int32   // by corner: the opposite edge that continues the surface best, or -1
-	plane       []int32   // by triangle
-	planeNormal []Normal
-	planeUnit   []vec.V
+	positions []Point
+	triangles []Triangle
+	all       []facet // by triangle
+	planes    []plane
+
+	// These are the memory of single steps.
+	edgeTable    []int32
+	edges        []chainedEdge
+	order, stack []int32
+	curves       topo.Sets
+	curveSizes   []int32
+	curved, slot []uint32
+	wedges       topo.Sets
+	wedgeSums    []vec.V
 }
 
-func newFacets(positions []Point, triangles []Triangle) *facets {
-	f := &facets{
-		positions: positions,
-		triangles: triangles,
-		normal:    make([]vec.V, len(triangles)),
-		area:      make([]float64, len(triangles)),
-		twin:      make([]int32, 3*len(triangles)),
-	}
-	for i, t := range triangles {
-		n := vec.Normal(f.at(t[0]), f.at(t[1]), f.at(t[2]))
-		f.area[i] = n.Len()
-		f.normal[i] = n.Scale(1 / max(f.area[i], 1))
-	}
-	edges := topo.NewEdges(len(positions), triangles)
+type facet struct {
+	normal vec.V    // of unit length
+	area   float64  // doubled
+	twin   [3]int32 // by corner: the opposite edge that continues the surface best, or else the corner itself
+	plane  int32
+}
+
+type plane struct {
+	unit   vec.V
+	normal Normal
+}
+
+func (f *facets) reset(positions []Point, triangles []Triangle) {
+	f.positions = positions
+	f.triangles = triangles
+	f.planes = f.planes[:0]
+	f.all = topo.Resized(f.all, len(triangles))
 	for i := range triangles {
 		t := &triangles[i]
-		for k, to := range [3]uint32{t[1], t[2], t[0]} {
-			twin := int32(-1)
-			best := -2.0
-			for _, e := range edges.From(to) {
-				if e.To != t[k] {
-					continue
-				}
-				d := f.normal[i].Dot(f.normal[e.Corner/3])
-				if d > best {
-					twin = int32(e.Corner)
-					best = d
-				}
-			}
-			f.twin[3*i+k] = twin
+		n := vec.Normal(f.at(t[0]), f.at(t[1]), f.at(t[2]))
+		one := &f.all[i]
+		one.area = n.Len()
+		one.normal = n
+		if one.area > 1 {
+			one.normal = n.Scale(1 / one.area)
+		}
+		one.plane = -1
+	}
+}
+
+// chainedEdge is a directed edge in a hash table. Like the table, next holds a corner plus one, or 0.
+type chainedEdge struct {
+	from, to uint32
+	next     int32
+}
+
+// findTwins sets those of every facet.
+func (f *facets) findTwins() {
+	corners := 3 * len(f.triangles)
+	// A sparse table makes long chains rare, and so the branches below predictable.
+	table := topo.Zeroed(f.edgeTable, 4<<bits.Len(uint(corners)))
+	edges := topo.Resized(f.edges, corners)
+	f.edgeTable, f.edges = table, edges
+	shift := uint(bits.LeadingZeros64(uint64(len(table)-1))) & 63
+	slot := func(from, to uint32) *int32 {
+		return &table[(uint64(from)*0x9e3779b97f4a7c15+uint64(to)*0xc2b2ae3d27d4eb4f)>>shift]
+	}
+	// Going backward leaves each chain in the order of its corners.
+	for i := len(f.triangles) - 1; i >= 0; i-- {
+		t := &f.triangles[i]
+		to := t[0]
+		for k := 2; k >= 0; k-- {
+			head := slot(t[k], to)
+			edges[3*i+k] = chainedEdge{from: t[k], to: to, next: *head}
+			*head = int32(3*i + k + 1)
+			to = t[k]
 		}
 	}
-	return f
+	for i := range f.all {
+		one := &f.all[i]
+		for k := range one.twin {
+			own := &edges[3*i+k]
+			twin := int32(-1)
+			for link := *slot(own.to, own.from); link > 0; link = edges[link-1].next {
+				if e := &edges[link-1]; e.from != own.to || e.to != own.from {
+					continue
+				}
+				if twin < 0 || one.normal.Dot(f.all[(link-1)/3].normal) > one.normal.Dot(f.all[twin/3].normal) {
+					twin = link - 1
+				}
+			}
+			if twin < 0 {
+				twin = int32(3*i + k)
+			}
+			one.twin[k] = twin
+		}
+	}
 }
 
 func (f *facets) at(v uint32) vec.V { return vec.OfGrid(f.positions[v]) }
 
 // largestFirst orders the triangles by the binary exponent of their area, with a counting sort.
 func (f *facets) largestFirst() []int32 {
-	var start [66]int32
-	rank := func(area float64) int { return 63 - min(max(int(math.Float64bits(area)>>52)-1023, 0), 63) }
-	for _, a := range f.area {
-		start[rank(a)+1]++
+	var start [64]int32
+	rank := func(t int) int { return 63 - min(max(int(math.Float64bits(f.all[t].area)>>52)-1023, 0), 63) }
+	for t := range f.all {
+		start[rank(t)]++
 	}
-	for i := 1; i < len(start); i++ {
-		start[i] += start[i-1]
+	sum := int32(0)
+	for i, count := range &start {
+		start[i] = sum
+		sum += count
 	}
-	order := make([]int32, len(f.area))
-	for t, a := range f.area {
-		order[start[rank(a)]] = int32(t)
-		start[rank(a)]++
+	f.order = topo.Resized(f.order, len(f.all))
+	for t := range f.all {
+		next := &start[rank(t)]
+		f.order[*next] = int32(t)
+		*next++
 	}
-	return order
+	return f.order
 }
 
 // growPlanes floods planes outward from the largest triangles, whose normals
 // suffer least from rounding.
 func (f *facets) growPlanes() {
-	f.plane = topo.Filled(f.plane, len(f.triangles), -1)
-	var stack []int32
+	all := f.all
+	f.stack = topo.Resized(f.stack, len(all))
+	stack := f.stack
 	for _, seed := range f.largestFirst() {
-		if f.plane[seed] >= 0 {
+		if all[seed].plane >= 0 {
 			continue
 		}
-		id := int32(len(f.planeNormal))
+		id := int32(len(f.planes))
+		seedNormal := all[seed].normal
 		sum := vec.V{}
-		f.plane[seed] = id
-		stack = append(stack, seed)
-		for len(stack) > 0 {
-			t := stack[len(stack)-1]
-			stack = stack[:len(stack)-1]
-			sum = sum.Add(f.normal[t].Scale(f.area[t]))
-			for _, twin := range f.twin[3*t : 3*t+3] {
-				if twin >= 0 && f.plane[twin/3] < 0 && f.inPlane(seed, twin) {
-					f.plane[twin/3] = id
-					stack = append(stack, twin/3)
+		all[seed].plane = id
+		stack[0] = seed
+		for depth := 1; depth > 0; {
+			depth--
+			one := &all[stack[depth]]
+			sum = sum.Add(one.normal.Scale(one.area))
+			for _, twin := range &one.twin {
+				t := uint32(twin) / 3
+				other := &all[t]
+				cos := seedNormal.Dot(other.normal)
+				if both(other.plane < 0, cos >= roundedPlane) && (cos > samePlane || f.roundsToPlane(seed, twin)) {
+					other.plane = id
+					stack[depth] = int32(t)
+					depth++
 				}
 			}
 		}
-		f.planeNormal = append(f.planeNormal, NormalOf(sum.X, sum.Y, sum.Z))
-		f.planeUnit = append(f.planeUnit, sum.Unit())
+		f.planes = append(f.planes, plane{unit: sum.Unit(), normal: NormalOf(sum.X, sum.Y, sum.Z)})
 	}
 }
 
-// inPlane says whether the triangle entered by edge belongs to the plane of seed.
-func (f *facets) inPlane(seed, edge int32) bool {
-	t := edge / 3
-	cos := f.normal[seed].Dot(f.normal[t])
-	if cos > samePlane {
-		return true
+// both is a && b with one branch instead of two, for conditions that the processor cannot predict.
+func both(a, b bool) bool { return bit(a)&bit(b) != 0 }
+
+func bit(b bool) uint8 {
+	if b {
+		return 1
 	}
-	if cos < roundedPlane || f.area[t] > f.area[seed]/2 {
+	return 0
+}
+
+// roundsToPlane says whether the triangle entered by edge is tilted from the plane of seed by rounding alone.
+func (f *facets) roundsToPlane(seed, edge int32) bool {
+	t := edge / 3
+	if f.all[t].area > f.all[seed].area/2 {
 		return false
 	}
 	apex := f.at(f.triangles[t][(edge+2)%3])
-	distance := apex.Sub(f.at(f.triangles[seed][0])).Dot(f.normal[seed])
+	distance := apex.Sub(f.at(f.triangles[seed][0])).Dot(f.all[seed].normal)
 	return math.Abs(distance) <= roundingDistance
+}
+
+// findCurved returns the triangles of the curves that are large enough. A curve is planes that soft edges join.
+func (f *facets) findCurved(creaseCos float64) []uint32 {
+	f.curves.Reset(len(f.planes))
+	joints := 0
+	for t := range f.all {
+		one := &f.all[t]
+		unit := f.planes[one.plane].unit
+		for _, twin := range &one.twin {
+			other := f.all[uint32(twin)/3].plane
+			if both(other != one.plane, unit.Dot(f.planes[other].unit) > creaseCos) {
+				f.curves.Join(uint32(one.plane), uint32(other))
+				joints++
+			}
+		}
+	}
+	if joints < curveFacets-1 {
+		return nil
+	}
+	f.curveSizes = topo.Zeroed(f.curveSizes, len(f.planes))
+	largest := int32(0)
+	for p := range f.curves {
+		f.curves[p] = f.curves[f.curves[p]] // its set's name, since that of every lower member is settled
+		f.curveSizes[f.curves[p]]++
+		largest = max(largest, f.curveSizes[f.curves[p]])
+	}
+	if largest < curveFacets {
+		return nil
+	}
+	f.curved = f.curved[:0]
+	for t := range f.all {
+		if f.curveSizes[f.curves[f.all[t].plane]] >= curveFacets {
+			f.curved = append(f.curved, uint32(t))
+		}
+	}
+	return f.curved
 }
 
 // smooth averages the normals of corners that no crease separates, on curves.
 func (f *facets) smooth(creaseCos float64, normals [][3]Normal) {
-	soft := func(c int) bool {
-		twin := f.twin[c]
-		return twin >= 0 && f.planeUnit[f.plane[c/3]].Dot(f.planeUnit[f.plane[twin/3]]) > creaseCos
-	}
-
-	// A curve is planes that soft edges join. Only the triangles of large enough curves are smoothed.
-	curves := topo.NewSets(len(f.planeNormal))
-	for c, twin := range f.twin {
-		if soft(c) {
-			curves.Join(uint32(f.plane[c/3]), uint32(f.plane[twin/3]))
-		}
-	}
-	size := make([]int32, len(curves))
-	for p := range curves {
-		size[curves.Find(uint32(p))]++
-	}
-	var curved []uint32
-	slot := make([]uint32, len(f.triangles))
-	for t, p := range f.plane {
-		if size[curves.Find(uint32(p))] >= curveFacets {
-			slot[t] = uint32(len(curved))
-			curved = append(curved, uint32(t))
-		}
+	curved := f.findCurved(creaseCos)
+	f.slot = topo.Resized(f.slot, len(f.all)) // of the curved triangles alone
+	for i, t := range curved {
+		f.slot[t] = uint32(i)
 	}
 
 	// A wedge is the corners around a vertex that soft edges join. They share one normal.
-	wedges := topo.NewSets(3 * len(curved))
-	for w := range wedges {
-		c := int(curved[w/3])*3 + w%3
-		if soft(c) {
-			other := topo.Next(uint32(f.twin[c]))
-			wedges.Join(uint32(w), 3*slot[other/3]+other%3)
+	f.wedges.Reset(3 * len(curved))
+	for i, t := range curved {
+		unit := f.planes[f.all[t].plane].unit
+		for k, twin := range &f.all[t].twin {
+			open := uint32(twin) == 3*t+uint32(k)
+			if !open && unit.Dot(f.planes[f.all[twin/3].plane].unit) > creaseCos {
+				other := topo.Next(uint32(twin))
+				f.wedges.Join(uint32(3*i+k), 3*f.slot[other/3]+other%3)
+			}
 		}
 	}
 
 	// Each corner's normal is weighted by its triangle's area and by its own angle.
-	sums := make([]vec.V, len(wedges))
-	for w := range wedges {
-		t := curved[w/3]
-		k := w % 3
-		v := f.triangles[t]
-		here := f.at(v[k])
-		toNext := f.at(v[(k+1)%3]).Sub(here)
-		toPrevious := f.at(v[(k+2)%3]).Sub(here)
-		angle := math.Atan2(f.area[t], toNext.Dot(toPrevious))
-		sum := &sums[wedges.Find(uint32(w))]
-		*sum = sum.Add(f.normal[t].Scale(angle * f.area[t]))
+	f.wedgeSums = topo.Zeroed(f.wedgeSums, len(f.wedges))
+	for i, t := range curved {
+		one := &f.all[t]
+		v := &f.triangles[t]
+		here, next, previous := f.at(v[0]), f.at(v[1]), f.at(v[2])
+		for k := range 3 {
+			angle := math.Atan2(one.area, next.Sub(here).Dot(previous.Sub(here)))
+			sum := &f.wedgeSums[f.wedges.Find(uint32(3*i+k))]
+			*sum = sum.Add(one.normal.Scale(angle * one.area))
+			here, next, previous = next, previous, here
+		}
 	}
-	for w := range wedges {
-		sum := sums[wedges.Find(uint32(w))]
-		normals[curved[w/3]][w%3] = NormalOf(sum.X, sum.Y, sum.Z)
+	for w := range uint32(len(f.wedges)) {
+		if first := f.wedges.Find(w); first < w {
+			normals[curved[w/3]][w%3] = normals[curved[first/3]][first%3]
+		} else {
+			sum := f.wedgeSums[w]
+			normals[curved[w/3]][w%3] = NormalOf(sum.X, sum.Y, sum.Z)
+		}
 	}
 }

@@ -8,6 +8,8 @@
 // for shading.
 package shading
 
+import "slices"
+
 // Point is a position in grid units, Z up.
 type Point = [3]int32
 
@@ -104,8 +106,29 @@ func (m *Mesh) Append(other *Mesh) {
 	base := uint32(len(m.Positions))
 	m.Positions = append(m.Positions, other.Positions...)
 	m.Faces = append(m.Faces, other.Faces...)
-	for i, t := range other.Triangles {
-		m.Triangles = append(m.Triangles, Triangle{base + t[0], base + t[1], base + t[2]})
-		m.CornerNormals = append(m.CornerNormals, other.Normals(i))
+	first := len(m.Triangles)
+	m.Triangles = append(m.Triangles, other.Triangles...)
+	for i := range m.Triangles[first:] {
+		t := &m.Triangles[first+i]
+		t[0] += base
+		t[1] += base
+		t[2] += base
 	}
+	m.CornerNormals = other.appendCornerNormals(m.CornerNormals)
+}
+
+// appendCornerNormals appends the [Mesh.Normals] of every triangle.
+func (m *Mesh) appendCornerNormals(normals [][3]Normal) [][3]Normal {
+	first := len(normals)
+	smooth, end := m.Section(FN)
+	normals = slices.Grow(normals, len(m.Triangles))[:first+end]
+	for t := range smooth {
+		normals[first+t] = m.Normals(t)
+	}
+	flat := normals[first+smooth:]
+	for i, n := range m.FaceNormals {
+		corners := &flat[i]
+		corners[0], corners[1], corners[2] = n, n, n
+	}
+	return append(normals, m.CornerNormals...)
 }

@@ -1,6 +1,10 @@
 package shading
 
-import "citylod/internal/topo"
+import (
+	"slices"
+
+	"citylod/internal/topo"
+)
 
 // Partition welds m by position and sorts it into sections. Every triangle
 // keeps its corners' positions, normals and order; unused vertices and
@@ -18,130 +22,164 @@ func Partition(m *Mesh) (out *Mesh, from []int32) {
 	for v, p := range m.Positions {
 		welded[v] = welder.Index(p)
 	}
-	triangles := make([]Triangle, 0, len(m.Triangles))
-	normals := make([][3]Normal, 0, len(m.Triangles))
-	source := make([]int32, 0, len(m.Triangles))
-	for i, t := range m.Triangles {
-		a := welded[t[0]]
-		b := welded[t[1]]
-		c := welded[t[2]]
-		if a != b && b != c && c != a {
-			triangles = append(triangles, Triangle{a, b, c})
-			normals = append(normals, m.Normals(i))
-			source = append(source, int32(i))
-		}
+	normals := m.CornerNormals
+	if len(normals) < len(m.Triangles) {
+		normals = m.appendCornerNormals(make([][3]Normal, 0, len(m.Triangles)))
 	}
+	p := partitioner{mesh: m, welded: welded, normals: normals}
+	p.classifyVertices(len(welder.Points))
 
-	kinds, shared := classifyVertices(len(welder.Points), triangles, normals)
-	out = &Mesh{
-		Positions: make([]Point, 0, len(kinds)),
-		Triangles: make([]Triangle, 0, len(triangles)),
-		Faces:     make([]Face, 0, len(triangles)),
-	}
-	index := make([]uint32, len(kinds))
-	for _, section := range []vertexKind{sharing, creased} {
-		for v, kind := range kinds {
-			if kind != section {
-				continue
-			}
-			index[v] = uint32(len(out.Positions))
-			out.Positions = append(out.Positions, welder.Points[v])
-			if kind == sharing {
-				out.VertexNormals = append(out.VertexNormals, shared[v])
-			}
-		}
-	}
-
-	classes := make([]Class, len(triangles))
-	var sizes [3]int
-	for i, t := range triangles {
-		switch {
-		case kinds[t[0]] == sharing && kinds[t[1]] == sharing && kinds[t[2]] == sharing:
-			classes[i] = SN
-		case flat(normals[i]):
-			classes[i] = FN
-		default:
-			classes[i] = NSN
-		}
-		sizes[classes[i]]++
-	}
+	out = &Mesh{}
+	index := p.sortVertices(welder.Points, out)
+	sizes := p.classifyTriangles()
+	total := sizes[SN] + sizes[FN] + sizes[NSN]
+	out.Triangles = make([]Triangle, total)
+	out.Faces = make([]Face, total)
 	out.FaceNormals = make([]Normal, 0, sizes[FN])
 	out.CornerNormals = make([][3]Normal, 0, sizes[NSN])
-	from = make([]int32, 0, len(triangles))
-	for section := SN; section <= NSN; section++ {
-		for i, class := range classes {
-			if class != section {
-				continue
-			}
-			t := &triangles[i]
-			out.Triangles = append(out.Triangles, Triangle{index[t[0]], index[t[1]], index[t[2]]})
-			out.Faces = append(out.Faces, m.Faces[source[i]])
-			from = append(from, source[i])
-			switch class {
-			case FN:
-				out.FaceNormals = append(out.FaceNormals, normals[i][0])
-			case NSN:
-				out.CornerNormals = append(out.CornerNormals, normals[i])
-			}
+	from = make([]int32, total)
+	next := [3]int{SN: 0, FN: sizes[SN], NSN: sizes[SN] + sizes[FN]}
+	for i, class := range p.classes {
+		switch class {
+		case degenerate:
+			continue
+		case FN:
+			out.FaceNormals = append(out.FaceNormals, normals[i][0])
+		case NSN:
+			out.CornerNormals = append(out.CornerNormals, normals[i])
 		}
+		t := next[class]
+		next[class]++
+		a, b, c := p.corners(i)
+		triangle := &out.Triangles[t]
+		triangle[0], triangle[1], triangle[2] = index[a], index[b], index[c]
+		out.Faces[t] = m.Faces[i]
+		from[t] = int32(i)
 	}
 	return out, from
 }
 
+// degenerate is the class of a triangle that is left out.
+const degenerate = NSN + 1
+
+// vertexKind is a set of two bits.
 type vertexKind uint8
 
 const (
-	unused  vertexKind = iota
-	sharing            // all its corners have one normal: it becomes SN
-	creased            // it becomes NSN
+	unused  vertexKind = 0
+	sharing vertexKind = 1 // all its corners have one normal: it becomes SN
+	creased vertexKind = 3 // it becomes NSN
 )
 
-func flat(n [3]Normal) bool { return n[0] == n[1] && n[1] == n[2] }
+// partitioner is the state of [Partition]. Its vertices are the welded ones.
+type partitioner struct {
+	mesh    *Mesh
+	welded  []uint32    // by vertex of the mesh
+	normals [][3]Normal // by triangle
+	classes []Class     // by triangle
+	kinds   []vertexKind
+	shared  []Normal // that of each sharing vertex
+}
 
-// classifyVertices returns each vertex's kind and, if it is sharing, its normal.
-func classifyVertices(vertices int, triangles []Triangle, normals [][3]Normal) ([]vertexKind, []Normal) {
+func (p *partitioner) corners(t int) (a, b, c uint32) {
+	v := &p.mesh.Triangles[t]
+	return p.welded[v[0]], p.welded[v[1]], p.welded[v[2]]
+}
+
+// classifyVertices finds each vertex's kind and normal. It takes every triangle for FN, NSN or degenerate.
+func (p *partitioner) classifyVertices(vertices int) {
+	classes := make([]Class, len(p.normals))
 	kinds := make([]vertexKind, vertices)
 	shared := make([]Normal, vertices)
-	var anyCrease, anyCurve bool
-	for i := range triangles {
-		anyCurve = anyCurve || !flat(normals[i])
-		for k, v := range &triangles[i] {
-			if kinds[v] == unused {
-				kinds[v] = sharing
-				shared[v] = normals[i][k]
-			} else if shared[v] != normals[i][k] {
-				kinds[v] = creased
-				anyCrease = true
-			}
+	p.classes, p.kinds, p.shared = classes, kinds, shared
+	note := func(v uint32, n Normal) {
+		differs := kinds[v] & vertexKind(bit(shared[v] != n))
+		kinds[v] |= sharing | differs<<1
+		shared[v] = n
+	}
+	anyCurve := false
+	for t := range classes {
+		a, b, c := p.corners(t)
+		if a == b || b == c || c == a {
+			classes[t] = degenerate
+			continue
 		}
+		n := &p.normals[t]
+		classes[t] = FN
+		if n[0] != n[1] || n[1] != n[2] {
+			classes[t] = NSN
+			anyCurve = true
+		}
+		note(a, n[0])
+		note(b, n[1])
+		note(c, n[2])
 	}
-	if !anyCrease && anyCurve {
-		return kinds, shared
+	if !anyCurve || slices.Contains(kinds, creased) {
+		p.creaseFlatPatches()
 	}
+}
 
-	// A connected patch of sharing vertices stays SN only if some triangle that touches it is curved.
-	patches := topo.NewSets(vertices)
-	for i := range triangles {
-		t := &triangles[i]
-		for k, v := range t {
-			next := t[(k+1)%3]
-			if kinds[v] == sharing && kinds[next] == sharing {
-				patches.Join(v, next)
-			}
+// creaseFlatPatches lets a connected patch of sharing vertices stay SN only if some triangle that touches it is curved.
+func (p *partitioner) creaseFlatPatches() {
+	kinds := p.kinds
+	patches := topo.NewSets(len(kinds))
+	join := func(v, w uint32) {
+		if kinds[v]|kinds[w] == sharing {
+			patches.Join(v, w)
 		}
 	}
-	curved := make([]bool, vertices)
-	for i := range triangles {
-		if !flat(normals[i]) {
-			for _, v := range &triangles[i] {
-				curved[patches.Find(v)] = true
-			}
+	var touched []uint32
+	for t, class := range p.classes {
+		a, b, c := p.corners(t)
+		if class == degenerate || kinds[a]&kinds[b]&kinds[c] == creased {
+			continue
 		}
+		join(a, b)
+		join(b, c)
+		join(c, a)
+		if class == NSN {
+			touched = append(touched, a, b, c)
+		}
+	}
+	curved := make([]bool, len(kinds))
+	for _, v := range touched {
+		curved[patches.Find(v)] = true
 	}
 	for v, kind := range kinds {
 		if kind == sharing && !curved[patches.Find(uint32(v))] {
 			kinds[v] = creased
 		}
 	}
-	return kinds, shared
+}
+
+// sortVertices gives out the used points, sharing ones first, and returns the new index of each.
+func (p *partitioner) sortVertices(points []Point, out *Mesh) (index []uint32) {
+	index = make([]uint32, len(points))
+	out.Positions = make([]Point, 0, len(points))
+	for _, section := range [...]vertexKind{sharing, creased} {
+		for v, kind := range p.kinds {
+			if kind != section {
+				continue
+			}
+			index[v] = uint32(len(out.Positions))
+			out.Positions = append(out.Positions, points[v])
+			if kind == sharing {
+				out.VertexNormals = append(out.VertexNormals, p.shared[v])
+			}
+		}
+	}
+	return index
+}
+
+// classifyTriangles finds those that are SN, and returns the size of each class.
+func (p *partitioner) classifyTriangles() (sizes [degenerate + 1]int) {
+	for t, class := range p.classes {
+		a, b, c := p.corners(t)
+		if class != degenerate && p.kinds[a]|p.kinds[b]|p.kinds[c] == sharing {
+			class = SN
+			p.classes[t] = SN
+		}
+		sizes[class]++
+	}
+	return sizes
 }

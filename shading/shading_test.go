@@ -101,3 +101,5 @@ func TestPartitionWeldsByPosition(t *testing.T) {
 		t.Errorf("%d vertices, %d triangles", len(m.Positions), len(m.Triangles))
 	}
 }
+
+func flat(n [3]Normal) bool { return n[0] == n[1] && n[1] == n[2] }

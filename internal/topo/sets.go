@@ -5,11 +5,18 @@ type Sets []uint32
 
 // NewSets returns n sets of one member each.
 func NewSets(n int) Sets {
-	s := make(Sets, n)
-	for i := range s {
-		s[i] = uint32(i)
-	}
+	s := Sets{}
+	s.Reset(n)
 	return s
+}
+
+// Reset makes s n sets of one member each, reusing its memory.
+func (s *Sets) Reset(n int) {
+	sets := Resized(*s, n)
+	for i := range sets {
+		sets[i] = uint32(i)
+	}
+	*s = sets
 }
 
 // Find returns the name of the set that holds i.

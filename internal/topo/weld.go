@@ -44,11 +44,14 @@ func (w *Welder) slot(p [3]int32) *uint32 {
 	h += uint64(uint32(p[2])) * 0x165667b19e3779f9
 	for i := int(h >> 33); ; i++ {
 		slot := &w.slots[i&(len(w.slots)-1)]
-		if *slot == 0 || w.Points[*slot-1] == p {
+		if *slot == 0 || equal(&w.Points[*slot-1], &p) {
 			return slot
 		}
 	}
 }
+
+// equal is *p == *q, for which the compiler would call a function.
+func equal(p, q *[3]int32) bool { return (p[0]^q[0])|(p[1]^q[1])|(p[2]^q[2]) == 0 }
 
 // Zeroed returns n zero values, in the memory of s if that is large enough.
 func Zeroed[T any](s []T, n int) []T {
@@ -58,6 +61,14 @@ func Zeroed[T any](s []T, n int) []T {
 	s = s[:n]
 	clear(s)
 	return s
+}
+
+// Resized returns n values of no particular meaning, in the memory of s if that is large enough.
+func Resized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, max(n, 2*cap(s)))
+	}
+	return s[:n]
 }
 
 // Filled returns n copies of v, in the memory of s if that is large enough.

@@ -70,7 +70,7 @@ func joinParts(parts []partition.Part, creaseDeg float64) (annotatedMesh, *leafA
 		vertices += len(p.Positions)
 		triangles += len(p.Triangles)
 	}
-	all := newAnnotatedMesh(vertices, triangles, false)
+	all := newAnnotatedMesh(vertices, triangles, true)
 	m := all.Mesh
 	attributes := &leafAttributes{}
 	add := func(p *partition.Part) {
@@ -82,13 +82,13 @@ func joinParts(parts []partition.Part, creaseDeg float64) (annotatedMesh, *leafA
 		m.CornerNormals = append(m.CornerNormals, p.Normals...)
 		attributes.add(p.Attributes, len(p.Triangles))
 	}
-	// Parts that lack normals come first, so that one pass finds all their creases.
+	creaser := shading.NewCreaser(creaseDeg)
 	for i := range parts {
-		if parts[i].Normals == nil {
-			add(&parts[i])
+		if p := &parts[i]; p.Normals == nil {
+			add(p)
+			m.CornerNormals = creaser.Append(m.CornerNormals, p.Positions, p.Triangles)
 		}
 	}
-	m.CornerNormals = shading.Creases(m.Positions, m.Triangles, creaseDeg)
 	for i := range parts {
 		if parts[i].Normals != nil {
 			add(&parts[i])
