@@ -2,9 +2,10 @@ package occlusion
 
 import (
 	"math"
-	"slices"
 
+	"citylod/internal/aabb"
 	"citylod/internal/vec"
+	"citylod/shading"
 )
 
 // These are round values. Each trades the triangles saved against the risk of hiding a face that shows.
@@ -29,90 +30,142 @@ type classifier struct {
 	gap          float64
 	grid         *rayGrid
 	partlyHidden []bool // by triangle
-	features     map[uint32]featureExtent
-	lowest       map[[2]int]float64 // by plot
+	runs         []featureRun
+	features     []featureExtent
+	bottom       float64              // the height of the lowest vertex
+	lowest       map[[2]int32]float64 // the same by plot; nil until it is needed
+}
+
+// featureRun is consecutive triangles of one feature.
+type featureRun struct {
+	from, to int
+	feature  int // in classifier.features
 }
 
 // featureExtent is a feature's range of heights, and the sum of its doubled area vectors, which is zero if the
 // feature is closed.
 type featureExtent struct {
-	low, high float64
+	low, high int32
 	opening   vec.V
 	// transparentArea is counted apart, because the vectors of opposite windows cancel.
 	transparentArea float64
+	// mixed says that some triangle is two-sided, transparent or terrain, and so is no face of a solid.
+	mixed bool
+	// edgeBalance is the sum of its triangles' [edgeHashes], which is zero if every edge has an opposite one.
+	edgeBalance uint64
 }
+
+// edgeHashes returns the sum of a hash of each edge of a triangle. That of an edge from a to b is ab(b-a), for
+// scrambled a and b, which cancels that of the opposite edge.
+func edgeHashes(t *shading.Triangle) uint64 {
+	a, b, c := scramble(t[0]), scramble(t[1]), scramble(t[2])
+	return (a - b) * (b - c) * (c - a)
+}
+
+func scramble(v uint32) uint64 {
+	h := uint64(v) * goldenRatio
+	return h ^ h>>32
+}
+
+// goldenRatio is the multiplier of Fibonacci hashing.
+const goldenRatio = 0x9e3779b97f4a7c15
+
+// sealed says that the feature is nothing but closed solids.
+func (e *featureExtent) sealed() bool { return !e.mixed && e.edgeBalance == 0 }
 
 func newClassifier(scene Scene) *classifier {
 	cl := &classifier{
 		Scene:        scene,
 		origin:       vec.OfGrid(scene.Mesh.Positions[0]),
 		partlyHidden: make([]bool, len(scene.Mesh.Triangles)),
-		features:     map[uint32]featureExtent{},
-		lowest:       map[[2]int]float64{},
 	}
-	occluders, diagonal := cl.measureFeatures()
-	cl.findLowestVertices()
-	cl.grid = newRayGrid(cl.withoutOpenSolids(occluders))
+	bounds := aabb.Of(scene.Mesh.Positions)
+	diagonal := vec.OfGrid(bounds.Max).Sub(vec.OfGrid(bounds.Min)).Len()
 	cl.gap = min(maxGapM*scene.Metre, diagonal/gapsPerDiagonal)
+	cl.bottom = cl.height(bounds.Min[2])
+	cl.grid = newRayGrid(cl.occluders(cl.measureFeatures()))
 	return cl
 }
 
-// measureFeatures fills cl.features. It returns the triangles that a vertical ray can cross, and the length of
-// the scene's diagonal.
-func (cl *classifier) measureFeatures() (occluders []occluder, diagonal float64) {
+// measureFeatures fills cl.runs and cl.features. It returns the triangles that a vertical ray can cross.
+func (cl *classifier) measureFeatures() (crossable []int32) {
 	m := cl.Mesh
-	occluders = make([]occluder, 0, len(m.Triangles)*2/3)
-	var lo, hi vec.V
-	// A feature's triangles come in runs, and the map is touched once for each run.
+	crossable = make([]int32, len(m.Triangles))
+	count := 0
+	numbers := map[uint32]int{}
 	for t := 0; t < len(m.Triangles); {
 		feature := m.Faces[t].Feature
-		extent, known := cl.features[feature]
+		number, known := numbers[feature]
 		if !known {
-			extent = featureExtent{low: math.Inf(1), high: math.Inf(-1)}
+			number = len(cl.features)
+			numbers[feature] = number
+			cl.features = append(cl.features, featureExtent{low: math.MaxInt32, high: math.MinInt32})
 		}
+		extent := &cl.features[number]
+		from := t
 		for ; t < len(m.Triangles) && m.Faces[t].Feature == feature; t++ {
-			a, b, c := cl.corners(t)
-			bottom := a.Min(b).Min(c)
-			top := a.Max(b).Max(c)
-			extent.low = min(extent.low, bottom.Z)
-			extent.high = max(extent.high, top.Z)
+			v := &m.Triangles[t]
+			a, b, c := &m.Positions[v[0]], &m.Positions[v[1]], &m.Positions[v[2]]
+			extent.low = min(extent.low, a[2], b[2], c[2])
+			extent.high = max(extent.high, a[2], b[2], c[2])
+			n := vec.Normal(vec.OfGrid(*a), vec.OfGrid(*b), vec.OfGrid(*c))
+			extent.edgeBalance += edgeHashes(v)
 			// A window is an opening, whether or not it has glass.
 			if isOpaque(m, t) {
-				extent.opening = extent.opening.Add(vec.Normal(a, b, c))
+				extent.opening = extent.opening.Add(n)
 			} else {
-				extent.transparentArea += vec.Normal(a, b, c).Len() / 2
+				extent.transparentArea += n.Len() / 2
 			}
-			lo = lo.Min(bottom)
-			hi = hi.Max(top)
-
-			o, ok := newOccluder(a, b, c, cl.Terrain[t])
-			if ok && !isTwoSided(m, t) && isOpaque(m, t) {
-				o.feature = feature
-				occluders = append(occluders, o)
+			hidesNothing := isTwoSided(m, t) || !isOpaque(m, t)
+			if hidesNothing || cl.Terrain[t] {
+				extent.mixed = true
+			}
+			if hidesNothing {
+				continue
+			}
+			// Within 2 degrees of upright, a ray's height is ill-conditioned.
+			crossable[count] = int32(t)
+			if n.Z*n.Z > 1e-3*n.Dot(n) {
+				count++
 			}
 		}
-		cl.features[feature] = extent
+		cl.runs = append(cl.runs, featureRun{from: from, to: t, feature: number})
 	}
-	return occluders, hi.Sub(lo).Len()
+	return crossable[:count]
 }
 
-// withoutOpenSolids drops the occluders of buildings with holes. One can see into those, so they hide nothing.
-func (cl *classifier) withoutOpenSolids(occluders []occluder) []occluder {
-	feature := ^uint32(0)
-	open := false
-	return slices.DeleteFunc(occluders, func(o occluder) bool {
-		if o.feature != feature {
-			feature = o.feature
-			extent := cl.features[feature]
-			open = max(extent.opening.Len()/2, extent.transparentArea) > minHoleM2*cl.Metre*cl.Metre
+// occluders prepares triangles for rays. It leaves out those of buildings with holes, since one can see into
+// those, and the floors of sealed features, which their other occluders stand for.
+func (cl *classifier) occluders(triangles []int32) []occluder {
+	m := cl.Mesh
+	occluders := make([]occluder, 0, len(triangles))
+	for _, run := range cl.runs {
+		extent := &cl.features[run.feature]
+		open := max(extent.opening.Len()/2, extent.transparentArea) > minHoleM2*cl.Metre*cl.Metre
+		sealed := extent.sealed()
+		for ; len(triangles) > 0 && int(triangles[0]) < run.to; triangles = triangles[1:] {
+			t := triangles[0]
+			v := &m.Triangles[t]
+			a, b, c := &m.Positions[v[0]], &m.Positions[v[1]], &m.Positions[v[2]]
+			isFloor := max(a[2], b[2], c[2]) == extent.low
+			if sealed && isFloor || open && !cl.Terrain[t] {
+				continue
+			}
+			occluders = occluders[:len(occluders)+1]
+			o := &occluders[len(occluders)-1]
+			o.setShape(a, b, c, &m.Positions[0])
+			o.floor = float32(cl.height(extent.low))
+			o.sealed = sealed
+			o.ground = cl.Terrain[t]
 		}
-		return open && !o.ground
-	})
+	}
+	return occluders
 }
 
 // findLowestVertices fills cl.lowest.
 func (cl *classifier) findLowestVertices() {
-	previous := [2]int{math.MinInt}
+	cl.lowest = map[[2]int32]float64{}
+	previous := [2]int32{math.MinInt32}
 	low := 0.0
 	for _, p := range cl.Mesh.Positions {
 		at := vec.OfGrid(p).Sub(cl.origin)
@@ -133,10 +186,13 @@ func (cl *classifier) findLowestVertices() {
 // slack is how far a surface may miss a test point vertically and still enclose it.
 func (cl *classifier) slack() float64 { return slitShare * cl.gap / 2 }
 
-func (cl *classifier) plot(p vec.V) [2]int {
+func (cl *classifier) plot(p vec.V) [2]int32 {
 	side := plotM * cl.Metre
-	return [2]int{int(math.Floor(p.X / side)), int(math.Floor(p.Y / side))}
+	return [2]int32{int32(math.Floor(p.X / side)), int32(math.Floor(p.Y / side))}
 }
+
+// height returns a Z of the grid relative to the origin.
+func (cl *classifier) height(z int32) float64 { return float64(z) - cl.origin.Z }
 
 func (cl *classifier) corners(t int) (a, b, c vec.V) {
 	v := &cl.Mesh.Triangles[t]
@@ -145,4 +201,10 @@ func (cl *classifier) corners(t int) (a, b, c vec.V) {
 	b = vec.OfGrid(at[v[1]]).Sub(cl.origin)
 	c = vec.OfGrid(at[v[2]]).Sub(cl.origin)
 	return a, b, c
+}
+
+func (cl *classifier) lowestCorner(t int) float64 {
+	v := &cl.Mesh.Triangles[t]
+	at := cl.Mesh.Positions
+	return cl.height(min(at[v[0]][2], at[v[1]][2], at[v[2]][2]))
 }

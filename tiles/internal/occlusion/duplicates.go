@@ -2,8 +2,8 @@ package occlusion
 
 import (
 	"math"
+	"math/bits"
 
-	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -11,31 +11,43 @@ import (
 // hideDuplicates hides each copy of an earlier triangle, and both faces where two
 // features share one wall triangle back to back. Transparent triangles hide nothing.
 func hideDuplicates(m *shading.Mesh, weights []float32) {
-	edges := topo.NewEdges(len(m.Positions), m.Triangles)
-	for t, v := range m.Triangles {
+	// A hash table of the triangles so far, by their vertices in any order. Its chains hold numbers plus one.
+	tableBits := bits.Len(uint(len(m.Triangles))) + 1
+	latest := make([]int32, 1<<tableBits)
+	earlier := make([]int32, len(m.Triangles))
+	for t := range m.Triangles {
+		v := &m.Triangles[t]
+		hash := scramble(v[0]) + scramble(v[1]) + scramble(v[2])
+		chain := &latest[hash*goldenRatio>>(64-tableBits)]
+		earlier[t] = *chain
+		*chain = int32(t + 1)
 		if weights[t] == 0 {
 			continue
 		}
-		for _, e := range edges.From(v[0]) {
-			other := int(e.Corner / 3)
-			if other >= t {
-				break
-			}
-			sharesEdge := e.To == v[1] || e.To == v[2]
-			if !sharesEdge || isTwoSided(m, t) != isTwoSided(m, other) || !isOpaque(m, t) || !isOpaque(m, other) {
+		for link := earlier[t]; link > 0; link = earlier[link-1] {
+			other := int(link - 1)
+			w := &m.Triangles[other]
+			if w[0]+w[1]+w[2] != v[0]+v[1]+v[2] {
 				continue
 			}
-			apex := m.Triangles[other][(e.Corner+2)%3]
-			same := e.To == v[1] && apex == v[2]
-			reversed := e.To == v[2] && apex == v[1]
+			if isTwoSided(m, t) != isTwoSided(m, other) || !isOpaque(m, t) || !isOpaque(m, other) {
+				continue
+			}
+			same := isRotation(*w, v[0], v[1], v[2])
+			reversed := isRotation(*w, v[0], v[2], v[1])
 			if same || reversed && isTwoSided(m, t) {
 				weights[t] = 0
-			} else if reversed && m.Faces[t].Feature != m.Faces[other].Feature && isUpright(m, v) {
+			} else if reversed && m.Faces[t].Feature != m.Faces[other].Feature && isUpright(m, *v) {
 				weights[t] = 0
 				weights[other] = 0
 			}
 		}
 	}
+}
+
+// isRotation says whether t is the triangle abc, starting from any of its corners.
+func isRotation(t shading.Triangle, a, b, c uint32) bool {
+	return t == shading.Triangle{a, b, c} || t == shading.Triangle{b, c, a} || t == shading.Triangle{c, a, b}
 }
 
 // isUpright says whether a triangle leans by less than about 6 degrees.

@@ -36,8 +36,10 @@ type Visibility struct {
 func Classify(scene Scene) Visibility {
 	c := newClassifier(scene)
 	weights := make([]float32, len(scene.Mesh.Triangles))
-	for t := range weights {
-		weights[t] = float32(c.weight(t))
+	for _, run := range c.runs {
+		for t := run.from; t < run.to; t++ {
+			weights[t] = float32(c.weight(t, &c.features[run.feature]))
+		}
 	}
 	hideDuplicates(scene.Mesh, weights)
 	return Visibility{Weights: weights, Gap: c.gap, classifier: c}
@@ -69,7 +71,7 @@ func ViewWeight(z float64) float64 {
 const centreShare, cornerShare = 0.55, 0.15
 
 // weight returns the entry of [Visibility.Weights] for triangle t, and notes whether it is partly hidden.
-func (cl *classifier) weight(t int) float64 {
+func (cl *classifier) weight(t int, feature *featureExtent) float64 {
 	if isTwoSided(cl.Mesh, t) {
 		return 1
 	}
@@ -80,17 +82,20 @@ func (cl *classifier) weight(t int) float64 {
 		return viewWeight
 	}
 	centre := a.Add(b).Add(c).Scale(1.0 / 3)
-	middle := cl.grid.cast(cl.testPoint(centre, centre, normal), cl.slack())
-
 	const facesDown = -0.95 // within 18 degrees of straight down
-	if normal.Z < facesDown && cl.Mesh.Class(t) == shading.FN && cl.isFloor(t, middle.ground) {
-		return 0
+	if normal.Z < facesDown && cl.Mesh.Class(t) == shading.FN {
+		if cl.isFloor(t, feature, cl.grid.groundAt(cl.inFront(centre, normal))) {
+			return 0
+		}
 	}
-	// Most faces are plainly in the open, and one ray is enough for them.
+	middle := cl.grid.cast(cl.inFront(centre, normal), cl.slack())
+	// Most faces are plainly in the open, and one ray is enough for them: roofs, and walls that stand on or
+	// above whatever is in front of them.
 	const roofLike = 0.5 // sloping by less than 60 degrees
-	openRoof := !middle.inside() && math.Abs(normal.Z) > roofLike
-	if !middle.hitSolid || openRoof {
-		return viewWeight
+	if !middle.inside() {
+		if math.Abs(normal.Z) > roofLike || middle.roofHeight <= cl.lowestCorner(t)+cl.gap {
+			return viewWeight
+		}
 	}
 
 	visible := 0.0
@@ -121,7 +126,11 @@ func (cl *classifier) weight(t int) float64 {
 // front of the triangle, and is drawn in from the outline, where it would graze the neighbour.
 func (cl *classifier) testPoint(p, centre, normal vec.V) vec.V {
 	inward := centre.Sub(p)
-	p = p.Add(inward.Scale(2 * cl.gap / (inward.Len() + 4*cl.gap)))
+	return cl.inFront(p.Add(inward.Scale(2*cl.gap/(inward.Len()+4*cl.gap))), normal)
+}
+
+// inFront moves a point off a surface with the given normal.
+func (cl *classifier) inFront(p, normal vec.V) vec.V {
 	p = p.Add(normal.Scale(slitShare * cl.gap))
 	// An irregular step sideways keeps the ray off the edges of regular models.
 	return p.Add(vec.V{X: 0.013, Y: 0.007})
@@ -135,8 +144,9 @@ func (cl *classifier) staysInside(from, to vec.V, first crossings) bool {
 	slack := cl.slack()
 	done := 0.0
 	here := first
+	step := cl.gap / d.Len()
 	for range maxRoofs {
-		done += here.roof.coveredLength(from.Add(d.Scale(done)), d, slack) + cl.gap/d.Len()
+		done += here.roof.coveredLength(from.Add(d.Scale(done)), d, slack) + step
 		if done >= 1 {
 			return true
 		}
@@ -150,29 +160,38 @@ func (cl *classifier) staysInside(from, to vec.V, first crossings) bool {
 
 // isFloor says whether a triangle that faces down has no room under it. ground is the terrain's height there,
 // or -Inf without terrain, in which case the lowest vertex nearby stands in for it.
-func (cl *classifier) isFloor(t int, ground float64) bool {
-	a, b, c := cl.corners(t)
-	lo := a.Min(b).Min(c)
-	hi := a.Max(b).Max(c)
-	feature := cl.features[cl.Mesh.Faces[t].Feature]
+func (cl *classifier) isFloor(t int, feature *featureExtent, ground float64) bool {
+	v := &cl.Mesh.Triangles[t]
+	at := cl.Mesh.Positions
+	top := max(at[v[0]][2], at[v[1]][2], at[v[2]][2])
 	// The room that a viewer needs is a person's height, or less under something small such as a bench.
-	headroom := min(2*cl.Metre, (feature.high-feature.low)/4)
+	headroom := min(2*cl.Metre, (float64(feature.high)-float64(feature.low))/4)
 	if !math.IsInf(ground, -1) {
+		a, b, c := cl.corners(t)
 		clearance := (a.Z+b.Z+c.Z)/3 - ground
 		return clearance <= min(headroom, cl.Metre/2)
 	}
+	if cl.height(top)-cl.height(feature.low) > headroom/4 {
+		return top == feature.low
+	}
+	if cl.height(top)-cl.bottom <= 2*headroom {
+		return true
+	}
 
 	const maxPlots = 4096 // bounds the search below to about a square kilometre
-	from := cl.plot(lo)
-	to := cl.plot(hi)
-	plots := (to[0] - from[0] + 1) * (to[1] - from[1] + 1)
-	if hi.Z-feature.low > headroom/4 || plots > maxPlots {
-		return hi.Z == feature.low
+	a, b, c := cl.corners(t)
+	from := cl.plot(a.Min(b).Min(c))
+	to := cl.plot(a.Max(b).Max(c))
+	if (int(to[0]-from[0])+1)*(int(to[1]-from[1])+1) > maxPlots {
+		return top == feature.low
+	}
+	if cl.lowest == nil {
+		cl.findLowestVertices()
 	}
 	for y := from[1]; y <= to[1]; y++ {
 		for x := from[0]; x <= to[0]; x++ {
-			low, known := cl.lowest[[2]int{x, y}]
-			if known && hi.Z-low > 2*headroom {
+			low, known := cl.lowest[[2]int32{x, y}]
+			if known && cl.height(top)-low > 2*headroom {
 				return false
 			}
 		}

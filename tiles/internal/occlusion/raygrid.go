@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"citylod/internal/vec"
+	"citylod/shading"
 )
 
 // occluder is a triangle that is not upright, prepared for vertical rays.
@@ -14,137 +15,167 @@ type occluder struct {
 	ux, uy, vx, vy, zx, zy float32
 	facing                 int8 // 1 up, -1 down
 	ground                 bool
-	feature                uint32
-	x0, y0, x1, y1         float32 // its bounding rectangle
+	// sealed says that its feature is nothing but closed solids, which reach down to floor. Their faces at that
+	// height are no occluders: a line that leaves such a solid going up leaves it going down too.
+	sealed         bool
+	floor          float32
+	x0, y0, x1, y1 float32 // its bounding rectangle
 }
 
 // rayGrid is a hashed uniform grid over the plan, which finds what lies straight above and below a point.
 type rayGrid struct {
 	occluders []occluder
+	hasGround bool
 	perCell   float64  // the reciprocal of a cell's side
 	start     []uint32 // by hashed cell: where its members begin
 	members   []uint32 // indices into occluders
 }
 
-// newOccluder returns false for a triangle within 2 degrees of upright, where a ray's height is ill-conditioned.
-func newOccluder(a, b, c vec.V, ground bool) (occluder, bool) {
-	e := b.Sub(a)
-	f := c.Sub(a)
+// setShape makes s the triangle abc, relative to an origin.
+func (s *occluder) setShape(a, b, c, origin *shading.Point) {
+	first := vec.OfGrid(*a)
+	e := vec.OfGrid(*b).Sub(first)
+	f := vec.OfGrid(*c).Sub(first)
 	n := e.Cross(f)
-	if n.Z*n.Z <= 1e-3*n.Dot(n) {
-		return occluder{}, false
-	}
-	lo := a.Min(b).Min(c)
-	hi := a.Max(b).Max(c)
-	s := occluder{
-		x0:     float32(lo.X),
-		y0:     float32(lo.Y),
-		x1:     float32(hi.X),
-		y1:     float32(hi.Y),
-		x:      float32(a.X),
-		y:      float32(a.Y),
-		z:      float32(a.Z),
-		zx:     float32(-n.X / n.Z),
-		zy:     float32(-n.Y / n.Z),
-		ux:     float32(f.Y / n.Z),
-		uy:     float32(-f.X / n.Z),
-		vx:     float32(-e.Y / n.Z),
-		vy:     float32(e.X / n.Z),
-		facing: 1,
-		ground: ground,
-	}
+	s.x0 = float32(min(a[0], b[0], c[0]) - origin[0])
+	s.y0 = float32(min(a[1], b[1], c[1]) - origin[1])
+	s.x1 = float32(max(a[0], b[0], c[0]) - origin[0])
+	s.y1 = float32(max(a[1], b[1], c[1]) - origin[1])
+	s.x = float32(a[0] - origin[0])
+	s.y = float32(a[1] - origin[1])
+	s.z = float32(a[2] - origin[2])
+	perPlanArea := 1 / n.Z
+	s.zx = float32(-n.X * perPlanArea)
+	s.zy = float32(-n.Y * perPlanArea)
+	s.ux = float32(f.Y * perPlanArea)
+	s.uy = float32(-f.X * perPlanArea)
+	s.vx = float32(-e.Y * perPlanArea)
+	s.vy = float32(e.X * perPlanArea)
+	s.facing = 1
 	if n.Z < 0 {
 		s.facing = -1
 	}
-	return s, true
 }
 
+// listing says that an occluder is a member of a hashed cell.
+type listing struct{ cell, occluder uint32 }
+
 func newRayGrid(occluders []occluder) *rayGrid {
+	c := &rayGrid{occluders: occluders}
 	var area, sides float64
 	for i := range occluders {
 		w := float64(occluders[i].x1 - occluders[i].x0)
 		h := float64(occluders[i].y1 - occluders[i].y0)
 		area += w * h
 		sides = sides + w + h
+		c.hasGround = c.hasGround || occluders[i].ground
 	}
 	n := float64(len(occluders) + 1)
-	// Cells are a little smaller than the mean bounding rectangle, so that a ray tests few triangles. The
+	// Cells are smaller than the mean bounding rectangle, so that a ray tests few triangles. The
 	// second term keeps long thin triangles from being listed in very many cells.
-	cellSide := max(0.7*math.Sqrt(area/n), sides/n/4, 1)
-	c := &rayGrid{occluders: occluders, perCell: 1 / cellSide}
+	c.perCell = 1 / max(0.45*math.Sqrt(area/n), sides/n/6, 1)
 	c.start = make([]uint32, 4<<bits.Len(uint(len(occluders)))+2)
-	eachCell := func(visit func(cell int, occluder uint32)) {
-		for i := range occluders {
-			s := &occluders[i]
-			lastX := c.cell(s.x1)
-			lastY := c.cell(s.y1)
-			for y := c.cell(s.y0); y <= lastY; y++ {
-				for x := c.cell(s.x0); x <= lastX; x++ {
-					visit(c.hash(x, y), uint32(i))
-				}
+	listings := make([]listing, 0, int(area*c.perCell*c.perCell+sides*c.perCell+2*n))
+	for i := range occluders {
+		s := &occluders[i]
+		firstX, lastX := c.cell(s.x0), c.cell(s.x1)
+		lastY := c.cell(s.y1)
+		for y := c.cell(s.y0); y <= lastY; y++ {
+			for x := firstX; x <= lastX; x++ {
+				cell := c.hash(x, y)
+				c.start[cell+2]++
+				listings = append(listings, listing{cell: uint32(cell), occluder: uint32(i)})
 			}
 		}
 	}
 	// A counting sort by cell.
-	eachCell(func(cell int, _ uint32) { c.start[cell+2]++ })
-	for i := 2; i < len(c.start); i++ {
-		c.start[i] += c.start[i-1]
+	sum := uint32(0)
+	for i, count := range c.start {
+		sum += count
+		c.start[i] = sum
 	}
-	c.members = make([]uint32, c.start[len(c.start)-1])
-	eachCell(func(cell int, occluder uint32) {
-		c.members[c.start[cell+1]] = occluder
-		c.start[cell+1]++
-	})
+	c.members = make([]uint32, len(listings))
+	for _, l := range listings {
+		next := &c.start[l.cell+1]
+		c.members[*next] = l.occluder
+		*next++
+	}
 	return c
 }
 
 func (c *rayGrid) cell(x float32) int { return int(math.Floor(float64(x) * c.perCell)) }
 func (c *rayGrid) hash(x, y int) int  { return (x + y*40503) & (len(c.start) - 3) }
 
+// near returns the occluders that may cover a point of the plan.
+func (c *rayGrid) near(x, y float32) []uint32 {
+	cell := c.hash(c.cell(x), c.cell(y))
+	return c.members[c.start[cell]:c.start[cell+1]]
+}
+
+// covers says whether s lies over or under the point at an offset from its first corner.
+func (s *occluder) covers(dx, dy float32) bool {
+	u := s.ux*dx + s.uy*dy
+	v := s.vx*dx + s.vy*dy
+	// One test of the three sign bits saves two branches.
+	return int32(math.Float32bits(u)|math.Float32bits(v)|math.Float32bits(1-u-v)) >= 0
+}
+
+// groundAt returns the height of the highest terrain over or under p, or -Inf.
+func (c *rayGrid) groundAt(p vec.V) float64 {
+	ground := math.Inf(-1)
+	if !c.hasGround {
+		return ground
+	}
+	x, y := float32(p.X), float32(p.Y)
+	for _, i := range c.near(x, y) {
+		s := &c.occluders[i]
+		dx, dy := x-s.x, y-s.y
+		if s.ground && s.covers(dx, dy) {
+			ground = max(ground, float64(s.z+s.zx*dx+s.zy*dy))
+		}
+	}
+	return ground
+}
+
 // crossings is what a vertical line through a point meets.
 type crossings struct {
-	hitSolid     bool      // any part of a solid
 	above, below int       // crossings that leave a solid, less those that enter one, going away from the point
-	roof         *occluder // the highest that faces up, above the point
-	ground       float64   // the height of the highest terrain, or -Inf
+	roof         *occluder // the highest face that faces up, or nil. It is above a point that is inside.
+	roofHeight   float64   // or -Inf
 }
 
 // inside says that the point has a roof over it and a floor under it. A canopy alone hides nothing.
 func (c crossings) inside() bool { return c.above > 0 && c.below > 0 }
 
 // cast follows the vertical line through p. Surfaces within slack of p count as enclosing it.
-func (c *rayGrid) cast(p vec.V, slack float64) crossings {
+func (c *rayGrid) cast(p vec.V, slack float64) (out crossings) {
 	x, y := float32(p.X), float32(p.Y)
-	cell := c.hash(c.cell(x), c.cell(y))
-	out := crossings{ground: math.Inf(-1)}
 	last := ^uint32(0)
-	highest := math.Inf(-1)
-	for _, i := range c.members[c.start[cell]:c.start[cell+1]] {
+	out.roofHeight = math.Inf(-1)
+	for _, i := range c.near(x, y) {
 		s := &c.occluders[i]
-		dx := x - s.x
-		dy := y - s.y
-		u := s.ux*dx + s.uy*dy
-		v := s.vx*dx + s.vy*dy
-		// One test of the three sign bits saves two branches.
-		outside := int32(math.Float32bits(u)|math.Float32bits(v)|math.Float32bits(1-u-v)) < 0
-		if outside || i == last { // hash collisions can list a triangle twice
+		dx, dy := x-s.x, y-s.y
+		if !s.covers(dx, dy) || s.ground || i == last { // hash collisions can list a triangle twice
 			continue
 		}
 		last = i
 		z := float64(s.z + s.zx*dx + s.zy*dy)
+		facing := int(s.facing)
+		if facing > 0 && z > out.roofHeight {
+			out.roof = s
+			out.roofHeight = z
+		}
+		isAbove := z+float64(facing)*slack > p.Z
 		switch {
-		case s.ground:
-			out.ground = max(out.ground, z)
-		case z+float64(s.facing)*slack > p.Z:
-			out.hitSolid = true
-			out.above += int(s.facing)
-			if s.facing > 0 && z > highest {
-				out.roof = s
-				highest = z
+		case s.sealed:
+			if isAbove && float64(s.floor)-slack <= p.Z {
+				out.above += facing
+				out.below += facing
 			}
+		case isAbove:
+			out.above += facing
 		default:
-			out.hitSolid = true
-			out.below = out.below - int(s.facing)
+			out.below -= facing
 		}
 	}
 	return out
