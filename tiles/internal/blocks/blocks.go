@@ -96,28 +96,29 @@ type vertexStack struct {
 
 // stackAt returns the vertices above a corner of the grid, and adds them to the mesh on first use.
 func (b *builder) stackAt(x, y int32) vertexStack {
-	i := b.corners.index(x, y)
-	if int(i) < len(b.stacks) {
-		return b.stacks[i]
+	slot := b.corners.slot(x, y)
+	if *slot == 0 {
+		b.stacks = append(b.stacks, b.newStack(x, y))
+		*slot = int32(len(b.stacks))
 	}
+	return b.stacks[*slot-1]
+}
+
+func (b *builder) newStack(x, y int32) vertexStack {
 	var cells [4]*cell
 	ground := -noHeight
 	order := [4]int{0, 1, 2, 3}
+	height := [4]float32{noHeight, noHeight, noHeight, noHeight}
 	for k, d := range cornerAt {
 		cells[k] = b.built(x-d[0], y-d[1])
 		if cells[k] != nil {
 			ground = min(ground, cells[k].ground)
+			height[k] = cells[k].height
 		}
-	}
-	height := func(k int) float32 {
-		if cells[k] == nil {
-			return noHeight
-		}
-		return cells[k].height
 	}
 	// Sort the four cells by height, by insertion.
 	for i := 1; i < 4; i++ {
-		for j := i; j > 0 && height(order[j]) < height(order[j-1]); j-- {
+		for j := i; j > 0 && height[order[j]] < height[order[j-1]]; j-- {
 			order[j], order[j-1] = order[j-1], order[j]
 		}
 	}
@@ -127,7 +128,7 @@ func (b *builder) stackAt(x, y int32) vertexStack {
 	var sums, counts [4]float32
 	levels := 0
 	for i, k := range order {
-		if i == 0 || height(k) > height(order[i-1])+minWallHeight {
+		if i == 0 || height[k] > height[order[i-1]]+minWallHeight {
 			levels++
 		}
 		p.level[k] = uint32(len(b.out.Positions) + levels - 1)
@@ -151,7 +152,6 @@ func (b *builder) stackAt(x, y int32) vertexStack {
 		}
 		b.out.Positions = append(b.out.Positions, point)
 	}
-	b.stacks = append(b.stacks, p)
 	return p
 }
 
@@ -198,7 +198,10 @@ func (b *builder) addCell(c *cell) {
 		top[k] = stacks[k].level[k]
 	}
 	// Moved corners can make the roof concave, so take the diagonal whose smaller triangle is larger.
-	planArea := func(i, j, k int) float64 { return b.normal(top[i], top[j], top[k]).Z }
+	planArea := func(i, j, k int) int64 {
+		p, q, r := &b.out.Positions[top[i]], &b.out.Positions[top[j]], &b.out.Positions[top[k]]
+		return int64(q[0]-p[0])*int64(r[1]-p[1]) - int64(q[1]-p[1])*int64(r[0]-p[0])
+	}
 	if min(planArea(0, 1, 2), planArea(0, 2, 3)) < min(planArea(0, 1, 3), planArea(1, 2, 3)) {
 		top = [4]uint32{top[1], top[2], top[3], top[0]}
 	}

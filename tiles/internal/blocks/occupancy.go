@@ -38,7 +38,9 @@ func (c *cell) summariseSamples() {
 	for _, z := range c.tops {
 		if z > noHeight {
 			c.cover += 1.0 / samplesPerSide / samplesPerSide
-			c.peak = max(c.peak, z)
+			if z > c.peak {
+				c.peak = z
+			}
 			sum += z / samplesPerSide / samplesPerSide
 		}
 	}
@@ -60,13 +62,7 @@ func (r *raster) diffuseCover(cells []int32) {
 		y := int64(r.cells[i].y >> 2)
 		return y<<32 + x*(1-y&1*2) // serpentine order, so that the remainder stays near
 	}
-	slices.SortFunc(cells, func(a, b int32) int {
-		bySquare := cmp.Compare(square(a), square(b))
-		if bySquare != 0 {
-			return bySquare
-		}
-		return cmp.Or(cmp.Compare(r.cells[b].cover, r.cells[a].cover), cmp.Compare(a, b))
-	})
+	r.sortCells(cells, square)
 	var remainder float32
 	for from := 0; from < len(cells); {
 		to := from
@@ -84,6 +80,39 @@ func (r *raster) diffuseCover(cells []int32) {
 		}
 		remainder = min(max(remainder, -1), 1)
 		from = to
+	}
+}
+
+// sortCells orders some cells by square, then from the most to the least covered. Equal ones keep their order.
+func (r *raster) sortCells(cells []int32, square func(cell int32) int64) {
+	// There are several times fewer squares than cells, so those are sorted, each with a chain of its cells.
+	type chain struct {
+		square int64
+		first  int32
+	}
+	var chains []chain
+	var numbers sparseGrid
+	next := make([]int32, len(r.cells))
+	for _, i := range slices.Backward(cells) {
+		c := &r.cells[i]
+		slot := numbers.slot(c.x>>2, c.y>>2)
+		if *slot == 0 {
+			chains = append(chains, chain{square: square(i), first: -1})
+			*slot = int32(len(chains))
+		}
+		link := &chains[*slot-1].first
+		for *link >= 0 && r.cells[*link].cover > c.cover {
+			link = &next[*link]
+		}
+		next[i] = *link
+		*link = i
+	}
+	slices.SortFunc(chains, func(a, b chain) int { return cmp.Compare(a.square, b.square) })
+	cells = cells[:0]
+	for _, c := range chains {
+		for i := c.first; i >= 0; i = next[i] {
+			cells = append(cells, i)
+		}
 	}
 }
 
@@ -123,7 +152,7 @@ func (c *cell) heightAt(k int) float32 {
 	for i := range int32(4) {
 		z := c.tops[(2*cornerAt[k][1]+i/2)*samplesPerSide+2*cornerAt[k][0]+i%2]
 		d := z - c.height
-		if max(d, -d) < minWallHeight {
+		if d*d < minWallHeight*minWallHeight {
 			sum += 2 * z
 			n += 2
 		}

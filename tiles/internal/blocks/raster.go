@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"math"
+	"math/bits"
 
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -43,17 +44,24 @@ type lineQuadric struct{ xx, xy, yy, x, y float32 }
 
 // at returns the number of the cell at x, y, and adds the cell on first use.
 func (r *raster) at(x, y int32) int32 {
-	i := r.numbers.index(x, y)
-	if int(i) == len(r.cells) {
-		c := cell{x: x, y: y, peak: noHeight, ground: -noHeight, roof: -1, wall: -1}
-		for k := range c.tops {
-			c.tops[k] = noHeight
-		}
-		r.cells = append(r.cells, c)
+	slot := r.numbers.slot(x, y)
+	if *slot == 0 {
+		r.cells = append(r.cells, emptyCell)
 		r.lines = append(r.lines, [4]lineQuadric{})
+		c := &r.cells[len(r.cells)-1]
+		c.x, c.y = x, y
+		*slot = int32(len(r.cells))
 	}
-	return i
+	return *slot - 1
 }
+
+var emptyCell = func() cell {
+	c := cell{peak: noHeight, ground: -noHeight, roof: -1, wall: -1}
+	for k := range c.tops {
+		c.tops[k] = noHeight
+	}
+	return c
+}()
 
 var noHeight = float32(math.Inf(-1))
 
@@ -69,7 +77,10 @@ func newRaster(s *Source, origin vec.V, side float64) *raster {
 	for v, p := range m.Positions {
 		local[v] = vec.OfGrid(p).Sub(origin).Scale(1 / side)
 	}
-	for t, v := range m.Triangles {
+	var feature uint32
+	ground := noHeight // of that feature
+	for t := range m.Triangles {
+		v := &m.Triangles[t]
 		if s.Terrain[t] || s.Weights[t] == 0 || m.Faces[t].Material&shading.CutOut != 0 {
 			continue
 		}
@@ -81,7 +92,10 @@ func newRaster(s *Source, origin vec.V, side float64) *raster {
 			b, c = c, b
 			n = n.Scale(-1)
 		}
-		ground := float32((float64(s.Ground(m.Faces[t].Feature)) - origin.Z) / side)
+		if m.Faces[t].Feature != feature || ground == noHeight {
+			feature = m.Faces[t].Feature
+			ground = float32((float64(s.Ground(feature)) - origin.Z) / side)
+		}
 		isWall := n.Z*n.Z < 0.1*n.Dot(n) // it leans by less than 18 degrees
 		if isWall {
 			r.addWall(int32(t), a, b, c, n, ground)
@@ -94,14 +108,15 @@ func newRaster(s *Source, origin vec.V, side float64) *raster {
 
 // addPeak notes a triangle's highest corner, so that a spire which falls between the samples is not missed.
 func (r *raster) addPeak(t int32, a, b, c vec.V, ground float32) {
-	for _, p := range [2]vec.V{b, c} {
-		if p.Z > a.Z {
-			a = p
-		}
+	if b.Z > a.Z {
+		a = b
+	}
+	if c.Z > a.Z {
+		a = c
 	}
 	cell := &r.cells[r.at(floor(a.X), floor(a.Y))]
 	cell.peak = max(cell.peak, float32(a.Z))
-	cell.ground = min(cell.ground, ground)
+	cell.lowerGround(ground)
 	if cell.roof < 0 {
 		cell.roof = t
 	}
@@ -110,28 +125,69 @@ func (r *raster) addPeak(t int32, a, b, c vec.V, ground float32) {
 // addRoof raises the height samples that lie under a triangle. n is its doubled area vector.
 func (r *raster) addRoof(t int32, a, b, c, n vec.V, ground float32) {
 	r.addPeak(t, a, b, c, ground)
-	lo := a.Min(b).Min(c)
-	hi := a.Max(b).Max(c)
+	left, right := extremes(a.X, b.X, c.X)
+	bottom, top := extremes(a.Y, b.Y, c.Y)
+	firstX := floor(left*samplesPerSide + 0.5)
+	lastX := floor(right*samplesPerSide - 0.5)
+	firstY := floor(bottom*samplesPerSide + 0.5)
+	lastY := floor(top*samplesPerSide - 0.5)
+	if firstX > lastX {
+		return
+	}
 	e := b.Sub(a).Scale(1 / n.Z)
 	f := c.Sub(a).Scale(1 / n.Z)
-	for y := floor(lo.Y*samplesPerSide + 0.5); (float64(y)+0.5)/samplesPerSide <= hi.Y; y++ {
-		for x := floor(lo.X*samplesPerSide + 0.5); (float64(x)+0.5)/samplesPerSide <= hi.X; x++ {
-			dx := (float64(x)+0.5)/samplesPerSide - a.X
-			dy := (float64(y)+0.5)/samplesPerSide - a.Y
-			u := dx*f.Y - dy*f.X
-			v := dy*e.X - dx*e.Y
-			if u < 0 || v < 0 || u+v > 1 {
-				continue
+	for y := firstY; y <= lastY; y++ {
+		dy := (float64(y)+0.5)/samplesPerSide - a.Y
+		// The samples under the triangle are found 64 at a time, without a branch for each.
+		for from := firstX; from <= lastX; from += 64 {
+			weightsAt := func(x int32) (u, v float64) {
+				dx := (float64(x)+0.5)/samplesPerSide - a.X
+				return dx*f.Y - dy*f.X, dy*e.X - dx*e.Y
 			}
-			cell := &r.cells[r.at(x>>2, y>>2)]
-			z := float32(a.Z + u*(b.Z-a.Z) + v*(c.Z-a.Z))
-			top := &cell.tops[y&3<<2|x&3]
-			if z > *top {
-				*top = z
-				cell.roof = t
-				cell.ground = min(cell.ground, ground)
+			var under uint64
+			for x := min(lastX, from+63); x >= from; x-- {
+				u, v := weightsAt(x)
+				under = under<<1 | bit(u >= 0)&bit(v >= 0)&bit(u+v <= 1)
+			}
+			for ; under != 0; under &= under - 1 {
+				x := from + int32(bits.TrailingZeros64(under))
+				u, v := weightsAt(x)
+				cell := &r.cells[r.at(x>>2, y>>2)]
+				z := float32(a.Z + u*(b.Z-a.Z) + v*(c.Z-a.Z))
+				if sample := &cell.tops[y&3<<2|x&3]; z > *sample {
+					*sample = z
+					cell.roof = t
+					cell.lowerGround(ground)
+				}
 			}
 		}
+	}
+}
+
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// extremes returns the least and the greatest of three numbers. Unlike min and max, it spends nothing on NaN.
+func extremes(a, b, c float64) (least, greatest float64) {
+	if b < a {
+		a, b = b, a
+	}
+	if c < a {
+		return c, b
+	}
+	if c > b {
+		return a, c
+	}
+	return a, b
+}
+
+func (c *cell) lowerGround(ground float32) {
+	if ground < c.ground {
+		c.ground = ground
 	}
 }
 
@@ -140,8 +196,7 @@ func (r *raster) addWall(t int32, a, b, c, n vec.V, ground float32) {
 	r.addPeak(t, a, b, c, ground)
 	out := vec.V{X: n.X, Y: n.Y}.Unit()
 	along := vec.V{X: -out.Y, Y: out.X}
-	from := min(along.Dot(a), along.Dot(b), along.Dot(c))
-	to := max(along.Dot(a), along.Dot(b), along.Dot(c))
+	from, to := extremes(along.Dot(a), along.Dot(b), along.Dot(c))
 	depth := out.Dot(a.Add(b).Add(c)) / 3
 	steps := math.Ceil(2*(to-from) + 1e-9) // two to a cell
 	weight := float64(r.Weights[t]) * n.Len() / 2 / steps
