@@ -18,11 +18,15 @@ var Empty = Box{
 
 // Of returns the box of some points.
 func Of(points []shading.Point) Box {
-	b := Empty
-	for _, p := range points {
-		b.Add(p)
+	// Scalars stay in registers, as arrays do not.
+	var x0, y0, z0 int32 = math.MaxInt32, math.MaxInt32, math.MaxInt32
+	var x1, y1, z1 int32 = math.MinInt32, math.MinInt32, math.MinInt32
+	for i := range points {
+		p := &points[i]
+		x0, y0, z0 = min(x0, p[0]), min(y0, p[1]), min(z0, p[2])
+		x1, y1, z1 = max(x1, p[0]), max(y1, p[1]), max(z1, p[2])
 	}
-	return b
+	return Box{Min: shading.Point{x0, y0, z0}, Max: shading.Point{x1, y1, z1}}
 }
 
 // Add grows the box to contain p.

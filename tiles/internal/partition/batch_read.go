@@ -92,9 +92,10 @@ func partOf(e *Entry) workfile.Block { return e.part }
 func (r Reader) Parts(entries []Entry) ([]Part, Images, error) {
 	parts := make([]Part, len(entries))
 	images := Images{store: r.Store, places: map[feature.ImageKey]imagePlace{}}
+	var memory partMemory
 	err := r.eachBlock(entries, partOf, func(i int, data *wire.Reader) {
 		e := &entries[i]
-		p := readPart(data, func(key feature.ImageKey, block workfile.Block) {
+		p := readPart(data, &memory, func(key feature.ImageKey, block workfile.Block) {
 			images.places[key] = imagePlace{batch: e.Batch, block: block}
 		})
 		p.Feature = e.Feature
@@ -105,11 +106,11 @@ func (r Reader) Parts(entries []Entry) ([]Part, Images, error) {
 	return parts, images, err
 }
 
-// eachPositions visits the positions of some entries' parts, on the grid. The memory is reused from call to call.
+// eachPositions visits the positions of some entries' parts, on the grid.
 func (r Reader) eachPositions(entries []Entry, visit func(i int, positions []shading.Point)) error {
-	var positions []shading.Point
+	var memory slab[shading.Point]
 	return r.eachBlock(entries, partOf, func(i int, data *wire.Reader) {
-		positions = readPositions(data, positions)
+		positions := readPositions(data, &memory)
 		r.Frame.placePoints(entries[i].anchor, positions)
 		visit(i, positions)
 	})

@@ -1,9 +1,12 @@
 package partition
 
 import (
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"slices"
 
+	"citylod/internal/aabb"
 	"citylod/internal/archive"
 	"citylod/internal/spill"
 	"citylod/internal/wire"
@@ -16,31 +19,10 @@ import (
 // writePart encodes a part for a batch, with the blocks of its images. Its positions
 // come first, since finding seams needs nothing else.
 func writePart(w *wire.Writer, p *Part, images map[feature.ImageKey]workfile.Block) {
-	w.Count(len(p.Positions))
-	var lastPoint shading.Point
-	for _, point := range p.Positions {
-		for k, x := range point {
-			w.Signed(int64(x) - int64(lastPoint[k]))
-		}
-		lastPoint = point
-	}
+	writePositions(w, p.Positions)
 	w.Count(len(p.Triangles))
-	var lastVertex uint32
-	for _, t := range p.Triangles {
-		for _, v := range t {
-			w.Signed(int64(v) - int64(lastVertex))
-			lastVertex = v
-		}
-	}
-	for rest := p.Materials; len(rest) > 0; {
-		run := 1
-		for run < len(rest) && rest[run] == rest[0] {
-			run++
-		}
-		w.Count(run)
-		w.Unsigned(uint64(rest[0]))
-		rest = rest[run:]
-	}
+	writeTriples(w, p.Triangles, shading.Triangle{}, bytesFor(uint32(len(p.Positions))))
+	writeMaterials(w, p.Materials)
 	w.Bytes(spill.Bytes(p.Normals))
 	writeAttributes(w, p.Attributes)
 	if p.Attributes.Textured() {
@@ -51,41 +33,128 @@ func writePart(w *wire.Writer, p *Part, images map[feature.ImageKey]workfile.Blo
 	}
 }
 
-// readPositions decodes the positions of a part, into the memory of points.
-func readPositions(r *wire.Reader, points []shading.Point) []shading.Point {
-	n := r.Count(math.MaxInt32, 3)
-	points = slices.Grow(points[:0], n)
-	var point shading.Point
-	for range n {
-		for k := range point {
-			point[k] += r.Signed32()
-		}
-		points = append(points, point)
+// writePositions encodes points as offsets from their least corner.
+func writePositions(w *wire.Writer, points []shading.Point) {
+	w.Count(len(points))
+	bounds := aabb.Of(points)
+	var span uint32
+	for k, x := range bounds.Min {
+		w.Signed(int64(x))
+		span = max(span, uint32(bounds.Max[k]-x))
 	}
+	w.Count(bytesFor(span))
+	writeTriples(w, points, bounds.Min, bytesFor(span))
+}
+
+// readPositions decodes the positions of a part, into new memory of a slab.
+func readPositions(r *wire.Reader, memory *slab[shading.Point]) []shading.Point {
+	points := memory.take(r.Count(math.MaxInt32, 3))
+	least := shading.Point{r.Signed32(), r.Signed32(), r.Signed32()}
+	readTriples(r, points, least, int(r.Unsigned(4)))
 	return points
 }
 
+// bytesFor returns how many bytes hold the numbers up to largest. Numbers of one width are several times quicker to
+// read than varints, and about as small.
+func bytesFor(largest uint32) int { return max((bits.Len32(largest)+7)/8, 1) }
+
+// writeTriples appends the offsets of some triples from base, in width bytes each.
+func writeTriples[T int32 | uint32](w *wire.Writer, triples [][3]T, base [3]T, width int) {
+	size := 3 * width * len(triples)
+	w.Data = slices.Grow(w.Data, size+4) // each number is written as four bytes, which the next overwrites in part
+	out := w.Data[len(w.Data):cap(w.Data)]
+	for i := range triples {
+		t := &triples[i]
+		at := 3 * width * i
+		binary.LittleEndian.PutUint32(out[at:], uint32(t[0]-base[0]))
+		binary.LittleEndian.PutUint32(out[at+width:], uint32(t[1]-base[1]))
+		binary.LittleEndian.PutUint32(out[at+2*width:], uint32(t[2]-base[2]))
+	}
+	w.Data = w.Data[:len(w.Data)+size]
+}
+
+// readTriples is the inverse of [writeTriples], and returns the largest offset. It reads four bytes for each number,
+// so a few bytes must follow the last. They do in a part, whose counts come after its triples.
+func readTriples[T int32 | uint32](r *wire.Reader, triples [][3]T, base [3]T, width int) (largest uint32) {
+	in := r.Data
+	r.Take(3 * width * len(triples))
+	r.Require(len(triples) == 0 || width > 0 && len(r.Data) >= 4-width)
+	if r.Failed {
+		return 0
+	}
+	mask := uint32(1)<<(8*width) - 1
+	for i := range triples {
+		at := 3 * width * i
+		x := binary.LittleEndian.Uint32(in[at:]) & mask
+		y := binary.LittleEndian.Uint32(in[at+width:]) & mask
+		z := binary.LittleEndian.Uint32(in[at+2*width:]) & mask
+		t := &triples[i]
+		t[0], t[1], t[2] = base[0]+T(x), base[1]+T(y), base[2]+T(z)
+		largest = max(largest, x, y, z)
+	}
+	return largest
+}
+
+// writeMaterials encodes them in runs, each a byte for its length and then the material.
+func writeMaterials(w *wire.Writer, materials []shading.Material) {
+	for len(materials) > 0 {
+		run := 1
+		for run < min(len(materials), math.MaxUint8) && materials[run] == materials[0] {
+			run++
+		}
+		w.Fixed(materialRunBytes, uint64(run)|uint64(materials[0])<<8)
+		materials = materials[run:]
+	}
+}
+
+const materialRunBytes = 5
+
+func readMaterials(r *wire.Reader, materials []shading.Material) {
+	for len(materials) > 0 {
+		data := r.Take(materialRunBytes)
+		r.Require(!r.Failed && int(data[0]) <= len(materials))
+		if r.Failed {
+			return
+		}
+		material := shading.Material(binary.LittleEndian.Uint32(data[1:]))
+		for i := range data[0] {
+			materials[i] = material
+		}
+		materials = materials[data[0]:]
+	}
+}
+
+// slab hands out many short slices from a few allocations.
+type slab[T any] []T
+
+// slabLength is the elements of one allocation: enough for dozens of buildings.
+const slabLength = 2048
+
+func (s *slab[T]) take(n int) []T {
+	if n > len(*s) {
+		*s = make([]T, max(n, slabLength))
+	}
+	taken := (*s)[:n:n]
+	*s = (*s)[n:]
+	return taken
+}
+
+// partMemory is what parts are decoded into.
+type partMemory struct {
+	positions slab[shading.Point]
+	triangles slab[shading.Triangle]
+	materials slab[shading.Material]
+}
+
 // readPart decodes a part, and tells foundImage where each of its images is.
-func readPart(r *wire.Reader, foundImage func(feature.ImageKey, workfile.Block)) (p Part) {
-	p.Positions = readPositions(r, nil)
+func readPart(r *wire.Reader, memory *partMemory, foundImage func(feature.ImageKey, workfile.Block)) (p Part) {
+	p.Positions = readPositions(r, &memory.positions)
 	n := r.Count(math.MaxInt32, 3)
-	p.Triangles = make([]shading.Triangle, n)
-	var vertex uint32
-	for i := range p.Triangles {
-		for k := range 3 {
-			vertex += uint32(r.Signed32())
-			r.Require(int(vertex) < len(p.Positions))
-			p.Triangles[i][k] = vertex
-		}
-	}
-	p.Materials = make([]shading.Material, 0, n)
-	for len(p.Materials) < n && !r.Failed {
-		run := r.Unsigned(uint64(n - len(p.Materials)))
-		material := shading.Material(r.Unsigned(math.MaxUint32))
-		for range run {
-			p.Materials = append(p.Materials, material)
-		}
-	}
+	p.Triangles = memory.triangles.take(n)
+	lastVertex := readTriples(r, p.Triangles, shading.Triangle{}, bytesFor(uint32(len(p.Positions))))
+	r.Require(n == 0 || int(lastVertex) < len(p.Positions))
+	p.Materials = memory.materials.take(n)
+	readMaterials(r, p.Materials)
 	normals := r.Bytes()
 	if len(normals) > 0 {
 		p.Normals = make([][3]shading.Normal, n)
