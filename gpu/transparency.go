@@ -11,6 +11,7 @@ import (
 
 	"citylod/gpu/internal/shaderio"
 	"citylod/gpu/internal/vk"
+	"citylod/internal/srgb"
 )
 
 // layerVariants are the passes over the transparent meshlets, in order.
@@ -128,23 +129,9 @@ var linearPremultiplication = sync.OnceValue(func() *[256][256]uint8 {
 	var table [256][256]uint8
 	for alpha := 1; alpha < 256; alpha++ {
 		for value := range 256 {
-			light := decodeSRGB(min(float64(value)/float64(alpha), 1)) * float64(alpha) / 255
-			table[alpha][value] = uint8(math.Round(255 * encodeSRGB(light)))
+			light := srgb.Decode(min(float64(value)/float64(alpha), 1)) * float64(alpha) / 255
+			table[alpha][value] = uint8(math.Round(255 * srgb.Encode(light)))
 		}
 	}
 	return &table
 })
-
-func decodeSRGB(c float64) float64 {
-	if c <= 0.04045 {
-		return c / 12.92
-	}
-	return math.Pow((c+0.055)/1.055, 2.4)
-}
-
-func encodeSRGB(light float64) float64 {
-	if light <= 0.0031308 {
-		return 12.92 * light
-	}
-	return 1.055*math.Pow(light, 1/2.4) - 0.055
-}

@@ -1,6 +1,10 @@
 package imagediff
 
-import "math"
+import (
+	"math"
+
+	"citylod/internal/srgb"
+)
 
 // linearRGB is a colour with sRGB's primaries, in linear light from 0 to 1.
 type linearRGB [channels]float32
@@ -23,12 +27,7 @@ var linearOfSRGB = tabulateSRGB()
 
 func tabulateSRGB() (table [256]float32) {
 	for i := range table {
-		encoded := float64(i) / 255
-		if encoded <= 0.04045 {
-			table[i] = float32(encoded / 12.92)
-		} else {
-			table[i] = float32(math.Pow((encoded+0.055)/1.055, 2.4))
-		}
+		table[i] = float32(srgb.Decode(float64(i) / 255))
 	}
 	return table
 }

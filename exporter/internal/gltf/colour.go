@@ -3,17 +3,12 @@ package gltf
 import (
 	"math"
 
+	"citylod/internal/srgb"
 	"citylod/shading"
 )
 
 // toLinear converts an sRGB value from 0 to 255 to linear light from 0 to 65,535.
-func toLinear(sRGB float64) float64 {
-	v := sRGB / 255
-	if v <= 0.04045 {
-		return v / 12.92 * math.MaxUint16
-	}
-	return math.Pow((v+0.055)/1.055, 2.4) * math.MaxUint16
-}
+func toLinear(sRGB float64) float64 { return srgb.Decode(sRGB/255) * math.MaxUint16 }
 
 // linear maps an sRGB byte to linear light. With eight bits, dark colours would change.
 // compactLinear has values that stand for the same bytes, with as many low bits zero as possible.

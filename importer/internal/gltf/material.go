@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"math"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/srgb"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -163,15 +163,7 @@ func (s *decodedPrimitive) colour(t []uint32) model.Look {
 	if min(c.X, c.Y, c.Z) >= 1 {
 		return model.Look{}
 	}
-	return model.Colour(sRGB(c.X), sRGB(c.Y), sRGB(c.Z))
-}
-
-// sRGB is the transfer function of IEC 61966-2-1.
-func sRGB(linear float64) float64 {
-	if linear <= 0.0031308 {
-		return 12.92 * linear
-	}
-	return 1.055*math.Pow(linear, 1/2.4) - 0.055
+	return model.Colour(srgb.Encode(c.X), srgb.Encode(c.Y), srgb.Encode(c.Z))
 }
 
 // meanTint returns the base colour times the mean of the vertex colours, or 0 if that is white.
@@ -184,7 +176,7 @@ func (s *decodedPrimitive) meanTint() shading.Material {
 		}
 		c = vec.V{X: c.X * sum.X, Y: c.Y * sum.Y, Z: c.Z * sum.Z}.Scale(1 / float64(len(s.points)))
 	}
-	tint := model.Colour(sRGB(c.X), sRGB(c.Y), sRGB(c.Z)).Colour
+	tint := model.Colour(srgb.Encode(c.X), srgb.Encode(c.Y), srgb.Encode(c.Z)).Colour
 	if tint == shading.RGB(255, 255, 255) {
 		return 0
 	}

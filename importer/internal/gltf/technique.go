@@ -3,11 +3,11 @@ package gltf
 import (
 	"encoding/json"
 	"maps"
-	"math"
 	"regexp"
 	"slices"
 
 	"citylod/importer/internal/jsonscan"
+	"citylod/internal/srgb"
 )
 
 // Before glTF 2.0 a material was a shader program, called a technique, and values for its uniforms. Many tilesets
@@ -136,13 +136,5 @@ func (u uniforms) colour(name string) []float64 {
 	if json.Unmarshal(u[name], &c) != nil || len(c) < 3 || len(c) > 4 {
 		return nil
 	}
-	return []float64{linear(c[0]), linear(c[1]), linear(c[2])}
-}
-
-// linear is the inverse of [sRGB].
-func linear(encoded float64) float64 {
-	if encoded <= 0.04045 {
-		return encoded / 12.92
-	}
-	return math.Pow((encoded+0.055)/1.055, 2.4)
+	return []float64{srgb.Decode(c[0]), srgb.Decode(c[1]), srgb.Decode(c[2])}
 }

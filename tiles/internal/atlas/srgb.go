@@ -1,6 +1,6 @@
 package atlas
 
-import "math"
+import "citylod/internal/srgb"
 
 // linearSteps is the size of the table from linear light to sRGB. It is the least power of two at which each of
 // the darkest sRGB values, 1/3295 apart, has an entry.
@@ -11,12 +11,7 @@ var toLinear, toSRGB = srgbTables()
 
 func srgbTables() (toLinear [256]float32, toSRGB [linearSteps + 1]uint8) {
 	for i := range toLinear {
-		c := float64(i) / 255
-		if c <= 0.04045 {
-			toLinear[i] = float32(c / 12.92)
-		} else {
-			toLinear[i] = float32(math.Pow((c+0.055)/1.055, 2.4))
-		}
+		toLinear[i] = float32(srgb.Decode(float64(i) / 255))
 	}
 	nearest := 0
 	for i := range toSRGB {
