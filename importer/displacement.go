@@ -14,9 +14,6 @@ import (
 	"citylod/shading"
 )
 
-// maxSourceHeights is the most pixels of a height map that is decoded, as for citylod refine.
-const maxSourceHeights = 32 << 20
-
 // spread is a length that placing an object scales, but does not change by moving or turning it.
 func spread(points []vec.V) (sum float64) {
 	for _, p := range points {
@@ -100,9 +97,9 @@ func loadHeights(t *model.Texture) loadedHeights {
 		return loadedHeights{err: fmt.Errorf("%w; save it as PNG or JPEG", err)}
 	}
 	pixels := int64(config.Width) * int64(config.Height)
-	if pixels == 0 || pixels > maxSourceHeights {
+	if pixels == 0 || pixels > cage.MaxSourceTexels {
 		return loadedHeights{err: fmt.Errorf("it is %dx%d; scale it to at most %d million pixels",
-			config.Width, config.Height, maxSourceHeights>>20)}
+			config.Width, config.Height, cage.MaxSourceTexels>>20)}
 	}
 	picture, _, err := image.Decode(bytes.NewReader(data))
 	if err != nil {

@@ -18,12 +18,10 @@ import (
 
 	"citylod/cmd/citylod/internal/cageobj"
 	"citylod/gpu"
+	"citylod/internal/cage"
 	"citylod/shading"
 	"citylod/subdiv"
 )
-
-// maxHeightTexels keeps a height image within the smallest buffer that Vulkan allows.
-const maxHeightTexels = 32 << 20
 
 type refineFlags struct {
 	output, rule, adjust, displace string
@@ -137,9 +135,9 @@ func readHeights(path string) (image.Image, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; save it as PNG or JPEG", err)
 	}
-	if int64(size.Width)*int64(size.Height) > maxHeightTexels {
+	if int64(size.Width)*int64(size.Height) > cage.MaxSourceTexels {
 		return nil, fmt.Errorf("%dx%d is over %d million pixels; scale it down",
-			size.Width, size.Height, maxHeightTexels>>20)
+			size.Width, size.Height, cage.MaxSourceTexels>>20)
 	}
 	if _, err := file.Seek(0, io.SeekStart); err != nil {
 		return nil, err

@@ -20,6 +20,9 @@ const (
 	maxValence = 1024
 	// MaxTexels is the most that its height map may have. It trades detail for the memory of a viewer.
 	MaxTexels = 1 << 20
+	// MaxSourceTexels is the most pixels of a height map's file that are decoded. It keeps an image that is used as
+	// it is within the smallest buffer that Vulkan allows.
+	MaxSourceTexels = 32 << 20
 )
 
 // The flags of an encoded cage.

@@ -1,21 +1,29 @@
 package cage
 
 import (
+	"image"
 	"math"
 	"slices"
 
 	"citylod/internal/vec"
 )
 
-// maxHeightSamples bounds the work of measuring a cage's height map. It is enough for the largest
-// map, laid once over the cage.
-const maxHeightSamples = 16 * MaxTexels
+// The work of measuring a cage's height map is bounded by the map's size, however often the map repeats.
+const (
+	// samplesPerTexel is enough for a map that is laid once over the cage.
+	samplesPerTexel = 16
+	// minHeightSamples lets a small map repeat a few times. It takes a few milliseconds.
+	minHeightSamples = 1 << 16
+)
 
 // A heightMeter measures what the facets of each level miss of a height map.
 type heightMeter struct {
 	*Atlas
 	coarsest int // the level down to which the surface itself is measured
 	skipped  int // the levels by which the samples are sparser than the texels call for
+	// steepness is the largest step between neighbouring texels along a row, plus that along a column, as a
+	// share of white. It is measured only if levels are skipped.
+	steepness float64
 
 	// The latest chart's heights, on a grid of cells+1 by cells+1.
 	samples []float32
@@ -24,16 +32,39 @@ type heightMeter struct {
 
 func newHeightMeter(a *Atlas, coarsest int) *heightMeter {
 	m := &heightMeter{Atlas: a, coarsest: coarsest}
+	budget := int64(max(samplesPerTexel*Texels(a.cage), minHeightSamples))
 	for ; m.skipped < MaxLevel; m.skipped++ {
 		var samples int64
 		for chart := range uint32(a.Faces()) {
 			samples += 1 << (2 * m.sampleLevel(chart))
 		}
-		if samples <= maxHeightSamples {
+		if samples <= budget {
 			break
 		}
 	}
+	if m.skipped > 0 {
+		m.steepness = steepnessOf(a.displacement.heights)
+	}
 	return m
+}
+
+// steepnessOf returns [heightMeter.steepness] for an image that repeats.
+func steepnessOf(heights *image.Gray16) float64 {
+	size := heights.Rect.Size()
+	at := func(x, y int) int {
+		texel := heights.Pix[y%size.Y*heights.Stride+2*(x%size.X):]
+		return int(texel[0])<<8 | int(texel[1])
+	}
+	var across, down int
+	for y := range size.Y {
+		for x := range size.X {
+			toRight := at(x+1, y) - at(x, y)
+			toBelow := at(x, y+1) - at(x, y)
+			across = max(across, toRight, -toRight)
+			down = max(down, toBelow, -toBelow)
+		}
+	}
+	return float64(across+down) / math.MaxUint16
 }
 
 // texelLevel is the first level at which a chart's facets are at most half a texel wide. It may be over [MaxLevel].
@@ -61,7 +92,8 @@ func (m *heightMeter) add(e *ChartError, chart uint32, creaseShare float64) {
 	sampleLevel := m.sampleLevel(chart)
 	texelLevel := m.texelLevel(chart)
 	m.sample(chart, sampleLevel)
-	betweenSamples := math.Abs(m.displacement.corners[m.Starts[chart]].gain) // if whole texels lie between them
+	gain := math.Abs(m.displacement.corners[m.Starts[chart]].gain)
+	betweenSamples := gain // if whole texels lie between them
 	switch {
 	case sampleLevel >= texelLevel:
 		betweenSamples = min(betweenSamples, m.bend(chart))
@@ -73,6 +105,11 @@ func (m *heightMeter) add(e *ChartError, chart uint32, creaseShare float64) {
 	var added float64
 	for level := MaxLevel; level >= 0; level-- {
 		missed := math.Ldexp(betweenSamples, min(max(sampleLevel, texelLevel)-level, 0))
+		if m.skipped > 0 {
+			// A facet spans at most 2^(texelLevel-level) texels each way, and the mean distance from one of its
+			// points to its corners, weighted as interpolation does, is at most half of that.
+			missed = min(missed, math.Ldexp(gain*m.steepness, texelLevel-max(level, sampleLevel)-1))
+		}
 		if level >= m.coarsest && level < sampleLevel {
 			missed += m.deviation(chart, level)
 		}

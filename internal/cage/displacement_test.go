@@ -2,6 +2,7 @@ package cage
 
 import (
 	"image"
+	"image/color"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -92,5 +93,33 @@ func TestADisplacedCageIsJoinedWithNoOther(t *testing.T) {
 	}
 	if !slices.Equal(joined[0].Features, []uint32{1, 4}) || joined[2].Cage.Heights != displaced.Cage.Heights {
 		t.Errorf("the first batch has %v, and the last the heights %v", joined[0].Features, joined[2].Cage.Heights)
+	}
+}
+
+func TestAMapThatRepeatsIsMeasuredWithinItsBudgetAndKeepsToItsErrors(t *testing.T) {
+	const side, repeats = 32, 12
+	heights := image.NewGray16(image.Rect(0, 0, side, side))
+	for i := range side * side {
+		wave := math.Sin(2*math.Pi*float64(i%side)/side) * math.Sin(2*math.Pi*float64(i/side)/side)
+		heights.SetGray16(i%side, i/side, color.Gray16{Y: uint16((wave + 1) / 2 * math.MaxUint16)})
+	}
+	s := surfaceOf(t, displace(square(), heights, []float32{0, 0, repeats, 0, repeats, repeats, 0, repeats}, 0, 1))
+	meter := newHeightMeter(s.Atlas, 0)
+	if samples := 1 << (2 * meter.sampleLevel(0)); samples > minHeightSamples {
+		t.Errorf("it takes %d samples", samples)
+	}
+	heightAt := func(x, y float64) float64 { return s.displacement.height(mapping{u: x, v: y, gain: 1}) }
+	for level := 3; level <= 9; level++ {
+		width := math.Ldexp(repeats, -level)
+		worst := 0.0
+		for i := range 32 * 32 {
+			x, y := float64(i%32)*width, float64(i/32)*width
+			flat := (heightAt(x, y) + heightAt(x+width, y+width)) / 2
+			worst = max(worst, math.Abs(heightAt(x+width/2, y+width/2)-flat))
+		}
+		stated := float64(s.ChartErrors[0].ErrorM[level])
+		if worst > stated || level == 9 && stated > 0.25 {
+			t.Errorf("level %d strays by %.4f, and states %.4f", level, worst, stated)
+		}
 	}
 }
