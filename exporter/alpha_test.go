@@ -101,3 +101,15 @@ func shares(picture image.Image) (foliage, black, coreBehindGlass float64) {
 	}
 	return foliage, black, coreBehindGlass
 }
+
+func TestGapsDoNotDivideAMaterial(t *testing.T) {
+	m := partMesh{Mesh: &shading.Mesh{}}
+	for gaps := range 4 {
+		material := shading.RGB(200, 100, 0).WithGaps(float64(gaps) * shading.GapStep)
+		m.Faces = append(m.Faces, shading.Face{Material: material})
+		m.rows = append(m.rows, 0)
+	}
+	if groups := m.groups(false); len(groups) != 1 {
+		t.Errorf("one colour makes %d primitives", len(groups))
+	}
+}

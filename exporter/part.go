@@ -161,7 +161,10 @@ func (m *partMesh) groups(byColour bool) (groups [][]sortedFace) {
 	for t, f := range m.Faces {
 		appearance := uint32(shading.RGB(f.Material.RGB()))
 		material := uint32(0)
-		opacity := f.Material & shading.Transparency &^ shading.CutOut
+		var opacity shading.Material
+		if !f.Material.Opaque() { // an opaque material may have its gaps in the same bits
+			opacity = f.Material & shading.Transparency &^ shading.CutOut
+		}
 		if m.image(t) != shading.Plain {
 			appearance = uint32(m.Texture.ChartOf[t])
 			opacity = 0
