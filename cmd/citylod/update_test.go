@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"citylod/importer"
@@ -54,5 +55,20 @@ func TestUpdateReadsChangesAsTheImportDid(t *testing.T) {
 	fail(t, exitUsage, "level of detail", "update", archive, ids, "--lod", "high")
 	if left, _ := filepath.Glob(filepath.Join(dir, ".*")); !bytes.Equal(contents(t, archive), old) || len(left) > 0 {
 		t.Errorf("failed updates changed the archive, or left %v", left)
+	}
+}
+
+func TestUpdateSaysThatItChangedTheFormat(t *testing.T) {
+	dir := t.TempDir()
+	added := filepath.Join(dir, "added.obj")
+	orFatal(t, os.WriteFile(added, []byte("v 0 0 0\nv 9 0 0\nv 0 9 5\nf 1 2 3\n"), 0o600))
+	archive := filepath.Join(dir, "city.clod")
+	first := citylod(t, "update", "../../tiles/testdata/v1-plain.clod", added, "--up", "z", "-o", archive, "--json")
+	if !strings.Contains(first.stderr, "had format 1, and now has format 2") ||
+		!strings.Contains(first.stdout, `"format_before": 1`) {
+		t.Errorf("the first update gave %+v", first)
+	}
+	if second := citylod(t, "update", archive, added, "--up", "z"); strings.Contains(second.stderr, "had format") {
+		t.Errorf("the second update gave %+v", second)
 	}
 }

@@ -44,7 +44,8 @@ type Head struct {
 	// A viewer never reads it.
 	Upkeep Chunk
 
-	table *table.Table
+	table  *table.Table
+	format int
 }
 
 // ParseHead verifies and decodes an archive's first [FirstRead] bytes, or the
@@ -82,7 +83,7 @@ func ParseHeadUncached(first []byte) (*Head, error) {
 		return nil, fmt.Errorf("%w: its head, the first %d bytes, fails its checksum", ErrCorrupt, size)
 	}
 
-	h := &Head{}
+	h := &Head{format: int(found)}
 	r := newIndexReader(body, int64(size))
 	err := json.Unmarshal(r.Bytes(), &h.Info)
 	h.Table = r.chunk()
@@ -103,6 +104,9 @@ func ParseHeadUncached(first []byte) (*Head, error) {
 
 // HeadTable returns a head's feature table, for a caller who has its own way to read chunks.
 func HeadTable(h *Head) *table.Table { return h.table }
+
+// Formats returns that of a parsed head's archive, and the one that is written.
+func Formats(h *Head) (found, written int) { return h.format, version }
 
 // plausible says whether the counts fit each other and the size of the file.
 func (h *Head) plausible() bool {

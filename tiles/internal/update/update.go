@@ -41,6 +41,10 @@ type Changes struct {
 	// PartsKept have the same parent as a new feature, or that feature as their parent, and stay as they were.
 	PartsKept    int `json:"parts_kept"`
 	TilesRebuilt int `json:"tiles_rebuilt"`
+	// FormatBefore and FormatAfter are the archive's format versions. If they differ, a citylod that could open the
+	// old archive may be unable to open the new one.
+	FormatBefore int `json:"format_before"`
+	FormatAfter  int `json:"format_after"`
 }
 
 // Update collects changes, and writes the new archive once.
@@ -124,6 +128,7 @@ func (u *Update) Write(ctx context.Context, w io.Writer, meta archive.Metadata) 
 		return archive.Info{}, Changes{}, err
 	}
 	r := &revision{Update: u, changes: Changes{Rounded: u.added.Snapped(), Unknown: []string{}}}
+	r.changes.FormatBefore, r.changes.FormatAfter = archive.Formats(u.old.Head)
 	info, err := r.write(ctx, lod.Output{Writer: w, Metadata: meta, ImportSettings: u.metadata.ImportSettings})
 	return info, r.changes, err
 }
