@@ -93,8 +93,14 @@ func FuzzTextures(f *testing.F) {
 	} {
 		f.Add(seed, "newmtl m\nmap_Kd -s 2 2 -clamp on A.png", "1 0 0 -1 0 0")
 	}
+	for _, mtl := range []string{"map_Kd a.png\nmap_d -imfchan m a.png\nd 0.5", "disp -mm 0 0.05 -s 2 2 a.png"} {
+		f.Add("mtllib m\no cage\nusemtl m\nv 0 0 0\nv 4 0 0\nv 4 4 0\nv 0 4 1\nvt 0 0\nvt 1 0\nvt 1 1\n"+
+			"f 1/1 2/2 3/3 4/1\n", "newmtl m\n"+mtl, "")
+	}
+	options := local
+	options.Subdivide = []string{"cage"}
 	f.Fuzz(func(t *testing.T, model, mtl, world string) {
-		survive(t, files{"model": model, "m": mtl, "a.pgw": world, "a.png": pngImage}.zip(zip.Store), local)
+		survive(t, files{"model": model, "m": mtl, "a.pgw": world, "a.png": pngImage}.zip(zip.Store), options)
 	})
 }
 
