@@ -2,11 +2,15 @@ package tiles_test
 
 import (
 	"bytes"
+	"fmt"
+	"image"
+	"io"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"citylod/internal/archive"
 	"citylod/internal/cage"
 	"citylod/internal/testscene"
 	"citylod/internal/vec"
@@ -140,5 +144,32 @@ func TestACageThatCannotBeRefinedIsRefused(t *testing.T) {
 		if err := tiles.NewBuilder(tiles.Options{}).Add(f); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+// cagesWithLargeMaps returns balls whose height maps are together more than one tile may have.
+func cagesWithLargeMaps() (features []*tiles.Feature) {
+	heights := image.NewGray16(image.Rect(0, 0, 1024, 1024))
+	for i := range archive.MaxCageTexels/(1024*1024) + 1 {
+		f := testscene.Ball(fmt.Sprint("ball", i), point{float64(4 * i), 0, 0}, 1, false)
+		testscene.Emboss(f.Cage, 0)
+		f.Cage.Heights = heights
+		features = append(features, f)
+	}
+	return features
+}
+
+func TestHeightMapsCountTowardTheSizeOfALeaf(t *testing.T) {
+	features := cagesWithLargeMaps()
+	if a := build(t, tiles.Options{}, features[:6]...); a.Root.Leaf() {
+		t.Error("six of the largest maps are in one leaf")
+	}
+	b := tiles.NewBuilder(tiles.Options{TileTriangles: 1_000_000})
+	for _, f := range features {
+		must(t, b.Add(f))
+	}
+	_, err := b.Write(t.Context(), io.Discard, tiles.Metadata{})
+	if err == nil || !strings.Contains(err.Error(), `feature "ball`) {
+		t.Errorf("with one large tile, the error is %v", err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"slices"
 	"testing"
 
 	"citylod/internal/testscene"
@@ -127,7 +128,9 @@ func TestWhatAnImagesAlphaMeans(t *testing.T) {
 		place := func(p [3]float64) (u, v float64) {
 			return test.inset + p[0]*(1-2*test.inset), test.inset + p[1]*(1-2*test.inset)
 		}
-		a := build(t, tiles.Options{}, withTexture(field("a", 0, 0, 1, 1), test.paint, place))
+		f := withTexture(field("a", 0, 0, 1, 1), test.paint, place)
+		f.Transparent = true
+		a := build(t, tiles.Options{}, f)
 		finest := len(a.Root.Levels) - 1
 		m, err := a.Mesh(a.Root, finest, tiles.Detail{Textures: true})
 		must(t, err)
@@ -145,3 +148,42 @@ func TestWhatAnImagesAlphaMeans(t *testing.T) {
 }
 
 func mask(cutoff float32) tiles.Paint { return tiles.Paint{Alpha: tiles.AlphaMask, Cutoff: cutoff} }
+
+func TestOpacityCountsOnlyInATransparentFeature(t *testing.T) {
+	blue := shading.RGB(0xc0, 0x60, 0x30)
+	for _, test := range []struct {
+		given, want shading.Material
+		transparent bool
+	}{
+		{given: 0xff3060c0, want: blue | shading.TwoSided},
+		{given: 0x803060c0, want: blue},
+		{given: blue.WithGaps(0.5), want: blue},
+		{given: blue.WithGaps(0.5), want: blue, transparent: true},
+		{given: blue.WithOpacity(0.5), want: blue.WithOpacity(0.5), transparent: true},
+	} {
+		plain := field("plain", 0, 0, 1, 1)
+		plain.Materials = slices.Repeat([]shading.Material{test.given}, len(plain.Triangles))
+		ball := testscene.Ball("ball", point{}, 1, false)
+		ball.Cage.Materials = slices.Repeat([]shading.Material{test.given}, len(ball.Cage.Ends))
+		for _, f := range []*tiles.Feature{plain, ball} {
+			f.Transparent = test.transparent
+			m, _ := cut(t, build(t, tiles.Options{}, f), tiles.Detail{})
+			if got := m.Faces[0].Material; got != test.want {
+				t.Errorf("%s: %#x is stored as %#x, want %#x", f.ID, test.given, got, test.want)
+			}
+		}
+	}
+}
+
+func TestATintsHighBitsAreIgnoredUnlessItsFeatureIsTransparent(t *testing.T) {
+	var file bytes.Buffer
+	must(t, png.Encode(&file, &image.Gray{Pix: bytes.Repeat([]byte{255}, 64), Stride: 8, Rect: image.Rect(0, 0, 8, 8)}))
+	for _, tint := range []shading.Material{0x803060c0, 0x80000000} {
+		paint := tiles.Paint{Image: imageOf(t, file.Bytes()), Tint: tint}
+		f := withTexture(field("a", 0, 0, 1, 1), paint, func(p [3]float64) (u, v float64) { return p[0], p[1] })
+		m, _ := cut(t, build(t, tiles.Options{}, f), tiles.Detail{})
+		if got, want := m.Faces[0].Material, shading.RGB(tint.RGB())|shading.Baked; got != want {
+			t.Errorf("white with the tint %#x is %#x, want %#x", tint, got, want)
+		}
+	}
+}

@@ -40,7 +40,8 @@ func Park(t testing.TB, n int) (features []*tiles.Feature, treeCoverage float64)
 	for i := range n * n {
 		x, y := float64(i%n*PlotM), float64(i/n*PlotM)
 		add := func(kind string) *tiles.Feature {
-			features = append(features, &tiles.Feature{Record: tiles.Record{ID: fmt.Sprint(kind, i), Type: kind}})
+			record := tiles.Record{ID: fmt.Sprint(kind, i), Type: kind}
+			features = append(features, &tiles.Feature{Record: record, Transparent: true})
 			return features[len(features)-1]
 		}
 		const half = PlotM / 2

@@ -111,6 +111,7 @@ func (m *Mesher) negateNormals(f *face) {
 // write flips the faces that are marked for it, and gives the feature its geometry, materials and normals.
 func (m *Mesher) write(o *model.Object, out *tiles.Feature) {
 	out.Materials = out.Materials[:0]
+	out.Transparent = true
 	out.Normals = out.Normals[:0]
 	colours := paletteOf(o.Type)
 	insideShows := m.insideShows(o)

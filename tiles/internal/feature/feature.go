@@ -15,6 +15,9 @@ type Feature struct {
 	Triangles []shading.Triangle
 	// Materials has one entry for each triangle.
 	Materials []shading.Material
+	// Transparent says that the [shading.Transparency] of the materials counts, as does that of the cage's materials
+	// and of the paints' tints. Otherwise those bits are ignored, so 0xff3060c0 is an opaque colour.
+	Transparent bool
 	// Normals has one entry for each triangle, or none: then they come from
 	// crease detection.
 	Normals [][3]shading.Normal
@@ -45,7 +48,8 @@ type Feature struct {
 type Paint struct {
 	Image *Image
 	Wrap  [2]Wrap // across and down
-	// Tint, unless it is 0, is an sRGB colour that multiplies the image's. Its opacity multiplies the alpha.
+	// Tint, unless it is 0, is an sRGB colour that multiplies the image's. In a feature that is Transparent, its
+	// opacity multiplies the alpha.
 	Tint shading.Material
 	// Alpha says what the image's alpha means. With [AlphaMask], texels whose alpha, from 0 to 1, is below
 	// Cutoff are holes.

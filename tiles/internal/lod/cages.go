@@ -22,6 +22,39 @@ func cagesOf(parts []partition.Part) (cages []archive.EncodedCage) {
 	return cages
 }
 
+// checkHeightMaps refuses a leaf whose cages have more texels than an archive allows. entries are those of the parts.
+func (j *job) checkHeightMaps(parts []partition.Part, entries []partition.Entry) error {
+	texels := 0
+	var displaced []partition.Entry
+	for i, p := range parts {
+		if !p.Attributes.HasCage() {
+			continue
+		}
+		c, err := cage.Decode(p.Attributes.Cage)
+		if err != nil {
+			return workfile.ErrDamaged
+		}
+		texels += cage.Texels(c)
+		// What an update keeps of an old leaf has no record at hand.
+		if c.Heights != nil && entries[i].HasRecord() {
+			displaced = append(displaced, entries[i])
+		}
+	}
+	if texels <= archive.MaxCageTexels {
+		return nil
+	}
+	records, err := j.parts.Records(displaced[:min(len(displaced), 1)])
+	if err != nil {
+		return err
+	}
+	owners := "some cages"
+	if len(records) > 0 {
+		owners = fmt.Sprintf("feature %q and its neighbours", records[0].ID)
+	}
+	return fmt.Errorf("the height maps of %s have %d pixels, and one tile may have %d; "+
+		"scale them down, or make the tiles smaller", owners, texels, archive.MaxCageTexels)
+}
+
 // addCages gives a leaf the chunk of its cages. Coarse levels do without them, and have the
 // stand-ins' deviation added to their errors. So has the least that the parent may state.
 func (j *job) addCages(tile *encodedTile, s *simplification, result *childResult) error {
@@ -37,10 +70,6 @@ func (j *job) addCages(tile *encodedTile, s *simplification, result *childResult
 			return workfile.ErrDamaged
 		}
 		shared.Texels += uint32(cage.Texels(c))
-		if shared.Texels > archive.MaxCageTexels {
-			return fmt.Errorf("the height maps of one tile's cages have over %d pixels; scale them down",
-				archive.MaxCageTexels)
-		}
 		surface, err := cage.NewSurface(c)
 		if err != nil {
 			return err

@@ -27,6 +27,9 @@ func (j *job) readLeaf(n *Node) (*leafParts, error) {
 	if leaf.parts, leaf.images, err = j.parts.Parts(entries); err != nil {
 		return nil, err
 	}
+	if err := j.checkHeightMaps(leaf.parts, entries); err != nil {
+		return nil, err
+	}
 	for _, e := range entries {
 		leaf.grounds = append(leaf.grounds, groundHeight{Feature: e.Feature, Z: e.GroundZ})
 	}

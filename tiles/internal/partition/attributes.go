@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/cage"
 	"citylod/shading"
 	"citylod/tiles/internal/arrays"
 	"citylod/tiles/internal/atlas"
@@ -14,6 +15,9 @@ const (
 	// TexelsPerTriangle is how many texels weigh as much as a triangle in sizing a leaf. An atlas
 	// is resident whole, however little of it shows, so small ones make a budget go much further.
 	TexelsPerTriangle = 16
+	// heightTexelsPerTriangle is the same for the height maps of cages, which only a near view fetches. A leaf of
+	// the default size then has about five of the largest maps.
+	heightTexelsPerTriangle = 256
 	// maxUV is the farthest from its image, in widths, that a textured corner may be.
 	// Out there a float32 has only 7 bits left for the position within the image.
 	maxUV = 1 << 16
@@ -33,6 +37,13 @@ type Attributes struct {
 	texels    []uint32 // its share of its image
 	// Cage is the encoded cage that the triangles stand in for, or nil.
 	Cage []byte
+	// heightTexels are those of its height map. They count until the part has an entry.
+	heightTexels int
+}
+
+// CageAttributes returns those of the part that stands in for a cage.
+func CageAttributes(encoded []byte, c *shading.Cage) *Attributes {
+	return &Attributes{Cage: encoded, heightTexels: cage.Texels(c)}
 }
 
 // Texture is a [feature.Paint] whose image is in a batch's file.
@@ -55,7 +66,7 @@ func newAttributes(f *feature.Feature, kept []int32) *Attributes {
 		a.Textures = append(a.Textures, Texture{
 			Image:  feature.KeyOf(p.Image),
 			Wrap:   p.Wrap,
-			Tint:   p.Tint,
+			Tint:   tintOf(f, p),
 			Alpha:  p.Alpha,
 			Cutoff: p.Cutoff,
 		})
@@ -162,5 +173,5 @@ func (a *Attributes) texelWeight() (weight int) {
 	for t := range a.texels {
 		weight += int(a.texelWeightOf(t))
 	}
-	return weight
+	return weight + a.heightTexels/heightTexelsPerTriangle
 }

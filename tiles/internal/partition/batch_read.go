@@ -65,6 +65,9 @@ func (r Reader) Records(entries []Entry) ([]table.Entry, error) {
 	return records, err
 }
 
+// HasRecord says that [Reader.Records] can read that of the entry's feature.
+func (e *Entry) HasRecord() bool { return e.record.Size > 0 }
+
 // Images reads the image files that some parts use.
 type Images struct {
 	store  workfile.Store

@@ -22,13 +22,14 @@ func (b *Batch) quantiseCage(f *feature.Feature) (Part, error) {
 	standIn := s.Tessellate(level)
 	b.roundStandIn(standIn.Positions, s.Cage.Positions)
 	whole, err := b.Quantise(&feature.Feature{
-		Record:    f.Record,
-		Positions: standIn.Positions,
-		Triangles: standIn.Triangles,
-		Materials: standIn.Materials,
-		Normals:   standIn.Normals,
+		Record:      f.Record,
+		Positions:   standIn.Positions,
+		Triangles:   standIn.Triangles,
+		Materials:   standIn.Materials,
+		Normals:     standIn.Normals,
+		Transparent: f.Transparent,
 	})
-	whole.Attributes = &Attributes{Cage: encoded}
+	whole.Attributes = CageAttributes(encoded, s.Cage)
 	return whole, err
 }
 
@@ -72,7 +73,7 @@ func (b *Batch) encodeCage(f *feature.Feature) ([]byte, *cage.Surface, error) {
 	plain := *f.Cage
 	plain.Materials = slices.Clone(plain.Materials)
 	for i := range plain.Materials {
-		plain.Materials[i] &= plainBits
+		plain.Materials[i] = plainMaterial(f, plain.Materials[i])
 	}
 	encoded := cage.Encode(&plain, b.lattice.StepM)
 	decoded, err := cage.Decode(encoded)

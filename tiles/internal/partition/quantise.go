@@ -17,9 +17,6 @@ import (
 // ErrEmpty is returned for a feature, or a city, with no triangle on the grid.
 var ErrEmpty = errors.New("no triangle has any area")
 
-// plainBits are the bits that the material of a surface without a texture may have.
-const plainBits = 0xffffff | shading.TwoSided | shading.Transparency
-
 // Quantise checks a feature, and returns it as one part. If it succeeds, the lattice grows to hold the part.
 func (b *Batch) Quantise(f *feature.Feature) (Part, error) {
 	if f.Cage != nil {
@@ -124,9 +121,28 @@ func areaNormal(positions []shading.Point, t shading.Triangle) vec.V {
 
 // materialOf returns the material of triangle t, without the flags that it cannot have.
 func materialOf(f *feature.Feature, t int) shading.Material {
-	allowed := plainBits
+	material := plainMaterial(f, f.Materials[t])
 	if len(f.Paints) > 0 && f.PaintOf[t] != shading.Plain {
-		allowed |= shading.Baked
+		material |= f.Materials[t] & shading.Baked
 	}
-	return f.Materials[t] & allowed
+	return material
+}
+
+// plainMaterial returns what counts of one of a feature's materials on a surface without a texture. One that was
+// read from a coarse level may have gaps, which share their bits with the opacity.
+func plainMaterial(f *feature.Feature, m shading.Material) shading.Material {
+	opaque := shading.RGB(m.RGB()) | m&shading.TwoSided
+	if !f.Transparent || m.Opaque() {
+		return opaque
+	}
+	return opaque | m&shading.Transparency
+}
+
+// tintOf returns what counts of the tint of one of a feature's paints.
+func tintOf(f *feature.Feature, p feature.Paint) shading.Material {
+	tint := plainMaterial(f, p.Tint)
+	if tint == 0 && p.Tint != 0 {
+		return shading.TwoSided // any flag tells black from no tint
+	}
+	return tint
 }

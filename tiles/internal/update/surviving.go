@@ -88,8 +88,8 @@ func (r *revision) survivingParts(t *archive.BuiltTile) (entries []partition.Ent
 			return nil, err
 		}
 		whole.Terrain = leaf.terrain[triangles[0]]
-		if leaf.cages[number] != nil {
-			whole.Attributes = &partition.Attributes{Cage: cage.Encode(leaf.cages[number], r.frame.StepM)}
+		if c := leaf.cages[number]; c != nil {
+			whole.Attributes = partition.CageAttributes(cage.Encode(c, r.frame.StepM), c)
 		}
 		for _, e := range r.surviving.AddGeometry(whole, f.Paints) {
 			e.Batch = survivingBatch
@@ -130,7 +130,7 @@ func (l *oldLeaf) groups(dropped func(feature uint32) bool) (groups [][]int) {
 // feature returns some of the triangles as a feature without a record.
 func (l *oldLeaf) feature(triangles []int) (*feature.Feature, error) {
 	m := l.mesh
-	f := &feature.Feature{Positions: l.positions}
+	f := &feature.Feature{Positions: l.positions, Transparent: true}
 	for _, a := range m.Arrays {
 		f.Arrays = append(f.Arrays, pickArray(a, triangles))
 	}
