@@ -1,26 +1,25 @@
 package workfile
 
 import (
-	"bytes"
 	"encoding/binary"
-	"encoding/gob"
 	"fmt"
 	"io"
 	"reflect"
+
+	"citylod/internal/wire"
 )
 
-// WriteTrailer ends a file with a value that [ReadTrailer] finds. It refuses a type
-// with a field that gob would silently leave out. Gob also turns empty slices and maps into nil, and a field
-// that holds a negative zero into a positive one, so the value must not depend on those differences.
+// WriteTrailer ends a file with a value that [ReadTrailer] finds. It refuses a type with a field that cannot be
+// restored, and an interface that is not nil. Empty slices and maps come back as nil.
 func WriteTrailer[T any](w *Writer, value *T) error {
 	if err := checkEncodable(reflect.TypeFor[T](), map[reflect.Type]bool{}); err != nil {
 		return err
 	}
-	var encoded bytes.Buffer
-	if err := gob.NewEncoder(&encoded).Encode(value); err != nil {
-		return err
+	e := encoder{plain: plainTypes{}}
+	if e.encode(reflect.ValueOf(value).Elem()); e.err != nil {
+		return e.err
 	}
-	block := w.Put(encoded.Bytes())
+	block := w.Put(e.Data)
 	_, err := w.Write(binary.LittleEndian.AppendUint32(nil, block.Size))
 	return err
 }
@@ -38,7 +37,8 @@ func ReadTrailer[T any](file *io.SectionReader) (*T, error) {
 		return nil, err
 	}
 	value := new(T)
-	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(value); err != nil {
+	d := decoder{Reader: wire.Reader{Data: data}, plain: plainTypes{}}
+	if d.decode(reflect.ValueOf(value).Elem()); !d.Done() {
 		return nil, ErrDamaged
 	}
 	return value, nil

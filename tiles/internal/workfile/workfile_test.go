@@ -2,6 +2,7 @@ package workfile_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
 	"reflect"
@@ -20,13 +21,18 @@ type summary struct {
 	Name   string
 	Blocks []workfile.Block
 	Below  []*summary
+	Counts map[string]int
+	Labels [2]string
+	Source io.Reader
 }
 
 func TestAFileReadsBackAndAnyChangedByteIsNoticed(t *testing.T) {
 	var file bytes.Buffer
 	w := workfile.NewWriter(&file)
 	contents := []string{"first", "", "third"}
-	want := &summary{Name: "top", Below: []*summary{{Name: "child"}}}
+	want := &summary{Name: "top", Below: []*summary{{Name: "child"}, nil}}
+	want.Counts = map[string]int{"one": 1, "two": 2}
+	want.Labels[1] = "second"
 	for _, text := range contents {
 		want.Blocks = append(want.Blocks, w.Put([]byte(text)))
 	}
@@ -66,4 +72,29 @@ func TestATrailerThatWouldLoseAFieldIsRefused(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "lost") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestATrailerWithAnInterfaceIsRefused(t *testing.T) {
+	err := workfile.WriteTrailer(workfile.NewWriter(io.Discard), &summary{Source: strings.NewReader("")})
+	if err == nil || !strings.Contains(err.Error(), "io.Reader") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func FuzzReadTrailer(f *testing.F) {
+	var file bytes.Buffer
+	seed := &summary{Name: "top", Below: []*summary{{Blocks: make([]workfile.Block, 2)}}, Counts: map[string]int{"": 1}}
+	if err := workfile.WriteTrailer(workfile.NewWriter(&file), seed); err != nil {
+		f.Fatal(err)
+	}
+	const sizeBytes = 4
+	f.Add(file.Bytes()[:file.Len()-sizeBytes-workfile.ChecksumBytes])
+	f.Fuzz(func(t *testing.T, contents []byte) {
+		var file bytes.Buffer
+		block := workfile.NewWriter(&file).Put(contents)
+		_, err := workfile.ReadTrailer[summary](section(binary.LittleEndian.AppendUint32(file.Bytes(), block.Size)))
+		if err != nil && !errors.Is(err, workfile.ErrDamaged) {
+			t.Fatal(err)
+		}
+	})
 }
