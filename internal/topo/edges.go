@@ -8,6 +8,21 @@ func Next(c uint32) uint32 {
 	return c + 1
 }
 
+// EdgeHashes returns the sum of a hash of each edge of a triangle. The hash of an edge cancels that of the opposite
+// one, so the sum over a closed surface is zero, and that over any other almost surely is not.
+func EdgeHashes(t *[3]uint32) uint64 {
+	// The hash of an edge from a to b is ab(b-a).
+	a, b, c := Scramble(t[0]), Scramble(t[1]), Scramble(t[2])
+	return (a - b) * (b - c) * (c - a)
+}
+
+// Scramble returns a hash of a vertex's number.
+func Scramble(v uint32) uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15 // the multiplier of Fibonacci hashing
+	h := uint64(v) * goldenRatio
+	return h ^ h>>32
+}
+
 // Edge is a directed edge, as seen from the vertex that it leaves.
 type Edge struct {
 	To     uint32

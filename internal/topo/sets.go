@@ -34,12 +34,27 @@ func (s Sets) Join(i, j uint32) {
 	s[max(i, j)] = min(i, j)
 }
 
+// JoinTriangles unites the sets of each triangle's vertices. It leaves every member pointing at the name of its set.
+func (s Sets) JoinTriangles(triangles [][3]uint32) {
+	for i := range triangles {
+		t := &triangles[i]
+		// Two steps nearly always reach the name, and going so far without asking saves unpredictable branches.
+		a, b, c := s[s[t[0]]], s[s[t[1]]], s[s[t[2]]]
+		if (s[a]^a)|(s[b]^b)|(s[c]^c) != 0 {
+			a, b, c = s.Find(a), s.Find(b), s.Find(c)
+		}
+		name := min(a, b, c)
+		s[a], s[b], s[c] = name, name, name
+		s[t[0]], s[t[1]], s[t[2]] = name, name, name
+	}
+	for i, lower := range s {
+		s[i] = s[lower]
+	}
+}
+
 // Pieces groups vertices by the connected piece that they belong to.
 func Pieces(vertices int, triangles [][3]uint32) Sets {
 	s := NewSets(vertices)
-	for _, t := range triangles {
-		s.Join(t[0], t[1])
-		s.Join(t[0], t[2])
-	}
+	s.JoinTriangles(triangles)
 	return s
 }

@@ -8,6 +8,7 @@ import (
 
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/triangulate"
+	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
 	"citylod/tiles"
@@ -21,6 +22,7 @@ type Mesher struct {
 	points        []vec.V  // welded
 	welded        []uint32 // for each of the object's points, its index in points, or outlier
 	table         []uint32
+	firstUse      topo.FirstUse
 	triangles     []shading.Triangle
 	normals       [][3]vec.V // for each triangle, if the object has any
 	blends        [][3]blend // for each triangle, if the object has textures or arrays
@@ -158,18 +160,17 @@ func (m *Mesher) insideShows(o *model.Object) bool {
 
 // writeTriangles writes the triangles and the points that they use, in the order of their first use.
 func (m *Mesher) writeTriangles(out *tiles.Feature) {
-	m.table = zeroed(m.table, len(m.points))
-	out.Positions = out.Positions[:0]
-	out.Triangles = append(out.Triangles[:0], m.triangles...)
-	for i := range out.Triangles {
-		t := &out.Triangles[i]
-		for k, v := range t {
-			if m.table[v] == 0 {
-				out.Positions = append(out.Positions, m.points[v].Array())
-				m.table[v] = uint32(len(out.Positions))
-			}
-			t[k] = m.table[v] - 1
-		}
+	m.firstUse.Index(len(m.points), m.triangles)
+	out.Positions = topo.Resized(out.Positions, len(m.firstUse.Vertices))
+	for i, v := range m.firstUse.Vertices {
+		p := &out.Positions[i]
+		p[0], p[1], p[2] = m.points[v].X, m.points[v].Y, m.points[v].Z
+	}
+	out.Triangles = topo.Resized(out.Triangles, len(m.triangles))
+	number := m.firstUse.Number
+	for i := range m.triangles {
+		from, to := &m.triangles[i], &out.Triangles[i]
+		to[0], to[1], to[2] = number[from[0]], number[from[1]], number[from[2]]
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/topo"
 	"citylod/internal/vec"
 )
 
@@ -22,6 +23,7 @@ const minUpwardShare = 0.5
 
 // orienter holds the buffers for orienting one object's faces.
 type orienter struct {
+	pieces     topo.Sets // of points
 	components unionFind
 	groups     unionFind
 	edges      []edge
@@ -83,20 +85,18 @@ func (m *Mesher) orient(o *model.Object) {
 // often in one direction as in the other, and every piece has a positive volume.
 func (m *Mesher) isOutwardSolid() bool {
 	var balance uint64
-	for _, t := range m.triangles {
-		balance += edgeHash(t[0], t[1]) + edgeHash(t[1], t[2]) + edgeHash(t[2], t[0])
+	for i := range m.triangles {
+		balance += topo.EdgeHashes(&m.triangles[i])
 	}
 	if balance != 0 {
 		return false
 	}
-	m.components.reset(len(m.points))
-	for _, t := range m.triangles {
-		m.components.join(t[0], t[1], false)
-		m.components.join(t[0], t[2], false)
-	}
+	m.pieces.Reset(len(m.points))
+	m.pieces.JoinTriangles(m.triangles)
 	m.volumes = zeroed(m.volumes, len(m.points))
-	for _, t := range m.triangles {
-		root, _ := m.components.find(t[0])
+	for i := range m.triangles {
+		t := &m.triangles[i]
+		root := m.pieces[t[0]]
 		a := m.points[t[0]]
 		m.volumes[root] += vec.Normal(a, m.points[t[1]], m.points[t[2]]).Dot(a.Sub(m.points[root]))
 	}
@@ -106,12 +106,6 @@ func (m *Mesher) isOutwardSolid() bool {
 		}
 	}
 	return true
-}
-
-// edgeHash is a hash of a directed edge that cancels that of the opposite edge.
-func edgeHash(from, to uint32) uint64 {
-	a, b := uint64(from), uint64(to)
-	return model.Mix(a<<32|b) - model.Mix(b<<32|a)
 }
 
 // addToPatch adds face i, turned as it now is to be, to its patch.

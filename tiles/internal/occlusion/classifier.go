@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"citylod/internal/aabb"
+	"citylod/internal/topo"
 	"citylod/internal/vec"
-	"citylod/shading"
 )
 
 // These are round values. Each trades the triangles saved against the risk of hiding a face that shows.
@@ -51,24 +51,9 @@ type featureExtent struct {
 	transparentArea float64
 	// mixed says that some triangle is two-sided, transparent or terrain, and so is no face of a solid.
 	mixed bool
-	// edgeBalance is the sum of its triangles' [edgeHashes], which is zero if every edge has an opposite one.
+	// edgeBalance is the sum of its triangles' [topo.EdgeHashes], which is zero if every edge has an opposite one.
 	edgeBalance uint64
 }
-
-// edgeHashes returns the sum of a hash of each edge of a triangle. That of an edge from a to b is ab(b-a), for
-// scrambled a and b, which cancels that of the opposite edge.
-func edgeHashes(t *shading.Triangle) uint64 {
-	a, b, c := scramble(t[0]), scramble(t[1]), scramble(t[2])
-	return (a - b) * (b - c) * (c - a)
-}
-
-func scramble(v uint32) uint64 {
-	h := uint64(v) * goldenRatio
-	return h ^ h>>32
-}
-
-// goldenRatio is the multiplier of Fibonacci hashing.
-const goldenRatio = 0x9e3779b97f4a7c15
 
 // sealed says that the feature is nothing but closed solids.
 func (e *featureExtent) sealed() bool { return !e.mixed && e.edgeBalance == 0 }
@@ -109,7 +94,7 @@ func (cl *classifier) measureFeatures() (crossable []int32) {
 			extent.low = min(extent.low, a[2], b[2], c[2])
 			extent.high = max(extent.high, a[2], b[2], c[2])
 			n := vec.Normal(vec.OfGrid(*a), vec.OfGrid(*b), vec.OfGrid(*c))
-			extent.edgeBalance += edgeHashes(v)
+			extent.edgeBalance += topo.EdgeHashes(v)
 			// A window is an opening, whether or not it has glass.
 			if isOpaque(m, t) {
 				extent.opening = extent.opening.Add(n)

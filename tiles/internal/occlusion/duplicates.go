@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -17,8 +18,8 @@ func hideDuplicates(m *shading.Mesh, weights []float32) {
 	earlier := make([]int32, len(m.Triangles))
 	for t := range m.Triangles {
 		v := &m.Triangles[t]
-		hash := scramble(v[0]) + scramble(v[1]) + scramble(v[2])
-		chain := &latest[hash*goldenRatio>>(64-tableBits)]
+		hash := topo.Scramble(v[0]) + topo.Scramble(v[1]) + topo.Scramble(v[2])
+		chain := &latest[hash&(1<<tableBits-1)]
 		earlier[t] = *chain
 		*chain = int32(t + 1)
 		if weights[t] == 0 {
