@@ -52,7 +52,9 @@ type Batch struct {
 
 	// The memory of these is reused from feature to feature.
 	welder                 topo.Welder
+	firstUse               topo.FirstUse
 	weldedIndex            []uint32
+	spare                  Part // the memory of the last that was written
 	parts                  []Part
 	partBytes, recordBytes wire.Writer
 }
@@ -129,6 +131,7 @@ func (b *Batch) Add(f *feature.Feature) error {
 	piece, err := b.Quantise(f)
 	if err == nil {
 		b.addPiece(f, piece)
+		b.spare = Part{Positions: piece.Positions, Triangles: piece.Triangles, Materials: piece.Materials}
 	}
 	if b.pending != nil && !f.Continues {
 		b.endFeature()

@@ -90,6 +90,10 @@ func (l *Lattice) refineFor(points []shading.Point) {
 		if unit == 1 {
 			return
 		}
+		// A remainder by a constant takes no division.
+		if unit == autoStepsPerUnit && p[0]%autoStepsPerUnit|p[1]%autoStepsPerUnit|p[2]%autoStepsPerUnit == 0 {
+			continue
+		}
 		if p[0]%unit != 0 || p[1]%unit != 0 || p[2]%unit != 0 {
 			l.StepsPerUnit = gcd(gcd(gcd(unit, p[0]), p[1]), p[2])
 		}
@@ -180,7 +184,12 @@ func (f *Frame) placePoints(a anchor, points []shading.Point) {
 	if a == onGrid || latticeIsGrid && a == (anchor{}) {
 		return
 	}
-	for i, p := range points {
-		points[i] = f.inUnits(int64(f.StepsPerUnit), a, p)
+	// Doubles hold these numbers and their quotients exactly, and divide sooner than integers do.
+	unit := float64(f.StepsPerUnit)
+	for k, steps := range a.plus(shading.Point{}) {
+		offset := float64(steps - f.GridOrigin[k])
+		for i := range points {
+			points[i][k] = int32((float64(points[i][k]) + offset) / unit)
+		}
 	}
 }

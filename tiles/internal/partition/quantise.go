@@ -56,40 +56,30 @@ func (b *Batch) Quantise(f *feature.Feature) (Part, error) {
 // weld returns f on the lattice, with equal points joined and without triangles that have no area.
 // It says whether any point had to move to a multiple of b.snapSteps.
 func (b *Batch) weld(f *feature.Feature) (p Part, snapped bool, err error) {
-	const unseen = math.MaxUint32
+	p, b.spare = b.spare, Part{}
 	p.anchor = anchorNear(b.lattice.steps(f.Positions[f.Triangles[0][0]]))
-	anchorAt := vec.V{X: float64(p.anchor[0]), Y: float64(p.anchor[1]), Z: float64(p.anchor[2])}.Scale(anchorSteps)
-	b.welder.Reset(len(f.Positions))
-	b.weldedIndex = topo.Filled(b.weldedIndex, len(f.Positions), unseen)
-	p.Triangles = make([]shading.Triangle, 0, len(f.Triangles))
-	p.Materials = make([]shading.Material, 0, len(f.Triangles))
+	if snapped, err = b.weldPositions(f, p.anchor); err != nil {
+		return p, false, err
+	}
+	points := b.welder.Points
+	p.Triangles = topo.Resized(p.Triangles, len(f.Triangles))
+	p.Materials = topo.Resized(p.Materials, len(f.Triangles))
 	hasAttributes := len(f.Arrays) > 0 || len(f.Paints) > 0
 	var area, planArea float64
 	var kept []int32
-	for i, t := range f.Triangles {
-		for k, v := range t {
-			if b.weldedIndex[v] == unseen {
-				at := b.lattice.steps(f.Positions[v]).Sub(anchorAt)
-				inRange := math.Abs(at.X) < MaxSpan && math.Abs(at.Y) < MaxSpan && math.Abs(at.Z) < MaxSpan
-				if !inRange {
-					return p, false, fmt.Errorf("its point %v is too far from the others for a grid of %g m; "+
-						"leave it out, or choose a coarser grid", f.Positions[v], b.lattice.StepM)
-				}
-				rounded := archive.RoundPoint(at)
-				point := b.snap(rounded)
-				snapped = snapped || point != rounded
-				b.weldedIndex[v] = b.welder.Index(point)
-			}
-			t[k] = b.weldedIndex[v]
-		}
-		n := areaNormal(b.welder.Points, t)
-		if n == (vec.V{}) {
+	count := 0
+	for i := range f.Triangles {
+		from, t := &f.Triangles[i], &p.Triangles[count]
+		t[0], t[1], t[2] = b.weldedIndex[from[0]], b.weldedIndex[from[1]], b.weldedIndex[from[2]]
+		n := vec.Normal(vec.OfGrid(points[t[0]]), vec.OfGrid(points[t[1]]), vec.OfGrid(points[t[2]]))
+		length := n.Len()
+		if length == 0 {
 			continue
 		}
-		area += n.Len() / 2
+		area += length / 2
 		planArea += n.Z / 2
-		p.Triangles = append(p.Triangles, t)
-		p.Materials = append(p.Materials, materialOf(f, i))
+		p.Materials[count] = materialOf(f, i)
+		count++
 		if len(f.Normals) > 0 {
 			p.Normals = append(p.Normals, f.Normals[i])
 		}
@@ -97,19 +87,43 @@ func (b *Batch) weld(f *feature.Feature) (p Part, snapped bool, err error) {
 			kept = append(kept, int32(i))
 		}
 	}
+	p.Triangles = p.Triangles[:count]
+	p.Materials = p.Materials[:count]
 	if hasAttributes {
 		p.Attributes = newAttributes(f, kept)
 	}
-	p.Positions = append(p.Positions, b.welder.Points...)
+	p.Positions = append(p.Positions[:0], points...)
 	p.Terrain = isTerrain(planArea, area)
 	return p, snapped, nil
 }
 
-func (b *Batch) snap(p shading.Point) shading.Point {
-	if b.snapSteps > 1 {
-		for axis, x := range p {
-			p[axis] = b.snapSteps * archive.Round(float64(x)/float64(b.snapSteps))
+// weldPositions puts the points that f uses into b.welder, and their numbers there into b.weldedIndex.
+func (b *Batch) weldPositions(f *feature.Feature, from anchor) (snapped bool, err error) {
+	anchorAt := vec.V{X: float64(from[0]), Y: float64(from[1]), Z: float64(from[2])}.Scale(anchorSteps)
+	b.firstUse.Index(len(f.Positions), f.Triangles)
+	b.welder.Reset(len(f.Positions))
+	b.weldedIndex = topo.Resized(b.weldedIndex, len(f.Positions))
+	for _, v := range b.firstUse.Vertices {
+		at := b.lattice.steps(f.Positions[v]).Sub(anchorAt)
+		inRange := math.Abs(at.X) < MaxSpan && math.Abs(at.Y) < MaxSpan && math.Abs(at.Z) < MaxSpan
+		if !inRange {
+			return false, fmt.Errorf("its point %v is too far from the others for a grid of %g m; "+
+				"leave it out, or choose a coarser grid", f.Positions[v], b.lattice.StepM)
 		}
+		point := archive.RoundPoint(at)
+		if b.snapSteps > 1 {
+			rounded := point
+			point = b.snap(rounded)
+			snapped = snapped || point != rounded
+		}
+		b.weldedIndex[v] = b.welder.Index(point)
+	}
+	return snapped, nil
+}
+
+func (b *Batch) snap(p shading.Point) shading.Point {
+	for axis, x := range p {
+		p[axis] = b.snapSteps * archive.Round(float64(x)/float64(b.snapSteps))
 	}
 	return p
 }

@@ -6,6 +6,7 @@ import (
 
 	"citylod/internal/aabb"
 	"citylod/internal/spill"
+	"citylod/internal/topo"
 	"citylod/shading"
 )
 
@@ -42,30 +43,69 @@ func belowCut(weightBefore int, weight uint32, total, groups int) bool {
 }
 
 // SplitEvenly reorders items, and cuts them into at most n compact groups of about equal weight.
-func SplitEvenly(items []Item, n int) [][]Item {
-	n = min(n, len(items))
-	if n <= 1 {
+func SplitEvenly(items []Item, n int) (groups [][]Item) {
+	if min(n, len(items)) <= 1 {
 		return [][]Item{items}
 	}
+	splitEvenly(items, n, func(group []Item) { groups = append(groups, group) })
+	return groups
+}
+
+// splitEvenly visits the groups of at least two items, each sorted along the axis of its last cut.
+func splitEvenly(items []Item, n int, visit func([]Item)) {
+	n = min(n, len(items))
 	centres := aabb.Empty
-	for _, item := range items {
-		centres.Add(item.Centre)
+	for i := range items {
+		centres.Add(items[i].Centre)
 	}
 	axis := centres.LongestAxis()
-	slices.SortFunc(items, func(a, b Item) int {
-		if a.Centre[axis] != b.Centre[axis] {
-			return cmp.Compare(a.Centre[axis], b.Centre[axis])
+	cut := bisect(items, axis, n)
+	for _, half := range [2]struct {
+		items  []Item
+		groups int
+	}{{items[:cut], n / 2}, {items[cut:], n - n/2}} {
+		if min(half.groups, len(half.items)) > 1 {
+			splitEvenly(half.items, half.groups, visit)
+			continue
 		}
-		return cmp.Compare(a.Index, b.Index)
-	})
-	total := TotalWeight(items)
-	cut := 1
-	weightBefore := int(items[0].Weight)
-	for cut < len(items)-1 && belowCut(weightBefore, items[cut].Weight, total, n) {
-		weightBefore += int(items[cut].Weight)
-		cut++
+		slices.SortFunc(half.items, func(a, b Item) int { return cmp.Compare(a.rank(axis), b.rank(axis)) })
+		visit(half.items)
 	}
-	return append(SplitEvenly(items[:cut], n/2), SplitEvenly(items[cut:], n-n/2)...)
+}
+
+// rank orders items along an axis, and then by their indices.
+func (item *Item) rank(axis int) int64 { return int64(item.Centre[axis])<<32 | int64(item.Index) }
+
+// bisect moves the items of the first n/2 of n groups to the front, and returns how many they are. It is Hoare's
+// quickselect, with weights.
+func bisect(items []Item, axis, n int) (cut int) {
+	total := TotalWeight(items)
+	weightBefore := 0
+	for end := len(items); cut < end; {
+		open := items[cut:end]
+		last := len(open) - 1
+		// The result is the same for any pivot. An irregular choice is quick however the items are ordered.
+		chosen := topo.Scramble(uint32(cut+end)) % uint64(len(open))
+		open[chosen], open[last] = open[last], open[chosen]
+		pivot := open[last].rank(axis)
+		lower := 0
+		for i := range last {
+			rank := open[i].rank(axis)
+			open[i], open[lower] = open[lower], open[i]
+			if rank < pivot {
+				lower++
+			}
+		}
+		open[lower], open[last] = open[last], open[lower]
+		beforePivot := weightBefore + TotalWeight(open[:lower])
+		if belowCut(beforePivot, open[lower].Weight, total, n) {
+			weightBefore = beforePivot + int(open[lower].Weight)
+			cut += lower + 1
+		} else {
+			end = cut + lower
+		}
+	}
+	return min(max(cut, 1), len(items)-1)
 }
 
 // entryList is entries that may not fit in memory.
