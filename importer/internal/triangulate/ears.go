@@ -112,8 +112,11 @@ func (t *Triangulator) isEar(i int32) bool {
 	a := t.nodes[ear.prev].point
 	b := ear.point
 	c := t.nodes[ear.next].point
-	x0, y0 := t.grid.cell(point{min(a.x, b.x, c.x) - Noise, min(a.y, b.y, c.y) - Noise})
-	x1, y1 := t.grid.cell(point{max(a.x, b.x, c.x) + Noise, max(a.y, b.y, c.y) + Noise})
+	var x0, y0, x1, y1 int
+	if t.grid.side > 1 {
+		x0, y0 = t.grid.cell(point{min(a.x, b.x, c.x) - Noise, min(a.y, b.y, c.y) - Noise})
+		x1, y1 = t.grid.cell(point{max(a.x, b.x, c.x) + Noise, max(a.y, b.y, c.y) + Noise})
+	}
 	for y := y0; y <= y1; y++ {
 		row := t.grid.row(y, x0, x1)
 		t.work -= 1 + len(row)/8

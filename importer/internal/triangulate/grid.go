@@ -17,6 +17,17 @@ type grid struct {
 
 func (g *grid) build(t *Triangulator) {
 	g.found = g.found[:0]
+	// About two corners share a cell, and fewer than these get a single cell.
+	const minCorners = 32
+	if len(t.nodes) < minCorners {
+		g.side = 1
+		g.starts = append(g.starts[:0], 0, int32(len(t.nodes)))
+		g.nodes = g.nodes[:0]
+		for i := range t.nodes {
+			g.nodes = append(g.nodes, int32(i))
+		}
+		return
+	}
 	lo, hi := t.nodes[0].point, t.nodes[0].point
 	// Small polygons list every corner, which also copes with rings that touch themselves.
 	const smallPolygon = 256 // corners
@@ -29,8 +40,7 @@ func (g *grid) build(t *Triangulator) {
 		hi = point{max(hi.x, n.x), max(hi.y, n.y)}
 	}
 	g.origin = lo
-	// About two corners share a cell, and fewer than 32 get a single cell.
-	g.side = 1 + int(math.Sqrt(float64(len(g.found)/32*16)))
+	g.side = 1 + int(math.Sqrt(float64(len(g.found)/minCorners*minCorners/2)))
 	g.scale = float64(g.side) / max(hi.x-lo.x, hi.y-lo.y)
 	g.starts = slices.Grow(g.starts[:0], g.side*g.side+2)[:g.side*g.side+2]
 	clear(g.starts)

@@ -74,6 +74,10 @@ func (t *Triangulator) Polygon(points []vec.V, ends []int) Outcome {
 	if !t.project(points, ends[0]) {
 		return Degenerate
 	}
+	if len(points) == 4 && t.isConvexQuad() {
+		t.Triangles = append(t.Triangles, [3]uint32{3, 0, 1}, [3]uint32{1, 2, 3}) // as clipping ears would
+		return Clean
+	}
 	t.work = baseWork + workPerPoint*len(points)
 	if len(ends)-1 > manyHoles {
 		if t.cutMonotone(ends) && len(t.Triangles) > 0 {
@@ -94,6 +98,13 @@ func (t *Triangulator) Polygon(points []vec.V, ends []int) Outcome {
 		return Degenerate
 	}
 	return outcome
+}
+
+// isConvexQuad reports whether the four points turn left at every corner, as those of most walls do.
+func (t *Triangulator) isConvexQuad() bool {
+	a, b, c, d := t.flat[0], t.flat[1], t.flat[2], t.flat[3]
+	return signedArea(d, a, b) > t.eps && signedArea(a, b, c) > t.eps &&
+		signedArea(b, c, d) > t.eps && signedArea(c, d, a) > t.eps
 }
 
 // project finds the normal, and drops the coordinate along which it is longest.
