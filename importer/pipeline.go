@@ -145,6 +145,7 @@ func (r *pipeline) walk(ctx context.Context) (formatCounts, error) {
 			File:        f,
 			Context:     ctx,
 			LoD:         lod,
+			Workers:     r.Workers,
 			Go:          func(job model.Job) error { return r.start(ctx, from, job) },
 			Appearance:  model.Appearance{NoTextures: r.NoTextures, Theme: r.Theme},
 			Subdividing: len(r.Subdivide) > 0,

@@ -80,6 +80,9 @@ func point(s *jsonscan.Scanner) vec.V {
 
 // lenientPoint reads any value: a null or a NaN costs only the polygons that use it.
 func lenientPoint(s *jsonscan.Scanner) vec.V {
+	if x, y, z, ok := s.WholeTriple(); ok {
+		return vec.V{X: x, Y: y, Z: z}
+	}
 	before := *s
 	p := point(s)
 	if s.Err != nil {

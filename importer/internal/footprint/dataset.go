@@ -46,18 +46,22 @@ func (d *Dataset) hasSeveralFiles(ctx context.Context, inputs *source.Set) (bool
 }
 
 // findFamilies returns the families in all the files.
-func (d *Dataset) findFamilies(ctx context.Context, inputs *source.Set, o *Options) (families, error) {
+func (d *Dataset) findFamilies(ctx context.Context, inputs *source.Set, o *Options, workers int) (families, error) {
 	if d.families == nil {
-		finder := familyFinder{Options: o}
+		finder := familyFinder{Options: o, workers: workers}
 		err := d.each(ctx, inputs, func(f *source.File) {
-			found, _ := surveyGeoJSON(ctx, f, o, func(int64) {})
+			found, _ := surveyGeoJSON(ctx, &featureFile{File: f, workers: workers}, o, ignoreStray)
 			finder.parts = append(finder.parts, found.parts.parts...)
 		})
 		if err != nil {
 			return families{}, err
 		}
-		found, err := finder.find(func(wanted boundFilter, visit func(*outline)) error {
-			return d.each(ctx, inputs, func(f *source.File) { _ = outlinesOf(ctx, f, o)(wanted, visit) })
+		found, err := finder.find(func(wanted boundFilter) (all []*candidate, err error) {
+			err = d.each(ctx, inputs, func(f *source.File) {
+				found, _ := outlinesOf(ctx, &featureFile{File: f, workers: workers}, &finder)(wanted)
+				all = append(all, found...)
+			})
+			return all, err
 		})
 		if err != nil {
 			return families{}, err

@@ -13,10 +13,14 @@ import (
 	"citylod/internal/proj"
 )
 
+// maxHeldBytes is the most text that is held from pass to pass. Building needs more memory than that anyway.
+const maxHeldBytes = 64 << 20
+
 // ReadGeoJSON starts the jobs for feature collections, arrays of features, and features or geometries in a row. The
 // file is one of the inputs, among which the dataset finds the other GeoJSON files.
 func ReadGeoJSON(in *model.Input, o Options, d *Dataset, inputs *source.Set) error {
-	found, err := surveyGeoJSON(in.Context, in.File, &o, model.WarnOnceOfEncoding(in.Warn))
+	file := &featureFile{File: in.File, workers: in.Workers, room: min(in.Store.Budget()/4, maxHeldBytes)}
+	found, err := surveyGeoJSON(in.Context, file, &o, model.WarnOnceOfEncoding(in.Warn))
 	if err != nil {
 		return err
 	}
@@ -32,9 +36,9 @@ func ReadGeoJSON(in *model.Input, o Options, d *Dataset, inputs *source.Set) err
 	}
 	var related families
 	if several && acrossFiles {
-		related, err = d.findFamilies(in.Context, inputs, &o)
+		related, err = d.findFamilies(in.Context, inputs, &o, in.Workers)
 	} else {
-		related, err = found.parts.find(outlinesOf(in.Context, in.File, &o))
+		related, err = found.parts.find(outlinesOf(in.Context, file, &found.parts))
 	}
 	if err != nil {
 		return err
@@ -42,41 +46,26 @@ func ReadGeoJSON(in *model.Input, o Options, d *Dataset, inputs *source.Set) err
 	space := model.Space{CRS: cmp.Or(found.system, proj.WGS84), Order: model.EastFirst}
 	e := newExtruder(&o, space, related, found.absentFields)
 	e.looseSurfaces = found.hasLooseSurfaces()
-	return startFeatureJobs(in, e)
+	return startFeatureJobs(in, file, e)
 }
 
-func startFeatureJobs(in *model.Input, shared extruder) error {
-	var (
-		pending [][]byte // the features for the next job
-		size    int      // their bytes
-		started int      // the features in earlier jobs
-	)
-	flush := func() error {
-		texts, before := pending, started
-		started += len(pending)
-		pending, size = nil, 0
+func startFeatureJobs(in *model.Input, file *featureFile, shared extruder) error {
+	share := 0.0
+	return file.eachBatch(in.Context, ignoreStray, func(batch featureBatch) error {
+		if file.held != nil {
+			share += 1 / float64(len(file.held))
+			in.SetProgress(share, share)
+		}
 		p := newFeatureParser(in.File, shared.IDField)
 		return in.Go(func(sink model.Sink) error {
 			e := shared
 			e.sink = sink
-			for i, text := range texts {
-				e.feature(p.parse(text, before+i+1))
+			for i, text := range batch.texts {
+				e.feature(p.parse(text, batch.first+i))
 			}
 			return nil
 		})
-	}
-	_, err := eachFeature(in.Context, in.File, func(int64) {}, func(text []byte, _ int) error {
-		pending = append(pending, text)
-		size += len(text)
-		if size < model.JobBytes {
-			return nil
-		}
-		return flush()
 	})
-	if err != nil {
-		return err
-	}
-	return flush()
 }
 
 // feature emits a feature that has been parsed, or warns of it.
@@ -118,9 +107,9 @@ func (h *header) incomplete() string {
 	return ""
 }
 
-// eachFeature visits the text of every feature with its number, from 1. It calls stray for bytes that are not UTF-8.
+// eachFeature visits the text of every feature. It calls stray for bytes that are not UTF-8.
 func eachFeature(
-	ctx context.Context, f *source.File, stray func(offset int64), visit func(text []byte, number int) error,
+	ctx context.Context, f *source.File, stray func(offset int64), visit func(text []byte) error,
 ) (header, error) {
 	hasStrayBytes := false
 	text, err := f.OpenText(func(offset int64) {
@@ -134,7 +123,7 @@ func eachFeature(
 	s := featureStream{Stream: jsonscan.NewStream(text)}
 	s.visit = func(feature []byte) error {
 		s.features++
-		return cmp.Or(visit(feature, s.features), ctx.Err())
+		return cmp.Or(visit(feature), ctx.Err())
 	}
 	for c := s.Peek(); c != 0; c = s.Peek() {
 		if c == '[' {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/source"
@@ -18,6 +19,7 @@ type featureParser struct {
 	geometry   geometryParser
 	tags       tags
 	attributes jsonscan.Attributes
+	names      map[string]propertyName
 }
 
 func newFeatureParser(f *source.File, idField string) *featureParser {
@@ -26,6 +28,7 @@ func newFeatureParser(f *source.File, idField string) *featureParser {
 		source:  f.Name + " " + strconv.FormatInt(f.Size(), 10), // URLs that differ in their query have one name
 		stem:    f.Stem(),
 		tags:    tags{},
+		names:   map[string]propertyName{},
 	}
 }
 
@@ -74,8 +77,10 @@ func (p *featureParser) parseProperties(b *outline, properties []byte) error {
 	b.tags = p.tags
 	s := jsonscan.Scanner{Data: properties}
 	if s.Peek() == '{' { // PHP writes an empty object as []
+		all := string(properties) // one allocation for all the values
 		for name := range s.Members {
-			p.addProperty(string(name), s.Skip())
+			text := s.Skip()
+			p.addProperty(p.nameOf(name), text, all[s.Pos-len(text):s.Pos])
 		}
 	}
 	b.attributes = p.attributes.Take()
@@ -99,19 +104,39 @@ func (p *featureParser) parseProperties(b *outline, properties []byte) error {
 // hstorePair matches "key"=>"value", as GDAL writes the OpenStreetMap tags that have no column of their own.
 var hstorePair = regexp.MustCompile(`"([^"]+)"=>"((?:[^"\\]|\\.)*)"`)
 
-func (p *featureParser) addProperty(name string, text []byte) {
-	p.attributes.Add(name, text)
+// propertyName is a name as it is written, and its [normalName].
+type propertyName struct{ written, normal string }
+
+// nameOf remembers names, since most features have the same.
+func (p *featureParser) nameOf(written []byte) propertyName {
+	name, known := p.names[string(written)]
+	if !known {
+		name.written = string(written)
+		name.normal = normalName(name.written)
+		p.names[name.written] = name
+	}
+	return name
+}
+
+// addProperty takes a value's JSON text both as bytes and as a string.
+func (p *featureParser) addProperty(name propertyName, text []byte, written string) {
+	p.attributes.Add(name.written, text)
 	value := jsonscan.Scanner{Data: text}
 	switch {
-	case name == "tags" && value.Peek() == '{':
+	case name.written == "tags" && value.Peek() == '{':
 		for key := range value.Members {
 			p.tags.setDefault(string(key), value.Text())
 		}
-	case name == "other_tags":
+	case name.written == "other_tags":
 		for _, pair := range hstorePair.FindAllStringSubmatch(value.Text(), -1) {
 			p.tags.setDefault(pair[1], pair[2])
 		}
+	case written == "": // a fault in the syntax
+	case written[0] == '"' && !strings.Contains(written, `\`):
+		p.tags.setNormal(name.normal, written[1:len(written)-1])
+	case written[0] == '"' || written[0] == 'n':
+		p.tags.setNormal(name.normal, value.Text())
 	default:
-		p.tags.set(name, value.Text())
+		p.tags.setNormal(name.normal, written)
 	}
 }

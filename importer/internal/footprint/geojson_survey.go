@@ -4,8 +4,7 @@ import (
 	"bytes"
 	"context"
 	"slices"
-
-	"citylod/importer/internal/source"
+	"sync"
 )
 
 // survey is what a first pass finds out about a GeoJSON file, since any of it may come last.
@@ -20,27 +19,57 @@ type survey struct {
 	features3D, looseWalls int
 }
 
-func surveyGeoJSON(ctx context.Context, f *source.File, o *Options, stray func(int64)) (*survey, error) {
-	s := &survey{parts: familyFinder{Options: o}, absentFields: o.namedFields()}
-	p := newFeatureParser(f, o.IDField)
-	var err error
-	s.header, err = eachFeature(ctx, f, stray, func(text []byte, number int) error {
-		if len(s.absentFields) == 0 && !mayConcernParts(text) && !mayBe3D(text) {
-			return nil
+func surveyGeoJSON(ctx context.Context, f *featureFile, o *Options, stray func(int64)) (*survey, error) {
+	var mu sync.Mutex
+	whole := &survey{parts: familyFinder{Options: o, workers: f.workers}, absentFields: o.namedFields()}
+	batches, err := mapBatches(ctx, f, stray, func(batch featureBatch, parts *[]*part) {
+		mu.Lock()
+		s := survey{parts: familyFinder{Options: o}, absentFields: slices.Clone(whole.absentFields)}
+		mu.Unlock()
+		s.addBatch(newFeatureParser(f.File, o.IDField), batch)
+		*parts = s.parts.parts
+		mu.Lock()
+		defer mu.Unlock()
+		whole.merge(&s)
+	})
+	for _, parts := range batches {
+		whole.parts.parts = append(whole.parts.parts, *parts...)
+	}
+	whole.header = f.header
+	return whole, err
+}
+
+func (s *survey) addBatch(p *featureParser, batch featureBatch) {
+	for i, text := range batch.texts {
+		// What the other features add must not depend on whether a field is still being looked for.
+		notable := mayConcernParts(text) || mayBe3D(text)
+		if len(s.absentFields) == 0 && !notable {
+			continue
 		}
-		b, err := p.parse(text, number)
-		if err == nil { // the last pass reports errors
+		b, err := p.parse(text, batch.first+i)
+		if err != nil { // the last pass reports it
+			continue
+		}
+		s.absentFields = slices.DeleteFunc(s.absentFields, func(field string) bool { return b.tags.get(field) != "" })
+		if notable {
 			s.add(b)
 		}
-		return nil
+	}
+}
+
+// merge adds all that another survey has found, but for its parts, whose order matters.
+func (s *survey) merge(other *survey) {
+	s.linked = s.linked || other.linked
+	s.absentFields = slices.DeleteFunc(s.absentFields, func(field string) bool {
+		return !slices.Contains(other.absentFields, field)
 	})
-	return s, err
+	s.features3D += other.features3D
+	s.looseWalls += other.looseWalls
 }
 
 func (s *survey) add(b *outline) {
 	s.parts.addPart(b)
 	s.linked = s.linked || b.link != "" || isTrue(b.tags["hasparts"])
-	s.absentFields = slices.DeleteFunc(s.absentFields, func(field string) bool { return b.tags.get(field) != "" })
 	if b.is3D() {
 		s.features3D++
 		if b.countWalls() == len(b.surfaces) {
@@ -67,17 +96,24 @@ func mayBe3D(text []byte) bool {
 	return bytes.Count(firstPosition, []byte(",")) >= 2
 }
 
-// outlinesOf returns a pass over the features of a file.
-func outlinesOf(ctx context.Context, f *source.File, o *Options) outlinePass {
-	return func(wanted boundFilter, visit func(*outline)) error {
-		p := newFeatureParser(f, o.IDField)
-		_, err := eachFeature(ctx, f, func(int64) {}, func(text []byte, number int) error {
-			b, properties, err := p.parseShape(text, number)
-			if err == nil && wanted(b.shape.Bound()) && p.parseProperties(b, properties) == nil {
-				visit(b)
+// outlinesOf returns a pass over the features of a file, but for those that the finder knows to be parts.
+func outlinesOf(ctx context.Context, f *featureFile, finder *familyFinder) outlinePass {
+	return func(wanted boundFilter) (found []*candidate, err error) {
+		batches, err := mapBatches(ctx, f, ignoreStray, func(batch featureBatch, found *[]*candidate) {
+			p := newFeatureParser(f.File, finder.IDField)
+			for i, text := range batch.texts {
+				if finder.isPart[footprintKey{p.source, int64(batch.first + i)}] {
+					continue
+				}
+				b, properties, err := p.parseShape(text, batch.first+i)
+				if err == nil && wanted(b.shape.Bound()) && p.parseProperties(b, properties) == nil {
+					*found = finder.appendCandidate(*found, b)
+				}
 			}
-			return nil
 		})
-		return err
+		for _, batch := range batches {
+			found = append(found, *batch...)
+		}
+		return found, err
 	}
 }

@@ -30,7 +30,7 @@ func readOSM(in *model.Input, o Options, each pass) error {
 	if err := x.read(in, each); err != nil {
 		return err
 	}
-	finder := familyFinder{Options: &o}
+	finder := familyFinder{Options: &o, workers: in.Workers}
 	absentFields := o.namedFields()
 	total := 0
 	for b := range x.buildings {
@@ -43,16 +43,16 @@ func readOSM(in *model.Input, o Options, each pass) error {
 			return err
 		}
 	}
-	found, err := finder.find(func(wanted boundFilter, visit func(*outline)) error {
+	found, err := finder.find(func(wanted boundFilter) (found []*candidate, err error) {
 		for b := range x.buildings {
 			if shape := x.shapeOf(b); wanted(shape.Bound()) {
-				visit(x.outline(b, shape))
+				found = finder.appendCandidate(found, x.outline(b, shape))
 			}
 			if err := in.Context.Err(); err != nil {
-				return err
+				return nil, err
 			}
 		}
-		return nil
+		return found, nil
 	})
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/planar"
@@ -55,6 +56,7 @@ type candidate struct {
 	parent         *parent
 	shape          orb.MultiPolygon
 	area           float64
+	linkIDs        []string
 	linked, inside []*part
 }
 
@@ -66,18 +68,21 @@ func (s *stack) Point() orb.Point { return s.parts[0].centre }
 // familyFinder is given all parts, and then finds their outlines.
 type familyFinder struct {
 	*Options
+	workers    int
 	parts      []*part
+	isPart     map[footprintKey]bool
 	tree       *quadtree.Quadtree
 	byLink     map[string][]*part
 	resolved   map[string]bool // the links whose outline has been found
-	candidates []candidate
+	candidates []*candidate
 }
 
 // boundFilter reports whether a footprint with those bounds is wanted.
 type boundFilter func(orb.Bound) bool
 
-// outlinePass visits at least the footprints that are wanted.
-type outlinePass func(wanted boundFilter, visit func(*outline)) error
+// outlinePass returns, in order, what [familyFinder.appendCandidate] makes of at least the footprints that are wanted.
+// It may call both from several goroutines.
+type outlinePass func(wanted boundFilter) ([]*candidate, error)
 
 // addPart takes note of a footprint, if it is a building part that is drawn.
 func (f *familyFinder) addPart(b *outline) {
@@ -97,23 +102,38 @@ func (f *familyFinder) find(each outlinePass) (families, error) {
 	}
 	f.index()
 	holdsAPart := func(bound orb.Bound) bool { return len(f.tree.InBound(nil, bound)) > 0 }
-	err := each(holdsAPart, f.addOutline)
+	found, err := each(holdsAPart)
+	for _, c := range found {
+		f.keep(c)
+	}
 	if err == nil && len(f.resolved) < len(f.byLink) {
 		unresolved := func(id string) bool { return f.byLink[id] != nil && !f.resolved[id] }
-		err = each(func(orb.Bound) bool { return true }, func(b *outline) {
-			if slices.ContainsFunc(b.linkIDs, unresolved) {
-				f.addOutline(b)
+		found, err = each(func(orb.Bound) bool { return true })
+		for _, c := range found {
+			if slices.ContainsFunc(c.linkIDs, unresolved) {
+				f.keep(c)
 			}
-		})
+		}
 	}
 	return f.decide(), err
+}
+
+func (f *familyFinder) keep(c *candidate) {
+	for _, id := range c.linkIDs {
+		if f.byLink[id] != nil {
+			f.resolved[id] = true
+		}
+	}
+	f.candidates = append(f.candidates, c)
 }
 
 func (f *familyFinder) index() {
 	f.byLink = map[string][]*part{}
 	f.resolved = map[string]bool{}
+	f.isPart = make(map[footprintKey]bool, len(f.parts))
 	bound := f.parts[0].centre.Bound()
 	for _, p := range f.parts {
+		f.isPart[p.key] = true
 		bound = bound.Extend(p.centre)
 		if p.link != "" {
 			f.byLink[p.link] = append(f.byLink[p.link], p)
@@ -131,15 +151,14 @@ func (f *familyFinder) index() {
 	}
 }
 
-// addOutline keeps a footprint if it is an outline that may have parts.
-func (f *familyFinder) addOutline(b *outline) {
+// appendCandidate appends a footprint if it is an outline that may have parts. It does not change the finder.
+func (f *familyFinder) appendCandidate(found []*candidate, b *outline) []*candidate {
 	if b.tags.isPart() {
-		return
+		return found
 	}
-	c := candidate{key: b.key, shape: b.shape, area: planar.Area(b.shape)}
+	c := &candidate{key: b.key, shape: b.shape, area: planar.Area(b.shape), linkIDs: b.linkIDs}
 	for _, id := range b.linkIDs {
 		if parts := f.byLink[id]; parts != nil {
-			f.resolved[id] = true
 			c.linked = parts
 		}
 	}
@@ -147,7 +166,7 @@ func (f *familyFinder) addOutline(b *outline) {
 		c.inside = f.partsInside(b.shape, c.area)
 	}
 	if len(c.linked)+len(c.inside) == 0 {
-		return
+		return found
 	}
 	c.parent = &parent{
 		ids:        slices.Concat([]string{b.id}, b.ancestors),
@@ -155,7 +174,7 @@ func (f *familyFinder) addOutline(b *outline) {
 		ground:     b.tags.get(f.GroundField, groundFields...),
 		z:          b.z,
 	}
-	f.candidates = append(f.candidates, c)
+	return append(found, c)
 }
 
 func (f *familyFinder) partsInside(shape orb.MultiPolygon, area float64) (inside []*part) {
@@ -173,24 +192,42 @@ func (f *familyFinder) partsInside(shape orb.MultiPolygon, area float64) (inside
 // decide gives each part the outline that it links to, or else the smallest that it lies in. An outline is replaced
 // if the union of its parts covers it.
 func (f *familyFinder) decide() families {
-	const scanlines = 100 // the coverage is then right to about a hundredth
 	found := families{parents: map[footprintKey]*parent{}, replaced: map[footprintKey]bool{}}
-	slices.SortStableFunc(f.candidates, func(a, b candidate) int { return cmp.Compare(a.area, b.area) })
-	for _, c := range f.candidates {
+	slices.SortStableFunc(f.candidates, func(a, b *candidate) int { return cmp.Compare(a.area, b.area) })
+	covers := make([]orb.MultiPolygon, len(f.candidates))
+	for i, c := range f.candidates {
 		unlinked := slices.DeleteFunc(c.inside, func(p *part) bool { return f.resolved[p.link] })
-		var cover orb.MultiPolygon
 		for _, p := range slices.Concat(c.linked, unlinked) {
 			if p.area < maxPartSize*c.area { // a podium that is wider than a tower does not stand for it
-				cover = append(cover, p.shape...)
+				covers[i] = append(covers[i], p.shape...)
 			}
 			belongsElsewhere := p.link != "" && !f.resolved[p.link]
 			if found.parents[p.key] == nil && !belongsElsewhere {
 				found.parents[p.key] = c.parent
 			}
 		}
-		if coveredShare(c.shape, cover, scanlines) >= building.MinCoverage {
-			found.replaced[c.key] = true
+	}
+	for i, covered := range f.areCovered(covers) {
+		if covered {
+			found.replaced[f.candidates[i].key] = true
 		}
 	}
 	return found
+}
+
+// areCovered says of each candidate whether the polygons of that number cover it.
+func (f *familyFinder) areCovered(covers []orb.MultiPolygon) []bool {
+	const scanlines = 100 // the coverage is then right to about a hundredth
+	covered := make([]bool, len(covers))
+	var group sync.WaitGroup
+	workers := max(f.workers, 1)
+	for first := range workers {
+		group.Go(func() {
+			for i := first; i < len(covers); i += workers {
+				covered[i] = coveredShare(f.candidates[i].shape, covers[i], scanlines) >= building.MinCoverage
+			}
+		})
+	}
+	group.Wait()
+	return covered
 }

@@ -26,10 +26,12 @@ func normalName(name string) string {
 	}, strings.ToLower(name))
 }
 
-func (t tags) set(name, value string) {
+func (t tags) set(name, value string) { t.setNormal(normalName(name), value) }
+
+func (t tags) setNormal(normalName, value string) {
 	value = strings.TrimSpace(value)
 	if value != "" {
-		t[normalName(name)] = value
+		t[normalName] = value
 	}
 }
 
@@ -67,12 +69,16 @@ func (t tags) isPart() bool {
 	if part := t["buildingpart"]; part != "" && !isFalse(part) {
 		return true
 	}
-	if normalName(t["kind"]) == "buildingpart" || normalName(t["type"]) == "buildingpart" {
+	if namesPart(t["kind"]) || namesPart(t["type"]) {
 		return true
 	}
 	// Overture's type is a folder's name, which exports lose. Elsewhere building_id is often a building's own id.
 	isOverture := t["version"] != "" && t["sources"] != ""
 	return isOverture && t["buildingid"] != "" && t["hasparts"] == "" && t["type"] == ""
+}
+
+func namesPart(kind string) bool {
+	return kind == "building_part" || len(kind) >= len("buildingpart") && normalName(kind) == "buildingpart"
 }
 
 // looks returns the colours of the walls and of the roof, and warns of one that it does not know.

@@ -9,22 +9,21 @@ import (
 
 // Attributes builds a compact JSON object. The first value given for a name stays.
 type Attributes struct {
-	text  bytes.Buffer
-	names map[string]struct{}
+	text bytes.Buffer
+	// The names so far are those in few, which is quicker to search while it is short, and those in more.
+	few  [16]string
+	used int
+	more map[string]struct{}
 }
 
 // Add adds a member. A value that is not valid JSON, such as NaN, becomes a string.
 func (a *Attributes) Add(name string, value []byte) {
-	if _, ok := a.names[name]; ok {
+	if !a.addName(name) {
 		return
 	}
-	if a.names == nil {
-		a.names = map[string]struct{}{}
-	}
-	a.names[name] = struct{}{}
-	a.text.WriteByte(',')
-	a.text.Write(Quote(a.text.AvailableBuffer(), name))
-	a.text.WriteByte(':')
+	head := append(a.text.AvailableBuffer(), ',')
+	head = append(Quote(head, name), ':')
+	a.text.Write(head)
 	if plain(value) {
 		a.text.Write(value)
 	} else if json.Compact(&a.text, value) != nil {
@@ -32,13 +31,41 @@ func (a *Attributes) Add(name string, value []byte) {
 	}
 }
 
-// plain reports whether a value is a whole number or a string without escapes, as most are.
+// addName reports whether a name is new.
+func (a *Attributes) addName(name string) bool {
+	if _, known := a.more[name]; known || slices.Contains(a.few[:a.used], name) {
+		return false
+	}
+	if a.used < len(a.few) {
+		a.few[a.used] = name
+		a.used++
+		return true
+	}
+	if a.more == nil {
+		a.more = map[string]struct{}{}
+	}
+	a.more[name] = struct{}{}
+	return true
+}
+
+// plain reports whether a value is a decimal number without a sign, or a string without escapes, as most are.
 func plain(value []byte) bool {
 	n := len(value)
 	if n >= 2 && value[0] == '"' && value[n-1] == '"' {
 		return !slices.ContainsFunc(value[1:n-1], func(c byte) bool { return c < ' ' || c == '"' || c == '\\' })
 	}
-	return n > 0 && value[0] != '0' && !slices.ContainsFunc(value, func(c byte) bool { return c-'0' > 9 })
+	whole := countDigits(value)
+	if whole == 0 || whole > 1 && value[0] == '0' {
+		return false
+	}
+	return whole == n || value[whole] == '.' && whole+1 < n && countDigits(value[whole+1:]) == n-whole-1
+}
+
+func countDigits(text []byte) (n int) {
+	for n < len(text) && text[n]-'0' <= 9 {
+		n++
+	}
+	return n
 }
 
 // Merge adds the members of a JSON object.
@@ -61,7 +88,8 @@ func (a *Attributes) Take() json.RawMessage {
 	object := bytes.Clone(a.text.Bytes())
 	object[0] = '{'
 	a.text.Reset()
-	clear(a.names)
+	a.used = 0
+	clear(a.more)
 	return object
 }
 

@@ -231,6 +231,49 @@ func (s *Scanner) Indices(dst []uint32) []uint32 {
 	return dst
 }
 
+// WholeTriple reads an array of three whole numbers that is written without spaces, as nearly all of a city's
+// vertices are. For anything else it reports false, and does not move.
+func (s *Scanner) WholeTriple() (x, y, z float64, ok bool) {
+	if s.Err != nil {
+		return 0, 0, 0, false
+	}
+	x, i := wholeAfter('[', s.Data, s.Pos)
+	y, i = wholeAfter(',', s.Data, i)
+	z, i = wholeAfter(',', s.Data, i)
+	if i >= len(s.Data) || s.Data[i] != ']' {
+		return 0, 0, 0, false
+	}
+	s.Pos = i + 1
+	s.fresh = false
+	return x, y, z, true
+}
+
+// wholeAfter reads a mark at data[i] and a whole number of up to 15 digits, and returns where that ends. If they are
+// not there, or the data ends soon, it returns the end of the data.
+func wholeAfter(mark byte, data []byte, i int) (value float64, end int) {
+	if i+18 > len(data) || data[i] != mark {
+		return 0, len(data)
+	}
+	sign := 1.0
+	if i++; data[i] == '-' {
+		sign = -1
+		i++
+	}
+	n, count := number.Digits(data[i:])
+	if count == 8 {
+		rest, more := number.Digits(data[i+8:])
+		for range more {
+			n *= 10
+		}
+		n += rest
+		count += more
+	}
+	if count == 0 || count > 15 {
+		return 0, len(data)
+	}
+	return sign * float64(int64(n)), i + count
+}
+
 // Where returns the scanner's error with its place. Data starts on the given line.
 func (s *Scanner) Where(line int) error {
 	before := s.Data[:s.Pos]

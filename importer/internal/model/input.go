@@ -50,6 +50,8 @@ type Input struct {
 	// Reserve waits until there is room to hold so many bytes of a file whole.
 	// What it returns gives the room back, and is for AfterJobs.
 	Reserve func(bytes int64) (release func())
+	// Workers is how many goroutines a reader may keep busy while it has no job to start. 0 means one.
+	Workers int
 	// Go starts a job. It fails once the import has ended.
 	Go func(Job) error
 

@@ -3,7 +3,9 @@
 package number
 
 import (
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -52,6 +54,20 @@ func Float(b []byte) (value float64, size int) {
 		value = -value
 	}
 	return value, i
+}
+
+// Digits reads the digits at the start of b, up to eight, and returns their value and their count. It takes no
+// branch that depends on them, and b must have eight bytes.
+func Digits(b []byte) (value uint64, count int) {
+	const ones = 0x0101010101010101
+	digits := binary.LittleEndian.Uint64(b) ^ '0'*ones
+	// A byte above 9 gets its high bit. A carry from it spoils only later bytes.
+	count = bits.TrailingZeros64(((digits+(0x80-10)*ones)|digits)&(0x80*ones)) / 8
+	digits <<= 64 - 8*count
+	// Neighbours are joined into pairs, then fours, then all eight.
+	digits = (digits*10 + digits>>8) & 0x00ff00ff00ff00ff
+	digits = (digits*100 + digits>>16) & 0x0000ffff0000ffff
+	return (digits*10000 + digits>>32) & 0xffffffff, count
 }
 
 func exponentEnd(b []byte, i int) int {
