@@ -1,6 +1,10 @@
 package datasets
 
-import "math"
+import (
+	"math"
+
+	"citylod/internal/portable"
+)
 
 // zone is what a cell is used for.
 type zone uint8
@@ -41,16 +45,16 @@ func (c cell) position() (x, y float64) { return float64(c.i) * cellWidth, float
 func (z zoning) remoteness(c cell) float64 {
 	x, y := c.position()
 	ragged := noise(z.seed, forOutline, 2.5*x/z.radius+0.5, 2.5*y/z.radius+0.5)
-	return math.Hypot(x, y) / z.radius * (0.8 + 0.4*ragged)
+	return portable.Hypot(x, y) / z.radius * (0.8 + 0.4*ragged)
 }
 
 // highRise is 1 in the middle of a district of towers, and 0 outside one.
 func (z zoning) highRise(c cell) float64 {
 	x, y := c.position()
 	reach := 110 + 0.14*z.radius
-	main := 1 - math.Hypot(x-riverColumn*cellWidth-0.7*reach, y-0.6*reach)/reach
+	main := 1 - portable.Hypot(x-riverColumn*cellWidth-0.7*reach, y-0.6*reach)/reach
 	// A large city has lesser centres too.
-	lesser := 4*(noise(z.seed, forCentres, x/600, y/600)-0.86) - 1 + smoothstep(math.Hypot(x, y)/2500)
+	lesser := 4*(noise(z.seed, forCentres, x/600, y/600)-0.86) - 1 + smoothstep(portable.Hypot(x, y)/2500)
 	return max(main, lesser, 0)
 }
 

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/portable"
 	"citylod/internal/vec"
 )
 
@@ -120,5 +121,5 @@ func (c *collector) flush() error {
 // near reports whether p is within a cell's size of the box around what has been passed on.
 func (c *collector) near(p vec.V) bool {
 	d := p.Sub(p.Max(c.lo).Min(c.hi))
-	return math.Hypot(d.X, d.Y) < cellAcrossM && math.Abs(d.Z) < cellUpM
+	return portable.Hypot(d.X, d.Y) < cellAcrossM && math.Abs(d.Z) < cellUpM
 }

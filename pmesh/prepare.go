@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/pmesh/internal/entropy"
@@ -164,7 +165,7 @@ func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
 	}
 	if len(visible) > 0 && !s.options.EdgesOnly {
 		// The leg of a right isosceles triangle that has the geometric mean of the areas.
-		typicalSide := math.Sqrt(2 * math.Exp2(float64(logArea)/float64(len(visible))/(1<<bucketBits)))
+		typicalSide := math.Sqrt(2 * portable.Exp2(float64(logArea)/float64(len(visible))/(1<<bucketBits)))
 		s.queueNonEdgePairs(edges, topo.Pieces(len(s.vertices), visible), open, pairRadius*typicalSide)
 	}
 }

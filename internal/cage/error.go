@@ -3,6 +3,7 @@ package cage
 import (
 	"math"
 
+	"citylod/internal/portable"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -158,7 +159,7 @@ func (n *Topology) addRounding(errors *[MaxLevel + 1]float32, v uint32, points [
 		}
 		// The limit lies at most three quarters of the way to the neighbours' mean, and they
 		// come nearer by half with each level that the vertex stays sharp.
-		depth := 0.75 * pull.Len() / spokes / math.Exp2(math.Floor(float64(sharpness)))
+		depth := 0.75 * pull.Len() / spokes / portable.Exp2(math.Floor(float64(sharpness)))
 		for l := range errors {
 			if float32(l-level) >= sharpness {
 				depth /= 4

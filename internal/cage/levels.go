@@ -1,9 +1,9 @@
 package cage
 
 import (
-	"math"
 	"sort"
 
+	"citylod/internal/portable"
 	"citylod/internal/vec"
 )
 
@@ -49,7 +49,7 @@ func Levels(levels []uint8, chartErrors []ChartError, s Tolerance) float64 {
 		return s.Facets == 0 || facets <= max(s.Facets, len(chartErrors))
 	}
 	if !fits(s.Slope) {
-		relaxed := func(steps int) float64 { return max(s.Slope, minSlope) * math.Pow(relaxStep, float64(steps)) }
+		relaxed := func(steps int) float64 { return max(s.Slope, minSlope) * portable.Pow(relaxStep, float64(steps)) }
 		steps := sort.Search(maxRelaxSteps, func(steps int) bool { return fits(relaxed(steps)) })
 		fits(relaxed(steps)) // leaves those levels filled in
 	}

@@ -3,6 +3,7 @@ package proj
 import (
 	"math"
 
+	"citylod/internal/portable"
 	"citylod/internal/vec"
 )
 
@@ -19,7 +20,7 @@ const degree = math.Pi / 180
 // height, by Bowring's formula, which is exact to a micrometre near the ground
 // (B. R. Bowring, "Transformation from Spatial to Geographical Coordinates", 1976).
 func Geodetic(v vec.V) vec.V {
-	r := math.Hypot(v.X, v.Y)
+	r := portable.Hypot(v.X, v.Y)
 	sinU, cosU := math.Sincos(math.Atan2(v.Z*semiMajorM, r*semiMinorM))
 	lat := math.Atan2(
 		v.Z+(semiMajorM*semiMajorM-semiMinorM*semiMinorM)/semiMinorM*sinU*sinU*sinU,

@@ -3,7 +3,6 @@ package citygml
 import (
 	"bytes"
 	"io"
-	"math"
 	"path"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/number"
 	"citylod/importer/internal/xmlscan"
+	"citylod/internal/portable"
 )
 
 // projectTexture gives the latest polygon a texture whose coordinates follow from its positions, by a georeference or
@@ -57,10 +57,10 @@ type georeference struct {
 
 // texelAt returns a position in texels.
 func (g *georeference) texelAt(x, y, _ float64) model.UV {
-	away := func(x, y float64) float64 { return math.Hypot(x-g.origin[0], y-g.origin[1]) }
+	away := func(x, y float64) float64 { return portable.Hypot(x-g.origin[0], y-g.origin[1]) }
 	const beyondAnyImage = 50_000 // texels
 	far := away(x, y)
-	if g.eastFirst && far > beyondAnyImage*math.Hypot(g.row[0], g.row[1]) && far > away(y, x) {
+	if g.eastFirst && far > beyondAnyImage*portable.Hypot(g.row[0], g.row[1]) && far > away(y, x) {
 		x, y = y, x
 	}
 	x, y = x-g.origin[0], y-g.origin[1]

@@ -1,7 +1,6 @@
 package csvtable
 
 import (
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -120,7 +119,7 @@ func (n numeral) appendJSON(dst []byte, decimal byte) ([]byte, bool) {
 	switch {
 	case v > 1<<53 && digits(text+n.exponent): // a float would lose digits
 		return append(dst, strings.TrimLeft(text, "0")...), true
-	case v != 0 && math.Abs(math.Log10(v)) > 20:
+	case v > 1e20 || v > 0 && v < 1e-20:
 		return strconv.AppendFloat(dst, v, 'e', -1, 64), true
 	}
 	return strconv.AppendFloat(dst, v, 'f', -1, 64), true

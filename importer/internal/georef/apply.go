@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/portable"
 	"citylod/internal/proj"
 	"citylod/internal/vec"
 )
@@ -62,6 +63,6 @@ func inDegrees(points []vec.V) bool {
 // includesOffset reports whether a point has whole grid coordinates already, as some of a project's meshes may.
 func includesOffset(p, offset vec.V) bool {
 	const farthest = 50_000 // no mesh lies so far from its own origin
-	fromOrigin := math.Hypot(p.X, p.Y)
-	return fromOrigin > farthest && math.Hypot(p.X-offset.X, p.Y-offset.Y) < fromOrigin
+	fromOrigin := portable.Hypot(p.X, p.Y)
+	return fromOrigin > farthest && portable.Hypot(p.X-offset.X, p.Y-offset.Y) < fromOrigin
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 )
@@ -168,7 +169,7 @@ func (p *patch) encloses() (volume float64, ok bool) {
 	substantial := math.Abs(up) > minVolume*p.area*math.Sqrt(p.area)
 	// Something must cover it: a basin or a ring of walls is seen from within.
 	covered := p.normal.Z*math.Copysign(1, up) > -maxUncovered*p.area
-	walled := math.Hypot(p.normal.X, p.normal.Y) < maxGap*p.walls
+	walled := portable.Hypot(p.normal.X, p.normal.Y) < maxGap*p.walls
 	consistent := across/up > 1.0/maxDisagreement && across/up < maxDisagreement
 	return up, substantial && covered && walled && consistent
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/portable"
 	"citylod/internal/vec"
 )
 
@@ -65,7 +66,7 @@ func (m *Mesher) markOutliers() {
 		Y: quantile(0.5, func(p vec.V) float64 { return p.Y }),
 		Z: quantile(0.5, func(p vec.V) float64 { return p.Z }),
 	}
-	across := func(p vec.V) float64 { return math.Hypot(p.X-middle.X, p.Y-middle.Y) }
+	across := func(p vec.V) float64 { return portable.Hypot(p.X-middle.X, p.Y-middle.Y) }
 	up := func(p vec.V) float64 { return math.Abs(p.Z - middle.Z) }
 	maxAcross := max(outlierAcrossM, outlierFactor*quantile(0.75, across))
 	maxUp := max(outlierUpM, outlierFactor*quantile(0.75, up))

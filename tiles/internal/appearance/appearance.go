@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"citylod/internal/aabb"
+	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -127,7 +128,7 @@ func newReference(m *shading.Mesh, triangles int, set viewSet, inspect func(*vie
 	pixel := math.Sqrt(area / 4 / (set.pixelsPerTriangle * float64(max(triangles, minTriangles))))
 	for i := range set.directions {
 		azimuth := 1 + goldenAngle*float64(i)
-		height := math.Pow((float64(i)+0.5)/float64(set.directions), set.lowBias)
+		height := portable.Pow((float64(i)+0.5)/float64(set.directions), set.lowBias)
 		elevation := set.minElevation + (set.maxElevation-set.minElevation)*height
 		v := newView(vec.OfGrid(bounds.Min), vec.OfGrid(bounds.Max), azimuth, elevation, pixel)
 		image := v.draw(Surface{Positions: m.Positions, Triangles: m.Triangles, Faces: m.Faces})

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"citylod/internal/archive/imagecodec"
+	"citylod/internal/portable"
 	"citylod/shading"
 	"citylod/tiles/internal/feature"
 )
@@ -182,7 +183,7 @@ func (s *Bitmap) eachTexelIn(corners [3][2]float64, visit func(texel int, toEdge
 	var inward [3][2]float64
 	for k, from := range corners {
 		to := corners[(k+1)%3]
-		length := math.Copysign(math.Hypot(to[0]-from[0], to[1]-from[1]), area)
+		length := math.Copysign(portable.Hypot(to[0]-from[0], to[1]-from[1]), area)
 		inward[k] = [2]float64{(from[1] - to[1]) / length, (to[0] - from[0]) / length}
 	}
 	for y := max(int(min(a[1], b[1], c[1])), 0); y <= min(int(max(a[1], b[1], c[1])), s.H-1); y++ {

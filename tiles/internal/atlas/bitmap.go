@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"citylod/internal/archive/uvcodec"
+	"citylod/internal/portable"
 	"citylod/shading"
 )
 
@@ -44,7 +45,7 @@ func (s Bitmap) shrunk(texel float64) Bitmap {
 	const worthwhile = 1.1 // resampling by less would blur the image and save little
 	ratio := texel / s.Texel
 	if s.Repeat {
-		ratio = math.Exp2(math.Floor(math.Log2(ratio * worthwhile)))
+		ratio = portable.Exp2(math.Floor(portable.Log2(ratio * worthwhile)))
 	}
 	if !(ratio >= worthwhile) {
 		return s

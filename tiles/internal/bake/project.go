@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -184,7 +185,7 @@ func (c *chart) rasterise(corners [3]vec.V, margin float64, visit func(texel int
 	by := -r.X / area
 	cx := -q.Y / area
 	cy := q.X / area
-	slack := func(x, y float64) float64 { return -(margin + 1e-3) * math.Hypot(x, y) }
+	slack := func(x, y float64) float64 { return -(margin + 1e-3) * portable.Hypot(x, y) }
 	leastA := slack(bx+cx, by+cy)
 	leastB := slack(bx, by)
 	leastC := slack(cx, cy)

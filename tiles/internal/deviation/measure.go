@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -243,7 +244,7 @@ func (m *Measurer) record(d, slack float64) {
 	// The farthest sample, above, must allow for the whole slack. For the percentile that would overstate the error:
 	// most of the reference is off by much less than its own error, and not in the same direction as d. So half the
 	// slack is added in quadrature, as independent errors are. This is an estimate rather than a bound.
-	d = math.Hypot(d, slack/2)
+	d = portable.Hypot(d, slack/2)
 	if len(m.tail) == cap(m.tail) {
 		m.tail = slices.Delete(m.tail, 0, 1)
 	}

@@ -1,9 +1,8 @@
 package lod
 
 import (
-	"math"
-
 	"citylod/internal/archive"
+	"citylod/internal/portable"
 	"citylod/internal/vec"
 	"citylod/shading"
 	"citylod/tiles/internal/arrays"
@@ -154,7 +153,7 @@ func (s *simplification) allowForProbeError() {
 	for i, e := range s.errors {
 		measured := i > 0 || s.blocks
 		if measured {
-			s.errors[i] = math.Hypot(e, s.probeError)
+			s.errors[i] = portable.Hypot(e, s.probeError)
 		}
 	}
 }

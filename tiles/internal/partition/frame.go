@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"citylod/internal/aabb"
+	"citylod/internal/portable"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -115,7 +116,7 @@ func (l *Lattice) checkSpan() error {
 	}
 	sideM := float64(side) * l.StepM
 	gridM := l.StepM * float64(l.StepsPerUnit)
-	neededM := math.Pow(10, math.Ceil(math.Log10(sideM/MaxSpan)))
+	neededM := math.Pow10(int(math.Ceil(portable.Log2(sideM/MaxSpan) * math.Ln2 / math.Ln10)))
 	return fmt.Errorf("the city spans %.0f km, which is too far for a grid of %g m; "+
 		"leave out what is remote, or choose a grid of %g m", sideM/1000, gridM, neededM)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"citylod/internal/archive"
+	"citylod/internal/portable"
 	"citylod/shading"
 	"citylod/tiles/internal/lod"
 	"citylod/tiles/internal/partition"
@@ -80,7 +81,8 @@ func (r *revision) findBestLeaf(n *lod.Node, centre shading.Point, best *candida
 		outside[k] = max(lo-x, x-hi, 0)
 		offset[k] = (lo+hi)/2 - x
 	}
-	here := candidateLeaf{leaf: n, gap: math.Hypot(outside[0], outside[1]), score: math.Hypot(offset[0], offset[1])}
+	gap := portable.Hypot(outside[0], outside[1])
+	here := candidateLeaf{leaf: n, gap: gap, score: portable.Hypot(offset[0], offset[1])}
 	if here.gap > best.gap {
 		return
 	}
