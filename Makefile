@@ -4,11 +4,11 @@ LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 CLIENTS := exporter/testdata/clients
 
-.PHONY: dist test-dist build demo test lint fuzz bench bench-scale slurm-test bench-textures clean
+.PHONY: dist test-dist test-arm64 build demo test lint fuzz bench bench-scale slurm-test bench-textures clean
 .NOTPARALLEL:
 
 build: setup-build
-	go build -o bin/citylod ./cmd/citylod
+	scripts/build.sh -o bin/citylod
 
 demo: setup-demo build
 	bin/citylod demo
@@ -22,6 +22,9 @@ lint: setup-test $(LINT)
 	go vet -tags bench ./...
 	CGO_ENABLED=0 go vet ./cmd/citylod
 	$(LINT) run --build-tags bench
+
+test-arm64: setup-arm64
+	scripts/test-arm64.sh
 
 fuzz: setup-build
 	scripts/fuzz.sh $(FUZZTIME)

@@ -10,12 +10,12 @@ trap 'rm -rf "$work"' EXIT
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || date +%s)}
 export SOURCE_DATE_EPOCH
 
-CGO_ENABLED=1 go build -trimpath -ldflags='-s -w' -o "$work/citylod" ./cmd/citylod
+CGO_ENABLED=1 scripts/build.sh -trimpath -ldflags='-s -w' -o "$work/citylod"
 read -r _ version _ < <("$work/citylod" --version)
 platform=$version-$(go env GOOS)-$(go env GOARCH)
 readonly out=$work/dist platform
 mkdir "$out"
-CGO_ENABLED=0 go build -trimpath -ldflags='-s -w' -o "$out/citylod-server-$platform" ./cmd/citylod
+CGO_ENABLED=0 scripts/build.sh -trimpath -ldflags='-s -w' -o "$out/citylod-server-$platform"
 scripts/licences.sh >"$out/THIRD-PARTY-LICENSES"
 
 # lay_out PREFIX fills a folder such as /usr.

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a make target needs and the machine lacks, saying which first.
 #
-#   scripts/setup.sh build|demo|test|bench|slurm|dist
+#   scripts/setup.sh build|demo|test|bench|slurm|dist|arm64
 #
 # On Debian and Ubuntu it uses apt, with sudo unless run as root. Elsewhere it
 # lists the packages and goes on. It never upgrades a graphics driver.
@@ -66,6 +66,9 @@ test)
 dist)
 	packages+=(dpkg-dev xz-utils mesa-vulkan-drivers)
 	;;
+arm64)
+	need qemu-aarch64 qemu-user
+	;;
 slurm)
 	for program in slurmctld slurmd sbatch munged; do
 		command -v "$program" >/dev/null || server=(slurmd slurmctld slurm-client slurm-wlm-basic-plugins munge)
@@ -76,7 +79,7 @@ bench)
 	need node nodejs
 	need npm npm
 	;;
-*) die "usage: $0 build|demo|test|bench|slurm|dist" ;;
+*) die "usage: $0 build|demo|test|bench|slurm|dist|arm64" ;;
 esac
 
 command -v go >/dev/null || die "Go is not on PATH; install version 1.26 or later from https://go.dev/dl/"
