@@ -62,29 +62,27 @@ func (m *Mesh) Section(c Class) (from, to int) {
 
 // Class returns the class of triangle t.
 func (m *Mesh) Class(t int) Class {
-	from, to := m.Section(FN)
-	switch {
-	case t < from:
-		return SN
-	case t < to:
+	switch fromEnd := len(m.Triangles) - t; {
+	case fromEnd <= len(m.CornerNormals):
+		return NSN
+	case fromEnd <= len(m.CornerNormals)+len(m.FaceNormals):
 		return FN
 	}
-	return NSN
+	return SN
 }
 
 // Normals returns the normals at the corners of triangle t, whatever its class.
 func (m *Mesh) Normals(t int) [3]Normal {
-	from, to := m.Section(FN)
-	switch {
-	case t < from:
-		v := m.Triangles[t]
-		return [3]Normal{m.VertexNormals[v[0]], m.VertexNormals[v[1]], m.VertexNormals[v[2]]}
-	case t < to:
-		n := m.FaceNormals[t-from]
-		return [3]Normal{n, n, n}
-	default:
-		return m.CornerNormals[t-to]
+	corner := t - (len(m.Triangles) - len(m.CornerNormals))
+	if corner >= 0 {
+		return m.CornerNormals[corner]
 	}
+	if face := corner + len(m.FaceNormals); face >= 0 {
+		n := m.FaceNormals[face]
+		return [3]Normal{n, n, n}
+	}
+	v := &m.Triangles[t]
+	return [3]Normal{m.VertexNormals[v[0]], m.VertexNormals[v[1]], m.VertexNormals[v[2]]}
 }
 
 // Bytes returns the size of the mesh's elements in memory.

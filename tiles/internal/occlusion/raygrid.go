@@ -112,12 +112,11 @@ func (c *rayGrid) near(x, y float32) []uint32 {
 	return c.members[c.start[cell]:c.start[cell+1]]
 }
 
-// covers says whether s lies over or under the point at an offset from its first corner.
-func (s *occluder) covers(dx, dy float32) bool {
+// outside returns 0 if s lies over or under the point at an offset from its first corner, and otherwise 1.
+func (s *occluder) outside(dx, dy float32) uint32 {
 	u := s.ux*dx + s.uy*dy
 	v := s.vx*dx + s.vy*dy
-	// One test of the three sign bits saves two branches.
-	return int32(math.Float32bits(u)|math.Float32bits(v)|math.Float32bits(1-u-v)) >= 0
+	return (math.Float32bits(u) | math.Float32bits(v) | math.Float32bits(1-u-v)) >> 31
 }
 
 // groundAt returns the height of the highest terrain over or under p, or -Inf.
@@ -130,7 +129,7 @@ func (c *rayGrid) groundAt(p vec.V) float64 {
 	for _, i := range c.near(x, y) {
 		s := &c.occluders[i]
 		dx, dy := x-s.x, y-s.y
-		if s.ground && s.covers(dx, dy) {
+		if s.ground && s.outside(dx, dy) == 0 {
 			ground = max(ground, float64(s.z+s.zx*dx+s.zy*dy))
 		}
 	}
@@ -148,37 +147,49 @@ type crossings struct {
 func (c crossings) inside() bool { return c.above > 0 && c.below > 0 }
 
 // cast follows the vertical line through p. Surfaces within slack of p count as enclosing it.
-func (c *rayGrid) cast(p vec.V, slack float64) (out crossings) {
+func (c *rayGrid) cast(p vec.V, slack float64) crossings {
 	x, y := float32(p.X), float32(p.Y)
-	last := ^uint32(0)
-	out.roofHeight = math.Inf(-1)
-	for _, i := range c.near(x, y) {
-		s := &c.occluders[i]
-		dx, dy := x-s.x, y-s.y
-		if !s.covers(dx, dy) || s.ground || i == last { // hash collisions can list a triangle twice
-			continue
-		}
-		last = i
-		z := float64(s.z + s.zx*dx + s.zy*dy)
-		facing := int(s.facing)
-		if facing > 0 && z > out.roofHeight {
-			out.roof = s
-			out.roofHeight = z
-		}
-		isAbove := z+float64(facing)*slack > p.Z
-		switch {
-		case s.sealed:
-			if isAbove && float64(s.floor)-slack <= p.Z {
-				out.above += facing
-				out.below += facing
+	out := crossings{roofHeight: math.Inf(-1)}
+	var last *occluder
+	for near := c.near(x, y); len(near) > 0; near = near[min(len(near), 64):] {
+		for hits := c.covering(near[:min(len(near), 64)], x, y); hits != 0; hits &= hits - 1 {
+			s := &c.occluders[near[bits.TrailingZeros64(hits)]]
+			if s.ground || s == last { // hash collisions can list a triangle twice
+				continue
 			}
-		case isAbove:
-			out.above += facing
-		default:
-			out.below -= facing
+			last = s
+			z := float64(s.z + s.zx*(x-s.x) + s.zy*(y-s.y))
+			facing := int(s.facing)
+			if facing > 0 && z > out.roofHeight {
+				out.roof = s
+				out.roofHeight = z
+			}
+			above := 0
+			if z+float64(facing)*slack > p.Z {
+				above = facing
+			}
+			if !s.sealed {
+				out.above += above
+				out.below += above - facing
+			} else if float64(s.floor)-slack <= p.Z {
+				out.above += above
+				out.below += above
+			}
 		}
 	}
 	return out
+}
+
+// covering returns a bit for each of up to 64 occluders, which is set if that lies over or under a point of the plan.
+// Which of them do is unpredictable, so it takes no branch on that.
+func (c *rayGrid) covering(near []uint32, x, y float32) uint64 {
+	var outside uint64
+	occluders := c.occluders
+	for k := len(near) - 1; k >= 0; k-- {
+		s := &occluders[near[k]]
+		outside = outside<<1 | uint64(s.outside(x-s.x, y-s.y))
+	}
+	return ^outside & (1<<len(near) - 1)
 }
 
 // coveredLength returns how far the point p, which is under s, can move along d and still be under it, give or
