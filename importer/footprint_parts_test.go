@@ -104,3 +104,28 @@ func TestPartsFindOutlinesInOtherUnits(t *testing.T) {
 	}
 	equal(t, "types", fmt.Sprint(result.Report.Types), "map[BuildingPart:1]")
 }
+
+func TestPartsFindOutlinesInOtherJobsWhetherOrNotTheTextIsHeld(t *testing.T) {
+	const count = 12
+	padding := `,"note":"` + strings.Repeat("x", 50_000) + `"`
+	var outlines, parts []string
+	for i := range count {
+		shape := polygon{rect(float64(30*i), 0, float64(30*i+20), 20)}
+		outlines = append(outlines, footprint(fmt.Sprintf(`"id":"hall%d","tall":9`, i)+padding, shape))
+		parts = append(parts, footprint(`"building:part":"yes"`+padding, shape))
+	}
+	model := collection(append(parts, outlines...)...)
+	for _, memory := range []int64{0, 16 << 20} {
+		o := local
+		o.Memory = memory
+		o.Workers = 2
+		o.Footprints.HeightField = "tall"
+		c := readWith(t, o, model)
+		equal(t, "features", len(c.features), count)
+		for i, f := range c.features {
+			equal(t, "parent", f.Parent, fmt.Sprint("hall", i))
+			equal(t, "the number in "+f.ID, strings.HasSuffix(f.ID, fmt.Sprint("-", i+1)), true)
+		}
+		c.warned(t, "missing-field", count, "has no")
+	}
+}
