@@ -2,6 +2,7 @@ package shading
 
 import (
 	"slices"
+	"sync"
 
 	"citylod/internal/topo"
 )
@@ -16,17 +17,19 @@ import (
 // Vertices inside a flat patch share a normal too. Unless the whole mesh is
 // smooth they are not made SN, so that the patch is FN and keeps its normal.
 func Partition(m *Mesh) (out *Mesh, from []int32) {
-	var welder topo.Welder
+	p := partitioners.Get().(*partitioner)
+	defer p.release()
+	welder := &p.welder
 	welder.Reset(len(m.Positions))
-	welded := make([]uint32, len(m.Positions))
-	for v, p := range m.Positions {
-		welded[v] = welder.Index(p)
+	p.welded = topo.Resized(p.welded, len(m.Positions))
+	for v, position := range m.Positions {
+		p.welded[v] = welder.Index(position)
 	}
 	normals := m.CornerNormals
 	if len(normals) < len(m.Triangles) {
 		normals = m.appendCornerNormals(make([][3]Normal, 0, len(m.Triangles)))
 	}
-	p := partitioner{mesh: m, welded: welded, normals: normals}
+	p.mesh, p.normals = m, normals
 	p.classifyVertices(len(welder.Points))
 
 	out = &Mesh{}
@@ -74,11 +77,21 @@ const (
 // partitioner is the state of [Partition]. Its vertices are the welded ones.
 type partitioner struct {
 	mesh    *Mesh
+	welder  topo.Welder
+	index   []uint32    // by vertex: that in the result
 	welded  []uint32    // by vertex of the mesh
 	normals [][3]Normal // by triangle
 	classes []Class     // by triangle
 	kinds   []vertexKind
 	shared  []Normal // that of each sharing vertex
+}
+
+var partitioners = sync.Pool{New: func() any { return new(partitioner) }}
+
+// release lets another call use the memory of p.
+func (p *partitioner) release() {
+	p.mesh, p.normals = nil, nil
+	partitioners.Put(p)
 }
 
 func (p *partitioner) corners(t int) (a, b, c uint32) {
@@ -88,9 +101,9 @@ func (p *partitioner) corners(t int) (a, b, c uint32) {
 
 // classifyVertices finds each vertex's kind and normal. It takes every triangle for FN, NSN or degenerate.
 func (p *partitioner) classifyVertices(vertices int) {
-	classes := make([]Class, len(p.normals))
-	kinds := make([]vertexKind, vertices)
-	shared := make([]Normal, vertices)
+	classes := topo.Resized(p.classes, len(p.normals))
+	kinds := topo.Zeroed(p.kinds, vertices)
+	shared := topo.Resized(p.shared, vertices)
 	p.classes, p.kinds, p.shared = classes, kinds, shared
 	note := func(v uint32, n Normal) {
 		differs := kinds[v] & vertexKind(bit(shared[v] != n))
@@ -154,7 +167,8 @@ func (p *partitioner) creaseFlatPatches() {
 
 // sortVertices gives out the used points, sharing ones first, and returns the new index of each.
 func (p *partitioner) sortVertices(points []Point, out *Mesh) (index []uint32) {
-	index = make([]uint32, len(points))
+	p.index = topo.Resized(p.index, len(points))
+	index = p.index
 	out.Positions = make([]Point, 0, len(points))
 	for _, section := range [...]vertexKind{sharing, creased} {
 		for v, kind := range p.kinds {

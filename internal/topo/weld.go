@@ -12,13 +12,13 @@ import (
 // Welder numbers distinct grid points in order of first appearance.
 type Welder struct {
 	Points [][3]int32
-	slots  []uint32 // index+1 into Points; a power of two long, at most a quarter full
+	slots  []uint32 // index+1 into Points; a power of two long, at most half full
 }
 
 // Reset empties the welder and makes room for n points, which must be enough.
 func (w *Welder) Reset(n int) {
 	w.Points = slices.Grow(w.Points[:0], n)
-	w.slots = Zeroed(w.slots, 4<<bits.Len(uint(n)))
+	w.slots = Zeroed(w.slots, 2<<bits.Len(uint(n)))
 }
 
 // Index returns the number of p, adding it if it is new.

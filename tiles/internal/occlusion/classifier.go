@@ -58,7 +58,7 @@ type featureExtent struct {
 // sealed says that the feature is nothing but closed solids.
 func (e *featureExtent) sealed() bool { return !e.mixed && e.edgeBalance == 0 }
 
-func newClassifier(scene Scene) *classifier {
+func newClassifier(scene Scene, memory *scratch) *classifier {
 	cl := &classifier{
 		Scene:        scene,
 		origin:       vec.OfGrid(scene.Mesh.Positions[0]),
@@ -68,14 +68,15 @@ func newClassifier(scene Scene) *classifier {
 	diagonal := vec.OfGrid(bounds.Max).Sub(vec.OfGrid(bounds.Min)).Len()
 	cl.gap = min(maxGapM*scene.Metre, diagonal/gapsPerDiagonal)
 	cl.bottom = cl.height(bounds.Min[2])
-	cl.grid = newRayGrid(cl.occluders(cl.measureFeatures()))
+	cl.grid = newRayGrid(cl.occluders(cl.measureFeatures(memory)), memory)
 	return cl
 }
 
 // measureFeatures fills cl.runs and cl.features. It returns the triangles that a vertical ray can cross.
-func (cl *classifier) measureFeatures() (crossable []int32) {
+func (cl *classifier) measureFeatures(memory *scratch) (crossable []int32) {
 	m := cl.Mesh
-	crossable = make([]int32, len(m.Triangles))
+	memory.crossable = topo.Resized(memory.crossable, len(m.Triangles))
+	crossable = memory.crossable
 	count := 0
 	numbers := map[uint32]int{}
 	for t := 0; t < len(m.Triangles); {

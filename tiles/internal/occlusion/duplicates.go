@@ -11,11 +11,12 @@ import (
 
 // hideDuplicates hides each copy of an earlier triangle, and both faces where two
 // features share one wall triangle back to back. Transparent triangles hide nothing.
-func hideDuplicates(m *shading.Mesh, weights []float32) {
+func hideDuplicates(m *shading.Mesh, weights []float32, memory *scratch) {
 	// A hash table of the triangles so far, by their vertices in any order. Its chains hold numbers plus one.
 	tableBits := bits.Len(uint(len(m.Triangles))) + 1
-	latest := make([]int32, 1<<tableBits)
-	earlier := make([]int32, len(m.Triangles))
+	latest := topo.Zeroed(memory.latest, 1<<tableBits)
+	earlier := topo.Resized(memory.earlier, len(m.Triangles))
+	memory.latest, memory.earlier = latest, earlier
 	for t := range m.Triangles {
 		v := &m.Triangles[t]
 		hash := topo.Scramble(v[0]) + topo.Scramble(v[1]) + topo.Scramble(v[2])

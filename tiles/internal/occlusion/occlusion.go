@@ -7,6 +7,7 @@ package occlusion
 
 import (
 	"math"
+	"sync"
 
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -32,16 +33,26 @@ type Visibility struct {
 	classifier *classifier
 }
 
+// scratch is memory that a [Visibility] does not need.
+type scratch struct {
+	crossable, latest, earlier []int32
+	listings                   []listing
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
 // Classify finds what can be seen of a scene that is not empty.
 func Classify(scene Scene) Visibility {
-	c := newClassifier(scene)
+	memory := scratches.Get().(*scratch)
+	defer scratches.Put(memory)
+	c := newClassifier(scene, memory)
 	weights := make([]float32, len(scene.Mesh.Triangles))
 	for _, run := range c.runs {
 		for t := run.from; t < run.to; t++ {
 			weights[t] = float32(c.weight(t, &c.features[run.feature]))
 		}
 	}
-	hideDuplicates(scene.Mesh, weights)
+	hideDuplicates(scene.Mesh, weights, memory)
 	return Visibility{Weights: weights, Gap: c.gap, classifier: c}
 }
 

@@ -60,7 +60,7 @@ func (s *occluder) setShape(a, b, c, origin *shading.Point) {
 // listing says that an occluder is a member of a hashed cell.
 type listing struct{ cell, occluder uint32 }
 
-func newRayGrid(occluders []occluder) *rayGrid {
+func newRayGrid(occluders []occluder, memory *scratch) *rayGrid {
 	c := &rayGrid{occluders: occluders}
 	var area, sides float64
 	for i := range occluders {
@@ -75,7 +75,7 @@ func newRayGrid(occluders []occluder) *rayGrid {
 	// second term keeps long thin triangles from being listed in very many cells.
 	c.perCell = 1 / max(0.45*math.Sqrt(area/n), sides/n/6, 1)
 	c.start = make([]uint32, 4<<bits.Len(uint(len(occluders)))+2)
-	listings := make([]listing, 0, int(area*c.perCell*c.perCell+sides*c.perCell+2*n))
+	listings := memory.listings[:0]
 	for i := range occluders {
 		s := &occluders[i]
 		firstX, lastX := c.cell(s.x0), c.cell(s.x1)
@@ -88,6 +88,7 @@ func newRayGrid(occluders []occluder) *rayGrid {
 			}
 		}
 	}
+	memory.listings = listings
 	// A counting sort by cell.
 	sum := uint32(0)
 	for i, count := range c.start {
