@@ -179,7 +179,13 @@ func (e *engine) waitsForFade(n *node, want *choice) bool {
 	if !fading(n) || e.blocking || e.planner.underPressure {
 		return false
 	}
-	return n.open || shownErrorM(n.piece)*want.scale.Tolerances <= interruptFadeAbove
+	if n.open {
+		return true
+	}
+	if n.piece.fade.withGeomorph {
+		return !hurried(n.piece, want)
+	}
+	return shownErrorM(n.piece)*want.scale.Tolerances <= interruptFadeAbove
 }
 
 // planMerge plans to draw an open node in place of its descendants. They stay until the level

@@ -15,6 +15,8 @@ const fadeTime = 250 * time.Millisecond
 type fade struct {
 	from     []*Piece
 	progress float32 // 1 once it has ended
+	// withGeomorph says that the pieces began with the same shape, so that only their colours fade.
+	withGeomorph bool
 }
 
 // retired is the memory of a removed piece that a frame in flight may use.
@@ -25,12 +27,13 @@ type retired struct {
 
 // fading reports whether a piece at or below n is still fading in.
 func fading(n *node) bool {
-	p := n.piece
-	if p != nil {
-		return p.fade != nil && p.fade.progress < 1
+	if n.piece != nil {
+		return n.piece.fadingIn()
 	}
 	return slices.ContainsFunc(n.children, fading)
 }
+
+func (p *Piece) fadingIn() bool { return p.fade != nil && p.fade.progress < 1 }
 
 // swapReady puts finished changes into the drawn cut, as far as the upload
 // limit allows.
@@ -65,11 +68,14 @@ func (e *engine) swap(ch *change) {
 		ch.morph = false
 		morphsFiner = false
 	}
+	// A geomorph moves only vertices, and each level has colours of its own. So it fades too, unless it can
+	// take over a fade that is under way.
+	takesOverFade := ch.morph && old[0].fadingIn()
 	var f *fade
-	if ch.morph {
+	if takesOverFade {
 		f = old[0].fade
 	} else {
-		f = e.startFade(old, reloaded)
+		f = e.startFade(old, ch.morph, reloaded)
 	}
 	for i := range ch.parts {
 		p := &ch.parts[i]
@@ -79,7 +85,7 @@ func (e *engine) swap(ch *change) {
 			p.piece.Blend = 1
 		}
 	}
-	if ch.morph || f == nil {
+	if takesOverFade || f == nil {
 		for _, p := range old {
 			e.retire(p)
 		}
@@ -122,7 +128,7 @@ func (e *engine) detach(n *node, old []*Piece) []*Piece {
 
 // startFade ends the fades that bring some pieces in, and begins to fade them out. It returns nil if
 // they are to go at once.
-func (e *engine) startFade(old []*Piece, reloaded bool) *fade {
+func (e *engine) startFade(old []*Piece, withGeomorph, reloaded bool) *fade {
 	for _, p := range old {
 		e.endFade(p.fade)
 	}
@@ -130,7 +136,7 @@ func (e *engine) startFade(old []*Piece, reloaded bool) *fade {
 	if !e.options.Transitions || !seen || e.blocking || reloaded {
 		return nil
 	}
-	f := &fade{from: old}
+	f := &fade{from: old, withGeomorph: withGeomorph}
 	e.fades = append(e.fades, f)
 	return f
 }

@@ -32,8 +32,11 @@ func (e *engine) buildDrawList() {
 	}
 }
 
+// fadeStep returns how far a fade advances in this update.
+func (e *engine) fadeStep() float32 { return max(float32(e.elapsed)/float32(fadeTime), leastFadeStep) }
+
 func (e *engine) advanceFades() {
-	step := max(float32(e.elapsed)/float32(fadeTime), leastFadeStep)
+	step := e.fadeStep()
 	for i := len(e.fades) - 1; i >= 0; i-- {
 		f := e.fades[i]
 		f.progress += step

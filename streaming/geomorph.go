@@ -12,6 +12,9 @@ const (
 	// A wider range gives more geomorphs, but tolerates a worse picture, or wasted triangles, for longer.
 	tooCoarse = 1.5
 	tooFine   = 0.35
+	// hurryAbove is the error up to which a geomorph takes as long as a fade, and lets its colours fade to the end.
+	// A higher one smooths the changes of faster cameras too, but leaves them with a coarser picture.
+	hurryAbove = 1.15
 	// interruptFadeAbove is the error at which a refinement cuts a fade short, which shows as a pop.
 	interruptFadeAbove = 2 * tooCoarse
 )
@@ -38,9 +41,21 @@ func shownErrorM(p *Piece) float64 {
 	return float64(p.ErrorM + p.Blend*(coarserErrorM-p.ErrorM))
 }
 
+// hurried reports whether a piece is so coarse that its geomorph goes at full pace.
+func hurried(p *Piece, want *choice) bool { return shownErrorM(p)*want.scale.Tolerances > hurryAbove }
+
 // blendStep returns how much p's blend may change in one update.
 func blendStep(p *Piece, want *choice) float64 {
 	return morphPace / (p.morphDistanceM * want.scale.CornerTolerances)
+}
+
+// pacedBlendStep returns how much p's blend changes in this update.
+func (e *engine) pacedBlendStep(p *Piece, want *choice) float32 {
+	step := float32(blendStep(p, want))
+	if hurried(p, want) {
+		return step
+	}
+	return min(step, e.fadeStep())
 }
 
 // geomorphKeepsUp reports whether p's geomorph would end before the cameras, if they go
@@ -63,9 +78,9 @@ func (e *engine) advanceGeomorph(n *node, want *choice) {
 	case want.frame != e.frame:
 		// It stays, because an ancestor is about to take its place.
 	case want.level >= p.Level || want.open:
-		p.Blend = max(p.Blend-float32(blendStep(p, want)), 0)
+		p.Blend = max(p.Blend-e.pacedBlendStep(p, want), 0)
 	case !e.skipsGeomorph(p, want):
-		p.Blend = min(p.Blend+float32(blendStep(p, want)), 1)
+		p.Blend = min(p.Blend+e.pacedBlendStep(p, want), 1)
 	}
 	if p.Blend > 0 {
 		e.morphing = true

@@ -71,11 +71,10 @@ func approach(t *testing.T, frames, morphs int) {
 			}
 			switch {
 			case !p.Visible || was == now || i == 0:
-			case !ok || was.piece != p && p.Cover[1] < 1:
+			case was.piece != p && p.Cover[1] == 1 && (!ok || morphs > 0):
+				s.fatalf("a piece appears without fading in, so its colours pop")
+			case !ok || was.piece != p && p.Cover[1] < 1 && !p.fade.withGeomorph:
 				faded++
-				if p.Cover[1] == 1 {
-					s.fatalf("a tile appears without fading in")
-				}
 			case was.piece == p:
 				for v := range p.Mesh.Positions {
 					if x, y, inside := project(view, now.vertex(v)); inside {
