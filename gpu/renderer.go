@@ -67,6 +67,9 @@ func (r *Renderer) Pipeline() Pipeline {
 	return VertexPipeline
 }
 
+// SamplesCompressedTextures reports whether the device has the block-compressed formats BC1 and BC3.
+func (r *Renderer) SamplesCompressedTextures() bool { return r.session.BlockCompression }
+
 // ValidationMessages counts the warnings and errors of [Options.Validate] so far.
 func (r *Renderer) ValidationMessages() int { return int(r.logger.ValidationMessages.Load()) }
 
@@ -85,7 +88,7 @@ func (r *Renderer) Upload(built *meshlets.Mesh) (*Mesh, error) {
 			m.Bytes(), maxPageBytes)
 	}
 	if m.Atlas != nil {
-		if err := r.session.checkImage("an atlas", m.Atlas); err != nil {
+		if err := r.session.checkImage("an atlas", m.Atlas.Size()); err != nil {
 			return nil, err
 		}
 	}
@@ -127,7 +130,7 @@ func (r *Renderer) checkFrame(v View, instances []Instance) error {
 		return fmt.Errorf("unknown shade %d", v.Shade)
 	}
 	for _, panel := range r.next.panels {
-		if err := r.session.checkImage("a panel", panel); err != nil {
+		if err := r.session.checkImage("a panel", panel.Rect.Size()); err != nil {
 			return err
 		}
 	}

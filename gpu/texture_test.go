@@ -7,11 +7,15 @@ import (
 	"image/color"
 	"image/draw"
 	"math"
+	"slices"
 	"testing"
 
 	"citylod/gpu/internal/vk"
+	"citylod/internal/gpuimage"
+	"citylod/internal/imagediff"
 	"citylod/internal/packed"
 	"citylod/internal/testscene"
+	"citylod/meshlets"
 	"citylod/shading"
 )
 
@@ -59,6 +63,8 @@ func TestTextures(t *testing.T) {
 			"are averaged in linear light":     testMipLevels,
 			"stay sharp at a glancing angle":   testGlancing,
 			"are uploaded once and given back": testSharing,
+			"look the same compressed":         testCompression,
+			"are all drawn when many":          testManyAtlases,
 		} {
 			t.Run(name, func(t *testing.T) { test(t, rig{r.Renderer, t}) })
 		}
@@ -156,7 +162,8 @@ func testSharing(t *testing.T, r rig) {
 	if first.UploadBytes/int64(len(atlas.Pix)) != 1 || second.UploadBytes > 1000 || testscene.Differing(got, want) > 0 {
 		t.Errorf("uploaded %d bytes for two meshes, and %d for their successor", first.UploadBytes, second.UploadBytes)
 	}
-	if held := float64(idle()-before) / float64(packed.AtlasBytes(1024, 1024)); held < 1 || held > 1.02 {
+	stated := gpuimage.RGBA8.DeviceBytes(atlas.Rect.Size())
+	if held := float64(idle()-before) / float64(stated); held < 1 || held > 1.02 {
 		t.Errorf("holds %.2f times the atlas's stated size", held)
 	}
 	r.session.Err = vk.ErrDeviceLost
@@ -167,4 +174,80 @@ func testSharing(t *testing.T, r rig) {
 	if held-idle() < int64(len(atlas.Pix)) {
 		t.Error("the atlas outlives its last mesh")
 	}
+}
+
+// uploadCoded is upload for a mesh whose atlas is coded, as a viewer streams it.
+func (r rig) uploadCoded(m *shading.Mesh, compress bool) Instance {
+	r.t.Helper()
+	atlas, err := gpuimage.NewCoded(func() (*image.RGBA, error) {
+		decoded := *m.Texture.Image
+		decoded.Pix = slices.Clone(decoded.Pix)
+		return &decoded, nil
+	}, compress)
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	built := (&meshlets.Builder{Options: r.options.Meshlets}).Build(m, nil)
+	(*packed.Mesh)(built).Layout().Atlas = atlas
+	mesh, err := r.Upload(built)
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	return Instance{Mesh: mesh, Grid: 0.01}
+}
+
+func testCompression(t *testing.T, r rig) {
+	chart := image.Rect(37, 53, 168, 150)
+	for _, gap := range []color.RGBA{{40, 90, 200, 255}, {}} {
+		// The pattern fills the atlas, since a block on a chart's edge shares its colours with the neighbour.
+		atlas := atlasWith(image.Rect(0, 0, 301, 267), func(x, y int) color.RGBA {
+			if x%9 < 4 && y%14 < 9 {
+				return gap
+			}
+			return color.RGBA{uint8(80 + x/2), uint8(40 + y/2), 50, 255}
+		})
+		mean := shading.RGB(140, 100, 80)
+		if gap.A == 0 {
+			mean = mean.WithOpacity(0.75) | shading.CutOut
+		}
+		m := texturedWall(atlas, chart, 1, mean)
+		decoded, coded, compressed := r.upload(m, nil), r.uploadCoded(m, false), r.uploadCoded(m, true)
+		var last *image.RGBA
+		v := square
+		for range 4 { // through the mip levels
+			want, _ := r.render(v, decoded)
+			got, _ := r.render(v, coded)
+			expectSame(t, "coded", got, want)
+			last, _ = r.render(v, compressed)
+			difference, err := imagediff.Between(last, want)
+			if score := difference.Score(); err != nil || score.Wrong > 0 || score.MeanDeltaE > 1 {
+				t.Errorf("with gaps of %v, from %v: %+v, %v", gap, v.Eye, score, err)
+			}
+			v.Eye[1] *= 2
+		}
+		v.Eye[1] /= 2
+		r.session.Err = vk.ErrDeviceLost
+		got, _ := r.render(v, compressed)
+		expectSame(t, "after the device was lost", got, last)
+
+		_, stats := r.render(v, r.uploadCoded(m, true))
+		if r.SamplesCompressedTextures() && stats.UploadBytes > int64(len(atlas.Pix))/2 {
+			t.Errorf("%d bytes were uploaded of an image of %d", stats.UploadBytes, len(atlas.Pix))
+		}
+	}
+}
+
+// A software device draws these in two render passes. The first wall is the nearest, and covers the left half.
+func testManyAtlases(t *testing.T, r rig) {
+	chart := image.Rect(0, 0, 8, 8)
+	wallOf := func(c color.RGBA) Instance {
+		return r.upload(texturedWall(atlasWith(chart, func(int, int) color.RGBA { return c }), chart, 1, 0), nil)
+	}
+	walls := slices.Repeat([]Instance{wallOf(green)}, softwarePassMeshlets)
+	for i := range walls {
+		walls[i].Origin = [3]float64{-5, -0.1, 0}
+	}
+	picture, _ := r.render(square, append(walls, wallOf(blue))...)
+	expectColour(t, "the first pass", picture.RGBAAt(16, 32), r.asLit(green), 2)
+	expectColour(t, "the second pass", picture.RGBAAt(48, 32), r.asLit(blue), 2)
 }

@@ -6,12 +6,9 @@ package gpu
 
 import (
 	"image"
-	"math"
-	"sync"
 
 	"citylod/gpu/internal/shaderio"
 	"citylod/gpu/internal/vk"
-	"citylod/internal/srgb"
 )
 
 // layerVariants are the passes over the transparent meshlets, in order.
@@ -104,34 +101,3 @@ func (s *session) recordLayers(f *frame, lists []drawList) {
 		s.recordGeometry(f, &lists[i], firstPass, renderTarget{passes[i], s.targets.layers.framebuffers[i], whole})
 	}
 }
-
-// premultipliedInLinearLight returns a copy of an sRGB image whose colours are multiplied by alpha before they are
-// encoded, and not after as in an [image.RGBA]. Only then does a GPU filter them rightly.
-func premultipliedInLinearLight(m *image.RGBA) *image.RGBA {
-	table := linearPremultiplication()
-	size := m.Rect.Size()
-	out := image.NewRGBA(image.Rectangle{Max: size})
-	for y := range size.Y {
-		row := out.Pix[y*out.Stride:][:4*size.X]
-		copy(row, m.Pix[y*m.Stride:])
-		for ; len(row) > 0; row = row[4:] {
-			ofAlpha := &table[row[3]]
-			row[0] = ofAlpha[row[0]]
-			row[1] = ofAlpha[row[1]]
-			row[2] = ofAlpha[row[2]]
-		}
-	}
-	return out
-}
-
-// linearPremultiplication is the table of [premultipliedInLinearLight], by alpha and then by a channel's value.
-var linearPremultiplication = sync.OnceValue(func() *[256][256]uint8 {
-	var table [256][256]uint8
-	for alpha := 1; alpha < 256; alpha++ {
-		for value := range 256 {
-			light := srgb.Decode(min(float64(value)/float64(alpha), 1)) * float64(alpha) / 255
-			table[alpha][value] = uint8(math.Round(255 * srgb.Encode(light)))
-		}
-	}
-	return &table
-})

@@ -3,6 +3,7 @@ package meshlets
 import (
 	"math"
 
+	"citylod/internal/gpuimage"
 	"citylod/internal/packed"
 	"citylod/shading"
 )
@@ -35,7 +36,7 @@ func (b *Builder) appendAttributes(words []uint32) []uint32 {
 	words = append(words, b.firstTriangles...)
 	texture := b.src.Texture
 	if texture != nil {
-		out.Atlas = texture.Image
+		out.Atlas = gpuimage.Decoded{Pixels: texture.Image}
 		out.MappingsAt = len(words)
 		for _, t := range b.triangleOrder {
 			mapping := textureMappingOf(texture, t)

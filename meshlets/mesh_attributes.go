@@ -9,7 +9,14 @@ import (
 )
 
 // Atlas returns the image of the mesh's texture, or nil. It must not be changed.
-func (m *Mesh) Atlas() *image.RGBA { return m.layout().Atlas }
+// For a piece that a viewer streams, the image is decoded on demand and kept only by the caller.
+func (m *Mesh) Atlas() *image.RGBA {
+	atlas := m.layout().Atlas
+	if atlas == nil {
+		return nil
+	}
+	return atlas.Image()
+}
 
 // Paint says how the atlas covers a triangle, as a [shading.Texture] does.
 type Paint struct {
@@ -28,7 +35,8 @@ func (m *Mesh) Paint(i, t int) (p Paint, textured bool) {
 		return p, false
 	}
 	p.Chart.Repeat = words[7]&packed.RepeatFlag != 0
-	for axis, side := range [2]float32{float32(l.Atlas.Rect.Dx()), float32(l.Atlas.Rect.Dy())} {
+	atlas := l.Atlas.Size()
+	for axis, side := range [2]float32{float32(atlas.X), float32(atlas.Y)} {
 		first := float32(uint16(words[6] >> (16 * axis)))
 		size := float32(uint16(words[7] &^ (packed.RepeatFlag | packed.PatternFlag) >> (16 * axis)))
 		p.Chart.Min[axis] = first / side

@@ -57,8 +57,8 @@ func (ch *change) build(b *meshbuild.Builder) {
 			p.badChunk = result.BadChunk
 			return
 		}
-		if p.atlas == nil && result.Image != nil {
-			p.atlas = &atlas{image: result.Image}
+		if p.atlas == nil && result.Atlas != nil {
+			p.atlas = &atlas{Atlas: result.Atlas}
 		}
 		p.piece = p.newPiece(&result, ch.info)
 	}

@@ -157,8 +157,10 @@ func (e *engine) prepareJob(p *part) (meshBytes int64) {
 		p.job.Chunks = append(p.job.Chunks, n.levels[l].data)
 	}
 	if p.atlas != nil {
-		p.job.Image = p.atlas.image
+		p.job.Atlas = p.atlas.Atlas
 	}
+	p.job.KeepCoded = e.sizes.atlases != DecodedAtlases
+	p.job.Compress = e.sizes.compresses(n, p.level)
 	if p.withExtras {
 		_, p.job.CageFacets = e.sizes.cages(n, p.level)
 		p.cageBytes = e.sizes.cageBytes(n, p.level)
@@ -236,8 +238,8 @@ func (e *engine) finishPiece(p *part) int64 {
 	p.piece.atlas = p.atlas
 	cost := e.sizes.pieceCost(p.piece.bytes)
 	if p.atlas != nil && p.atlas.users == 0 {
-		p.atlas.bytes = e.sizes.atlasBytes(e.sizes.texture(p.node, p.level))
-		cost += p.atlas.bytes
+		p.atlas.measure(e.sizes.meshlets != nil)
+		cost += p.atlas.bytes + p.atlas.waitingBytes
 	}
 	return cost
 }
@@ -266,10 +268,20 @@ func (e *engine) rejectChunk(p *part) {
 	})
 }
 
+// mostlyTexels reports whether decoding a part's mesh takes next to no time beside decoding its atlas.
+func (p *part) mostlyTexels() bool {
+	const texelsPerTriangle = 32 // a triangle takes about as long as three texels
+	if p.atlas == nil {
+		return false
+	}
+	size := p.atlas.Size()
+	return size.X*size.Y > texelsPerTriangle*int(p.node.tile.Levels[p.level].Triangles)
+}
+
 // keepDecoded keeps a part's progressive mesh for later builds, if there is room without evicting.
 func (e *engine) keepDecoded(p *part) {
 	mesh := p.job.Mesh
-	if mesh == nil || !e.hasRoom(int64(mesh.Bytes())) {
+	if mesh == nil || !e.hasRoom(int64(mesh.Bytes())) || p.mostlyTexels() {
 		return
 	}
 	p.node.mesh = mesh

@@ -103,7 +103,7 @@ func (e *engine) attach(p *part, f *fade) {
 	p.piece.ID = e.nextID
 	p.piece.fade = f
 	if p.piece.atlas != nil {
-		p.piece.atlas.users++
+		e.useAtlas(p)
 	}
 	p.node.piece = p.piece
 }
@@ -165,7 +165,7 @@ func (e *engine) retire(p *Piece) {
 	if p.reported {
 		e.removed = append(e.removed, p)
 	}
-	bytes := e.sizes.pieceCost(p.bytes) + releaseAtlas(p)
+	bytes := e.sizes.pieceCost(p.bytes) + e.releaseAtlas(p)
 	mayBeInUse := p.reported || p.atlas != nil
 	if mayBeInUse && !e.blocking {
 		e.retiring = append(e.retiring, retired{bytes: bytes, until: e.frame + uint64(e.options.FramesInFlight)})

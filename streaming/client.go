@@ -29,6 +29,7 @@ type Client struct {
 	clock       func() time.Duration
 	clockOffset time.Duration
 	cameras     []Camera // the valid ones of the latest call
+	updated     bool     // by Update or Settle
 }
 
 // Open opens an archive's path or http(s) URL. It takes one request, and
@@ -114,6 +115,7 @@ func (c *Client) setCameras(cameras []Camera) (err error) {
 	if c.closed() {
 		return fs.ErrClosed
 	}
+	c.updated = true
 	c.cameras = c.cameras[:0]
 	for _, camera := range cameras {
 		fault := camera.check()

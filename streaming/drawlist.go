@@ -89,6 +89,7 @@ func (e *engine) publish() *Frame {
 	f.Settled = e.settled()
 	f.Removed, e.removed = e.removed, emptied(f.Removed)
 	f.Added = emptied(f.Added)
+	e.notePublishedTexels()
 	for _, p := range e.pieces {
 		if !p.reported {
 			p.reported = true

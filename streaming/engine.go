@@ -32,10 +32,7 @@ type engine struct {
 	network       network
 	planner       planner
 	contentChange contentChange
-	// blocking is set while the caller waits and draws nothing, which makes
-	// transitions and upload limits pointless.
-	blocking bool
-	elapsed  time.Duration // since the previous step
+	elapsed       time.Duration // since the previous step
 
 	changes  int       // under way
 	ready    []*change // built, and waiting to be swapped in
@@ -84,12 +81,14 @@ func (e *engine) step(cameras []Camera) {
 	e.network.exhausted = 0
 
 	e.freeRetired()
+	e.freeUploadedTexels()
 	e.switchArchive()
 	e.swapReady()
 	if e.archive != nil {
 		e.advanceContentChange()
 		e.selectTiles()
 		e.startChanges()
+		e.leaveRoomForGarbage()
 	}
 	e.startRequests()
 	e.buildDrawList()
@@ -100,7 +99,8 @@ func (e *engine) baseCost() int64 { return e.archive.indexBytes + e.contentBytes
 
 // idle reports whether nothing is under way that will free memory when it ends.
 func (e *engine) idle() bool {
-	return e.changes+len(e.fades)+len(e.retiring)+len(e.network.requests) == 0
+	uploading := len(e.waitingTexels) > 0 && !e.blocking
+	return e.changes+len(e.fades)+len(e.retiring)+len(e.network.requests) == 0 && !uploading
 }
 
 func (e *engine) resting() bool { return e.blocking || e.cameras.resting() }

@@ -3,7 +3,10 @@ package streaming
 // This file counts memory against the budget, and evicts what was least recently used to make room.
 // Only what is not drawn is evicted here. A drawn tile is first coarsened by change_plan.go, which unpins its chunks.
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // evictionScope says which resident chunks may be evicted to make room for something.
 type evictionScope int
@@ -26,8 +29,13 @@ type memory struct {
 	// Decoded meshes go before chunks: they are many times larger, and can be
 	// made again without the network.
 	meshes, chunks lruList
-	frame          uint64
-	now            time.Duration
+	// waitingTexels are the atlases whose texels count until they have been uploaded, oldest first.
+	waitingTexels []*atlas
+	// blocking is set while the caller waits and draws nothing, which makes transitions and upload limits
+	// pointless. Waiting texels may then be evicted, since making them again stalls no frame.
+	blocking bool
+	frame    uint64
+	now      time.Duration
 }
 
 // charge counts bytes for which there is known to be room.
@@ -57,6 +65,9 @@ func (m *memory) canMakeRoom(bytes int64, scope evictionScope) bool {
 	for s := m.meshes.oldest; s != nil && shortfall > 0; s = s.next {
 		shortfall -= s.bytes
 	}
+	for i := 0; m.blocking && i < len(m.waitingTexels) && shortfall > 0; i++ {
+		shortfall -= m.waitingTexels[i].waitingBytes
+	}
 	for s := m.chunks.oldest; s != nil && shortfall > 0; s = s.next {
 		if !m.evictable(s, scope) {
 			break
@@ -77,15 +88,40 @@ func (m *memory) evictable(s *slot, scope evictionScope) bool {
 	}
 }
 
-// evictOldest drops the least recently used decoded mesh or, if there is none, chunk.
+// evictOldest drops the least recently used decoded mesh or, if there is none, waiting texels or a chunk.
 func (m *memory) evictOldest() {
 	s := m.meshes.oldest
+	if s == nil && m.blocking && len(m.waitingTexels) > 0 {
+		m.dropTexels(1)
+		return
+	}
 	if s == nil {
 		s = m.chunks.oldest
 		s.prefetchAt = m.now + prefetchPause
 		m.evictions++
 	}
 	m.drop(s)
+}
+
+// trimCache evicts what is not needed, until so many bytes of the budget are free.
+func (m *memory) trimCache(spareBytes int64) {
+	for !m.hasRoom(spareBytes) {
+		chunk := m.chunks.oldest
+		if m.meshes.oldest == nil && (chunk == nil || !m.evictable(chunk, evictUnused)) {
+			return
+		}
+		m.evictOldest()
+	}
+}
+
+// dropTexels frees the waiting texels of so many atlases, oldest first.
+func (m *memory) dropTexels(count int) {
+	for _, a := range m.waitingTexels[:count] {
+		a.coded().DropTexels()
+		m.free(a.waitingBytes)
+		a.waitingBytes = 0
+	}
+	m.waitingTexels = slices.Delete(m.waitingTexels, 0, count)
 }
 
 func (m *memory) listOf(s *slot) *lruList {

@@ -41,8 +41,10 @@ func TestTexturedFlightsThroughFaultsAndChangesOfContent(t *testing.T) {
 		o := viewerOptions(int64(1 << 20 * math.Pow(100, random.Float64())))
 		o.Transitions = seed%3 > 0
 		o.Connections = 1 + random.IntN(8)
+		storage := AtlasStorage(random.IntN(int(CompressedAtlases) + 1))
 
 		s := simulate(t, city, o, seed)
+		s.e.sizes.atlases = storage
 		s.link.Latency = time.Duration(random.IntN(300)) * time.Millisecond
 		s.faults = s.randomFaults(0.5 * random.Float64())
 		for _, c := range path {
@@ -57,6 +59,7 @@ func TestTexturedFlightsThroughFaultsAndChangesOfContent(t *testing.T) {
 		s.stayStill(10, last)
 
 		clean := simulate(t, city, o, seed)
+		clean.e.sizes.atlases = storage
 		clean.e.requestContent(contentset.Spec(final), nil)
 		want := clean.settle(last)
 		if !slices.Equal(got, want) || !slices.Equal(extrasCarried(s.frame), extrasCarried(clean.frame)) {
@@ -153,7 +156,7 @@ func TestUploadLimitCountsTextures(t *testing.T) {
 			bytes += p.bytes
 			shared := slices.ContainsFunc(s.frame.Removed, func(old *Piece) bool { return old.atlas == p.atlas })
 			if p.atlas != nil && !shared {
-				bytes += int64(len(p.atlas.image.Pix))
+				bytes += int64(len(p.atlas.Image().Pix))
 			}
 		}
 		most = max(most, bytes)

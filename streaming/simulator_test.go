@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"image"
 	"io"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
+	"citylod/internal/gpuimage"
 	"citylod/internal/retry"
 	"citylod/meshlets"
 	"citylod/streaming/internal/contentset"
@@ -158,12 +158,13 @@ type pieceKey struct {
 	drawn
 	meshlets, transitions, withExtras bool
 	content                           string
+	atlases                           AtlasStorage
 }
 
-// builtPiece is a piece without its geometry, and its atlas's image.
+// builtPiece is a piece without its geometry, and its atlas.
 type builtPiece struct {
 	Piece
-	image *image.RGBA
+	atlas gpuimage.Atlas
 }
 
 func (s *simulator) finish(ch *change) {
@@ -201,6 +202,7 @@ func (s *simulator) finish(ch *change) {
 			o.Transitions,
 			p.withExtras,
 			fmt.Sprint(p.job.Content.Spec),
+			s.e.sizes.atlases,
 		}
 		piece, ok := city.built[key]
 		if !ok {
@@ -208,7 +210,7 @@ func (s *simulator) finish(ch *change) {
 			alone.build(newBuilder(o))
 			piece.Piece = *alone.parts[0].piece
 			if alone.parts[0].atlas != nil {
-				piece.image = alone.parts[0].atlas.image
+				piece.atlas = alone.parts[0].atlas.Atlas
 			}
 			piece.Mesh = nil
 			piece.Morph = nil
@@ -217,8 +219,8 @@ func (s *simulator) finish(ch *change) {
 		}
 		piece.tile = p.node.tile
 		p.piece = &piece.Piece
-		if p.atlas == nil && piece.image != nil {
-			p.atlas = &atlas{image: piece.image}
+		if p.atlas == nil && piece.atlas != nil {
+			p.atlas = &atlas{Atlas: piece.atlas}
 		}
 	}
 }
@@ -295,6 +297,25 @@ func (s *simulator) checkPieces() {
 	}
 }
 
+// leastAtlasBytes returns what a piece's atlas must take at least, worked out apart from the engine's sizes.
+func leastAtlasBytes(p *Piece, onGPU bool) (bytes int64) {
+	size := p.atlas.Size()
+	texels := int64(size.X * size.Y)
+	levelBytes := 4 * texels
+	if coded := p.atlas.coded(); coded == nil {
+		bytes = levelBytes
+	} else if coded.Format() != gpuimage.RGBA8 {
+		levelBytes = texels / 2
+	}
+	if onGPU {
+		bytes += levelBytes * 5 / 4
+	}
+	if p.atlas.coded() != nil && !p.reported {
+		bytes += levelBytes // it cannot have been uploaded
+	}
+	return bytes
+}
+
 // checkMemory adds up what is really held, without the engine's ledger.
 func (s *simulator) checkMemory() {
 	copies := int64(1)
@@ -306,8 +327,7 @@ func (s *simulator) checkMemory() {
 		for _, p := range pieces {
 			sum += copies * p.bytes
 			if !atlases[p.atlas] {
-				texels := int64(len(p.atlas.image.Pix))
-				sum += texels + (copies-1)*texels*5/4
+				sum += leastAtlasBytes(p, copies > 1)
 				atlases[p.atlas] = true
 			}
 		}

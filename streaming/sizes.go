@@ -1,9 +1,11 @@
 package streaming
 
 import (
+	"image"
 	"unsafe"
 
 	"citylod/internal/archive"
+	"citylod/internal/gpuimage"
 	"citylod/internal/packed"
 	"citylod/meshlets"
 	"citylod/streaming/internal/contentset"
@@ -47,6 +49,7 @@ type sizes struct {
 	meshlets *meshlets.Options
 	geomorph bool
 	useCages bool
+	atlases  AtlasStorage
 	// headroom is the part of the budget that the drawn cut leaves free, so that
 	// any one change to it can be made. Only a texture may need more.
 	headroom int64
@@ -158,11 +161,45 @@ func (s *sizes) cageBytes(n *node, level int) int64 {
 	return int64(bytes) / s.copies()
 }
 
-// atlasBytes returns the memory of a texture's RGBA image, with its mip-mapped copy on the GPU.
-func (s *sizes) atlasBytes(t *archive.Texture) int64 {
-	bytes := 4 * int64(t.Width) * int64(t.Height)
-	if s.meshlets != nil {
-		bytes += int64(packed.AtlasBytes(int(t.Width), int(t.Height)))
+// compresses reports whether a level's atlas is block-compressed. That of full detail never is, since it alone
+// is magnified without limit.
+func (s *sizes) compresses(n *node, level int) bool {
+	t := s.texture(n, level)
+	if s.atlases != CompressedAtlases || t == nil {
+		return false
+	}
+	finest := archive.Finest(n.tile).Texture
+	return !n.tile.Leaf() || finest == nil || finest.Image != t.Image
+}
+
+// atlasBytes bounds the memory of a level's atlas while it is drawn, and what it takes besides until it is uploaded.
+func (s *sizes) atlasBytes(n *node, level int) (drawn, waiting int64) {
+	t := s.texture(n, level)
+	if t == nil {
+		return 0, 0
+	}
+	size := image.Pt(int(t.Width), int(t.Height))
+	switch {
+	case s.atlases == DecodedAtlases:
+		return decodedAtlasBytes(size, s.meshlets != nil), 0
+	case s.compresses(n, level):
+		return codedAtlasBytes(size, gpuimage.BC3) // the index does not say whether it has alpha
+	default:
+		return codedAtlasBytes(size, gpuimage.RGBA8)
+	}
+}
+
+// decodingBytes returns what is needed only while a level's atlas is made.
+func (s *sizes) decodingBytes(n *node, level int) int64 {
+	t := s.texture(n, level)
+	if t == nil {
+		return 0
+	}
+	// The JPEG decoder's own planes, with 4:2:0 chroma subsampling, take 1.5 bytes a texel.
+	texels := int64(t.Width) * int64(t.Height)
+	bytes := 3 * texels / 2
+	if s.compresses(n, level) {
+		bytes += 4 * texels
 	}
 	return bytes
 }
@@ -184,11 +221,8 @@ func (s *sizes) contentCostSlow(n *node, level int, withExtras bool) int64 {
 	for _, extra := range s.appendExtras(make([]*slot, 0, usualExtras), n, level) {
 		bytes += extra.bytes
 	}
-	t := s.texture(n, level)
-	if t != nil {
-		bytes += s.atlasBytes(t)
-	}
-	return bytes
+	atlas, _ := s.atlasBytes(n, level)
+	return bytes + atlas
 }
 
 // shapeCost returns the cost of a level's shape. Its chunks stay with it, so that it
@@ -217,12 +251,9 @@ func (s *sizes) buildRoom(n *node, level int, withExtras bool) int64 {
 	if level > 0 {
 		piece = max(piece, int64(n.tile.Levels[level-1].DecodedBytes))
 	}
-	// The JPEG decoder's own planes, with 4:2:0 chroma subsampling, take 1.5 bytes a texel.
 	if withExtras {
-		t := s.texture(n, level)
-		if t != nil {
-			piece += 3 * int64(t.Width) * int64(t.Height) / 2
-		}
+		_, waiting := s.atlasBytes(n, level)
+		piece += s.decodingBytes(n, level) + waiting
 	}
 	fetching := 2 * int64(l.Size) // the reply, and the chunk copied out of it
 	building := int64(l.DecodedBytes) + piece

@@ -103,7 +103,15 @@ func (v *Viewer) start(ctx context.Context) (err error) {
 		return err
 	}
 	v.view.Effects = v.options.Effects.apply(v.renderer.Device().DefaultEffects())
-	if err = v.applyStyle(ctx, v.options.Style, v.applied.shader); err != nil {
+	atlases := streaming.UploadedAtlases
+	if v.renderer.SamplesCompressedTextures() {
+		atlases = streaming.CompressedAtlases
+	}
+	err = v.client.StoreAtlases(atlases)
+	if err == nil {
+		err = v.applyStyle(ctx, v.options.Style, v.applied.shader)
+	}
+	if err != nil {
 		v.renderer.Close()
 	}
 	return err

@@ -3,9 +3,9 @@
 package packed
 
 import (
-	"image"
 	"iter"
 
+	"citylod/internal/gpuimage"
 	"citylod/internal/kernel"
 	"citylod/shading"
 )
@@ -59,7 +59,7 @@ type Layout struct {
 	MorphReach  float32 // the largest Reach of any meshlet
 
 	FirstsAt, MappingsAt int
-	Atlas                *image.RGBA // the texture's own image, or nil
+	Atlas                gpuimage.Atlas // nil without a texture
 	Arrays               []Array
 
 	// Unwritten counts words that follow Words on a GPU, where Fill writes them. Such a

@@ -33,16 +33,6 @@ func ExtraBytes(triangles int, textured bool, flatComponents, cornerComponents i
 	return 4 * words * triangles
 }
 
-// AtlasBytes returns the size on a GPU of an atlas with its mip levels.
-func AtlasBytes(width, height int) (bytes int) {
-	for width > 0 && height > 0 {
-		bytes += 4 * width * height
-		width /= 2
-		height /= 2
-	}
-	return bytes
-}
-
 // CageBytes bounds the memory of a meshlets.Cage while it is drawn and refined again: its own,
 // and on the GPU that of the refinement and of the old and the new meshlets. The
 // components are those of its features' arrays.

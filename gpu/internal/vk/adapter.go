@@ -51,7 +51,10 @@ func Devices(config Config) ([]Info, error) {
 // An adapter is a physical device.
 type adapter struct {
 	Info
-	Limits    Limits
+	Limits Limits
+	// BlockCompression says that images of the BC formats can be sampled.
+	BlockCompression bool
+
 	physical  C.VkPhysicalDevice
 	nsPerTick float64 // of a timestamp
 	rank      int
@@ -108,6 +111,7 @@ func describe(physical C.VkPhysicalDevice, config Config) adapter {
 	a.Driver = driverOf(physical)
 	features, meshShaders := featuresOf(physical)
 	a.MeshShaders = meshShaders
+	a.BlockCompression = features.textureCompressionBC != 0
 	var depth C.VkFormatProperties
 	C.vkGetPhysicalDeviceFormatProperties(physical, DepthFormat, &depth)
 	switch {

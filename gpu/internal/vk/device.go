@@ -104,6 +104,9 @@ func (d *Device) create(p *runtime.Pinner, mesh, robust bool) C.VkResult {
 		}),
 		pEnabledFeatures: pinned(p, C.VkPhysicalDeviceFeatures{multiDrawIndirect: 1, drawIndirectFirstInstance: 1}),
 	}
+	if d.BlockCompression {
+		info.pEnabledFeatures.textureCompressionBC = 1
+	}
 	if robust {
 		info.pEnabledFeatures.robustBufferAccess = 1
 	}

@@ -29,6 +29,8 @@ const (
 const (
 	RGBA8       Format = C.VK_FORMAT_R8G8B8A8_UNORM
 	RGBA8SRGB   Format = C.VK_FORMAT_R8G8B8A8_SRGB
+	BC1SRGB     Format = C.VK_FORMAT_BC1_RGB_SRGB_BLOCK
+	BC3SRGB     Format = C.VK_FORMAT_BC3_SRGB_BLOCK
 	RGBA16Float Format = C.VK_FORMAT_R16G16B16A16_SFLOAT
 	RG32Uint    Format = C.VK_FORMAT_R32G32_UINT
 	R8Uint      Format = C.VK_FORMAT_R8_UINT
@@ -157,6 +159,32 @@ func (f *Frame) UploadImage(to Image, pixels *image.RGBA) {
 		}, Linear)
 	}
 	f.changeLayout(to, 0, to.levels, CopyLayout, SampledLayout)
+}
+
+// UploadLevels records the copy of all of an image's mip levels, which follow each other in data. It leaves the image
+// in [SampledLayout]. Like [Frame.Upload], it may submit and wait.
+func (f *Frame) UploadLevels(to Image, data []byte, levelBytes func(size image.Point) int) {
+	const targetLayout = C.VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL
+	staging := f.stageTexture(len(data))
+	if f.device.Err != nil {
+		return
+	}
+	copy(staging.Mapped, data)
+	regions := make([]C.VkBufferImageCopy, to.levels)
+	size := to.size
+	at := 0
+	for level := range regions {
+		regions[level] = C.VkBufferImageCopy{
+			bufferOffset:     C.VkDeviceSize(at),
+			imageSubresource: mipLevel(level),
+			imageExtent:      extent3D(size),
+		}
+		at += levelBytes(size)
+		size = size.Div(2)
+	}
+	f.changeLayout(to, 0, to.levels, C.VK_IMAGE_LAYOUT_UNDEFINED, targetLayout)
+	C.vkCmdCopyBufferToImage(f.handle, staging.handle, to.handle, targetLayout, C.uint32_t(to.levels), &regions[0])
+	f.changeLayout(to, 0, to.levels, targetLayout, SampledLayout)
 }
 
 // ReadImage waits for a copy of an RGBA8 image that is in [CopyLayout]. The frame must not be in flight.

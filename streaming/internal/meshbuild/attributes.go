@@ -1,9 +1,11 @@
 package meshbuild
 
 import (
+	"image"
 	"math"
 
 	"citylod/internal/archive"
+	"citylod/internal/gpuimage"
 	"citylod/internal/meshfilter"
 	"citylod/shading"
 	"citylod/streaming/internal/contentset"
@@ -40,20 +42,37 @@ func (b *Builder) addExtras(job *Job, r *Result) error {
 }
 
 func (b *Builder) addTexture(job *Job, t *archive.Texture, r *Result) error {
-	r.Image = job.Image
-	if r.Image == nil {
-		decoded, err := t.DecodeImage(job.Extras[t.Image])
+	r.Atlas = job.Atlas
+	if r.Atlas == nil {
+		atlas, err := newAtlas(job, *t)
 		if err != nil {
 			r.BadChunk = t.Image
 			return err
 		}
-		r.Image = decoded
+		r.Atlas = atlas
 	}
-	if err := t.Apply(&b.snapshot, job.Extras[t.Mapping], r.Image); err != nil {
+	// Of a coded atlas, the mapping and the meshlets need only the size.
+	pixels := &image.RGBA{Rect: image.Rectangle{Max: r.Atlas.Size()}}
+	if decoded, ok := r.Atlas.(gpuimage.Decoded); ok {
+		pixels = decoded.Pixels
+	}
+	if err := t.Apply(&b.snapshot, job.Extras[t.Mapping], pixels); err != nil {
 		r.BadChunk = t.Mapping
 		return err
 	}
 	return nil
+}
+
+// newAtlas decodes a texture's image. It takes a copy of the texture, so that the atlas does not keep its page
+// of the index alive.
+func newAtlas(job *Job, t archive.Texture) (gpuimage.Atlas, error) {
+	data := job.Extras[t.Image]
+	decode := func() (*image.RGBA, error) { return t.DecodeImage(data) }
+	if job.KeepCoded {
+		return gpuimage.NewCoded(decode, job.Compress)
+	}
+	pixels, err := decode()
+	return gpuimage.Decoded{Pixels: pixels}, err
 }
 
 // addFeatureArrays gives each triangle the values of its feature, or NaN if the columns lack that.

@@ -5,11 +5,11 @@
 package meshbuild
 
 import (
-	"image"
 	"math"
 	"slices"
 
 	"citylod/internal/archive"
+	"citylod/internal/gpuimage"
 	"citylod/internal/packed"
 	"citylod/internal/vec"
 	"citylod/meshlets"
@@ -29,8 +29,10 @@ type Job struct {
 	Mesh *pmesh.Mesh
 	// Extras has the chunks of the texture, cages and tile arrays. If it is nil, the level goes without them.
 	Extras map[archive.Chunk][]byte
-	// Image is the texture's atlas, if it has been decoded before.
-	Image *image.RGBA
+	// Atlas is the texture's, if it has been decoded before.
+	Atlas gpuimage.Atlas
+	// KeepCoded, which needs meshlets, asks for a [gpuimage.Coded] atlas, and Compress for its block compression.
+	KeepCoded, Compress bool
 	// CageFacets is how many facets the cages may be refined to. With 0, their stand-ins are drawn.
 	CageFacets int
 }
@@ -42,10 +44,10 @@ type Result struct {
 	Mesh     *shading.Mesh
 	Morph    []shading.Point
 	Cages    []*meshlets.Cage
-	Image    *image.RGBA
+	Atlas    gpuimage.Atlas
 
 	Triangles int
-	Bytes     int64 // without the image and the cages
+	Bytes     int64 // without the atlas and the cages
 	// MorphDistance is the farthest that a vertex lies from its morph position, in grid units.
 	MorphDistance float64
 	// Steps is the number of vertex splits applied or, if negative, of edge contractions.
@@ -136,7 +138,11 @@ func (b *Builder) morphPositions(job *Job) []shading.Point {
 func (b *Builder) emitMeshlets(morph []shading.Point, r *Result) {
 	r.Meshlets = b.meshlets.Build(&b.snapshot, morph)
 	r.Bytes = int64(r.Meshlets.Bytes())
-	r.MorphDistance = float64((*packed.Mesh)(r.Meshlets).Layout().MorphReach)
+	layout := (*packed.Mesh)(r.Meshlets).Layout()
+	r.MorphDistance = float64(layout.MorphReach)
+	if layout.Atlas != nil {
+		layout.Atlas = r.Atlas
+	}
 }
 
 func (b *Builder) emitMesh(morph []shading.Point, r *Result) {
