@@ -32,6 +32,7 @@ type batch struct {
 	shaderio.Batch
 	drawState
 	groups   uint32
+	meshlets uint32
 	pipeline vk.Pipeline
 }
 
@@ -140,6 +141,7 @@ func (l *batchList) addToBatch(p *instancePart) {
 	l.instances = append(l.instances, p.instance)
 	b.InstanceCount++
 	b.groups += groups
+	b.meshlets += p.block.Meshlets
 	l.groups += groups
 }
 
@@ -160,9 +162,9 @@ func (l *batchList) batchFor(state drawState) *batch {
 }
 
 // eachRun visits the batches in runs of at most limit groups, with the push constants of each run.
-func (l *batchList) eachRun(pass cullPass, limit uint32, visit func(b *batch, push shaderio.Batch, groups uint32)) {
-	for i := range l.batches {
-		b := &l.batches[i]
+func eachRun(batches []batch, pass cullPass, limit uint32, visit func(b *batch, push shaderio.Batch, groups uint32)) {
+	for i := range batches {
+		b := &batches[i]
 		push := b.Batch
 		push.Pass = uint32(pass)
 		if b.variant.NeedsAttributes() {

@@ -25,6 +25,10 @@ const (
 // saves a barrier for each, at up to 16 texels an invocation.
 const pyramidTopTexels = 1024
 
+// softwarePassMeshlets is how many textured meshlets a software device draws in one render pass. Mesa's holds every
+// triangle and draw call of a pass in main memory until the pass ends. More would take fewer barriers, and more memory.
+const softwarePassMeshlets = 256
+
 // record draws a frame into the picture, once its meshes' uploads have been recorded. The lists are the picture's
 // and then those of its shadows. layerLists are nil if there is nothing to blend.
 func (s *session) record(f *frame, params *frameParams, lists, layerLists []drawList) {
@@ -77,17 +81,45 @@ func (s *session) recordGeometry(f *frame, list *drawList, pass cullPass, to ren
 	if !s.UsesMeshShaders() {
 		s.recordCulling(f, list, pass)
 	}
-	f.BeginPass(to.pass, to.framebuffer, to.area)
-	if s.UsesMeshShaders() {
-		s.recordMeshDraws(f, list, pass)
-	} else {
-		s.recordVertexDraws(f, list, pass)
+	batches := list.batches
+	for {
+		count := s.batchesInPass(batches, to)
+		f.BeginPass(to.pass, to.framebuffer, to.area)
+		if s.UsesMeshShaders() {
+			s.recordMeshDraws(f, batches[:count], pass)
+		} else {
+			s.recordVertexDraws(f, batches[:count], pass)
+		}
+		f.EndPass()
+		batches = batches[count:]
+		if len(batches) == 0 {
+			return
+		}
+		f.Barrier(vk.AnyStage, vk.AnyStage)
+		to.pass = s.passes.geometryLoad
 	}
-	f.EndPass()
 }
 
-func (s *session) recordMeshDraws(f *frame, list *drawList, pass cullPass) {
-	list.eachRun(pass, vk.MaxGroups, func(b *batch, push shaderio.Batch, groups uint32) {
+// batchesInPass returns how many of some batches one render pass draws. That is all of them, except in the G-buffer
+// of a software device.
+func (s *session) batchesInPass(batches []batch, to renderTarget) int {
+	if !s.Software || to.framebuffer != s.targets.geometry {
+		return len(batches)
+	}
+	var meshlets uint32
+	for i := range batches {
+		if meshlets >= softwarePassMeshlets {
+			return i
+		}
+		if batches[i].atlas != nil {
+			meshlets += batches[i].meshlets
+		}
+	}
+	return len(batches)
+}
+
+func (s *session) recordMeshDraws(f *frame, batches []batch, pass cullPass) {
+	eachRun(batches, pass, vk.MaxGroups, func(b *batch, push shaderio.Batch, groups uint32) {
 		s.bindBatch(f, b, push)
 		f.DrawMeshTasks(groups)
 		f.stats.DrawCalls++
@@ -97,7 +129,7 @@ func (s *session) recordMeshDraws(f *frame, list *drawList, pass cullPass) {
 // recordCulling writes the vertex pipeline's indirect draws, one for each meshlet.
 func (s *session) recordCulling(f *frame, list *drawList, pass cullPass) {
 	f.BindPipeline(vk.Compute, s.pipelines.cull)
-	list.eachRun(pass, vk.MaxGroups, func(b *batch, push shaderio.Batch, groups uint32) {
+	eachRun(list.batches, pass, vk.MaxGroups, func(b *batch, push shaderio.Batch, groups uint32) {
 		f.BindSet(vk.Compute, s.pipelines.layout, shaderio.PageSet, b.page.set)
 		f.Push(s.pipelines.layout, push.Words())
 		f.Dispatch(groups, 1)
@@ -106,10 +138,10 @@ func (s *session) recordCulling(f *frame, list *drawList, pass cullPass) {
 	})
 }
 
-func (s *session) recordVertexDraws(f *frame, list *drawList, pass cullPass) {
+func (s *session) recordVertexDraws(f *frame, batches []batch, pass cullPass) {
 	draws := s.buffers.commands.Buffer
 	maxGroups := s.Limits.IndirectDraws / shaderio.GroupMeshlets
-	list.eachRun(pass, maxGroups, func(b *batch, push shaderio.Batch, groups uint32) {
+	eachRun(batches, pass, maxGroups, func(b *batch, push shaderio.Batch, groups uint32) {
 		s.bindBatch(f, b, push)
 		first := push.FirstGroup * shaderio.GroupMeshlets
 		count := groups * shaderio.GroupMeshlets
