@@ -11,7 +11,7 @@ import (
 
 // texturedGCPercent keeps a textured city's discarded atlases from doubling the heap.
 // They hold no pointers, so collecting them early costs next to nothing.
-const texturedGCPercent = 20
+const texturedGCPercent = 10
 
 // tuneGCForViewing collects more often if an archive is mostly not geometry. It returns a function that undoes this.
 func tuneGCForViewing(info tiles.Info) (restore func()) {
