@@ -85,11 +85,12 @@ var (
 	evictions     = counter("evictions", func(f *Frame) int64 { return f.Evictions })
 	holes         = counter("holes", func(f *Frame) int64 { return f.Holes })
 
-	pixelsDiffering = optional("pixels that differ", func(f *Frame) *float64 { return f.PixelsDiffering })
-	meanDifference  = optional("mean difference", func(f *Frame) *float64 { return f.MeanDifference })
-	wrongPixels     = optional("wrong", func(f *Frame) *float64 { return f.WrongPixels })
-	poppingPixels   = optional("popping", func(f *Frame) *float64 { return f.PoppingPixels })
-	meanDeltaE      = optional("mean", func(f *Frame) *float64 { return f.MeanDeltaE })
+	pixelsDiffering  = optional("pixels that differ", func(f *Frame) *float64 { return f.PixelsDiffering })
+	meanDifference   = optional("mean difference", func(f *Frame) *float64 { return f.MeanDifference })
+	wrongPixels      = optional("wrong", func(f *Frame) *float64 { return f.WrongPixels })
+	poppingPixels    = optional("popping", func(f *Frame) *float64 { return f.PoppingPixels })
+	ownPoppingPixels = optional("the picture's own", func(f *Frame) *float64 { return f.OwnPoppingPixels })
+	meanDeltaE       = optional("mean", func(f *Frame) *float64 { return f.MeanDeltaE })
 )
 
 // group is measures that share a plot in the report and a track in the trace.
@@ -117,7 +118,7 @@ func (r *Result) groups() []group {
 	if r.hasColourDifference() {
 		groups = append(groups,
 			group{"Wrong pixels", percent, []measure{wrongPixels}},
-			group{"Popping pixels", percent, []measure{poppingPixels}},
+			group{"Popping pixels", percent, []measure{poppingPixels, ownPoppingPixels}},
 			group{"Colour difference", deltaE, []measure{meanDeltaE}})
 	}
 	return groups

@@ -29,7 +29,8 @@ func (p packedPicture) unpack() (*image.RGBA, error) {
 
 // comparison compares the pictures of a flight with a reference's, one frame after the other.
 type comparison struct {
-	previous *imagediff.Difference // nil before the first frame
+	previous        imagediff.Difference
+	previousPicture *image.RGBA // nil before the first frame
 }
 
 // record notes in f how its picture differs from the reference's, and how that changed since the previous frame.
@@ -46,10 +47,17 @@ func (c *comparison) record(f *Frame, own packedPicture, reference *image.RGBA) 
 	f.WrongPixels = &score.Wrong
 	f.MeanDeltaE = &score.MeanDeltaE
 	f.PoppingPixels = new(0.0)
-	if c.previous != nil {
-		*f.PoppingPixels = difference.ChangeSince(*c.previous).Wrong
+	f.OwnPoppingPixels = new(0.0)
+	if c.previousPicture != nil {
+		change, err := imagediff.Between(picture, c.previousPicture)
+		if err != nil {
+			return err
+		}
+		*f.PoppingPixels = difference.ChangeSince(c.previous).Wrong
+		*f.OwnPoppingPixels = difference.OwnChangeSince(c.previous, change)
 	}
-	c.previous = &difference
+	c.previous = difference
+	c.previousPicture = picture
 	f.recordChannelDifference(picture, reference)
 	return nil
 }

@@ -53,6 +53,8 @@ type Frame struct {
 	// PoppingPixels is the share whose change since the previous frame is more than 8 from the
 	// reference's change. It is zero in the first frame.
 	PoppingPixels *float64 `json:"popping_pixels,omitempty"`
+	// OwnPoppingPixels is the part of that share where the picture changed more than the reference did.
+	OwnPoppingPixels *float64 `json:"own_popping_pixels,omitempty"`
 }
 
 // Spread summarises a measure over a flight's frames.
@@ -80,9 +82,10 @@ type Result struct {
 	// PixelsDiffering is the share of each frame's pixels that differ from the reference, if there was one.
 	PixelsDiffering *Spread `json:"pixels_differing,omitempty"`
 	// These summarise the fields of [Frame] that have their names, if there was a reference.
-	WrongPixels   *Spread `json:"wrong_pixels,omitempty"`
-	MeanDeltaE    *Spread `json:"mean_delta_e,omitempty"`
-	PoppingPixels *Spread `json:"popping_pixels,omitempty"`
+	WrongPixels      *Spread `json:"wrong_pixels,omitempty"`
+	MeanDeltaE       *Spread `json:"mean_delta_e,omitempty"`
+	PoppingPixels    *Spread `json:"popping_pixels,omitempty"`
+	OwnPoppingPixels *Spread `json:"own_popping_pixels,omitempty"`
 
 	TrianglesSelectedMean float64 `json:"triangles_selected_mean"`
 	TrianglesDrawnMean    float64 `json:"triangles_drawn_mean"`
@@ -133,6 +136,7 @@ func (r *Result) summarise() {
 		r.WrongPixels = new(r.spread(wrongPixels))
 		r.MeanDeltaE = new(r.spread(meanDeltaE))
 		r.PoppingPixels = new(r.spread(poppingPixels))
+		r.OwnPoppingPixels = new(r.spread(ownPoppingPixels))
 	}
 }
 

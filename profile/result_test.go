@@ -93,12 +93,29 @@ func TestDiffer(t *testing.T) {
 	}
 }
 
-func TestPoppingIsFoundInTheFrameThatChanges(t *testing.T) {
-	plain := func(grey uint8) *image.RGBA {
-		img := image.NewRGBA(image.Rect(0, 0, 4, 4))
-		copy(img.Pix, bytes.Repeat([]byte{grey}, len(img.Pix)))
-		return img
+func plain(grey uint8) *image.RGBA {
+	img := image.NewRGBA(image.Rect(0, 0, 4, 4))
+	copy(img.Pix, bytes.Repeat([]byte{grey}, len(img.Pix)))
+	return img
+}
+
+func TestFlickerOfTheReferenceIsNotThePicturesOwnPopping(t *testing.T) {
+	// The reference changes, then the picture, then both alike, and then both with the picture changing more.
+	greys := [][2]uint8{{100, 100}, {100, 200}, {200, 200}, {50, 50}, {250, 100}}
+	r := &Result{PerFrame: make([]Frame, len(greys))}
+	var compared comparison
+	for n, grey := range greys {
+		if err := compared.record(&r.PerFrame[n], pack(n, plain(grey[0])), plain(grey[1])); err != nil {
+			t.Fatal(err)
+		}
 	}
+	all, own := r.series(poppingPixels), r.series(ownPoppingPixels)
+	if !reflect.DeepEqual(all, []float64{0, 1, 1, 0, 1}) || !reflect.DeepEqual(own, []float64{0, 0, 1, 0, 1}) {
+		t.Errorf("popping %v, of which the picture's own %v", all, own)
+	}
+}
+
+func TestPoppingIsFoundInTheFrameThatChanges(t *testing.T) {
 	// The picture is white until frame 3, and then black as the reference is throughout.
 	r := &Result{PerFrame: make([]Frame, 5)}
 	var compared comparison

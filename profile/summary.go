@@ -91,6 +91,7 @@ func (r *Result) colourRows() [][]string {
 		{"colour difference, mean", deltaE(r.spread(meanDeltaE).Mean)},
 		{"popping pixels, mean", percent(r.spread(poppingPixels).Mean)},
 		{"popping pixels, worst frame", worstFrame(poppingPixels)},
+		{"own popping pixels, worst frame", worstFrame(ownPoppingPixels)},
 	}
 }
 

@@ -68,6 +68,21 @@ func (d Difference) ChangeSince(previous Difference) Score {
 	return t.score()
 }
 
+// OwnChangeSince returns the share of pixels that pop, as in [Difference.ChangeSince], and at which the picture has
+// changed more than the reference. It leaves out where the reference flickers and the picture is steadier.
+// pictureChange is the picture less its own previous frame.
+func (d Difference) OwnChangeSince(previous, pictureChange Difference) float64 {
+	popping := 0
+	for i, p := range d.pixels {
+		pop := p.sub(previous.pixels[i])
+		own := pictureChange.pixels[i]
+		if pop.squared() > WrongAbove*WrongAbove && own.squared() > own.sub(pop).squared() {
+			popping++
+		}
+	}
+	return float64(popping) / float64(len(d.pixels))
+}
+
 // tally accumulates a [Score].
 type tally struct {
 	pixels, wrong int
@@ -75,7 +90,7 @@ type tally struct {
 }
 
 func (t *tally) add(difference lab) {
-	squared := difference.l*difference.l + difference.a*difference.a + difference.b*difference.b
+	squared := difference.squared()
 	t.pixels++
 	t.sum += math.Sqrt(float64(squared))
 	if squared > WrongAbove*WrongAbove {

@@ -14,6 +14,9 @@ type lab struct{ l, a, b float32 }
 
 func (c lab) sub(d lab) lab { return lab{c.l - d.l, c.a - d.a, c.b - d.b} }
 
+// squared returns the square of a difference's CIE76 distance.
+func (c lab) squared() float32 { return c.l*c.l + c.a*c.a + c.b*c.b }
+
 func (c linearRGB) lab() lab {
 	// These are the rows of sRGB's matrix to CIE XYZ, each divided by its value for white.
 	const whiteX, whiteZ = 0.9505, 1.089
