@@ -3,6 +3,7 @@ package exporter
 import (
 	"image"
 	"image/draw"
+	"math/bits"
 
 	"citylod/exporter/internal/gltf"
 	"citylod/internal/archive/imagecodec"
@@ -17,7 +18,7 @@ const maxMaskError = 0.15
 // alphaModes returns the mode of each triangle, or nil if they are all opaque.
 func (p piece) alphaModes() (modes []gltf.AlphaMode) {
 	m := p.Mesh
-	crisp := map[shading.Chart]bool{}
+	ofChart := map[shading.Chart]gltf.AlphaMode{}
 	for t, f := range m.Faces {
 		if f.Material.Opaque() {
 			continue
@@ -30,17 +31,35 @@ func (p piece) alphaModes() (modes []gltf.AlphaMode) {
 			continue
 		}
 		chart := m.Texture.Charts[m.Texture.ChartOf[t]]
-		if chart.Repeat && p.inTileset {
-			continue // without mip levels, a fence shows a moiré long before a coarser level replaces it
+		if _, known := ofChart[chart]; !known {
+			ofChart[chart] = p.cutOutMode(chart)
 		}
-		if _, known := crisp[chart]; !known {
-			crisp[chart] = isCrisp(m.Texture.Image, chartTexels(chart, m.Texture.Image.Rect.Size()))
-		}
-		if crisp[chart] {
-			modes[t] = gltf.Mask
-		}
+		modes[t] = ofChart[chart]
 	}
 	return modes
+}
+
+// cutOutMode returns the mode of the cut-out triangles that show a chart.
+func (p piece) cutOutMode(chart shading.Chart) gltf.AlphaMode {
+	atlas := p.Texture.Image
+	texels := chartTexels(chart, atlas.Rect.Size())
+	// Without mip levels, a fence shows a moiré long before a coarser level replaces it.
+	wouldShimmer := p.role == coarseTile || p.role == finestTile && chart.Repeat
+	if wouldShimmer || !isCrisp(atlas, texels) {
+		return gltf.Blend
+	}
+	return gltf.Mask
+}
+
+// hasCutOutTexture reports whether a mesh has a cut-out triangle that shows its atlas.
+func hasCutOutTexture(m *shading.Mesh) bool {
+	for t, f := range m.Faces {
+		cutOut := !f.Material.Opaque() && f.Material&shading.CutOut != 0
+		if cutOut && m.Texture != nil && m.Texture.ChartOf[t] != shading.Plain {
+			return true
+		}
+	}
+	return false
 }
 
 // isCrisp says whether an alpha test at one half suits some texels.
@@ -71,18 +90,26 @@ func (a *transparentAtlas) add(chart image.Rectangle) {
 	a.bounds = a.bounds.Union(chart)
 }
 
+// size returns that of the file, whose sides are powers of two. CesiumJS would enlarge any other on a canvas, which
+// blackens the clear texels, and so darkens the mip levels.
+func (a *transparentAtlas) size() image.Point {
+	powerOfTwo := func(side int) int { return 1 << bits.Len(uint(side-1)) }
+	return image.Pt(powerOfTwo(a.bounds.Dx()), powerOfTwo(a.bounds.Dy()))
+}
+
 // place returns where a chart of the whole atlas lies in this part.
 func (a *transparentAtlas) place(texels image.Rectangle) shading.Chart {
+	size := a.size()
 	uv := func(p image.Point) shading.UV {
 		p = p.Sub(a.bounds.Min)
-		return shading.UV{float32(p.X) / float32(a.bounds.Dx()), float32(p.Y) / float32(a.bounds.Dy())}
+		return shading.UV{float32(p.X) / float32(size.X), float32(p.Y) / float32(size.Y)}
 	}
 	return shading.Chart{Min: uv(texels.Min), Max: uv(texels.Max)}
 }
 
 // file leaves all other charts clear.
 func (a *transparentAtlas) file(whole *image.RGBA) []byte {
-	part := image.NewRGBA(a.bounds)
+	part := image.NewRGBA(image.Rectangle{Max: a.size()}.Add(a.bounds.Min))
 	for chart := range a.charts {
 		draw.Draw(part, chart, whole, chart.Min, draw.Src)
 	}

@@ -4,11 +4,13 @@ package exporter
 
 import (
 	"image"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
 	"testing"
 
+	"citylod/exporter/internal/gltf"
 	"citylod/importer"
 	"citylod/internal/testscene"
 	"citylod/internal/vec"
@@ -66,6 +68,41 @@ func TestTransparencyComesBack(t *testing.T) {
 				t.Errorf("%s: the areas by transparency are %v, want %v", name, got, want)
 				break
 			}
+		}
+	}
+}
+
+func TestCutOutsAreTestedNearAndBlendedFar(t *testing.T) {
+	a := park(t, 1)
+	finest := len(a.Root.Levels) - 1
+	modesOf := func(level int, as role) map[gltf.AlphaMode]int {
+		p := must(loadPiece(a, a.Root, level, everything))(t)
+		p.role = as
+		counts := map[gltf.AlphaMode]int{}
+		for i, mode := range p.alphaModes() {
+			if mode != gltf.Opaque && p.Faces[i].Material&shading.CutOut != 0 {
+				counts[mode]++
+			}
+		}
+		return counts
+	}
+	mesh := must(a.Mesh(a.Root, finest, everything))(t)
+	levels := withLevelForCutOuts([]int{finest}, a.Root.Levels, mesh)
+	if len(levels) != 2 {
+		t.Fatalf("levels %v are exported of %+v", levels, a.Root.Levels)
+	}
+	// The tree has four triangles, and the fence two.
+	for _, c := range []struct {
+		level int
+		role  role
+		want  map[gltf.AlphaMode]int
+	}{
+		{finest, model, map[gltf.AlphaMode]int{gltf.Mask: 6}},
+		{finest, finestTile, map[gltf.AlphaMode]int{gltf.Mask: 4, gltf.Blend: 2}},
+		{levels[1], coarseTile, map[gltf.AlphaMode]int{gltf.Blend: 6}},
+	} {
+		if got := modesOf(c.level, c.role); !maps.Equal(got, c.want) {
+			t.Errorf("level %d in role %d has the modes %v, want %v", c.level, c.role, got, c.want)
 		}
 	}
 }

@@ -19,9 +19,17 @@ type piece struct {
 	*shading.Mesh
 	atlas []byte // the JPEG or PNG file of its texture, if the archive has one for exactly this mesh
 	snap  snapping
-	// inTileset says that it is seen from afar as well as from near.
-	inTileset bool
+	role  role
 }
+
+// role says how a client shows a piece, which decides how its cut-outs are drawn.
+type role uint8
+
+const (
+	model      role = iota // in a single file
+	finestTile             // of a tileset, which is seen from near as well as from afar
+	coarseTile             // of a tileset, whose texels are smaller than pixels
+)
 
 func loadPiece(a *tiles.Archive, t *tiles.Tile, level int, d tiles.Detail) (piece, error) {
 	mesh, err := a.Mesh(t, level, d)

@@ -3,6 +3,7 @@ package exporter
 import (
 	"slices"
 
+	"citylod/shading"
 	"citylod/tiles"
 )
 
@@ -60,6 +61,38 @@ func middleLevel(levels []tiles.Level, d tiles.Detail) int {
 		return 0
 	}
 	return middle
+}
+
+// withLevelForCutOuts adds to the chosen levels of a leaf the one that its cut-outs need, if its finest mesh has any.
+func withLevelForCutOuts(chosen []int, levels []tiles.Level, finest *shading.Mesh) []int {
+	distant := distantTextureLevel(levels)
+	served := len(chosen) > 1 && chosen[1] >= distant
+	if distant < 0 || served || !hasCutOutTexture(finest) {
+		return chosen
+	}
+	return slices.Insert(chosen, 1, distant)
+}
+
+// distantTextureLevel returns the finest level whose texture is much smaller than the last level's, or else that with
+// the smallest, or -1 if none is smaller. A leaf with cut-outs needs it however little it saves, since an alpha test
+// speckles from afar and that level blends instead.
+func distantTextureLevel(levels []tiles.Level) int {
+	// A texel is then about six times as long. A smaller ratio would blend trees while their overlaps still show.
+	const texelRatio = 32
+	texels := func(l tiles.Level) int {
+		if l.Texture == nil {
+			return 0
+		}
+		return int(l.Texture.Width) * int(l.Texture.Height)
+	}
+	finest := texels(levels[len(levels)-1])
+	distant, fewest := -1, finest
+	for level, l := range slices.Backward(levels) {
+		if texels(l) > 0 && texels(l) < fewest && texelRatio*fewest > finest {
+			distant, fewest = level, texels(l)
+		}
+	}
+	return distant
 }
 
 // levelSize is in triangles. Texels count as the triangles that take as many bytes.

@@ -78,7 +78,7 @@ func newPieceTextures(p piece) (s pieceTextures) {
 			key.chart = t.Charts[chart]
 		case key.transparent:
 			place := transparent.place(chartTexels(t.Charts[chart], size))
-			s.uvs[n] = toAtlasUVs(t.UVs[n], place, transparent.bounds.Size())
+			s.uvs[n] = toAtlasUVs(t.UVs[n], place, transparent.size())
 		default:
 			s.uvs[n] = toAtlasUVs(t.UVs[n], t.Charts[chart], size)
 		}

@@ -86,7 +86,8 @@ func (w *tilesetWriter) writeSubtree(ctx context.Context, t *tiles.Tile, name st
 
 	w.encodeSlots <- struct{}{}
 	defer func() { <-w.encodeSlots }()
-	for i, level := range chooseLevels(t.Levels[:finest+1], children, w.Detail) {
+	levels := chooseLevels(t.Levels[:finest+1], children, w.Detail)
+	for i := 0; i < len(levels); i++ {
 		n := &tileNode{name: name, bounds: emptyBox, children: nodes}
 		if i > 0 {
 			n.name = fmt.Sprint(name, "_", i)
@@ -94,7 +95,15 @@ func (w *tilesetWriter) writeSubtree(ctx context.Context, t *tiles.Tile, name st
 		if err := ctx.Err(); err != nil {
 			return nil
 		}
-		if err := w.writeContent(n, t, level, i == 0 && len(children) == 0, seams); err != nil {
+		loaded, err := w.load(t, levels[i])
+		if err == nil {
+			if i == 0 && len(children) == 0 {
+				loaded.role = finestTile
+				levels = withLevelForCutOuts(levels, t.Levels[:finest+1], loaded.Mesh)
+			}
+			err = w.writeContent(n, loaded, w.tree.errorOf(t, levels[i], w.Cages), seams)
+		}
+		if err != nil {
 			w.fail(err)
 			return nil
 		}
@@ -112,16 +121,18 @@ func (w *tilesetWriter) writeSubtree(ctx context.Context, t *tiles.Tile, name st
 	return nodes[0]
 }
 
-// writeContent writes a node's content, and completes it from that and from its children.
-func (w *tilesetWriter) writeContent(n *tileNode, t *tiles.Tile, level int, finest bool, seams pointSet) error {
+// load returns a level of a tile, as one that is not the tileset's finest.
+func (w *tilesetWriter) load(t *tiles.Tile, level int) (piece, error) {
 	detail := w.Detail
 	detail.SourceColours = detail.SourceColours || !needsFittedColours(t, level)
 	loaded, err := loadPiece(w.tree.Archive, t, level, detail)
-	if err != nil {
-		return err
-	}
-	loaded.inTileset = true
-	errorM := w.tree.errorOf(t, level, w.Cages)
+	loaded.role = coarseTile
+	return loaded, err
+}
+
+// writeContent writes a node's content, and completes it from that and from its children.
+func (w *tilesetWriter) writeContent(n *tileNode, loaded piece, errorM float64, seams pointSet) error {
+	finest := loaded.role == finestTile
 	if w.Compress && !finest {
 		loaded.snap = snapping{errorM: errorM, seams: seams}
 	}
