@@ -143,9 +143,9 @@ func withBoundsAndHashes(r meshedFeature) meshedFeature {
 	const goldenRatio = 0x9e3779b97f4a7c15 // the multiplier of Fibonacci hashing
 	lo, hi := r.Positions[0], r.Positions[0]
 	r.hash = xxhash.Sum64String(r.ID) + uint64(len(r.Triangles))
-	for _, p := range r.Positions {
+	for i := range r.Positions {
 		var point uint64
-		for k, v := range p {
+		for k, v := range &r.Positions[i] {
 			const rounder = 3 << 51 // a sum with it has no fraction
 			rounded := math.Float64bits(float64(v*1e5) + rounder)
 			point = (point ^ point>>32 ^ rounded) * goldenRatio

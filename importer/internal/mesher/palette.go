@@ -1,6 +1,7 @@
 package mesher
 
 import (
+	"math"
 	"strings"
 
 	"citylod/importer/internal/model"
@@ -60,12 +61,12 @@ func paletteOf(objectType string) palette {
 	return uniform(196, 192, 184)
 }
 
-func (p palette) colour(look model.Look, normal vec.V) shading.Material {
+func (p *palette) colour(look model.Look, normal vec.V) shading.Material {
 	if look.Coloured {
 		return look.Colour
 	}
 	// The squared sine of the normal's elevation, with its sign, saves a square root.
-	slope := normal.Z * max(normal.Z, -normal.Z) / normal.Dot(normal)
+	slope := normal.Z * math.Abs(normal.Z) / normal.Dot(normal)
 	const steep, level = 0.03, 0.97 // 10 degrees from upright, and from level
 	switch look.Surface {
 	case model.Wall:

@@ -31,22 +31,22 @@ func (m *Mesher) addPolygon(o *model.Object, first, number int) {
 	if len(m.triangles) == start {
 		return
 	}
-	f := face{
-		from:    uint32(start),
-		to:      uint32(len(m.triangles)),
-		normal:  normal,
-		polygon: uint32(number),
-		texture: p.Texture,
-		look:    p.Look,
-	}
+	// Filling it in place is several times quicker than copying it there.
+	m.faces = append(m.faces, face{})
+	f := &m.faces[len(m.faces)-1]
+	f.from = uint32(start)
+	f.to = uint32(len(m.triangles))
+	f.normal = normal
+	f.polygon = uint32(number)
+	f.texture = p.Texture
+	f.look = p.Look
 	if f.texture > 0 && !m.completeUVs(o, first, end) {
 		f.texture = 0
 		m.Warnings[model.BadTexture]++
 	}
 	if len(o.Normals) > 0 {
-		m.reconcileNormals(&f, o.Oriented)
+		m.reconcileNormals(f, o.Oriented)
 	}
-	m.faces = append(m.faces, f)
 }
 
 func (m *Mesher) addTriangle(o *model.Object, corner uint32) vec.V {

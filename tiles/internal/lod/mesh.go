@@ -51,8 +51,13 @@ func (a annotatedMesh) surface() deviation.Surface {
 func appendShape(m *shading.Mesh, positions []shading.Point, triangles []shading.Triangle) {
 	base := uint32(len(m.Positions))
 	m.Positions = append(m.Positions, positions...)
-	for _, t := range triangles {
-		m.Triangles = append(m.Triangles, shading.Triangle{base + t[0], base + t[1], base + t[2]})
+	first := len(m.Triangles)
+	m.Triangles = append(m.Triangles, triangles...)
+	for i := range triangles {
+		t := &m.Triangles[first+i]
+		t[0] += base
+		t[1] += base
+		t[2] += base
 	}
 }
 
@@ -158,7 +163,7 @@ func (a annotatedMesh) cover() cover {
 			continue
 		}
 		n := areaNormal(a.Mesh.Positions, v).Scale(0.5)
-		roofs += max(n.Z, 0)
+		roofs += (n.Z + math.Abs(n.Z)) / 2
 		walls += wallCover * float64(a.Visibility[t]) * math.Sqrt(n.X*n.X+n.Y*n.Y)
 	}
 	return cover{Plan: roofs, Oblique: roofs + walls}
