@@ -1,10 +1,7 @@
 package pmesh
 
 import (
-	"unsafe"
-
 	"citylod/internal/vec"
-	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 
@@ -12,41 +9,107 @@ import (
 // until its rim has been thinned, since pricing all its edges takes quadratic time.
 const maxValence = 512
 
-// tryContract makes a contraction if it is about as cheap as the queue took it to be, and otherwise puts it back.
-// Costs are evaluated lazily: not when a pair's vertices merge with others, only when its turn comes.
-func (s *Simplifier) tryContract(c candidate) {
-	c.a = s.survivor(c.a)
-	c.b = s.survivor(c.b)
-	a := &s.vertices[c.a]
-	b := &s.vertices[c.b]
-	gone := c.a == c.b || a.valence == 0 || b.valence == 0
-	if gone || a.pinned && b.pinned {
+// limit returns what a contraction must cost less than, to be made now.
+func (s *Simplifier) limit() float32 { return s.tolerance * s.queue.ceiling() }
+
+// screen makes a block of candidates due. It leaves out those that are gone, and puts back those whose estimates
+// have risen too far. Costs are evaluated lazily: not when a pair's vertices merge with others, only when its
+// turn comes.
+//
+// About half pass, in no order that a processor could predict. So the loops sort them without branches, which
+// also lets the vertices of many be fetched from memory at once.
+func (s *Simplifier) screen(block []candidate) {
+	if len(block) == 0 {
 		return
 	}
-	limit := s.tolerance * s.queue.ceiling()
-	stale := max(a.changed, b.changed) > c.priced
-	c.priced = uint32(len(s.collapses))
-	if stale {
+	var stale [blockSize]candidate
+	var dueCount, staleCount uint32
+	due := &s.dueStore
+	contractions := uint32(len(s.collapses))
+	for _, c := range block {
+		a := s.survivor(c.a)
+		b := s.survivor(c.b)
+		va := &s.vertices[a]
+		vb := &s.vertices[b]
+		exists := oneIf(a != b) & oneIf(min(va.valence, vb.valence) > 0) & oneIf(va.anchors&vb.anchors&pinned == 0)
+		changed := oneIf(max(va.changed, vb.changed) > c.priced)
+		due[dueCount%blockSize] = candidate{a, b, contractions}
+		stale[staleCount%blockSize] = candidate{a, b, contractions}
+		dueCount += exists &^ changed
+		staleCount += exists & changed
+	}
+	limit := s.limit()
+	var costs [blockSize]float32
+	var dearCount uint32
+	for _, c := range stale[:staleCount] {
 		cost := s.estimate(c.a, c.b)
-		if cost >= limit {
-			s.queue.push(c, cost)
+		due[dueCount%blockSize] = c
+		stale[dearCount%blockSize] = c
+		costs[dearCount%blockSize] = cost
+		cheap := oneIf(cost < limit)
+		dueCount += cheap
+		dearCount += 1 - cheap
+	}
+	s.due = due[:dueCount]
+	prefetchStars(s, s.due)
+	for i, c := range stale[:dearCount] {
+		s.queue.push(c, costs[i])
+	}
+	prefetchVertices(s, s.queue.first())
+}
+
+// tryContract makes a contraction if it is about as cheap as the queue took it to be, and otherwise puts it back.
+func (s *Simplifier) tryContract(c candidate) {
+	a := s.survivor(c.a)
+	b := s.survivor(c.b)
+	va := &s.vertices[a]
+	vb := &s.vertices[b]
+	gone := a == b || va.valence == 0 || vb.valence == 0
+	if gone || va.anchors&vb.anchors&pinned != 0 {
+		return
+	}
+	limit := s.limit()
+	again := candidate{a, b, uint32(len(s.collapses))}
+	// Contractions since the screening may have changed it.
+	if max(va.changed, vb.changed) > c.priced {
+		if cost := s.estimate(a, b); cost >= limit {
+			s.queue.push(again, cost)
+			return
+		}
+	}
+	cost := infinity
+	if va.valence+vb.valence <= maxValence {
+		cost = s.contractBelow(a, b, limit)
+		if cost < limit {
 			return
 		}
 	}
 	// What is forbidden now may be allowed once its surroundings have changed, so it is tried again when
 	// costs have risen by this factor. A smaller one finds that out sooner, and prices more pairs in vain.
 	const retry = 16
-	cost := retry * limit
-	if a.valence+b.valence <= maxValence {
-		s.collectFan(c.a, c.b)
-		best := s.choosePlacement(c.a, c.b, limit)
-		if best.cost < limit {
-			s.contract(c.a, c.b, &best)
-			return
-		}
-		cost = least(best.cost, cost)
+	if !(cost < retry*limit) {
+		cost = retry * limit
 	}
-	s.queue.push(c, cost)
+	s.queue.push(again, cost)
+}
+
+// contractBelow prices a pair in full, and contracts it if the cost that it returns is below limit.
+func (s *Simplifier) contractBelow(a, b uint32, limit float32) float32 {
+	var best choice
+	s.choosePlacement(a, b, limit, &best)
+	if !(best.cost < limit) {
+		return best.cost
+	}
+	s.collectFan(a, b)
+	if s.opensSeam(a, b) {
+		return infinity
+	}
+	outlier, distance := s.findOutlier(a, b, &best.position, float64(limit)/(4*distanceWeight))
+	if least := float32(distanceWeight * distance); least >= limit {
+		return least
+	}
+	s.contract(a, b, &best, *outlier)
+	return best.cost
 }
 
 // survivor returns the vertex that v has merged into by now, which may be v itself.
@@ -60,104 +123,76 @@ func (s *Simplifier) survivor(v uint32) uint32 {
 	return to
 }
 
-// prefetchAhead starts loading what the coming candidates will need: the vertices of a far one, and the first
-// triangles of a nearer one, whose vertices have arrived by now. Most of a contraction's time is waiting for memory.
-func (s *Simplifier) prefetchAhead(coming []candidate) {
-	const near, far = 2, 4
-	if len(coming) > far {
-		a := s.into[coming[far].a]
-		b := s.into[coming[far].b]
-		prefetch(
-			unsafe.Pointer(&s.vertices[a]), unsafe.Pointer(&s.vertices[b]),
-			unsafe.Pointer(&s.positions[a]), unsafe.Pointer(&s.positions[b]),
-		)
-	}
-	if len(coming) > near {
-		a := s.firstTriangleAddress(coming[near].a)
-		b := s.firstTriangleAddress(coming[near].b)
-		prefetch(a, b, a, b)
-	}
-}
-
-// firstTriangleAddress returns where the first triangle of v is, or some valid triangle if v has none.
-func (s *Simplifier) firstTriangleAddress(v uint32) unsafe.Pointer {
-	t := int(s.vertices[s.into[v]].first >> 2)
-	return unsafe.Pointer(&s.triangles[min(t, len(s.triangles)-1)])
-}
-
-// roles says which of a and b is lost (p) and which stays (q), given the offset of
-// the merged vertex from a. Smooth must stay smooth, so an SN vertex outlives an
-// NSN one whichever position is kept.
-func (s *Simplifier) roles(a, b uint32, to vec.V) (p, q uint32) {
+// roles says which of a and b is lost (p) and which stays (q), given where they merge.
+// Smooth must stay smooth, so an SN vertex outlives an NSN one whichever position is kept.
+func (s *Simplifier) roles(a, b uint32, to *shading.Point) (p, q uint32) {
 	keepA := s.isSN(a)
-	fromB := to.Sub(s.fan.b)
 	if keepA == s.isSN(b) {
-		keepA = to.Dot(to) < fromB.Dot(fromB)
+		fromA := vec.Offset(&s.positions[a], to)
+		fromB := vec.Offset(&s.positions[b], to)
+		keepA = fromA.Dot(fromA) < fromB.Dot(fromB)
 	}
-	if keepA {
-		return b, a
-	}
-	return a, b
+	q = [2]uint32{b, a}[oneIf(keepA)]
+	return a ^ b ^ q, q
 }
 
-// contract merges the pair whose fan has been collected.
-func (s *Simplifier) contract(a, b uint32, chosen *choice) {
-	to := sum(s.positions[a], shading.Point{int32(chosen.to.X), int32(chosen.to.Y), int32(chosen.to.Z)})
-	s.vertices[a].quadric.move(chosen.to)
-	s.vertices[b].quadric.move(chosen.to.Sub(s.fan.b))
-	p, q := s.roles(a, b, chosen.to)
+// contract merges the pair that has been priced, and whose fan has been collected.
+func (s *Simplifier) contract(a, b uint32, chosen *choice, outlier shading.Point) {
+	to := &chosen.position
+	p, q := s.roles(a, b, to)
 	vp := &s.vertices[p]
 	vq := &s.vertices[q]
 	record := collapse{p: p, q: q, pWas: s.positions[p], qWas: s.positions[q], lostFrom: uint32(len(s.lost))}
-	switch to {
-	case record.qWas:
-		record.placement = stays
-	case record.pWas:
-		record.placement = swapped
-	default:
+	vp.quadric.move(vec.Offset(&record.pWas, to))
+	if *to != record.qWas {
+		vq.quadric.move(vec.Offset(&record.qWas, to))
 		record.placement = moved
+		if *to == record.pWas {
+			record.placement = swapped
+		}
 	}
+	s.cover += float64(s.pricing.coverGain[chosen.placement])
 
-	// Give p's corners to q before any triangle goes, so that q counts as unused only if it is.
-	vq.valence += vp.valence
-	vp.valence = 0
-	s.into[p] = q
-	s.size.vertices[s.section(p)]--
 	for _, d := range s.fan.collapsing {
-		s.cover -= s.coverOf(d.triangle, d.was)
-		s.triangles[d.triangle].v = shading.Triangle{q, q, d.apex}
 		s.remove(d.triangle)
+		s.leaveStar(d.apex, d.triangle)
 		s.lost = append(s.lost, d.triangle)
 	}
 	record.lostTo = uint32(len(s.lost))
 	s.collapses = append(s.collapses, record)
-
-	vq.first = none
-	for i := range s.fan.kept {
-		kept := &s.fan.kept[i]
-		id := kept.corner >> 2
-		k := kept.corner & 3
-		t := &s.triangles[id]
-		t.v[k] = q
-		if kept.duplicate {
-			s.cover -= s.coverOf(id, kept.was)
-			s.remove(id)
-			s.dropped = append(s.dropped, id)
-			continue
-		}
-		t.after[k] = vq.first
-		vq.first = kept.corner
-		oldCentre := [2]vec.V{{}, s.fan.b}[entropy.Of(i >= s.fan.ofA)]
-		if oldCentre != chosen.to {
-			now := kept.edge.Cross(chosen.to.Sub(kept.from))
-			s.cover += s.coverOf(id, now) - s.coverOf(id, kept.was)
-		}
+	if s.fan.mayRepeat && !s.options.Provisional {
+		s.dropDuplicates(to)
 	}
 
+	vp.valence = 0
+	s.into[p] = q
+	s.size.vertices[s.section(p)]--
+	s.giveFanTo(q)
 	vq.quadric.add(&vp.quadric)
-	s.positions[q] = to
-	vq.outlier = chosen.outlier
-	vq.pinned = vq.pinned || vp.pinned
+	s.positions[q] = *to
+	vq.outlier = outlier
+	vq.anchors |= vp.anchors
 	vq.changed = uint32(len(s.collapses))
-	vq.grounded = vq.grounded || vp.grounded
+}
+
+// giveFanTo makes the triangles that the fan keeps the star of q.
+func (s *Simplifier) giveFanTo(q uint32) {
+	kept := s.fan.kept
+	s.vertices[q].valence = 0 // its old star need not be kept
+	first := s.placeStar(q, uint32(len(kept)))
+	star := s.stars[first:]
+	for i := range kept {
+		corner := kept[i].corner
+		s.triangles[corner>>2].v[corner&3] = q
+		star[i] = corner
+	}
+	s.vertices[q].first = first
+	s.vertices[q].valence = uint32(len(kept))
+	s.size.vertices[s.section(q)] -= oneIf(len(kept) == 0)
+}
+
+// remove marks a triangle as gone. The caller takes it out of the stars.
+func (s *Simplifier) remove(t uint32) {
+	s.triangles[t].weight = 0
+	s.size.triangles[s.source.Class(int(t))]--
 }

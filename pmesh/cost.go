@@ -26,213 +26,159 @@ const (
 	// distanceWeight scales the squared distance of an outlier to a least cost. More keeps spires and
 	// chimneys longer, at the expense of large surfaces.
 	distanceWeight = 0.7
-	// usualExcess is how much more than its quadric term a cost is, at least, nearly always. A placement that
-	// cannot win even at that ratio is not priced in full. More is faster, and misses more good placements.
+	// usualExcess is how much more than its quadric term a cost is, at least, nearly always. An optimal
+	// placement that would not win at that ratio is passed over, since it gains little for its bytes.
 	usualExcess = 1.5
 	// singleSurcharge is for a contraction that removes fewer than the usual two triangles.
 	singleSurcharge = 1.5
 )
 
-// choice is a place for the merged vertex, as an offset from the first of the pair.
+// choice is a placement for the merged vertex, and what it costs.
 type choice struct {
-	to      vec.V
-	cost    float64
-	outlier shading.Point
+	placement int // atA, atB or atOptimum
+	position  shading.Point
+	cost      float32
 }
 
-// least and positive are faster than the built-in min and max, which must handle NaN and signed zeros.
-func least(a, b float64) float64 {
-	if a < b {
-		return a
-	}
-	return b
-}
+// infinity is the cost of what is forbidden.
+var infinity = float32(math.Inf(1))
 
-func positive(x float64) float64 { return (x + math.Abs(x)) / 2 }
-
-func root(x float64) float64 { return math.Sqrt(math.Abs(x)) }
-
-// mayMoveTo says whether v may leave its place when it merges with other.
-func (v *vertex) mayMoveTo(other *vertex) bool { return !v.pinned && (other.grounded || !v.grounded) }
+// heldAgainst says whether v must keep its place when it merges with other.
+func (v *vertex) heldAgainst(other *vertex) bool { return v.anchors&^(other.anchors&grounded) != 0 }
 
 // estimate guesses a pair's cost from its quadrics alone.
-func (s *Simplifier) estimate(a, b uint32) float64 {
+func (s *Simplifier) estimate(a, b uint32) float32 {
 	va := &s.vertices[a]
 	vb := &s.vertices[b]
-	d := s.at(b).Sub(s.at(a))
-	atA := math.Abs(vb.quadric.at(d.Scale(-1)))
-	atB := math.Abs(va.quadric.at(d))
-	aMoves := va.mayMoveTo(vb)
-	bMoves := vb.mayMoveTo(va)
-	if !aMoves || bMoves && atA < atB {
-		atB = atA
+	movingA, movingB := errorsAtEnds(&va.quadric, &vb.quadric, vec.Offset(&s.positions[a], &s.positions[b]))
+	if va.anchors|vb.anchors != 0 {
+		if va.heldAgainst(vb) {
+			movingA = movingB
+		} else if vb.heldAgainst(va) {
+			movingB = movingA
+		}
 	}
-	return s.fullToQuadric * math.Sqrt(atB)
+	return s.fullToQuadric * root(min(movingA, movingB))
 }
 
-// choosePlacement prices the collected pair in full. The answer is exact if it is below limit.
-func (s *Simplifier) choosePlacement(a, b uint32, limit float64) choice {
-	f := &s.fan
+// choosePlacement prices a pair by its quadrics and its triangles. limit is the most that it may cost at present.
+func (s *Simplifier) choosePlacement(a, b uint32, limit float32, best *choice) {
 	va := &s.vertices[a]
 	vb := &s.vertices[b]
-	best := choice{cost: math.Inf(1)}
-	if s.opensSeam(a, b) {
-		return best
+	toB := vec.Offset(&s.positions[a], &s.positions[b])
+	positions := [placements]*shading.Point{&s.positions[a], &s.positions[b], &best.position}
+	aMoves := !va.heldAgainst(vb)
+	bMoves := !vb.heldAgainst(va)
+	var toOptimum vec.F
+	hasOptimum := s.options.Placement != Subset && aMoves && bMoves
+	if hasOptimum {
+		toOptimum, hasOptimum = s.findOptimum(a, b, toB, &best.position)
 	}
-	consider := func(to vec.V, quadric, surcharge float64, moving []fanTriangle) {
-		if quadric*surcharge*usualExcess >= best.cost {
-			return
-		}
-		cost := (quadric + f.areaCost(to, moving) + s.normalCost(a, b, to)) * surcharge
-		if cost < best.cost {
-			best.to = to
-			best.cost = cost
-		}
+
+	p := &s.pricing
+	p.setPair(a, b, &s.positions[a], toB, toOptimum, s.isSN(a) || s.isSN(b))
+	s.price(s.star(a), s.star(b))
+	if s.isSN(a) && s.isSN(b) {
+		s.addNormalCosts(a, b, positions)
 	}
-	atA := root(vb.quadric.at(f.b.Scale(-1)))
-	atB := root(va.quadric.at(f.b))
-	aMoves := va.mayMoveTo(vb)
-	bMoves := vb.mayMoveTo(va)
-	// The end with the smaller quadric error goes first, so that the other is usually cut short.
-	if aMoves && atB < atA {
-		consider(f.b, atB, 1, f.kept[:f.ofA])
+
+	movingA, movingB := errorsAtEnds(&va.quadric, &vb.quadric, toB)
+	costs := [2]float32{atA: p.cost[atA] + root(movingB), atB: p.cost[atB] + root(movingA)}
+	if !bMoves {
+		costs[atA] = infinity
 	}
-	if bMoves {
-		consider(vec.V{}, atA, 1, f.kept[f.ofA:])
+	if !aMoves {
+		costs[atB] = infinity
 	}
-	if aMoves && atB >= atA {
-		consider(f.b, atB, 1, f.kept[:f.ofA])
-	}
-	// Solving for the optimum is not worth its time or its bytes when an end is cheap already.
-	mayOptimise := s.options.Placement != Subset && aMoves && bMoves
-	if mayOptimise && best.cost > limit/4 {
-		surcharge := 1.0
+	placement := int(oneIf(costs[atB] < costs[atA]))
+	cost := costs[placement]
+	// The optimum is not worth its bytes when an end is cheap already.
+	if hasOptimum && cost > limit/4 {
+		surcharge := float32(1)
 		if s.options.Placement == Mixed {
 			surcharge = optimalSurcharge
 		}
-		to := optimum(&va.quadric, &vb.quadric, f.b)
-		if va.grounded {
-			to.Z = min(max(to.Z, min(0, f.b.Z)), max(0, f.b.Z))
-		}
-		to, onGrid := s.snap(a, to)
-		if onGrid && to != (vec.V{}) && to != f.b {
-			quadric := root(va.quadric.at(to) + vb.quadric.at(to.Sub(f.b)))
-			consider(to, quadric, surcharge, f.kept)
+		quadric := root(magnitude(va.quadric.at(toOptimum) + vb.quadric.at(toOptimum.Sub(toB))))
+		atBest := max(quadric+p.cost[atOptimum], usualExcess*quadric) * surcharge
+		if atBest < cost {
+			placement = atOptimum
+			cost = (quadric + p.cost[atOptimum]) * surcharge
 		}
 	}
-	if f.removed < 2 {
-		best.cost *= singleSurcharge
-	}
-	if best.cost < limit {
-		best.cost = max(best.cost, distanceWeight*s.outlierDistance(a, b, &best, limit/distanceWeight))
-	}
-	return best
+	best.placement = placement
+	best.position = *positions[placement]
+	best.cost = cost * [2]float32{1, singleSurcharge}[oneIf(p.collapsing < 2)]
 }
 
-// snap rounds an offset from vertex a to the lattice of optimal placement. It
-// fails for a point off the grid.
-func (s *Simplifier) snap(a uint32, offset vec.V) (vec.V, bool) {
+// findOptimum sets position to the best point of the lattice for a pair, and returns its offset from a.
+// It fails if that is off the grid, or is one of the pair.
+func (s *Simplifier) findOptimum(a, b uint32, toB vec.F, position *shading.Point) (vec.F, bool) {
+	to := optimum(&s.vertices[a].quadric, &s.vertices[b].quadric, toB)
+	if s.vertices[a].anchors&grounded != 0 {
+		rise := float64(toB.Z)
+		to.Z = min(max(to.Z, min(0, rise)), max(0, rise))
+	}
 	step := float64(int(1) << s.options.LatticeShift)
-	p := s.at(a).Add(offset).Scale(1 / step)
+	p := s.at(a).Add(to).Scale(1 / step)
 	p = vec.V{X: math.RoundToEven(p.X), Y: math.RoundToEven(p.Y), Z: math.RoundToEven(p.Z)}.Scale(step)
-	return p.Sub(s.at(a)), math.Abs(p.X)+math.Abs(p.Y)+math.Abs(p.Z) < 1<<30
+	if !(math.Abs(p.X)+math.Abs(p.Y)+math.Abs(p.Z) < 1<<30) {
+		return vec.F{}, false
+	}
+	position[0] = int32(p.X)
+	position[1] = int32(p.Y)
+	position[2] = int32(p.Z)
+	offset := p.Sub(s.at(a)).Single()
+	return offset, offset != (vec.F{}) && offset != toB
 }
 
-// opensSeam says whether the contraction would lose a pinned vertex, or an edge between two.
+// addNormalCosts adds to each placement's cost that of the SN triangles whose changed corner takes another normal.
+func (s *Simplifier) addNormalCosts(a, b uint32, positions [placements]*shading.Point) {
+	normals := s.source.VertexNormals
+	turn := vec.Of(normals[a].Vector()).Sub(vec.Of(normals[b].Vector())).Single().Len()
+	for placement, position := range positions {
+		lost, _ := s.roles(a, b, position)
+		side := oneIf(lost == b)
+		s.pricing.cost[placement] += float32(reshadeWeight * areaUnit * s.pricing.smoothArea[side][side] * turn)
+	}
+}
+
+// opensSeam says whether contracting the collected pair would lose a pinned vertex, or an edge between two.
 func (s *Simplifier) opensSeam(a, b uint32) bool {
 	if s.options.Pinned == nil {
 		return false
 	}
-	pinned := s.vertices[a].pinned || s.vertices[b].pinned
+	onSeam := (s.vertices[a].anchors|s.vertices[b].anchors)&pinned != 0
 	for _, d := range s.fan.collapsing {
 		apex := &s.vertices[d.apex]
-		if !apex.pinned {
+		if apex.anchors&pinned == 0 {
 			continue
 		}
-		losesEdge := pinned && !s.fan.reaches(d.apex)
+		losesEdge := onSeam && !s.fan.reaches(d.apex)
 		losesVertex := int(apex.valence) <= len(s.fan.collapsing)
 		if losesEdge || losesVertex {
 			return true
 		}
 	}
-	return pinned && len(s.fan.kept) == 0
+	return onSeam && len(s.fan.kept) == 0
 }
 
-// areaCost prices the areas that change when the centre of the moving triangles
-// goes to a point. It is infinite if a triangle would flip, against its present
-// normal or the one that it had in the source.
-func (f *fan) areaCost(to vec.V, moving []fanTriangle) float64 {
-	change := f.change[:f.patches]
-	copy(change, f.lost[:])
-	shrink := f.lostArea
-	for i := range moving {
-		b := &moving[i]
-		if b.duplicate {
-			continue
-		}
-		now := b.edge.Cross(to.Sub(b.from))
-		facing := vec.V{X: float64(b.facing[0]), Y: float64(b.facing[1]), Z: float64(b.facing[2])}
-		before := b.was.Len()
-		after := now.Len()
-		// A triangle with no area in the source has no side to flip; it may only shrink.
-		flips := now.Dot(b.was) <= 0 || now.Dot(facing) <= 0
-		if flips && (after > before || b.was.Dot(facing) > 0) {
-			return math.Inf(1)
-		}
-		shrink += b.weight * (before - after)
-		change[b.patch] = change[b.patch].Add(b.was.Sub(now).Scale(b.weight))
-	}
-	var recoloured, plan float64
-	for _, c := range change {
-		recoloured += c.Len()
-		plan += c.Z
-	}
-	if f.smooth {
-		shrink = 0
-		plan = 0
-	}
-	return (recolourWeight*recoloured + shrinkWeight*positive(shrink) + planWeight*positive(plan)) / 2
-}
-
-// normalCost prices the SN triangles whose changed corner takes another normal.
-func (s *Simplifier) normalCost(a, b uint32, to vec.V) float64 {
-	if !s.isSN(a) || !s.isSN(b) {
-		return 0
-	}
-	kept := s.fan.kept[s.fan.ofA:]
-	p, _ := s.roles(a, b, to)
-	if p == a {
-		kept = s.fan.kept[:s.fan.ofA]
-	}
-	firstFN, _ := s.source.Section(shading.FN)
-	var area float64
-	for i := range kept {
-		if int(kept[i].corner>>2) < firstFN {
-			area += kept[i].weight * kept[i].was.Len() / 2
-		}
-	}
-	turn := vec.Of(s.source.VertexNormals[a].Vector()).Sub(vec.Of(s.source.VertexNormals[b].Vector()))
-	return reshadeWeight * area * turn.Len()
-}
-
-// outlierDistance finds the source vertex that a choice leaves farthest from the surface, notes it in the
-// choice, and returns its squared distance. Quadrics alone barely notice a thin spire going.
-func (s *Simplifier) outlierDistance(a, b uint32, c *choice, limit float64) float64 {
-	distance := -1.0
+// findOutlier returns the source vertex that contracting the collected pair to a point leaves farthest from the
+// surface, and its squared distance, or a bound on that within enough. Quadrics barely notice a thin spire going.
+func (s *Simplifier) findOutlier(a, b uint32, to *shading.Point, enough float64) (*shading.Point, float64) {
+	outlier := &s.vertices[a].outlier
+	distance := s.distanceToFan(outlier, to, enough)
 	consider := func(v uint32) {
-		outlier := s.vertices[v].outlier
-		d := s.fan.distanceSquared(vec.OfGrid(outlier).Sub(s.at(a)), c.to, max(distance, limit/4))
-		if d > distance {
-			c.outlier = outlier
+		other := &s.vertices[v].outlier
+		if d := s.distanceToFan(other, to, max(distance, enough)); d > distance {
+			outlier = other
 			distance = d
 		}
 	}
-	consider(a)
 	consider(b)
 	for _, d := range s.fan.collapsing {
 		if int(s.vertices[d.apex].valence) <= len(s.fan.collapsing) {
 			consider(d.apex)
 		}
 	}
-	return distance
+	return outlier, distance
 }

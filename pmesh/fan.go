@@ -1,187 +1,164 @@
 package pmesh
 
 import (
-	"math"
+	"slices"
 
 	"citylod/internal/vec"
 	"citylod/shading"
 )
 
-// maxFan bounds the triangles that are compared with one another in a fan, which takes quadratic time. Beyond
-// it, duplicates go unnoticed and the last patches count as one.
-const maxFan = 32
-
-// fan is the triangles around a pair of vertices. Positions are offsets from the
-// first of the pair, and areas are doubled.
-type fan struct {
-	b          vec.V
-	kept       []fanTriangle // those that outlive the contraction: a's, then b's
-	ofA        int
-	smooth     bool                 // either vertex is SN
-	collapsing []collapsingTriangle // those that have both vertices
-	// removed counts the collapsing triangles and the duplicates, and lostArea is theirs, weighted.
-	removed  int
-	lostArea float64
-
-	// A patch is the triangles of the fan that look alike.
-	patches int
-	keys    [maxFan]uint32
-	lost    [maxFan]vec.V // the weighted area vector that each patch loses with the removed
-	change  [maxFan]vec.V
+// star returns the corners of the triangles around v.
+func (s *Simplifier) star(v uint32) []uint32 {
+	first := s.vertices[v].first
+	return s.stars[first : first+s.vertices[v].valence]
 }
 
-// fanTriangle is a triangle that has one vertex of the pair, which is its centre.
-type fanTriangle struct {
-	corner    uint32
-	rim       [2]uint32 // its other vertices, in order
-	facing    [3]int8
-	patch     uint8
-	duplicate bool  // it would coincide with one of a's
-	from      vec.V // the first rim vertex
-	edge      vec.V // from there to the second
-	was       vec.V // its area vector
-	weight    float64
+// rim returns the other two vertices of a corner's triangle, in order.
+func (s *Simplifier) rim(corner uint32) (next, previous uint32) {
+	t := &s.triangles[corner>>2]
+	return t.v[following[corner&3]], t.v[preceding[corner&3]]
 }
 
-// collapsingTriangle has both vertices of the pair. apex is its third, and was its area vector.
-type collapsingTriangle struct {
-	triangle, apex uint32
-	was            vec.V
-}
-
-// collectFan fills s.fan, and unlinks the corners of removed triangles on the way.
-func (s *Simplifier) collectFan(a, b uint32) {
-	f := &s.fan
-	origin := s.at(a)
-	f.b = s.at(b).Sub(origin)
-	f.kept = f.kept[:0]
-	f.collapsing = f.collapsing[:0]
-	f.patches = 0
-	f.removed = 0
-	f.lostArea = 0
-	f.smooth = s.isSN(a) || s.isSN(b)
-	var rims uint64 // a one-word Bloom filter of the rims of a's triangles
-	// The loop runs twice: around a, then around b.
-	v, other := a, b
-	var centre vec.V
-	for {
-		for link := &s.vertices[v].first; *link != none; {
-			corner := *link
-			t := &s.triangles[corner>>2]
-			k := corner & 3
-			if t.weight == 0 {
-				*link = t.after[k]
-				continue
-			}
-			link = &t.after[k]
-			next := t.v[following[k]]
-			previous := t.v[preceding[k]]
-			collapses := next == other || previous == other
-			if collapses && v == b { // it was collected around a
-				continue
-			}
-			from := s.at(next).Sub(origin)
-			edge := s.at(previous).Sub(origin).Sub(from)
-			was := edge.Cross(centre.Sub(from))
-			weight := float64(t.weight) * (1.0 / math.MaxUint8)
-			patch := f.patchFor(t.patch)
-			if collapses {
-				apex := next ^ previous ^ other
-				f.collapsing = append(f.collapsing, collapsingTriangle{corner >> 2, apex, was})
-				f.noteRemoved(patch, was.Scale(weight))
-				continue
-			}
-			n := f.addKept()
-			n.corner = corner
-			n.rim = [2]uint32{next, previous}
-			n.facing = t.facing
-			n.patch = patch
-			n.duplicate = false
-			n.from = from
-			n.edge = edge
-			n.was = was
-			n.weight = weight
-			bit := uint64(1) << ((next*7 + previous) & 63)
-			if v == a {
-				rims |= bit
-			} else if rims&bit != 0 && !s.options.Provisional && s.duplicates(n) {
-				n.duplicate = true
-				f.noteRemoved(patch, was.Scale(weight))
-			}
-		}
-		if v == b {
-			return
-		}
-		f.ofA = len(f.kept)
-		v, other = b, a
-		centre = f.b
-	}
-}
-
-// addKept extends f.kept by a triangle that the caller must fill in whole.
-func (f *fan) addKept() *fanTriangle {
-	n := len(f.kept)
-	if n == cap(f.kept) {
-		f.kept = append(f.kept, fanTriangle{})
-	}
-	f.kept = f.kept[:n+1]
-	return &f.kept[n]
-}
-
-// duplicates says whether one of a's triangles can stand for n, which is b's.
-func (s *Simplifier) duplicates(n *fanTriangle) bool {
-	sides := func(t *fanTriangle) shading.Material {
-		return s.source.Faces[t.corner>>2].Material & shading.TwoSided
-	}
-	for i := range min(s.fan.ofA, maxFan) {
-		b := &s.fan.kept[i]
-		if b.rim == n.rim && sides(b) >= sides(n) {
+// adjacent says whether an edge joins a and b.
+func (s *Simplifier) adjacent(a, b uint32) bool {
+	for _, corner := range s.star(a) {
+		if next, previous := s.rim(corner); next == b || previous == b {
 			return true
 		}
 	}
 	return false
 }
 
-// noteRemoved counts a triangle that the contraction removes, given its weighted area vector.
-func (f *fan) noteRemoved(patch uint8, area vec.V) {
-	f.lost[patch%maxFan] = f.lost[patch%maxFan].Add(area)
-	f.removed++
-	f.lostArea += area.Len()
+// homeSize is the room that each vertex has for its star, at the start of the stars. Larger ones follow those.
+const homeSize = 8
+
+// placeStar finds room for a star of v, and returns where it starts.
+func (s *Simplifier) placeStar(v, valence uint32) uint32 {
+	if valence <= homeSize {
+		return v * homeSize
+	}
+	if len(s.stars)+int(valence) > cap(s.stars) {
+		s.compactStars(int(valence))
+	}
+	first := len(s.stars)
+	s.stars = s.stars[:first+int(valence)]
+	return uint32(first)
 }
 
-func (f *fan) patchFor(key uint32) uint8 {
-	for i, k := range f.keys[:f.patches] {
-		if k == key {
-			return uint8(i)
+// compactStars frees the room of the large stars that contractions have replaced, and leaves at least some spare.
+func (s *Simplifier) compactStars(spare int) {
+	homes := len(s.vertices) * homeSize
+	stars := append(make([]uint32, 0, cap(s.stars)), s.stars[:homes]...)
+	for v := range uint32(len(s.vertices)) {
+		if int(s.vertices[v].first) >= homes {
+			first := uint32(len(stars))
+			stars = append(stars, s.star(v)...)
+			s.vertices[v].first = first
 		}
 	}
-	if f.patches < maxFan {
-		f.keys[f.patches] = key
-		f.lost[f.patches] = vec.V{}
-		f.patches++
+	s.stars = slices.Grow(stars, spare+len(stars)/4)
+}
+
+// leaveStar takes triangle t out of the star of v. A vertex that is left without triangles is gone.
+func (s *Simplifier) leaveStar(v, t uint32) {
+	star := s.star(v)
+	var kept uint32
+	for _, corner := range star {
+		star[kept] = corner
+		kept += oneIf(corner>>2 != t)
 	}
-	return uint8(f.patches - 1)
+	s.vertices[v].valence = kept
+	s.size.vertices[s.section(v)] -= oneIf(kept == 0)
+}
+
+// fan is the triangles around a pair of vertices.
+type fan struct {
+	kept       []fanTriangle // those that outlive the contraction: a's, then b's
+	ofA        int
+	collapsing []collapsingTriangle // those that have both vertices
+	// mayRepeat is false if none of b's triangles can have the rim of one of a's.
+	mayRepeat bool
+
+	keptStore       [maxValence]fanTriangle
+	collapsingStore [maxValence]collapsingTriangle
+}
+
+// fanTriangle has one vertex of the pair, at its corner. next and previous are its rim.
+type fanTriangle struct{ corner, next, previous uint32 }
+
+// collapsingTriangle has both vertices of the pair, and apex as its third.
+type collapsingTriangle struct{ triangle, apex uint32 }
+
+// collectFan fills s.fan for a pair that has at most maxValence corners.
+func (s *Simplifier) collectFan(a, b uint32) {
+	f := &s.fan
+	// Each entry is written, and counted only if it is wanted.
+	var kept, collapsing uint32
+	var rimsOfA, shared uint64 // Bloom filters
+	for _, corner := range s.star(a) {
+		next, previous := s.rim(corner)
+		collapses := oneIf(next == b) | oneIf(previous == b)
+		f.keptStore[kept%maxValence] = fanTriangle{corner, next, previous}
+		f.collapsingStore[collapsing%maxValence] = collapsingTriangle{corner >> 2, next ^ previous ^ b}
+		kept += 1 - collapses
+		collapsing += collapses
+		rimsOfA |= rimBits(next, previous)
+	}
+	f.ofA = int(kept)
+	for _, corner := range s.star(b) {
+		next, previous := s.rim(corner)
+		f.keptStore[kept%maxValence] = fanTriangle{corner, next, previous}
+		kept += oneIf(next != a) & oneIf(previous != a)
+		shared |= uint64(oneIf(rimBits(next, previous)&^rimsOfA == 0))
+	}
+	f.kept = f.keptStore[:kept]
+	f.collapsing = f.collapsingStore[:collapsing]
+	f.mayRepeat = shared != 0
+}
+
+func rimBits(next, previous uint32) uint64 { return 1<<(next&31) | 1<<32<<(previous&31) }
+
+// dropDuplicates removes each of b's triangles in the fan that one of a's can stand for once the two have merged.
+// to is where they merge.
+func (s *Simplifier) dropDuplicates(to *shading.Point) {
+	// Comparing takes quadratic time, so in a larger fan than this some duplicates go unnoticed.
+	const compared = 32
+	f := &s.fan
+	sides := func(t fanTriangle) shading.Material { return s.source.Faces[t.corner>>2].Material & shading.TwoSided }
+	kept := f.kept[:f.ofA]
+	for _, t := range f.kept[f.ofA:] {
+		standsIn := func(other fanTriangle) bool {
+			return other.next == t.next && other.previous == t.previous && sides(other) >= sides(t)
+		}
+		if !slices.ContainsFunc(f.kept[:min(f.ofA, compared)], standsIn) {
+			kept = append(kept, t)
+			continue
+		}
+		id := t.corner >> 2
+		n := vec.Offset(to, &s.positions[t.next]).Cross(vec.Offset(to, &s.positions[t.previous]))
+		s.cover -= float64(float32(s.triangles[id].coverWeight) * weightUnit * s.pricing.coverOf(n))
+		s.remove(id)
+		s.leaveStar(t.next, id)
+		s.leaveStar(t.previous, id)
+		s.dropped = append(s.dropped, id)
+	}
+	f.kept = kept
 }
 
 // reaches says whether an edge to v outlives the contraction.
 func (f *fan) reaches(v uint32) bool {
-	for i := range f.kept {
-		rim := f.kept[i].rim
-		if rim[0] == v || rim[1] == v {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(f.kept, func(t fanTriangle) bool { return t.next == v || t.previous == v })
 }
 
-// distanceSquared measures from p to the fan with its centre at to. It stops as
+// distanceToFan returns the squared distance from p to the fan with its centre at to. It stops as
 // soon as it knows the answer to be within enough.
-func (f *fan) distanceSquared(p, to vec.V, enough float64) float64 {
-	d := p.Sub(to)
-	nearest := d.Dot(d)
-	for i := 0; i < len(f.kept) && nearest > enough; i++ {
-		b := &f.kept[i]
-		nearest = least(nearest, vec.DistanceSquared(p, to, b.from, b.from.Add(b.edge)))
+func (s *Simplifier) distanceToFan(p, to *shading.Point, enough float64) float64 {
+	point := vec.OfGrid(*p)
+	centre := vec.OfGrid(*to)
+	nearest := point.Sub(centre).Dot(point.Sub(centre))
+	for i := 0; nearest > enough && i < len(s.fan.kept); i++ {
+		t := &s.fan.kept[i]
+		nearest = min(nearest, vec.DistanceSquared(point, centre, s.at(t.next), s.at(t.previous)))
 	}
 	return nearest
 }

@@ -12,8 +12,23 @@ import (
 // another open edge if it is on one, or else on another piece. Contracting such pairs, as Garland and Heckbert
 // do, joins buildings that stand side by side. Vertices are found with the spatial hash of Teschner and others,
 // "Optimized Spatial Hashing for Collision Detection of Deformable Objects" (2003).
-func (s *Simplifier) queueNonEdgePairs(edges topo.Edges, pieces topo.Sets, open []bool, radius float64) {
+func (s *Simplifier) queueNonEdgePairs(radius float64) {
 	const searched = 16 // in each cell, which bounds the work in a dense cluster
+	pieces := topo.NewSets(len(s.vertices))
+	for _, e := range s.setup.pairs {
+		pieces.Join(e.a, e.b)
+	}
+	// Two vertices may pair only if they are both on open edges, or are both not and lie on different pieces.
+	const onOpenEdge = none
+	for v := range pieces {
+		pieces[v] = pieces[pieces[v]] // a parent has a lower number, so it names its set by now
+	}
+	for _, e := range s.setup.borders {
+		if e.open {
+			pieces[e.a] = onOpenEdge
+			pieces[e.b] = onOpenEdge
+		}
+	}
 	mask := 2<<bits.Len(uint(len(s.vertices))) - 1
 	head := topo.Filled(nil, mask+1, none)
 	next := make([]uint32, len(s.vertices))
@@ -23,17 +38,14 @@ func (s *Simplifier) queueNonEdgePairs(edges topo.Edges, pieces topo.Sets, open 
 		return int(math.Floor(p.X - shift)), int(math.Floor(p.Y - shift)), int(math.Floor(p.Z - shift))
 	}
 	mayPair := func(a, b uint32) bool {
-		if open[a] != open[b] {
-			return false
+		if pieces[a] == onOpenEdge {
+			return pieces[b] == onOpenEdge && !s.adjacent(a, b)
 		}
-		if !open[a] && pieces.Find(a) == pieces.Find(b) {
-			return false
-		}
-		return edges.Between(a, b) < 0 && edges.Between(b, a) < 0
+		return pieces[b] != onOpenEdge && pieces[a] != pieces[b]
 	}
 	for i := range s.vertices {
 		a := uint32(i)
-		if len(edges.From(a)) == 0 {
+		if s.vertices[a].valence == 0 {
 			continue
 		}
 		at := s.at(a)

@@ -2,6 +2,5 @@
 
 package pmesh
 
-import "unsafe"
-
-func prefetch(_, _, _, _ unsafe.Pointer) {}
+func prefetchVertices(*Simplifier, []candidate) {}
+func prefetchStars(*Simplifier, []candidate)    {}

@@ -4,10 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
-	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 
@@ -34,139 +32,261 @@ const (
 	minCoverSixths = 5
 )
 
+// setup is memory that is needed only while a simplifier is prepared.
+type setup struct {
+	planes   []plane    // by triangle
+	arrivals []arrival  // by vertex
+	pairs    []edge     // to be queued
+	borders  []halfEdge // to be held in place
+}
+
+// plane is a triangle's unit normal and area.
+type plane struct {
+	normal vec.F
+	area   float32
+}
+
+// arrival notes, at the vertex that an edge leaves, where the edge leads and the border key of its triangle.
+type arrival struct {
+	to  uint32
+	key shading.Material
+}
+
+type edge struct{ a, b uint32 }
+
+// halfEdge is an edge of one triangle. It is open if no triangle lies on its other side.
+type halfEdge struct {
+	edge
+	triangle uint32
+	open     bool
+}
+
 // NewSimplifier prepares to simplify m, in which every vertex is used. It keeps m
 // and does not change it.
 func NewSimplifier(m *shading.Mesh, o Options) *Simplifier {
-	s := &Simplifier{
-		source:    m,
-		options:   o,
-		colours:   map[int]levelColours{},
-		positions: slices.Clone(m.Positions),
-		vertices:  make([]vertex, len(m.Positions)),
-		into:      make([]uint32, len(m.Positions)),
-		triangles: make([]triangle, len(m.Triangles)),
-	}
+	s := &Simplifier{}
+	s.Reset(m, o)
+	return s
+}
+
+// Reset makes s what [NewSimplifier] would return, reusing its memory. It may be called on the zero value.
+func (s *Simplifier) Reset(m *shading.Mesh, o Options) {
+	s.source = m
+	s.options = o
 	s.tolerance = defaultTolerance
 	s.fullToQuadric = defaultFullToQuadric
-	if s.options.Fast {
+	if o.Fast {
 		s.tolerance = fastTolerance
 		s.fullToQuadric = fastFullToQuadric
 	}
 	// A tile is usually reduced to a quarter.
-	s.collapses = make([]collapse, 0, len(m.Positions)*3/4)
-	s.lost = make([]uint32, 0, len(m.Triangles)*3/4)
+	s.history = history{
+		collapses: slices.Grow(s.collapses[:0], len(m.Positions)*3/4),
+		lost:      slices.Grow(s.lost[:0], len(m.Triangles)*3/4),
+		dropped:   s.dropped[:0],
+	}
+	s.colours = map[int]levelColours{}
+	s.order = [2][]uint32{}
+	s.due = nil
+	s.queue.reset()
+	s.pricing.setCoverRule(o.Provisional)
+
 	s.initVertices()
-	visible, number := s.initTriangles()
+	s.initTriangles()
 	s.EndLevel()
-	s.queueEdges(visible, number)
-	s.minCover = s.cover * minCoverSixths / 6
-	return s
+	typicalSide := s.sumPlanes()
+	s.buildStars()
+	s.findEdges()
+	s.holdBorders()
+	for _, e := range s.setup.pairs {
+		s.queue.push(candidate{e.a, e.b, 0}, s.estimate(e.a, e.b))
+	}
+	if len(s.setup.pairs) > 0 && !o.EdgesOnly {
+		s.queueNonEdgePairs(pairRadius * typicalSide)
+	}
 }
 
 func (s *Simplifier) initVertices() {
 	m := s.source
-	for i, p := range m.Positions {
-		v := &s.vertices[i]
+	n := len(m.Positions)
+	s.positions = append(slices.Grow(s.positions[:0], n+1), m.Positions...)
+	s.vertices = topo.Zeroed(s.vertices, n)
+	s.into = resized(s.into, uint32(n))
+	for i := range s.vertices {
 		s.into[i] = uint32(i)
-		v.outlier = p
-		v.first = none
-		v.pinned = s.options.Pinned != nil && s.options.Pinned[i]
+		s.vertices[i].outlier = m.Positions[i]
+		if s.options.Pinned != nil && s.options.Pinned[i] {
+			s.vertices[i].anchors = pinned
+		}
 	}
-	s.size.vertices = [2]uint32{uint32(len(m.VertexNormals)), uint32(len(m.Positions) - len(m.VertexNormals))}
+	s.size.vertices = [2]uint32{uint32(len(m.VertexNormals)), uint32(n - len(m.VertexNormals))}
 }
 
-// initTriangles links each triangle into its vertices' lists. It returns the visible ones and their numbers.
-func (s *Simplifier) initTriangles() (visible []shading.Triangle, number []uint32) {
+// initTriangles fills in all but the facing of each triangle, and lists the hidden ones.
+func (s *Simplifier) initTriangles() {
 	m := s.source
-	visibility := s.options.Visibility
+	o := &s.options
 	firstFN, firstNSN := m.Section(shading.FN)
 	s.size.triangles = [3]uint32{uint32(firstFN), uint32(len(m.FaceNormals)), uint32(len(m.CornerNormals))}
-	visible = make([]shading.Triangle, 0, len(m.Triangles))
-	number = make([]uint32, 0, len(m.Triangles))
+	s.visibleSize = s.size
+	s.hidden = s.hidden[:0]
+	s.triangles = resized(s.triangles, uint32(len(m.Triangles)))
 	for i := range s.triangles {
 		t := &s.triangles[i]
 		t.v = m.Triangles[i]
-		t.weight = math.MaxUint8
-		t.patch = uint32(borderKey(m.Faces[i])) * 0x9e3779b1 // a multiplicative hash
+		weight := uint8(math.MaxUint8)
+		if o.Visibility != nil {
+			if !(o.Visibility[i] > 0) {
+				t.weight = weight
+				s.hidden = append(s.hidden, uint32(i))
+				s.visibleSize.triangles[m.Class(i)]--
+				continue
+			}
+			weight = uint8(min(1+int(254*o.Visibility[i]), math.MaxUint8))
+		}
+		t.weight = weight
+		t.smoothWeight = weight * uint8(oneIf(i < firstFN))
+		if o.Provisional {
+			weight = 1
+		}
+		t.coverWeight = weight * uint8(oneIf(o.KeepCover != nil && o.KeepCover[i]))
+
+		const multiplier = 0x9e3779b1 // of a multiplicative hash
+		look := uint32(borderKey(m.Faces[i])) * multiplier
 		if i >= firstFN && i < firstNSN {
 			normal := m.FaceNormals[i-firstFN]
-			if s.options.Provisional {
+			if o.Provisional {
 				isRoof := rise(normal) > shading.NormalSteps/4
-				t.patch = entropy.Of(isRoof)
+				look = oneIf(isRoof)
 			} else {
-				t.patch += 1 + uint32(normal)
+				look += 1 + uint32(normal)
 			}
 		}
-		for k, index := range &t.v {
-			v := &s.vertices[index]
-			t.after[k] = v.first
-			v.first = uint32(i<<2 | k)
-			v.valence++
-		}
-		if visibility != nil {
-			if !(visibility[i] > 0) {
-				s.hidden = append(s.hidden, uint32(i))
-				continue
-			}
-			t.weight = uint8(min(1+int(254*visibility[i]), math.MaxUint8))
-		}
-		visible = append(visible, t.v)
-		number = append(number, uint32(i))
+		t.patch = uint16((look ^ look>>15) * multiplier >> 16)
 	}
-	return visible, number
 }
 
-// queueEdges sums the quadrics of the visible triangles, and queues their edges
-// and the pairs of vertices that lie near one another. number[i] names visible[i].
-func (s *Simplifier) queueEdges(visible []shading.Triangle, number []uint32) {
-	edges := topo.NewEdges(len(s.vertices), visible)
-	pairs := make([][2]uint32, 0, 2*len(visible))
-	open := make([]bool, len(s.vertices))
-	faces := s.source.Faces
-	logArea := 0
-	for _, id := range number {
-		t := &s.triangles[id]
-		n := vec.Normal(s.at(t.v[0]), s.at(t.v[1]), s.at(t.v[2]))
-		s.cover += s.coverOf(id, n)
-		area := n.Len() / 2
-		weight := float64(t.weight) / math.MaxUint8
-		n = n.Scale(0.5 / (area + 1e-9))
-		t.facing = [3]int8{int8(127 * n.X), int8(127 * n.Y), int8(127 * n.Z)}
-		logArea += bucketOf(area)
-		plane := planeQuadric(n, area*weight)
-		for k, a := range &t.v {
-			b := t.v[following[k]]
-			s.vertices[a].quadric.add(&plane)
-			twin := edges.Between(b, a)
-			if twin < 0 || a < b {
-				pairs = append(pairs, [2]uint32{a, b})
-			}
-			if twin >= 0 && (s.options.Provisional || borderKey(faces[number[twin/3]]) == borderKey(faces[id])) {
-				continue
-			}
-			// A plane at right angles through the edge holds an outline or a colour border in place.
-			along := s.at(b).Sub(s.at(a))
-			hold := borderWeight * along.Dot(along) * weight
-			if twin < 0 {
-				open[a] = true
-				open[b] = true
-				s.vertices[a].grounded = s.options.Provisional
-				s.vertices[b].grounded = s.options.Provisional
-			} else {
-				hold = least(hold, area) * colourBorderShare
-			}
-			border := planeQuadric(along.Cross(n).Unit(), hold)
-			s.vertices[a].quadric.add(&border)
-			s.vertices[b].quadric.add(&border)
+// visibleTriangles visits those of the source that are not hidden. It is for use before the first contraction.
+func (s *Simplifier) visibleTriangles(yield func(uint32, *triangle) bool) {
+	visibility := s.options.Visibility
+	for i := range s.triangles {
+		if (visibility == nil || visibility[i] > 0) && !yield(uint32(i), &s.triangles[i]) {
+			return
 		}
 	}
-	for _, p := range pairs {
-		s.queue.push(candidate{p[0], p[1], 0}, s.estimate(p[0], p[1]))
+}
+
+// sumPlanes adds each visible triangle to the cover, and to the quadrics and valences of its vertices. It returns
+// the leg of a right isosceles triangle that has the geometric mean of their areas.
+func (s *Simplifier) sumPlanes() (typicalSide float64) {
+	planes := resized(s.setup.planes, uint32(len(s.triangles)))
+	s.setup.planes = planes
+	positions := s.positions
+	var cover float64
+	logArea := 0
+	for i, t := range s.visibleTriangles {
+		a := &positions[t.v[0]]
+		n := vec.Offset(a, &positions[t.v[1]]).Cross(vec.Offset(a, &positions[t.v[2]]))
+		cover += float64(float32(t.coverWeight) * weightUnit * s.pricing.coverOf(n))
+		area := n.Len() / 2
+		n = n.Scale(0.5 / (area + 1e-9))
+		planes[i] = plane{n, area}
+		t.facing[0] = int8(127 * n.X)
+		t.facing[1] = int8(127 * n.Y)
+		t.facing[2] = int8(127 * n.Z)
+		logArea += bucketOf(area)
+		q := planeQuadric(n, area*float32(t.weight)*(1.0/math.MaxUint8))
+		for _, index := range &t.v {
+			v := &s.vertices[index]
+			v.quadric.addPlane(q)
+			v.valence++
+		}
 	}
-	if len(visible) > 0 && !s.options.EdgesOnly {
-		// The leg of a right isosceles triangle that has the geometric mean of the areas.
-		typicalSide := math.Sqrt(2 * portable.Exp2(float64(logArea)/float64(len(visible))/(1<<bucketBits)))
-		s.queueNonEdgePairs(edges, topo.Pieces(len(s.vertices), visible), open, pairRadius*typicalSide)
+	s.cover = cover
+	s.minCover = cover * minCoverSixths / 6
+	visible := max(s.visibleSize.triangleTotal(), 1)
+	return math.Sqrt(2 * costOfBucket(float64(logArea)/float64(visible)))
+}
+
+// buildStars sorts the corners of the visible triangles by vertex.
+func (s *Simplifier) buildStars() {
+	// Until the corners are in place, first is the end of the room for them.
+	end := uint32(len(s.vertices)) * homeSize
+	for i := range uint32(len(s.vertices)) {
+		v := &s.vertices[i]
+		large := oneIf(v.valence > homeSize)
+		end += large * v.valence
+		v.first = [2]uint32{i*homeSize + v.valence, end}[large]
+		s.visibleSize.vertices[s.section(i)] -= oneIf(v.valence == 0)
+	}
+	// There is usually room for all the large stars that contractions will make.
+	stars := slices.Grow(s.stars[:0], int(end)+len(s.triangles))[:end]
+	for i, t := range s.visibleTriangles {
+		for k, index := range &t.v {
+			v := &s.vertices[index]
+			v.first--
+			stars[v.first] = i<<2 | uint32(k)
+		}
+	}
+	s.stars = stars
+}
+
+// findEdges lists each edge as a pair, and as a border those that are open or lie between two colours.
+func (s *Simplifier) findEdges() {
+	arrivals := topo.Filled(s.setup.arrivals, len(s.vertices), arrival{to: none})
+	corners := 3 * uint32(len(s.triangles))
+	pairs := resized(s.setup.pairs, corners)
+	borders := resized(s.setup.borders, corners)
+	var pairCount, borderCount uint32
+	faces := s.source.Faces
+	keepsColours := oneIf(!s.options.Provisional)
+	for a := range uint32(len(s.vertices)) {
+		star := s.star(a)
+		for _, corner := range star {
+			previous := s.triangles[corner>>2].v[preceding[corner&3]]
+			arrivals[previous] = arrival{a, borderKey(faces[corner>>2])}
+		}
+		for _, corner := range star {
+			b := s.triangles[corner>>2].v[following[corner&3]]
+			twin := arrivals[b]
+			open := twin.to != a
+			// Each entry is written, and counted only if it is wanted.
+			pairs[pairCount] = edge{a, b}
+			pairCount += oneIf(open) | oneIf(a < b)
+			border := &borders[borderCount]
+			border.edge = edge{a, b}
+			border.triangle = corner >> 2
+			border.open = open
+			borderCount += oneIf(open) | keepsColours&oneIf(twin.key != borderKey(faces[corner>>2]))
+		}
+	}
+	s.setup.arrivals = arrivals
+	s.setup.pairs = pairs[:pairCount]
+	s.setup.borders = borders[:borderCount]
+}
+
+// holdBorders holds each outline and colour border in place, by a plane through it at right angles to its triangle.
+func (s *Simplifier) holdBorders() {
+	var anchor anchors
+	if s.options.Provisional {
+		anchor = grounded // all its borders are open
+	}
+	for i := range s.setup.borders {
+		e := &s.setup.borders[i]
+		plane := &s.setup.planes[e.triangle]
+		along := vec.Offset(&s.positions[e.a], &s.positions[e.b])
+		// The plane's normal is as long as the edge, so hold is a weight for each squared unit of that.
+		hold := borderWeight / math.MaxUint8 * float32(s.triangles[e.triangle].weight)
+		if !e.open {
+			hold = min(hold, plane.area/(along.Dot(along)+1e-9)) * colourBorderShare
+		}
+		q := planeQuadric(along.Cross(plane.normal), hold)
+		a := &s.vertices[e.a]
+		b := &s.vertices[e.b]
+		a.quadric.addPlane(q)
+		b.quadric.addPlane(q)
+		a.anchors |= anchor
+		b.anchors |= anchor
 	}
 }
 

@@ -1,6 +1,10 @@
 package pmesh
 
-import "citylod/internal/vec"
+import (
+	"math"
+
+	"citylod/internal/vec"
+)
 
 // quadric sums weighted squared distances to planes (Garland and Heckbert,
 // "Surface Simplification Using Quadric Error Metrics", 1997). It takes an offset
@@ -11,17 +15,25 @@ type quadric struct {
 	x, y, z                float32
 }
 
-// planeQuadric measures distance to the plane through the vertex with unit normal n.
-func planeQuadric(n vec.V, weight float64) quadric {
+// planeTerms are the quadratic terms of a plane through the vertex, which has no others.
+type planeTerms struct{ squares, products vec.F }
+
+// planeQuadric measures distance to the plane with the normal n, in multiples of its length.
+func planeQuadric(n vec.F, weight float32) planeTerms {
 	w := n.Scale(weight)
-	return quadric{
-		xx: float32(w.X * n.X),
-		yy: float32(w.Y * n.Y),
-		zz: float32(w.Z * n.Z),
-		xy: float32(w.X * n.Y),
-		xz: float32(w.X * n.Z),
-		yz: float32(w.Y * n.Z),
+	return planeTerms{
+		squares:  vec.F{X: float32(w.X * n.X), Y: float32(w.Y * n.Y), Z: float32(w.Z * n.Z)},
+		products: vec.F{X: float32(w.X * n.Y), Y: float32(w.X * n.Z), Z: float32(w.Y * n.Z)},
 	}
+}
+
+func (q *quadric) addPlane(p planeTerms) {
+	q.xx += p.squares.X
+	q.yy += p.squares.Y
+	q.zz += p.squares.Z
+	q.xy += p.products.X
+	q.xz += p.products.Y
+	q.yz += p.products.Z
 }
 
 func (q *quadric) add(r *quadric) {
@@ -37,39 +49,55 @@ func (q *quadric) add(r *quadric) {
 }
 
 // slope returns half the gradient at offset d.
-func (q *quadric) slope(d vec.V) vec.V {
-	x := float32(d.X)
-	y := float32(d.Y)
-	z := float32(d.Z)
-	return vec.V{
-		X: float64(q.xx*x + q.xy*y + q.xz*z + q.x),
-		Y: float64(q.xy*x + q.yy*y + q.yz*z + q.y),
-		Z: float64(q.xz*x + q.yz*y + q.zz*z + q.z),
+func (q *quadric) slope(d vec.F) vec.F {
+	return vec.F{
+		X: d.Dot(vec.F{X: q.xx, Y: q.xy, Z: q.xz}) + q.x,
+		Y: d.Dot(vec.F{X: q.xy, Y: q.yy, Z: q.yz}) + q.y,
+		Z: d.Dot(vec.F{X: q.xz, Y: q.yz, Z: q.zz}) + q.z,
 	}
 }
 
+func (q *quadric) linear() vec.F { return vec.F{X: q.x, Y: q.y, Z: q.z} }
+
 // at returns the error that moving by d adds.
-func (q *quadric) at(d vec.V) float64 {
-	x := float32(d.X)
-	y := float32(d.Y)
-	z := float32(d.Z)
-	return float64(x*(q.xx*x+2*(q.xy*y+q.xz*z+q.x)) + y*(q.yy*y+2*(q.yz*z+q.y)) + z*(q.zz*z+2*q.z))
+func (q *quadric) at(d vec.F) float32 { return d.Dot(q.slope(d).Add(q.linear())) }
+
+// errorsAtEnds returns the sizes of the errors that each of two vertices adds by moving to the other. The second
+// lies at offset d. They are less what may be due to rounding, so a move within a plane gives 0 or less.
+func errorsAtEnds(a, b *quadric, d vec.F) (movingA, movingB float32) {
+	const rounding = 1.0 / (1 << 21) // a few units in the last place
+	squares := vec.F{X: d.X * d.X, Y: d.Y * d.Y, Z: d.Z * d.Z}
+	products := vec.F{X: d.X * d.Y, Y: d.X * d.Z, Z: d.Y * d.Z}
+	halfA := products.Dot(vec.F{X: a.xy, Y: a.xz, Z: a.yz}) + d.Dot(a.linear())
+	halfB := products.Dot(vec.F{X: b.xy, Y: b.xz, Z: b.yz}) - d.Dot(b.linear())
+	diagonalA := squares.Dot(vec.F{X: a.xx, Y: a.yy, Z: a.zz})
+	diagonalB := squares.Dot(vec.F{X: b.xx, Y: b.yy, Z: b.zz})
+	movingA = magnitude(diagonalA+(halfA+halfA)) - float32(rounding*diagonalA)
+	movingB = magnitude(diagonalB+(halfB+halfB)) - float32(rounding*diagonalB)
+	return movingA, movingB
+}
+
+func magnitude(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
+
+// root returns the square root of x, or 0 if x is negative.
+func root(x float32) float32 {
+	return vec.Sqrt(math.Float32frombits(uint32(max(int32(math.Float32bits(x)), 0))))
 }
 
 // move follows the vertex as it moves by d.
-func (q *quadric) move(d vec.V) {
+func (q *quadric) move(d vec.F) {
 	s := q.slope(d)
-	q.x = float32(s.X)
-	q.y = float32(s.Y)
-	q.z = float32(s.Z)
+	q.x = s.X
+	q.y = s.Y
+	q.z = s.Z
 }
 
 // optimum returns the best point for two vertices, as an offset from the first;
 // the second lies at offset d. In directions that the planes leave free, a weak
 // spring holds it midway.
-func optimum(a, b *quadric, d vec.V) vec.V {
+func optimum(a, b *quadric, d vec.F) vec.V {
 	middle := d.Scale(0.5)
-	pull := a.slope(middle).Add(b.slope(middle.Scale(-1)))
+	pull := a.slope(middle).Add(b.slope(middle.Scale(-1))).Double()
 	xx := float64(a.xx + b.xx)
 	yy := float64(a.yy + b.yy)
 	zz := float64(a.zz + b.zz)
@@ -77,14 +105,17 @@ func optimum(a, b *quadric, d vec.V) vec.V {
 	xz := float64(a.xz + b.xz)
 	yz := float64(a.yz + b.yz)
 	// A thousandth of the planes' weight makes the system solvable, and hardly shifts a point that they fix.
-	spring := 1e-3*(xx+yy+zz) + 1e-9
+	spring := float64(1e-3*(xx+yy+zz)) + 1e-9
 	xx += spring
 	yy += spring
 	zz += spring
+	rowX := vec.V{X: xx, Y: xy, Z: xz}
+	rowY := vec.V{X: xy, Y: yy, Z: yz}
+	rowZ := vec.V{X: xz, Y: yz, Z: zz}
 	// The rows of the adjugate matrix.
-	r0 := vec.V{X: yy*zz - yz*yz, Y: xz*yz - xy*zz, Z: xy*yz - xz*yy}
-	r1 := vec.V{X: r0.Y, Y: xx*zz - xz*xz, Z: xy*xz - xx*yz}
-	r2 := vec.V{X: r0.Z, Y: r1.Z, Z: xx*yy - xy*xy}
-	determinant := xx*r0.X + xy*r0.Y + xz*r0.Z
-	return middle.Sub(vec.V{X: r0.Dot(pull), Y: r1.Dot(pull), Z: r2.Dot(pull)}.Scale(1 / determinant))
+	r0 := rowY.Cross(rowZ)
+	r1 := vec.V{X: r0.Y, Y: rowZ.Cross(rowX).Y, Z: rowZ.Cross(rowX).Z}
+	r2 := vec.V{X: r0.Z, Y: r1.Z, Z: rowX.Cross(rowY).Z}
+	step := vec.V{X: r0.Dot(pull), Y: r1.Dot(pull), Z: r2.Dot(pull)}
+	return middle.Double().Sub(step.Scale(1 / rowX.Dot(r0)))
 }

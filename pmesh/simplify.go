@@ -1,11 +1,6 @@
 package pmesh
 
-import (
-	"math"
-
-	"citylod/internal/vec"
-	"citylod/shading"
-)
+import "citylod/shading"
 
 // Placement says where a contraction may put the vertex that it leaves.
 type Placement uint8
@@ -55,16 +50,25 @@ type Simplifier struct {
 	source  *shading.Mesh
 	options Options
 	// See defaultTolerance and defaultFullToQuadric.
-	tolerance, fullToQuadric float64
+	tolerance, fullToQuadric float32
 
+	// positions has room for one more, since the vector code reads four coordinates at a time.
 	positions []shading.Point
 	vertices  []vertex
 	into      []uint32 // by vertex: one that it has merged into, or itself
 	triangles []triangle
-	hidden    []uint32 // still to be dropped
-	size      counts
-	queue     queue
-	fan       fan
+	// stars holds the corners around each vertex, one run for each: see placeStar. A corner is triangle << 2 | k.
+	stars  []uint32
+	hidden []uint32 // still to be dropped
+	// size is that of the present mesh, and visibleSize that of the source without its hidden triangles.
+	size, visibleSize counts
+	queue             queue
+	// due are candidates of the queue's present bucket that have been taken from it, and passed a screening.
+	due      []candidate
+	dueStore [blockSize]candidate
+	pricing  pricing
+	fan      fan
+	setup    setup
 	// cover is the weighted area of ground that the triangles of Options.KeepCover hide, and minCover the
 	// least that they may.
 	cover, minCover float64
@@ -78,24 +82,31 @@ type vertex struct {
 	quadric quadric
 	// outlier is the source vertex, among those merged here, that lies farthest from the surface.
 	outlier shading.Point
-	// first starts its list of corners, which may hold dead ones; a corner is
-	// triangle << 2 | k.
-	first   uint32
-	valence uint32 // its live corners; 0 once it is gone
-	changed uint32 // the number of contractions when it last changed
-	pinned  bool
-	// grounded marks the open edge of a provisional mesh, which stays on the ground.
-	grounded bool
+	// Its star is stars[first:first+valence]. valence is 0 once it is gone, or if only hidden triangles have it.
+	first, valence uint32
+	changed        uint32 // the number of contractions when it last changed
+	anchors        anchors
 }
 
+// anchors are what keeps a vertex in its place.
+type anchors uint32
+
+const (
+	pinned anchors = 1 << iota
+	// grounded marks the open edge of a provisional mesh, which stays on the ground.
+	grounded
+)
+
+// triangle is read by pricing_amd64.s, which relies on its layout.
 type triangle struct {
-	v     shading.Triangle
-	after [3]uint32 // for each corner, the next in its vertex's list
-	// patch is equal for triangles that look alike, so that moving the edge
-	// between them changes nothing.
-	patch  uint32
+	v      shading.Triangle
 	facing [3]int8 // its normal in the source
 	weight uint8   // in 255ths; 0 once it is gone
+	// coverWeight is how much it counts toward the cover. smoothWeight is its weight if it is SN, and otherwise 0.
+	coverWeight, smoothWeight uint8
+	// patch is a hash that is equal for triangles that look alike, so that moving the edge
+	// between them changes nothing.
+	patch uint16
 }
 
 // Triangles returns the number of triangles left.
@@ -108,39 +119,29 @@ func (s *Simplifier) CoverLost() bool { return s.cover < s.minCover }
 // Reduce contracts pairs that cost less than maxCost until none is left, at most minTriangles remain, or
 // [Simplifier.CoverLost]. The first call drops the hidden triangles.
 func (s *Simplifier) Reduce(maxCost float64, minTriangles int) {
-	for _, t := range s.hidden {
-		s.remove(t)
-	}
-	s.dropped = append(s.dropped, s.hidden...)
-	s.hidden = nil
-	end := bucketOf(maxCost)
-	unfinished := func() bool { return s.Triangles() > minTriangles && !s.CoverLost() }
-	for unfinished() {
-		batch := s.queue.next(end)
-		if batch == nil {
-			return
+	s.dropHidden()
+	end := bucketOf(float32(maxCost))
+	for s.Triangles() > minTriangles && !s.CoverLost() && s.queue.present < end {
+		if len(s.due) == 0 {
+			s.screen(s.queue.take())
+			continue
 		}
-		for i := 0; i < len(batch) && unfinished(); i++ {
-			s.queue.taken++
-			s.prefetchAhead(batch[i:])
-			s.tryContract(batch[i])
-		}
+		c := s.due[0]
+		s.due = s.due[1:]
+		s.tryContract(c)
 	}
 }
 
-// coverOf returns what triangle t adds to the cover when it has the area vector n.
-func (s *Simplifier) coverOf(t uint32, n vec.V) float64 {
-	if s.options.KeepCover == nil || !s.options.KeepCover[t] {
-		return 0
+func (s *Simplifier) dropHidden() {
+	if len(s.hidden) == 0 {
+		return
 	}
-	// The walls of a provisional mesh cannot vanish by themselves, and must not make up for roofs.
-	if s.options.Provisional {
-		return n.Z
+	for _, t := range s.hidden {
+		s.triangles[t].weight = 0
 	}
-	// Averaged over all azimuths, a wall seen from the elevation e hides cot(e)/π of its own area of ground.
-	// This is about that for 45 degrees. More makes the loss of walls stop simplification sooner.
-	const groundPerWall = 0.3
-	return float64(s.triangles[t].weight) * (positive(n.Z) + groundPerWall*math.Sqrt(n.X*n.X+n.Y*n.Y))
+	s.size = s.visibleSize
+	s.dropped = append(s.dropped, s.hidden...)
+	s.hidden = s.hidden[:0]
 }
 
 // EndLevel makes the present state a level, and says whether it is a new one.
@@ -163,34 +164,25 @@ func (s *Simplifier) Surface(
 	triangles = resized(triangles, uint32(len(s.triangles)))
 	for i := range s.triangles {
 		t := &s.triangles[i]
-		if t.weight > 0 {
-			triangles[i] = t.v
-		} else {
-			triangles[i] = shading.Triangle{}
-		}
+		live := oneIf(t.weight > 0)
+		out := &triangles[i]
+		out[0] = live * t.v[0]
+		out[1] = live * t.v[1]
+		out[2] = live * t.v[2]
 	}
 	return positions, triangles
 }
 
 func (s *Simplifier) isSN(v uint32) bool { return int(v) < len(s.source.VertexNormals) }
 
-func (s *Simplifier) section(v uint32) int {
-	if s.isSN(v) {
-		return 0
-	}
-	return 1
-}
+func (s *Simplifier) section(v uint32) uint32 { return oneIf(!s.isSN(v)) }
 
-// remove takes a triangle out, and with it any vertex that it leaves unused.
-func (s *Simplifier) remove(t uint32) {
-	s.triangles[t].weight = 0
-	s.size.triangles[s.source.Class(int(t))]--
-	for _, v := range s.triangles[t].v {
-		s.vertices[v].valence--
-		if s.vertices[v].valence == 0 {
-			s.size.vertices[s.section(v)]--
-		}
+// oneIf turns a condition into a number, for loops in which a branch would be mispredicted too often.
+func oneIf(condition bool) uint32 {
+	if condition {
+		return 1
 	}
+	return 0
 }
 
 func (s *Simplifier) liveTriangles() (live []uint32) {

@@ -12,13 +12,13 @@ func DistanceSquared(p, a, b, c V) float64 {
 	pb := ap.Dot(ab)
 	pc := ap.Dot(ac)
 	// p projects to a + (u*ab + v*ac) / det.
-	det := bb*cc - bc*bc
-	u := cc*pb - bc*pc
-	v := bb*pc - bc*pb
+	det := float64(bb*cc) - float64(bc*bc)
+	u := float64(cc*pb) - float64(bc*pc)
+	v := float64(bb*pc) - float64(bc*pb)
 	pp := ap.Dot(ap)
 	inside := u >= 0 && v >= 0 && u+v <= det
 	if inside && det > 1e-12*bb*cc { // a sliver is measured by its edges
-		return positive(pp - (u*pb+v*pc)/det)
+		return positive(pp - (float64(u*pb)+float64(v*pc))/det)
 	}
 	d := toSegment(pp, pb, bb)
 	e := toSegment(pp, pc, cc)

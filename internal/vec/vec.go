@@ -1,4 +1,7 @@
-// Package vec is three-dimensional vector arithmetic in doubles.
+// Package vec is three-dimensional vector arithmetic.
+//
+// Every product is converted to its own type. That keeps the compiler from fusing it with a later sum, as it
+// would on arm64, so the results are the same on every processor.
 package vec
 
 import "math"
@@ -23,14 +26,18 @@ func (a V) Add(b V) V { return V{a.X + b.X, a.Y + b.Y, a.Z + b.Z} }
 func (a V) Sub(b V) V { return V{a.X - b.X, a.Y - b.Y, a.Z - b.Z} }
 
 // Scale returns a times s.
-func (a V) Scale(s float64) V { return V{a.X * s, a.Y * s, a.Z * s} }
+func (a V) Scale(s float64) V { return V{float64(a.X * s), float64(a.Y * s), float64(a.Z * s)} }
 
 // Dot returns the scalar product.
-func (a V) Dot(b V) float64 { return a.X*b.X + a.Y*b.Y + a.Z*b.Z }
+func (a V) Dot(b V) float64 { return float64(a.X*b.X) + float64(a.Y*b.Y) + float64(a.Z*b.Z) }
 
 // Cross returns the right-handed vector product.
 func (a V) Cross(b V) V {
-	return V{a.Y*b.Z - a.Z*b.Y, a.Z*b.X - a.X*b.Z, a.X*b.Y - a.Y*b.X}
+	return V{
+		float64(a.Y*b.Z) - float64(a.Z*b.Y),
+		float64(a.Z*b.X) - float64(a.X*b.Z),
+		float64(a.X*b.Y) - float64(a.Y*b.X),
+	}
 }
 
 // Len returns the length.

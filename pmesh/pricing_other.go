@@ -1,0 +1,8 @@
+//go:build !amd64
+
+package pmesh
+
+// price sets the results in s.pricing from the stars of the pair, neither of which is empty.
+func (s *Simplifier) price(starA, starB []uint32) {
+	s.pricing.pricePortably(starA, starB, s.triangles, s.positions)
+}
