@@ -2,9 +2,8 @@ package deviation
 
 import (
 	"math"
-	"math/bits"
-	"sort"
 
+	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -27,12 +26,6 @@ func (s *Surface) corners(t uint32) (a, b, c vec.V) {
 	return vec.OfGrid(s.Positions[v[0]]), vec.OfGrid(s.Positions[v[1]]), vec.OfGrid(s.Positions[v[2]])
 }
 
-func (s *Surface) distanceSquared(p vec.V, t uint32) float64 {
-	v := &s.Triangles[t]
-	at := s.Positions
-	return vec.DistanceSquared(p, vec.OfGrid(at[v[0]]), vec.OfGrid(at[v[1]]), vec.OfGrid(at[v[2]]))
-}
-
 type box struct{ lo, hi shading.Point }
 
 var emptyBox = box{
@@ -46,193 +39,249 @@ func (b *box) grow(lo, hi *shading.Point) {
 	b.hi[0], b.hi[1], b.hi[2] = max(b.hi[0], hi[0]), max(b.hi[1], hi[1]), max(b.hi[2], hi[2])
 }
 
-func (b *box) distanceSquared(x, y, z int64) float64 {
-	dx := float64(max(int64(b.lo[0])-x, x-int64(b.hi[0]), 0))
-	dy := float64(max(int64(b.lo[1])-y, y-int64(b.hi[1]), 0))
-	dz := float64(max(int64(b.lo[2])-z, z-int64(b.hi[2]), 0))
-	return dx*dx + dy*dy + dz*dz
-}
-
-// node is a leaf of order[from:from+count], or, if right is not 0, the parent of
-// the next node and of right.
-type node struct {
-	box
-	from, count, right uint32
-	parent             uint32
-}
-
-// bvh is a bounding volume hierarchy, split by Morton code as in Lauterbach and others, "Fast BVH Construction on
-// GPUs" (2009). It is built once, and refitted as its triangles move and vanish. It has no boxes until the first refit.
-type bvh struct {
-	Surface
-	nodes  []node
-	order  []uint32
-	leafOf []uint32 // by triangle
-	stack  []uint32
-	// onlyColour, if set, limits searches to triangles of about that colour.
-	onlyColour *shading.Material
-}
-
-func newBVH(s Surface) *bvh {
-	t := &bvh{leafOf: make([]uint32, len(s.Triangles))}
-	bounds := emptyBox
-	for i := range s.Positions {
-		bounds.grow(&s.Positions[i], &s.Positions[i])
+func boxAround(points []shading.Point) box {
+	// Separate variables stay in registers.
+	loX, loY, loZ := emptyBox.lo[0], emptyBox.lo[1], emptyBox.lo[2]
+	hiX, hiY, hiZ := emptyBox.hi[0], emptyBox.hi[1], emptyBox.hi[2]
+	for i := range points {
+		p := &points[i]
+		loX, loY, loZ = min(loX, p[0]), min(loY, p[1]), min(loZ, p[2])
+		hiX, hiY, hiZ = max(hiX, p[0]), max(hiY, p[1]), max(hiZ, p[2])
 	}
-	extent := vec.OfGrid(bounds.hi).Sub(vec.OfGrid(bounds.lo))
-	// A 32-bit code has 11 bits each of X and Y, and 10 of Z.
-	scale := 2047 / max(extent.X, extent.Y, 2*extent.Z, 1)
-	keys := make([]uint64, 0, len(s.Triangles))
+	return box{shading.Point{loX, loY, loZ}, shading.Point{hiX, hiY, hiZ}}
+}
+
+// sorter puts triangles in the order of their Morton codes, as in Lauterbach and others, "Fast BVH Construction on
+// GPUs" (2009). The zero value is ready to use.
+type sorter struct {
+	keys, spare []uint64 // code << 32 | triangle
+	order       []uint32
+}
+
+// A 32-bit code has 11 bits each of X and Y, and 10 of Z. It is sorted 11 bits at a time too.
+const (
+	digitBits = 11
+	digits    = 1 << digitBits
+)
+
+// spreadBits puts two zeros between the bits of its index.
+var spreadBits = func() (spread [digits]uint32) {
+	for i := 1; i < digits; i++ {
+		spread[i] = spread[i>>1]<<3 | uint32(i&1)
+	}
+	return spread
+}()
+
+// sort returns the triangles that s has. They are valid until the next call.
+func (o *sorter) sort(s *Surface) []uint32 {
+	bounds := boxAround(s.Positions)
+	x, y, z := int64(bounds.lo[0]), int64(bounds.lo[1]), int64(bounds.lo[2])
+	extent := max(int64(bounds.hi[0])-x, int64(bounds.hi[1])-y, 2*(int64(bounds.hi[2])-z), 1)
+	scale := (digits - 1) << 32 / (3 * extent) // with 32 fractional bits, for the sum of three corners
+	spread := func(sum int64) uint32 { return spreadBits[sum*scale>>32&(digits-1)] }
+	keys := resized(o.keys, len(s.Triangles))[:0]
+	var starts [3][digits]uint32
 	for i := range uint32(len(s.Triangles)) {
-		if s.has(i) {
-			a, b, c := s.corners(i)
-			p := a.Add(b).Add(c).Scale(1.0 / 3).Sub(vec.OfGrid(bounds.lo)).Scale(scale)
-			code := spreadBits(p.X) | spreadBits(p.Y)<<1 | spreadBits(p.Z)<<2
-			keys = append(keys, code<<32|uint64(i))
-		}
-	}
-	keys = sortByHighWord(keys)
-	t.order = make([]uint32, len(keys))
-	t.nodes = make([]node, 0, len(keys)*3/4+1)
-	t.divide(keys, 0, 0)
-	return t
-}
-
-// spreadBits puts two zeros between the 11 bits of x, for a Morton code.
-func spreadBits(x float64) uint64 {
-	v := uint64(x)
-	v = (v | v<<16) & 0x0700_00ff
-	v = (v | v<<8) & 0x0700_f00f
-	v = (v | v<<4) & 0x430c_30c3
-	return (v | v<<2) & 0x4924_9249
-}
-
-// sortByHighWord is a stable radix sort.
-func sortByHighWord(keys []uint64) []uint64 {
-	other := make([]uint64, len(keys))
-	for shift := 32; shift < 64; shift += 11 {
-		var start [2049]uint32
-		for _, k := range keys {
-			start[k>>shift&2047+1]++
-		}
-		for i := 1; i < len(start); i++ {
-			start[i] += start[i-1]
-		}
-		for _, k := range keys {
-			other[start[k>>shift&2047]] = k
-			start[k>>shift&2047]++
-		}
-		keys, other = other, keys
-	}
-	return keys
-}
-
-// divide adds the subtree of some sorted keys, which it splits at the highest bit in which they differ.
-func (t *bvh) divide(keys []uint64, from, parent uint32) {
-	const leafSize = 6 // larger leaves are quicker to refit, and slower to search
-	at := uint32(len(t.nodes))
-	t.nodes = append(t.nodes, node{from: from, count: uint32(len(keys)), parent: parent})
-	if len(keys) <= leafSize {
-		for i, k := range keys {
-			t.order[from+uint32(i)] = uint32(k)
-			t.leafOf[uint32(k)] = at
-		}
-		return
-	}
-	bit := uint64(1) << (bits.Len64(keys[0]^keys[len(keys)-1]) - 1)
-	half := sort.Search(len(keys), func(i int) bool { return keys[i]&bit != 0 })
-	t.divide(keys[:half], from, at)
-	t.nodes[at].right = uint32(len(t.nodes))
-	t.divide(keys[half:], from+uint32(half), at)
-}
-
-// refit adopts a later state of the same triangles.
-func (t *bvh) refit(s Surface) {
-	t.Surface = s
-	for i := len(t.nodes) - 1; i >= 0; i-- {
-		n := &t.nodes[i]
-		if n.right != 0 {
-			n.box = t.nodes[i+1].box
-			n.grow(&t.nodes[n.right].lo, &t.nodes[n.right].hi)
+		if !s.has(i) {
 			continue
 		}
-		members := t.order[n.from : n.from+n.count]
-		n.box = emptyBox
-		n.count = 0
-		for _, triangle := range members {
-			if s.has(triangle) {
-				members[n.count] = triangle
-				n.count++
-				for _, v := range &s.Triangles[triangle] {
-					n.grow(&s.Positions[v], &s.Positions[v])
-				}
+		t := &s.Triangles[i]
+		a, b, c := &s.Positions[t[0]], &s.Positions[t[1]], &s.Positions[t[2]]
+		code := spread(int64(a[0]) + int64(b[0]) + int64(c[0]) - 3*x)
+		code |= spread(int64(a[1])+int64(b[1])+int64(c[1])-3*y) << 1
+		code |= spread(int64(a[2])+int64(b[2])+int64(c[2])-3*z) << 2
+		keys = append(keys, uint64(code)<<32|uint64(i))
+		starts[0][code%digits]++
+		starts[1][code>>digitBits%digits]++
+		starts[2][code>>(2*digitBits)]++
+	}
+	var sums [3]uint32
+	for digit := range digits {
+		for pass := range starts {
+			starts[pass][digit], sums[pass] = sums[pass], sums[pass]+starts[pass][digit]
+		}
+	}
+	spare := resized(o.spare, len(keys))
+	order := resized(o.order, len(keys))
+	for _, key := range keys {
+		at := &starts[0][key>>32%digits]
+		spare[*at] = key
+		*at++
+	}
+	for _, key := range spare {
+		at := &starts[1][key>>(32+digitBits)%digits]
+		keys[*at] = key
+		*at++
+	}
+	for _, key := range keys {
+		at := &starts[2][key>>(32+2*digitBits)]
+		order[*at] = uint32(key)
+		*at++
+	}
+	*o = sorter{keys: keys, spare: spare, order: order}
+	return order
+}
+
+// resized returns n elements of any value, in the memory of s if that is large enough.
+func resized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		// The next mesh is likely to be of about the same size.
+		return make([]T, n, n+n/8)
+	}
+	return s[:n]
+}
+
+// bvh is a bounding volume hierarchy over a sequence of triangles, each of which has a slot in it. Each eight in
+// a row are a packet, each eight packets a node, and so on. It is tight if the sequence is in Morton order.
+type bvh struct {
+	size    uint32 // in triangles
+	packets []packet
+	// tiers holds the parents of the packets, then theirs, and so on up to the root.
+	tiers [][]node
+	nodes []node // the memory of the tiers
+}
+
+// build fills the tree with the given triangles of s.
+func (t *bvh) build(s *Surface, order []uint32) {
+	t.packets = resized(t.packets, (len(order)+lanes-1)/lanes)
+	for i, triangle := range order {
+		slot := uint32(i)
+		p := &t.packets[slot/lanes]
+		v := &s.Triangles[triangle]
+		p[0].set(slot, &s.Positions[v[0]])
+		p[1].set(slot, &s.Positions[v[1]])
+		p[2].set(slot, &s.Positions[v[2]])
+	}
+	t.fit(uint32(len(order)))
+}
+
+// copyFrom makes t the same as another tree.
+func (t *bvh) copyFrom(other *bvh) {
+	t.packets = resized(t.packets, len(other.packets))
+	copy(t.packets, other.packets)
+	t.fit(other.size)
+}
+
+// fit keeps the first triangles of the packets, and makes the nodes above them.
+func (t *bvh) fit(size uint32) {
+	t.size = size
+	t.packets = t.packets[:(size+lanes-1)/lanes]
+	// The last packet is filled with copies of its first triangle, which rank after it.
+	for slot := size; slot%lanes != 0; slot++ {
+		last := &t.packets[slot/lanes]
+		for corner := range last {
+			last[corner].set(slot, last[corner].at(0))
+		}
+	}
+	// Each tier is an eighth of the one below, rounded up, and there are fewer than ten.
+	t.nodes = topo.Zeroed(t.nodes, len(t.packets)/(lanes-1)+10)
+	free := t.nodes
+	t.tiers = t.tiers[:0]
+	for children := uint32(len(t.packets)); children > 1; children = (children + lanes - 1) / lanes {
+		tier := free[:(children+lanes-1)/lanes]
+		free = free[len(tier):]
+		for child := range children {
+			if len(t.tiers) == 0 {
+				bound(&t.packets[child], &tier[child/lanes], child)
+			} else {
+				t.tiers[len(t.tiers)-1][child].bound(&tier[child/lanes], child)
 			}
 		}
+		for child := children; child%lanes != 0; child++ {
+			tier[child/lanes].absent[child%lanes] = ruledOut
+		}
+		t.tiers = append(t.tiers, tier)
 	}
 }
 
-// nearest returns the squared distance from p to the surface, at most limit. It
-// settles for any answer within enough. The search spreads from triangle *hint,
-// which it updates.
-func (t *bvh) nearest(p vec.V, hint *uint32, enough, limit float64) float64 {
-	if len(t.order) == 0 || limit <= enough {
+// bound sets one lane of a parent to the box around n.
+func (n *node) bound(parent *node, lane uint32) {
+	for axis := range n.lo {
+		lo, hi := n.lo[axis][0], n.hi[axis][0]
+		for i := 1; i < lanes && n.absent[i] == 0; i++ {
+			lo = min(lo, n.lo[axis][i])
+			hi = max(hi, n.hi[axis][i])
+		}
+		parent.lo[axis][lane%lanes] = lo
+		parent.hi[axis][lane%lanes] = hi
+	}
+}
+
+// corners returns the triangle in a slot.
+func (t *bvh) corners(slot uint32) (a, b, c vec.V) {
+	p := &t.packets[slot/lanes]
+	return p[0].vector(slot), p[1].vector(slot), p[2].vector(slot)
+}
+
+// search is a search for the triangle nearest to a point. Its distances are the bits of their squares.
+type search struct {
+	from *shading.Point
+	// enough is a distance that need not be bettered. nearest is the least so far, and slot where it was found.
+	enough, nearest, slot uint32
+	// accepts, if set, chooses the slots that count.
+	accepts func(slot uint32) bool
+}
+
+// nearest returns the distance from p to the triangles that accepts chooses, or to all if that is nil, and at most
+// limit. It settles for any answer within enough. The search spreads from the slot *hint, which it updates.
+func (t *bvh) nearest(p *shading.Point, hint *uint32, enough, limit float32, accepts func(slot uint32) bool) float32 {
+	if t.size == 0 || limit <= enough {
 		return limit
 	}
-	start := *hint
-	if t.onlyColour == nil && t.has(start) {
-		d := t.distanceSquared(p, start)
-		if d <= enough {
-			return d
-		}
-		if d < limit {
-			limit = d
+	bound := math.Float32bits(limit * limit)
+	s := search{from: p, enough: math.Float32bits(enough * enough), nearest: bound, slot: *hint, accepts: accepts}
+	// Search the hint's packet, then the siblings of each of its ancestors in turn.
+	done := *hint / lanes
+	t.searchPacket(&s, done)
+	for tier := 0; s.nearest > s.enough && tier < len(t.tiers); tier++ {
+		t.searchNode(&s, tier, done/lanes, done%lanes)
+		done /= lanes
+	}
+	if s.nearest == bound {
+		return limit
+	}
+	*hint = s.slot
+	return vec.Sqrt(math.Float32frombits(s.nearest))
+}
+
+func (t *bvh) searchPacket(s *search, index uint32) {
+	var distances ranking
+	rankTriangles(&t.packets[index], s.from, &distances)
+	if s.accepts != nil {
+		for lane := range uint32(lanes) {
+			if slot := index*lanes + lane; slot >= t.size || !s.accepts(slot) {
+				distances[lane] = ruledOut
+			}
 		}
 	}
-	x := int64(p.X)
-	y := int64(p.Y)
-	z := int64(p.Z)
-	// Search the hint's leaf, then the sibling of each of its ancestors in turn.
-	done := t.leafOf[start]
-	t.stack = append(t.stack[:0], done)
-	for {
-		for len(t.stack) > 0 {
-			at := t.stack[len(t.stack)-1]
-			t.stack = t.stack[:len(t.stack)-1]
-			n := &t.nodes[at]
-			if n.distanceSquared(x, y, z) >= limit {
-				continue
-			}
-			if n.right != 0 {
-				if t.nodes[at+1].distanceSquared(x, y, z) < t.nodes[n.right].distanceSquared(x, y, z) {
-					t.stack = append(t.stack, n.right, at+1)
-				} else {
-					t.stack = append(t.stack, at+1, n.right)
-				}
-				continue
-			}
-			for _, triangle := range t.order[n.from : n.from+n.count] {
-				if triangle == start {
-					continue
-				}
-				if t.onlyColour != nil && contrast(*t.onlyColour, t.Faces[triangle].Material) > 0 {
-					continue
-				}
-				d := t.distanceSquared(p, triangle)
-				if d < limit {
-					limit = d
-					*hint = triangle
-					if d <= enough {
-						return d
-					}
-				}
-			}
-		}
-		if done == 0 {
-			return limit
-		}
-		parent := t.nodes[done].parent
-		sibling := (parent + 1) ^ t.nodes[parent].right ^ done
-		t.stack = append(t.stack, sibling)
-		done = parent
+	if least := distances.least(); least&^(lanes-1) < s.nearest {
+		s.nearest = least &^ (lanes - 1)
+		s.slot = index*lanes + least%lanes
 	}
+}
+
+// searchNode searches the children of a node, nearest first, but for the one in the lane skipped, if that is a lane.
+func (t *bvh) searchNode(s *search, tier int, index, skipped uint32) {
+	var distances ranking
+	rankBoxes(&t.tiers[tier][index], s.from, &distances)
+	if skipped < lanes {
+		distances[skipped] = ruledOut
+	}
+	for least := distances.least(); least < s.nearest; least = distances.least() {
+		child := index*lanes + least%lanes
+		if tier == 0 {
+			t.searchPacket(s, child)
+		} else {
+			t.searchNode(s, tier-1, child, lanes)
+		}
+		if s.nearest <= s.enough {
+			return
+		}
+		distances[least%lanes] = ruledOut
+	}
+}
+
+// onGrid rounds a point to the grid.
+func onGrid(p vec.V) *shading.Point {
+	return &shading.Point{int32(math.RoundToEven(p.X)), int32(math.RoundToEven(p.Y)), int32(math.RoundToEven(p.Z))}
 }

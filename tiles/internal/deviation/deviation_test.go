@@ -106,12 +106,16 @@ func TestNearestAgreesWithAFullSearch(t *testing.T) {
 	for i := range queries.Triangles {
 		a, b, c := queries.corners(uint32(i))
 		centre := a.Add(b).Add(c).Scale(1.0 / 3)
+		distanceSquared := func(t uint32) float64 {
+			a, b, c := target.corners(t)
+			return vec.DistanceSquared(centre, a, b, c)
+		}
 		want := math.Inf(1)
 		for other := range target.Triangles {
-			want = min(want, target.distanceSquared(centre, uint32(other)))
+			want = min(want, distanceSquared(uint32(other)))
 		}
-		// Boxes are compared with the point rounded to the grid, which may cost a unit along each axis.
-		if got := target.distanceSquared(centre, uint32(nearest[i])); math.Sqrt(got) > math.Sqrt(want)+2 {
+		// The point is rounded to the grid, which may cost a unit along each axis.
+		if got := distanceSquared(uint32(nearest[i])); math.Sqrt(got) > math.Sqrt(want)+2 {
 			t.Fatalf("triangle %d: found one at %v, but there is one at %v", i, math.Sqrt(got), math.Sqrt(want))
 		}
 	}

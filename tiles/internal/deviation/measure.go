@@ -10,7 +10,6 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -36,57 +35,58 @@ type Measurer struct {
 	// IgnoreColour measures shape alone, for a mesh whose materials are provisional.
 	IgnoreColour bool
 
-	samples          Samples
-	level, reference *bvh
-	referenceError   float64
-	coarse           bool     // the mesh is not full detail
-	nearReference    []uint32 // for each triangle of the mesh
-	error            float64
-	tail             []float64 // see record
-	lastFound        uint32    // the triangle at which the previous search ended
+	samples        Samples
+	level          level
+	reference      bvh
+	referenceError float64
+	coarse         bool // the mesh is not full detail
+	error          float64
+	tail           []float64 // see record
+	lastFound      uint32    // the slot at which the previous search ended
 
-	// The state last measured.
-	positions []shading.Point
-	triangles []shading.Triangle
-	areas     []float32
-	displaced []bool // by vertex, since the state before
-	changed   []bool // by triangle, likewise
-	moved     []bool // by triangle: it is not one of full detail
+	// These are kept only for their memory.
+	sorter    sorter
+	slotOf    []uint32
+	unsettled []uint32
 }
 
 // NewMeasurer prepares to measure a mesh whose error is known to be at least floor.
 // With a nil reference, the mesh is full detail. The samples must not be used again.
 func NewMeasurer(mesh Surface, samples Samples, reference *Reference, floor float64) *Measurer {
-	n := len(mesh.Triangles)
-	m := &Measurer{
-		samples:       samples,
-		level:         newBVH(mesh),
-		error:         floor,
-		nearReference: topo.Filled(nil, n, uint32(unknown)),
-		positions:     slices.Clone(mesh.Positions),
-		triangles:     slices.Clone(mesh.Triangles),
-		areas:         mesh.areas(),
-		displaced:     make([]bool, len(mesh.Positions)),
-		changed:       make([]bool, n),
-		moved:         topo.Filled(nil, n, reference != nil),
-	}
-	if reference != nil {
-		m.reference = newBVH(reference.Surface)
-		m.referenceError = reference.Error
-		m.coarse = true
-		m.reference.refit(reference.Surface)
-		return m
-	}
-	m.reference = &bvh{nodes: slices.Clone(m.level.nodes), order: slices.Clone(m.level.order), leafOf: m.level.leafOf}
-	m.reference.refit(mesh)
-	for t := range m.nearReference {
-		m.nearReference[t] = uint32(t)
-	}
+	m := &Measurer{}
+	m.Reset(mesh, samples, reference, floor)
 	return m
 }
 
-// unknown is a hint to start from wherever the previous search ended.
-const unknown = math.MaxUint32
+// Reset makes m what [NewMeasurer] would return, reusing its memory. It may be called on the zero value.
+func (m *Measurer) Reset(mesh Surface, samples Samples, reference *Reference, floor float64) {
+	m.IgnoreColour = false
+	m.samples = samples
+	m.error = floor
+	m.coarse = reference != nil
+	m.referenceError = 0
+	order := m.sorter.sort(&mesh)
+	m.level.reset(&mesh, order, m.coarse)
+	if m.coarse {
+		m.referenceError = reference.Error
+		m.reference.build(&reference.Surface, m.sorter.sort(&reference.Surface))
+		m.samples.each(func(p *Sample) { p.Near = unknown })
+		return
+	}
+	m.reference.copyFrom(&m.level.bvh)
+	m.slotOf = topo.Filled(m.slotOf, len(mesh.Triangles), unknown)
+	for slot, t := range order {
+		m.slotOf[t] = uint32(slot)
+	}
+	m.samples.each(func(p *Sample) { p.Near = m.slotOf[p.Near] })
+}
+
+const (
+	// unknown is a hint to start from wherever the previous search ended.
+	unknown = math.MaxInt32
+	// unlimited is farther than any two grid points are apart.
+	unlimited = 1 << 40
+)
 
 // Measure returns the error of the mesh's next state, never less than the last.
 //
@@ -94,125 +94,126 @@ const unknown = math.MaxUint32
 // any triangle within the error so far, and one that found a triangle which has
 // not changed since is not repeated.
 func (m *Measurer) Measure(now Surface) float64 {
-	m.noteChanges(now)
-	m.level.refit(now)
-	m.measureToLevel()
-	if len(m.reference.order) > 0 {
-		m.measureToReference(now)
+	m.level.update(&now)
+	m.measureToLevel(now.Faces)
+	if m.reference.size > 0 {
+		m.measureToReference(len(now.Triangles))
 	}
 	return m.error
 }
 
 // measureToLevel raises the error by the distances from the samples of full detail to the present level.
-func (m *Measurer) measureToLevel() {
+func (m *Measurer) measureToLevel(faces []shading.Face) {
 	m.lastFound = 0
 	m.startTail(len(m.samples.Uniform))
 	for i := range m.samples.Uniform {
 		p := &m.samples.Uniform[i]
-		m.record(max(m.distanceToLevel(p, m.error), m.colourDistance(p)), 0)
+		if changed := m.level.follow(&p.Near); changed != 0 || float64(p.Distance) > m.error {
+			p.Distance = m.search(&m.level.bvh, &p.At, &p.Near, m.error, p.PieceRadius)
+		}
+		m.record(max(float64(p.Distance), m.colourDistance(p, faces)), 0)
 	}
-	for i := range m.samples.Vertices {
-		d := m.distanceToLevel(&m.samples.Vertices[i], maxRatio*m.error)
-		m.error = max(m.error, d/maxRatio)
+
+	// Which vertices need a search cannot be predicted, so they are listed first, without a branch.
+	vertices := m.samples.Vertices
+	m.unsettled = resized(m.unsettled, len(vertices))
+	enough := float32(maxRatio * m.error)
+	var count uint32
+	for i := range vertices {
+		p := &vertices[i]
+		changed := m.level.follow(&p.Near)
+		m.unsettled[count] = uint32(i)
+		count += changed | oneIf(p.Distance > enough)
 	}
+	for _, i := range m.unsettled[:count] {
+		p := &vertices[i]
+		p.Distance = m.search(&m.level.bvh, &p.At, &p.Near, maxRatio*m.error, p.PieceRadius)
+		if d := float64(p.Distance); d > maxRatio*m.error {
+			m.error = d / maxRatio
+		}
+	}
+}
+
+func oneIf(condition bool) uint32 {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // measureToReference raises the error by the distances from points of the present level to the reference.
-func (m *Measurer) measureToReference(now Surface) {
+// triangles is how many the mesh began with.
+func (m *Measurer) measureToReference(triangles int) {
 	// This direction is seldom the worse one, so it gets fewer samples.
-	n := sampleCount(len(now.Triangles)) / 2
+	n := sampleCount(triangles) / 2
 	m.lastFound = 0
 	m.startTail(n)
-	now.scatter(n, m.areas, func(p vec.V, t uint32) {
-		if m.moved[t] {
-			d := m.search(m.reference, p, &m.nearReference[t], m.error, math.Inf(1))
-			m.record(d, m.referenceError)
+	scatter(n, m.level.areas, func(slot uint32, u, v float64) {
+		t := &m.level.members[slot]
+		if t.moved {
+			a, b, c := m.level.corners(slot)
+			d := m.search(&m.reference, onGrid(pointIn(a, b, c, u, v)), &t.nearReference, m.error, unlimited)
+			m.record(float64(d), m.referenceError)
 		}
 	})
 	if m.coarse {
-		m.measureLongTriangles(now)
+		m.measureLongTriangles()
 	}
 }
 
-// distanceToLevel returns a sample's distance from the present level, or any bound on it that is within enough.
-func (m *Measurer) distanceToLevel(p *Sample, enough float64) float64 {
-	if p.Near == unknown || float64(p.Distance) > enough || m.changed[p.Near] {
-		p.Distance = float32(m.search(m.level, vec.OfGrid(p.At), &p.Near, enough, float64(p.PieceRadius)))
-	}
-	return float64(p.Distance)
-}
-
-// search is [bvh.nearest] for distances that are not squared, and a hint that may be unknown.
-func (m *Measurer) search(t *bvh, p vec.V, hint *uint32, enough, limit float64) float64 {
+// search is [bvh.nearest] for a hint that may be unknown.
+func (m *Measurer) search(t *bvh, p *shading.Point, hint *uint32, enough float64, limit float32) float32 {
 	if *hint == unknown {
 		*hint = m.lastFound
 	}
-	d := t.nearest(p, hint, enough*enough, limit*limit)
+	d := t.nearest(p, hint, float32(enough), limit, nil)
 	m.lastFound = *hint
-	return math.Sqrt(d)
+	return d
 }
 
 // measureLongTriangles measures from the centres and the edges' midpoints of large triangles that have changed.
 // That is where one that bridges a street or a courtyard is farthest from everything.
-func (m *Measurer) measureLongTriangles(now Surface) {
+func (m *Measurer) measureLongTriangles() {
 	// minArea is in squared errors: a right triangle whose legs are four errors long. The middle of a smaller
 	// one is not much farther from the reference than its corners are.
 	const minArea = 8
-	for t := range uint32(len(now.Triangles)) {
-		if !m.changed[t] || float64(m.areas[t]) < minArea*m.error*m.error {
+	for slot, area := range m.level.areas {
+		t := &m.level.members[slot]
+		if float64(area) < minArea*m.error*m.error || !t.changed {
 			continue
 		}
-		a, b, c := now.corners(t)
+		a, b, c := m.level.corners(uint32(slot))
 		for _, doubled := range [4]vec.V{a.Add(b).Add(c).Scale(2.0 / 3), a.Add(b), b.Add(c), c.Add(a)} {
-			enough := maxRatio*m.error - m.referenceError
-			d := m.search(m.reference, doubled.Scale(0.5), &m.nearReference[t], enough, math.Inf(1))
-			m.error = max(m.error, (d+m.referenceError)/maxRatio)
+			enough := max(float64(maxRatio*m.error)-m.referenceError, 0)
+			d := m.search(&m.reference, onGrid(doubled.Scale(0.5)), &t.nearReference, enough, unlimited)
+			m.error = max(m.error, (float64(d)+m.referenceError)/maxRatio)
 		}
 	}
-}
-
-// noteChanges compares a state with the one before, and brings the areas up to date.
-func (m *Measurer) noteChanges(now Surface) {
-	for v := range now.Positions {
-		m.displaced[v] = now.Positions[v] != m.positions[v]
-	}
-	for i := range now.Triangles {
-		t := &now.Triangles[i]
-		live := t[0] != t[1]
-		displaced := live && (m.displaced[t[0]] || m.displaced[t[1]] || m.displaced[t[2]])
-		m.changed[i] = displaced || *t != m.triangles[i]
-		if m.changed[i] {
-			m.triangles[i] = *t
-			m.moved[i] = true
-			m.areas[i] = now.area(uint32(i))
-		}
-	}
-	copy(m.positions, now.Positions)
 }
 
 // colourDistance returns how far it is from a sample to its own colour, scaled by the
 // contrast with the colour that has taken its place. It keeps a road or a window
 // from leaving a flat surface at no error.
-func (m *Measurer) colourDistance(p *Sample) float64 {
-	if m.IgnoreColour || len(m.level.order) == 0 {
+func (m *Measurer) colourDistance(p *Sample, faces []shading.Face) float64 {
+	if m.IgnoreColour || m.level.size == 0 || maxContrast*float64(p.PatchRadius) <= m.error {
 		return 0
 	}
-	if float64(p.PatchRadius) <= m.error || !m.level.has(p.Near) {
-		return 0
+	contrastAt := func(slot uint32) float64 {
+		return contrast(p.Material, faces[m.level.members[slot].triangle].Material)
 	}
-	scale := contrast(p.Material, m.level.Faces[p.Near].Material)
+	scale := contrastAt(p.Near)
 	if scale*float64(p.PatchRadius) <= m.error {
 		return 0
 	}
 	hint := p.Near
-	enough := m.error / scale
-	m.level.onlyColour = &p.Material
-	d := m.level.nearest(vec.OfGrid(p.At), &hint, enough*enough, float64(p.PatchRadius*p.PatchRadius))
-	m.level.onlyColour = nil
-	return scale * math.Sqrt(d)
+	alike := func(slot uint32) bool { return contrastAt(slot) == 0 }
+	return scale * float64(m.level.nearest(&p.At, &hint, float32(m.error/scale), p.PatchRadius, alike))
 }
 
-// contrast is 0 for colours that are alike, and at most one half.
+// maxContrast is that between black and white.
+const maxContrast = 0.5
+
+// contrast is 0 for colours that are alike, and at most maxContrast.
 func contrast(a, b shading.Material) float64 {
 	// A tenth of a channel's range. Less would hold simplification back for borders that hardly show.
 	const alike = 24
@@ -223,7 +224,7 @@ func contrast(a, b shading.Material) float64 {
 	if d <= alike || bothBaked {
 		return 0
 	}
-	return float64(d) / 255 / 2
+	return float64(d) / 255 * maxContrast
 }
 
 // startTail empties the tail, and sets its capacity to the share of the samples that may exceed the error.
@@ -244,7 +245,7 @@ func (m *Measurer) record(d, slack float64) {
 	// The farthest sample, above, must allow for the whole slack. For the percentile that would overstate the error:
 	// most of the reference is off by much less than its own error, and not in the same direction as d. So half the
 	// slack is added in quadrature, as independent errors are. This is an estimate rather than a bound.
-	d = portable.Hypot(d, slack/2)
+	d = vec.V{X: d, Y: slack / 2}.Len()
 	if len(m.tail) == cap(m.tail) {
 		m.tail = slices.Delete(m.tail, 0, 1)
 	}
@@ -265,6 +266,9 @@ func (m *Measurer) Samples() Samples {
 	p := m.samples
 	side := max(2*m.error, 1)
 	p.Vertices = bestInEachCube(p.Vertices, side, func(a, b *Sample) bool { return a.At[2] > b.At[2] })
+	// Errors never fall, so a point of a piece that may vanish by now can never raise one.
+	mayVanish := func(v Sample) bool { return float64(v.PieceRadius) <= maxRatio*m.error }
+	p.Vertices = slices.DeleteFunc(p.Vertices, mayVanish)
 	for len(p.Vertices) > maxVertexSamples {
 		side *= 2
 		p.Vertices = bestInEachCube(p.Vertices, side, func(a, b *Sample) bool { return a.Distance > b.Distance })

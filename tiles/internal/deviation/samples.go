@@ -1,7 +1,6 @@
 package deviation
 
 import (
-	"math"
 	"slices"
 
 	"citylod/internal/topo"
@@ -17,7 +16,8 @@ type Sample struct {
 	// for the part of it that has the point's material.
 	PieceRadius, PatchRadius float32
 	Material                 shading.Material
-	// Near is a triangle of the mesh last measured, and Distance how far that was.
+	// Near is a triangle that is at most Distance away: at first the one that it lies on, and then a slot of the
+	// level last measured.
 	Near     uint32
 	Distance float32
 }
@@ -39,9 +39,23 @@ func (s *Surface) area(t uint32) float32 {
 	return s.Weights[t] * float32(vec.Normal(s.corners(t)).Len()/2)
 }
 
-// scatter calls visit for about n points, spread evenly over the given areas of the
-// triangles, and returns their total.
-func (s *Surface) scatter(n int, areas []float32, visit func(p vec.V, triangle uint32)) (total float64) {
+// each visits the samples of both kinds.
+func (p *Samples) each(visit func(*Sample)) {
+	for _, list := range [2][]Sample{p.Uniform, p.Vertices} {
+		for i := range list {
+			visit(&list[i])
+		}
+	}
+}
+
+// pointIn returns the point of a triangle that has the barycentric coordinates u for b and v for c.
+func pointIn(a, b, c vec.V, u, v float64) vec.V {
+	return a.Add(b.Sub(a).Scale(u)).Add(c.Sub(a).Scale(v))
+}
+
+// scatter calls visit with the barycentric coordinates of about n points, spread evenly over triangles of the
+// given areas. It returns their total.
+func scatter(n int, areas []float32, visit func(triangle uint32, u, v float64)) (total float64) {
 	for _, area := range areas {
 		total += float64(area)
 	}
@@ -53,7 +67,7 @@ func (s *Surface) scatter(n int, areas []float32, visit func(p vec.V, triangle u
 	due := 0.5
 	perArea := float64(n) / total
 	for t, area := range areas {
-		for due += float64(area) * perArea; due >= 1; due-- {
+		for due += float64(float64(area) * perArea); due >= 1; due-- {
 			u += 0xc13fa9a9
 			v += 0x91e10da5
 			x := float64(u) / (1 << 32)
@@ -61,8 +75,7 @@ func (s *Surface) scatter(n int, areas []float32, visit func(p vec.V, triangle u
 			if x+y > 1 {
 				x, y = 1-x, 1-y
 			}
-			a, b, c := s.corners(uint32(t))
-			visit(a.Add(b.Sub(a).Scale(x)).Add(c.Sub(a).Scale(y)), uint32(t))
+			visit(uint32(t), x, y)
 		}
 	}
 	return total
@@ -116,13 +129,14 @@ func NewSamples(s Surface, isVisible func(t uint32, p vec.V) bool) Samples {
 	pieceRadius := s.radii(topo.Pieces(len(s.Positions), s.Triangles))
 	n := sampleCount(len(s.Triangles))
 	p := Samples{Uniform: make([]Sample, 0, n+1), Vertices: make([]Sample, 0, len(s.Positions))}
-	p.Area = s.scatter(n, s.areas(), func(at vec.V, t uint32) {
+	p.Area = scatter(n, s.areas(), func(t uint32, u, v float64) {
+		a, b, c := s.corners(t)
+		at := pointIn(a, b, c, u, v)
 		if !isVisible(t, at) {
 			return
 		}
-		point := shading.Point{int32(math.Round(at.X)), int32(math.Round(at.Y)), int32(math.Round(at.Z))}
 		p.Uniform = append(p.Uniform, Sample{
-			At:          point,
+			At:          *onGrid(at),
 			PieceRadius: pieceRadius(s.Triangles[t][0]),
 			PatchRadius: s.patchRadius(t),
 			Material:    s.Faces[t].Material,
@@ -160,15 +174,11 @@ func Join(parts []Samples, triangles int) (p Samples) {
 		due := 0.5
 		share := float64(n) * part.Area / p.Area / float64(len(part.Uniform))
 		for _, sample := range part.Uniform {
-			sample.Near = unknown
 			for due += share; due >= 1; due-- {
 				p.Uniform = append(p.Uniform, sample)
 			}
 		}
-		for _, sample := range part.Vertices {
-			sample.Near = unknown
-			p.Vertices = append(p.Vertices, sample)
-		}
+		p.Vertices = append(p.Vertices, part.Vertices...)
 	}
 	return p
 }
@@ -176,11 +186,7 @@ func Join(parts []Samples, triangles int) (p Samples) {
 // Points returns where the samples are.
 func (p *Samples) Points() []shading.Point {
 	points := make([]shading.Point, 0, len(p.Uniform)+len(p.Vertices))
-	for _, list := range [2][]Sample{p.Uniform, p.Vertices} {
-		for i := range list {
-			points = append(points, list[i].At)
-		}
-	}
+	p.each(func(sample *Sample) { points = append(points, sample.At) })
 	return points
 }
 

@@ -24,7 +24,7 @@ const (
 	// some again. From straight above, though, they may seem at most maxPlanGrowth times the houses: gaps
 	// can make up for too much cover, but nothing can for too little.
 	coverMargin   = 1.25
-	maxPlanGrowth = 2.0
+	maxPlanGrowth = 1.9
 	// Blocks that miss their target are tried again, up to maxRetries times, with cells that are
 	// retryMargin times as wide as the miss suggests.
 	maxRetries  = 4
@@ -124,7 +124,9 @@ func (in *tileInput) trialScore() float64 {
 // simplifyFast simplifies m with no levels, and returns its surface.
 func simplifyFast(m *shading.Mesh, o pmesh.Options, triangles int) ([]shading.Point, []shading.Triangle) {
 	o.Fast = true
-	s := pmesh.NewSimplifier(m, o)
+	s := simplifiers.Get().(*pmesh.Simplifier)
+	defer simplifiers.Put(s)
+	s.Reset(m, o)
 	s.Reduce(unlimitedCost, triangles)
 	return s.Surface(nil, nil)
 }

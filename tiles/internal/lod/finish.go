@@ -96,6 +96,7 @@ func (j *job) finish(s *simplification, coarsestError float64) (*archive.BuiltTi
 	}
 	built := &archive.BuiltTile{Tile: tile.Tile, Source: j.chunks, Children: s.children}
 	built.State = stateOf(result, len(s.children) == 0)
+	s.release()
 	j.countFinishedTile()
 	return built, result, nil
 }

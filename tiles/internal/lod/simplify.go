@@ -1,7 +1,7 @@
 package lod
 
 import (
-	"slices"
+	"sync"
 	"sync/atomic"
 
 	"citylod/internal/aabb"
@@ -47,18 +47,25 @@ type simplification struct {
 	hasTexture bool
 }
 
+// Simplifiers and measurers are reused, since new memory for each tile takes a good part of their time.
+var (
+	simplifiers = sync.Pool{New: func() any { return new(pmesh.Simplifier) }}
+	measurers   = sync.Pool{New: func() any { return new(deviation.Measurer) }}
+)
+
 func newSimplification(in *tileInput) *simplification {
 	s := &simplification{
 		tileInput:  in,
-		simplifier: pmesh.NewSimplifier(in.Mesh, in.simplifierOptions()),
-		measurer:   deviation.NewMeasurer(in.surface(), in.probes, in.reference, in.minError),
+		simplifier: simplifiers.Get().(*pmesh.Simplifier),
+		measurer:   measurers.Get().(*deviation.Measurer),
 		errors:     []float64{in.finestError},
 		current:    in.surface(),
 		triangles:  in.triangleCount(),
 		bounds:     aabb.Of(in.Mesh.Positions),
 	}
+	s.simplifier.Reset(in.Mesh, in.simplifierOptions())
+	s.measurer.Reset(in.surface(), in.probes, in.reference, in.minError)
 	s.measurer.IgnoreColour = in.blocks
-	s.current.Positions, s.current.Triangles = s.simplifier.Surface(nil, nil)
 	if in.blocks {
 		s.errors[0] = s.measurer.Measure(s.current)
 	}
@@ -71,6 +78,14 @@ func newSimplification(in *tileInput) *simplification {
 	return s
 }
 
+// release gives up the simplifier and the measurer of a finished tile.
+func (s *simplification) release() {
+	simplifiers.Put(s.simplifier)
+	measurers.Put(s.measurer)
+	s.simplifier = nil
+	s.measurer = nil
+}
+
 func (s *simplification) coverLost() bool    { return s.simplifier.CoverLost() }
 func (s *simplification) baseError() float64 { return s.errors[len(s.errors)-1] }
 
@@ -80,14 +95,11 @@ func (s *simplification) endLevel() {
 		return
 	}
 	s.triangles = s.simplifier.Triangles()
-	s.current.Positions, s.current.Triangles = s.simplifier.Surface(s.current.Positions, s.current.Triangles)
+	s.current.Positions, s.current.Triangles = s.simplifier.Surface(nil, nil)
 	s.errors = append(s.errors, s.measurer.Measure(s.current))
 	s.bounds.Union(aabb.Of(s.current.Positions))
-	s.meshLevels = append(s.meshLevels, bake.Level{
-		Positions: slices.Clone(s.current.Positions),
-		Triangles: slices.Clone(s.current.Triangles),
-		Error:     s.baseError(),
-	})
+	level := bake.Level{Positions: s.current.Positions, Triangles: s.current.Triangles, Error: s.baseError()}
+	s.meshLevels = append(s.meshLevels, level)
 	// The finest, the base and every other level between are enough to choose normals by.
 	if len(s.errors)%2 == 1 {
 		s.renderLevel()

@@ -1,0 +1,22 @@
+package deviation
+
+import (
+	"golang.org/x/sys/cpu"
+
+	"citylod/shading"
+)
+
+// hasAVX2 is read by packet_amd64.s, whose functions jump to their portable twins without it.
+var hasAVX2 = cpu.X86.HasAVX2
+
+//go:noescape
+func rankTriangles(triangles *packet, p *shading.Point, out *ranking)
+
+//go:noescape
+func rankBoxes(boxes *node, p *shading.Point, out *ranking)
+
+//go:noescape
+func bound(triangles *packet, parent *node, lane uint32)
+
+//go:noescape
+func weighAreas(triangles *packet, weights *[lanes]float32)
