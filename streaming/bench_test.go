@@ -117,6 +117,42 @@ func BenchmarkViewerMinute(b *testing.B) {
 	}
 }
 
+// BenchmarkDive descends in four seconds from the overview to 40 m from a street, over a simulated 200 Mbit/s. It
+// gives the seconds that one worker and the link are busy, which the flight's length has to exceed.
+func BenchmarkDive(b *testing.B) {
+	const frames, step = 240, time.Second / 60
+	city := chosenCity()
+	path := city.file(b)
+	start := vec.Of(city.overview().Eye)
+	goal := vec.Of(city.street(len(city.leaves)/2, 0).Eye)
+	lastShare := 40 / start.Sub(goal).Len()
+	for b.Loop() {
+		var now, busy time.Duration
+		o := viewerOptions(0)
+		o.Clock = func() time.Duration { return now }
+		o.Link.BitsPerSecond = 200e6
+		o.Synchronous = true
+		c := mustOpen(b, path, o)
+		if err := c.StoreAtlases(CompressedAtlases); err != nil {
+			b.Fatal(err)
+		}
+		var errors []float64
+		for i := range frames {
+			now += step
+			share := math.Pow(lastShare, float64(i)/(frames-1))
+			began := time.Now()
+			c.Update(camera(goal.Add(start.Sub(goal).Scale(share)), goal))
+			busy += time.Since(began)
+			errors = append(errors, c.Stats().PixelError)
+		}
+		b.ReportMetric(busy.Seconds(), "worker-s")
+		b.ReportMetric(8*float64(c.Stats().BytesFetched)/o.Link.BitsPerSecond, "link-s")
+		b.ReportMetric(percentile(errors, 0.5), "p50-pixels")
+		b.ReportMetric(percentile(errors, 0.9), "p90-pixels")
+	}
+	b.ReportMetric(0, "ns/op")
+}
+
 // BenchmarkLongFlight flies for twenty minutes of the client's clock within 32
 // MiB, with real workers, and reports the process's memory in each quarter.
 func BenchmarkLongFlight(b *testing.B) {

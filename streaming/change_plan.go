@@ -161,6 +161,9 @@ func (e *engine) planVisible(c *candidate, want *choice) bool {
 	n := c.node
 	if e.waitsForFade(n, want) {
 		e.planner.deferred = true
+		if !n.open && (want.open || want.level > n.piece.Level) {
+			n.piece.fade.hurry(n.piece, want)
+		}
 		return false
 	}
 	if n.open {

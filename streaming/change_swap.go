@@ -11,10 +11,15 @@ import (
 // meanwhile, and the next change there waits.
 const fadeTime = 250 * time.Millisecond
 
+// maxFadeSpeedUp leaves a hurried fade four frames at 60 a second. A higher one would be hard to tell from a pop.
+const maxFadeSpeedUp = 4
+
 // fade is a cross-fade from some pieces to those that point to it.
 type fade struct {
 	from     []*Piece
 	progress float32 // 1 once it has ended
+	// speedUp, if above 1, multiplies the next step, because a refinement waits for the end.
+	speedUp float32
 	// withGeomorph says that the pieces began with the same shape, so that only their colours fade.
 	withGeomorph bool
 }
@@ -34,6 +39,12 @@ func fading(n *node) bool {
 }
 
 func (p *Piece) fadingIn() bool { return p.fade != nil && p.fade.progress < 1 }
+
+// hurry speeds a fade up for one update, by how far a piece that it brings in is already beyond the pixel error.
+func (f *fade) hurry(p *Piece, want *choice) {
+	excess := shownErrorM(p)*want.scale.Tolerances - 1
+	f.speedUp = max(f.speedUp, float32(min(excess/(hurryAbove-1), maxFadeSpeedUp)))
+}
 
 // swapReady puts finished changes into the drawn cut, as far as the upload
 // limit allows.

@@ -39,7 +39,8 @@ func (e *engine) advanceFades() {
 	step := e.fadeStep()
 	for i := len(e.fades) - 1; i >= 0; i-- {
 		f := e.fades[i]
-		f.progress += step
+		f.progress += step * max(f.speedUp, 1)
+		f.speedUp = 0
 		if f.progress >= 1 || e.blocking {
 			e.endFade(f)
 		}

@@ -12,7 +12,7 @@ const (
 	// A wider range gives more geomorphs, but tolerates a worse picture, or wasted triangles, for longer.
 	tooCoarse = 1.5
 	tooFine   = 0.35
-	// hurryAbove is the error up to which a geomorph takes as long as a fade, and lets its colours fade to the end.
+	// hurryAbove is the error up to which fades and geomorphs take their full time, which is fadeTime.
 	// A higher one smooths the changes of faster cameras too, but leaves them with a coarser picture.
 	hurryAbove = 1.15
 	// interruptFadeAbove is the error at which a refinement cuts a fade short, which shows as a pop.
