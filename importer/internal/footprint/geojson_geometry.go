@@ -122,6 +122,9 @@ func cutRings[Ring ~[]Point, Point orb.Point | vec.V](points Ring, ends []int) [
 }
 
 func readPosition(s *jsonscan.Scanner) vec.V {
+	if x, y, ok := s.Pair(); ok {
+		return vec.V{X: x, Y: y, Z: math.NaN()}
+	}
 	position := [3]float64{2: math.NaN()}
 	count := 0
 	for openArray(s); s.More(']'); count++ {

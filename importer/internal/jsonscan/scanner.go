@@ -231,6 +231,26 @@ func (s *Scanner) Indices(dst []uint32) []uint32 {
 	return dst
 }
 
+// Pair reads an array of two numbers that is written without spaces. For anything else it reports false, and does
+// not move.
+func (s *Scanner) Pair() (x, y float64, ok bool) {
+	rest := s.Data[s.Pos:]
+	if s.Err != nil || len(rest) == 0 || rest[0] != '[' {
+		return 0, 0, false
+	}
+	x, size := number.Float(rest[1:])
+	if rest = rest[1+size:]; size == 0 || len(rest) == 0 || rest[0] != ',' {
+		return 0, 0, false
+	}
+	y, size = number.Float(rest[1:])
+	if rest = rest[1+size:]; size == 0 || len(rest) == 0 || rest[0] != ']' {
+		return 0, 0, false
+	}
+	s.Pos = len(s.Data) - len(rest) + 1
+	s.fresh = false
+	return x, y, true
+}
+
 // WholeTriple reads an array of three whole numbers that is written without spaces, as nearly all of a city's
 // vertices are. For anything else it reports false, and does not move.
 func (s *Scanner) WholeTriple() (x, y, z float64, ok bool) {

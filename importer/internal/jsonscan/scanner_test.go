@@ -55,3 +55,16 @@ func TestAttributesKeepTheFirstOfManyNamesAndQuoteBadNumbers(t *testing.T) {
 		}
 	}
 }
+
+func TestPairReadsOnlyTwoCompactNumbers(t *testing.T) {
+	s := Scanner{Data: []byte("[-1.5,2e1],")}
+	if x, y, ok := s.Pair(); !ok || x != -1.5 || y != 20 || s.Peek() != ',' {
+		t.Errorf("got %v, %v, %v at %d", x, y, ok, s.Pos)
+	}
+	for _, text := range []string{"", "[", "[1", "[1,", "[1,2", "[1]", "[,2]", "[1,]", "[1,2,3]", "[1, 2]", "1,2]"} {
+		s := Scanner{Data: []byte(text)}
+		if _, _, ok := s.Pair(); ok || s.Pos != 0 {
+			t.Errorf("%q was read", text)
+		}
+	}
+}
