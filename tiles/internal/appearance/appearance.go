@@ -6,76 +6,28 @@ package appearance
 import (
 	"math"
 
-	"citylod/internal/aabb"
-	"citylod/internal/portable"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
-)
-
-// viewSet says where a mesh is seen from. Time grows in proportion to directions and to pixelsPerTriangle.
-type viewSet struct {
-	// The azimuths are a golden angle apart, so that no two line up with a street grid alike. The elevations, in
-	// radians, are spread between the least and the most, and crowd toward the least if lowBias is above 1.
-	directions                          int
-	minElevation, maxElevation, lowBias float64
-	// pixelsPerTriangle sets the size of the images, by the triangles of the coarse mesh.
-	pixelsPerTriangle float64
-}
-
-var (
-	// shapeViews, from 14 to 57 degrees, give a coarse triangle about nine samples.
-	shapeViews = viewSet{directions: 6, minElevation: 0.25, maxElevation: 1, lowBias: 1, pixelsPerTriangle: 1.5}
-	// fitViews reach from 6 to 66 degrees. Most of a picture's distant tiles are seen at a low angle.
-	fitViews = viewSet{directions: 8, minElevation: 0.1, maxElevation: 1.3, lowBias: 2, pixelsPerTriangle: 2.2}
-)
-
-const (
-	goldenAngle = 2.399963
-	// minTriangles keeps the images of a very small mesh large enough to compare.
-	minTriangles = 2000
+	"citylod/tiles/internal/raster"
 )
 
 // isWall says whether a unit normal with the upward part z is within 17 degrees of level.
 func isWall(z float64) bool { return math.Abs(z) < 0.3 }
 
-// Surface is a set of triangles. One with three equal vertices is not part of it.
-type Surface struct {
-	Positions []shading.Point
-	Triangles []shading.Triangle
-	Faces     []shading.Face
-}
-
-// compacted returns s without the triangles that are gone, and the number that each had.
-func (s Surface) compacted(numbers *[]uint32) Surface {
-	*numbers = (*numbers)[:0]
-	for t := range s.Triangles {
-		v := &s.Triangles[t]
-		if v[0] != v[1] {
-			*numbers = append(*numbers, uint32(t))
-		}
-	}
-	out := Surface{s.Positions, make([]shading.Triangle, len(*numbers)), make([]shading.Face, len(*numbers))}
-	for i, t := range *numbers {
-		out.Triangles[i] = s.Triangles[t]
-		out.Faces[i] = s.Faces[t]
-	}
-	return out
-}
+// Surface is a set of triangles.
+type Surface = raster.Surface
 
 // Reference is the finer mesh as seen from several directions.
 type Reference struct {
 	mesh    *shading.Mesh
 	normals []normal32 // by triangle
-	views   []view
-	seen    [][]seenPixel // by view
+	cameras []raster.Camera
+	seen    [][]seenPixel // by camera
 }
 
 // seenPixel is a pixel that a triangle of the reference covers.
-type seenPixel struct {
-	at       pixelPosition
-	triangle uint32
-}
+type seenPixel struct{ index, triangle uint32 }
 
 // sample is a triangle of the reference, and the coarse triangle in whose place it was seen.
 type sample struct{ where, triangle uint32 }
@@ -88,8 +40,16 @@ func normalOf(v vec.V) normal32 { return normal32{float32(v.X), float32(v.Y), fl
 // normalsOf returns a normal for each triangle of m.
 func normalsOf(m *shading.Mesh) []normal32 {
 	normals := make([]normal32, len(m.Triangles))
+	var last shading.Normal
 	for t := range normals {
-		normals[t] = normalOf(vec.Of(m.Normals(t)[0].Vector()))
+		// The triangles of a polygon come together, and decoding a normal takes a square root.
+		normal := m.Normals(t)[0]
+		if t > 0 && normal == last {
+			normals[t] = normals[t-1]
+			continue
+		}
+		normals[t] = normalOf(vec.Of(normal.Vector()))
+		last = normal
 	}
 	return normals
 }
@@ -105,45 +65,22 @@ func (a normal32) distance(b normal32) float32 {
 // says, of each of some points near m, whether any of the views sees it.
 func NewReference(m *shading.Mesh, triangles int, points []shading.Point) (t *Reference, shown []bool) {
 	shown = topo.Filled(nil, len(points), len(m.Triangles) == 0)
-	t = newReference(m, triangles, shapeViews, func(v *view, image *idBuffer) {
-		for k, at := range points {
-			shown[k] = shown[k] || v.isVisible(image, at)
+	t = &Reference{mesh: m, normals: normalsOf(m), cameras: shapeViews.cameras(m, triangles)}
+	c := canvases.Get().(*canvas)
+	defer canvases.Put(c)
+	c.mesh.Set(Surface{Positions: m.Positions, Triangles: m.Triangles, Faces: m.Faces})
+	for _, camera := range t.cameras {
+		c.image.Draw(camera, &c.mesh)
+		seen := make([]seenPixel, 0, c.image.CoveredPixels())
+		for index, triangle := range c.image.All() {
+			seen = append(seen, seenPixel{index: uint32(index), triangle: triangle})
 		}
-	})
-	return t, shown
-}
-
-// newReference passes each image to inspect, unless that is nil.
-func newReference(m *shading.Mesh, triangles int, set viewSet, inspect func(*view, *idBuffer)) *Reference {
-	t := &Reference{mesh: m, normals: normalsOf(m)}
-	if len(m.Triangles) == 0 {
-		return t
-	}
-	bounds := aabb.Of(m.Positions)
-	area := 0.0
-	for _, v := range m.Triangles {
-		area += vec.Area(m.Positions, v)
-	}
-	// About a quarter of a surface's area shows from any one side.
-	pixel := math.Sqrt(area / 4 / (set.pixelsPerTriangle * float64(max(triangles, minTriangles))))
-	for i := range set.directions {
-		azimuth := 1 + goldenAngle*float64(i)
-		height := portable.Pow((float64(i)+0.5)/float64(set.directions), set.lowBias)
-		elevation := set.minElevation + (set.maxElevation-set.minElevation)*height
-		v := newView(vec.OfGrid(bounds.Min), vec.OfGrid(bounds.Max), azimuth, elevation, pixel)
-		image := v.draw(Surface{Positions: m.Positions, Triangles: m.Triangles, Faces: m.Faces})
-		seen := make([]seenPixel, len(image.touched))
-		for k, at := range image.touched {
-			seen[k] = seenPixel{at: at, triangle: image.at(at).triangle - 1}
-		}
-		if inspect != nil {
-			inspect(&v, image)
-		}
-		image.release()
-		t.views = append(t.views, v)
 		t.seen = append(t.seen, seen)
+		for k, at := range points {
+			shown[k] = shown[k] || c.image.Shows(at)
+		}
 	}
-	return t
+	return t, shown
 }
 
 // Comparison gathers what is seen in the place of each triangle of one mesh, over any
@@ -151,7 +88,6 @@ func newReference(m *shading.Mesh, triangles int, set viewSet, inspect func(*vie
 type Comparison struct {
 	reference *Reference
 	samples   []sample
-	numbers   []uint32 // scratch
 	// Pixels that only the reference covers, and that only the mesh does.
 	lost, gained int
 }
@@ -167,20 +103,21 @@ func (t *Reference) NewComparison(levels int) *Comparison {
 
 // Add renders one level from every direction.
 func (s *Comparison) Add(level Surface) {
-	level = level.compacted(&s.numbers)
+	c := canvases.Get().(*canvas)
+	defer canvases.Put(c)
+	c.mesh.Set(level)
 	for i, seen := range s.reference.seen {
-		p := s.reference.views[i].draw(level)
+		c.image.Draw(s.reference.cameras[i], &c.mesh)
 		before := len(s.samples)
-		for _, px := range seen {
-			t := p.at(px.at).triangle
-			if t != 0 {
-				s.samples = append(s.samples, sample{s.numbers[t-1], px.triangle})
+		for _, pixel := range seen {
+			number := c.image.Pixels[pixel.index] & c.image.NumberMask
+			if number != 0 {
+				s.samples = append(s.samples, sample{number - 1, pixel.triangle})
 			}
 		}
 		both := len(s.samples) - before
-		s.lost = s.lost + len(seen) - both
-		s.gained = s.gained + len(p.touched) - both
-		p.release()
+		s.lost += len(seen) - both
+		s.gained += c.image.CoveredPixels() - both
 	}
 }
 

@@ -16,7 +16,7 @@ func ground(x0, x1 int32, colour shading.Material) []shape.Quad {
 func compare(fine, coarse *shading.Mesh) *Comparison {
 	reference, _ := NewReference(fine, len(coarse.Triangles), nil)
 	comparison := reference.NewComparison(1)
-	comparison.Add(Surface{coarse.Positions, coarse.Triangles, coarse.Faces})
+	comparison.Add(Surface{Positions: coarse.Positions, Triangles: coarse.Triangles, Faces: coarse.Faces})
 	return comparison
 }
 

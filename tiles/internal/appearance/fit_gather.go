@@ -1,128 +1,133 @@
 package appearance
 
-// This file renders a level, and sets up the equations of a fit: one for each cell of each view.
+// This file sets up the equations of a level's fit: one for each cell, a square of pixels in one view.
 
-import "citylod/internal/topo"
+import (
+	"math"
+	"slices"
+
+	"citylod/internal/topo"
+	"citylod/tiles/internal/raster"
+)
 
 const (
 	// cellPerError is the side of a cell, in the level's errors. A level is first drawn where its error is two
-	// pixels, so this blurs over four or more. Smaller cells ask for detail that the triangles cannot give.
-	cellPerError = 2
-	// minCellPixels keeps a cell from being a single sample.
-	minCellPixels = 2
+	// pixels, so this blurs over three or more. Smaller cells ask for detail that the triangles cannot give.
+	cellPerError = 1.5
+	// minCellSide keeps a cell from being a single sample. A level whose cells would have over maxCellSide pixels a
+	// side is drawn with larger pixels.
+	minCellSide = 2
+	maxCellSide = 5
 	// darkLuma is added to a cell's before its errors are weighed against that, as the eye weighs them.
 	darkLuma = 0.3
+	// viewBits is the part of [term.cell] that numbers the view.
+	viewBits = 5
 )
-
-// cell is a square of pixels in one view.
-type cell struct {
-	// residual is the mean look of the finer mesh there, less that of the level.
-	residual look
-	weight   float32 // how much an error there shows
-	view     int32
-}
 
 // term says that a triangle covers a share of a cell.
 type term struct {
-	triangle, cell int32
-	share          float32
+	// cell is the index of its residual, shifted left by viewBits, plus its view.
+	cell  uint32
+	share float32
 }
 
-// gather sets the triangles, cells and terms for a level without contracted triangles.
-func (f *Fitter) gather(level Surface, errorUnits float64) {
-	f.triangles = f.triangles[:0]
-	for i, face := range level.Faces {
-		colour := linearColourOf(face.Material)
-		t := fittedTriangle{normal: f.normals[f.numbers[i]], source: colour, colour: colour}
-		f.triangles = append(f.triangles, t)
-	}
-	f.cells = f.cells[:0]
-	f.unsorted = f.unsorted[:0]
-	for view := range f.reference.views {
-		f.gatherView(view, level, errorUnits)
-	}
-	// So far the residuals are the finer mesh's looks. A mid grey gets a weight of 1.
-	const midGrey = 0.3
-	for i := range f.cells {
-		c := &f.cells[i]
-		c.weight = (midGrey + darkLuma) / (c.residual.colour.luma + backgroundLight + darkLuma)
-	}
-	f.sortTerms()
+type unsortedTerm struct {
+	term
+	number uint32 // of its triangle, plus one
 }
 
-func (f *Fitter) gatherView(view int, level Surface, errorUnits float64) {
-	v := &f.reference.views[view]
-	side := max(int(cellPerError*errorUnits/v.pixel+0.5), minCellPixels)
-	pixelShare := 1 / float32(side*side)
-	f.cellOfPixel = f.cellOfPixel[:0]
-	for pixel := range max(v.width, v.height) {
-		f.cellOfPixel = append(f.cellOfPixel, int32(pixel/side))
-	}
-	columns := v.width/side + 1
-	f.cellNumbers = topo.Zeroed(f.cellNumbers, columns*(v.height/side+1)) // each plus one
-	cellAt := func(at pixelPosition) int32 {
-		number := &f.cellNumbers[f.cellOfPixel[at.y]*int32(columns)+f.cellOfPixel[at.x]]
-		if *number == 0 {
-			f.cells = append(f.cells, cell{view: int32(view)})
-			*number = int32(len(f.cells))
-		}
-		return *number - 1
-	}
+// coverage is what the views show of one triangle.
+type coverage struct {
+	// redBlue and greenSolid sum the packed colours of the finer mesh at its pixels, in 32 bits each.
+	redBlue, greenSolid uint64
+	terms               int32
+}
 
-	image := v.draw(level)
-	defer image.release()
-	for _, seen := range f.reference.seen[view] {
-		target := &f.target[seen.triangle]
-		number := cellAt(seen.at)
-		c := &f.cells[number]
-		c.residual.addScaled(&target.solid, pixelShare)
-		if target.gaps > 0 {
-			c.residual.addScaled(&f.gapLooks[view], target.gaps*pixelShare)
-		}
-		covering := image.at(seen.at).triangle
-		if covering != 0 {
-			t := &f.triangles[covering-1]
-			t.seen.addScaled(target.solid.colour, pixelShare)
-			t.seenCells += (1 - target.gaps) * pixelShare
-		}
-	}
-	for _, at := range image.touched {
-		f.addPixel(int32(image.at(at).triangle-1), cellAt(at), pixelShare)
+// equations are those of one level. Each is scaled by the root of its weight: how much an error in that cell shows.
+type equations struct {
+	mesh raster.Mesh
+	// A cell has side × side pixels, each of step × step pixels of the finer mesh's image.
+	side, step int
+
+	// residuals has, for each cell, the mean look of the finer mesh less that of the level.
+	residuals []wideLook
+	terms     []unsortedTerm
+	coverage  []coverage // by triangle, after that of the background
+}
+
+// reset empties the equations, and readies them for a level whose error is so many pixels of the finer mesh's image.
+func (e *equations) reset(level Surface, errorPixels float64) {
+	e.mesh.Set(level)
+	side := cellPerError * errorPixels
+	e.step = int(side/(maxCellSide+0.5)) + 1
+	e.side = min(max(int(side/float64(e.step)+0.5), minCellSide), maxCellSide)
+	e.residuals = e.residuals[:0]
+	e.terms = e.terms[:0]
+	e.coverage = topo.Zeroed(e.coverage, len(level.Triangles)+1)
+}
+
+// pixelShare is the share of a cell that a pixel is.
+func (e *equations) pixelShare() float32 { return 1 / float32(e.side*e.side) }
+
+// viewImages is what one view shows of the finer mesh and of a level.
+type viewImages struct {
+	view         uint32
+	finer, level raster.Image
+	// finerLooks and ownLooks go by the numbers in those images.
+	finerLooks, ownLooks []packedLook
+	gapLook              look
+}
+
+// addView draws the level, and adds an equation for each cell that it reaches.
+func (e *equations) addView(v *viewImages, row *cellRow) {
+	v.level.Draw(v.finer.Camera.Subsampled(e.step), &e.mesh)
+	for bottom := 0; bottom < v.level.Camera.Height; bottom += e.side {
+		row.read(v, bottom, e.side, e.step)
+		e.addRow(v, row)
 	}
 }
 
-// addPixel adds to the term of a triangle and a cell. Until the terms are sorted, a triangle's endTerm follows its
-// latest. Its pixels mostly come together and row by row, so the term is among the few before that, or new.
-func (f *Fitter) addPixel(triangle, cell int32, share float32) {
-	const searched = 6
-	t := &f.triangles[triangle]
-	for i := t.endTerm - 1; i >= max(t.endTerm-searched, 0) && f.unsorted[i].triangle == triangle; i-- {
-		if f.unsorted[i].cell == cell {
-			f.unsorted[i].share += share
-			return
+// addRow adds the equations of a row of cells.
+func (e *equations) addRow(v *viewImages, row *cellRow) {
+	pixelShare := e.pixelShare()
+	perSum := pixelShare * (1.0 / packedOne)
+	for i := range row.cells {
+		c := &row.cells[i]
+		_, _, _, gaps := unpack(c.sum.direction)
+		luma := (lookColour(unpack(c.sum.colour)).luma + gaps*v.gapLook.colour.luma) * perSum
+		const midGrey = 0.3 // gets a weight of 1
+		c.scale = float32(math.Sqrt(float64((midGrey + darkLuma) / (luma + backgroundLight + darkLuma))))
+	}
+
+	firstCell := uint32(len(e.residuals))
+	terms := slices.Grow(e.terms, len(row.patches)+1)
+	count := len(terms)
+	terms = terms[:count+len(row.patches)+1]
+	for i := range row.patches {
+		p := &row.patches[i]
+		c := &row.cells[p.cell]
+		own := &v.ownLooks[p.number]
+		c.sum.colour -= uint64(p.pixels) * own.colour
+		c.sum.direction -= uint64(p.pixels) * own.direction
+		const evenNumbers = 0x0000_ffff_0000_ffff
+		seen := &e.coverage[p.number]
+		seen.redBlue += p.colour & evenNumbers
+		seen.greenSolid += p.colour >> 16 & evenNumbers
+		seen.terms++
+		cell := (firstCell+uint32(p.cell))<<viewBits | v.view
+		terms[count] = unsortedTerm{term{cell: cell, share: float32(p.pixels) * pixelShare * c.scale}, p.number}
+		// The background's is written over. A branch around the whole would often be mispredicted.
+		if p.number != 0 {
+			count++
 		}
 	}
-	f.unsorted = append(f.unsorted, term{triangle: triangle, cell: cell, share: share})
-	t.endTerm = int32(len(f.unsorted))
-	t.firstTerm++ // counts them, for now
-}
+	e.terms = terms[:count]
 
-// sortTerms groups the terms by triangle, and takes the level's look off the cells.
-func (f *Fitter) sortTerms() {
-	var start int32
-	for i := range f.triangles {
-		t := &f.triangles[i]
-		count := t.firstTerm
-		t.firstTerm = start
-		t.endTerm = start
-		start += count
-	}
-	f.terms = append(f.terms[:0], f.unsorted...)
-	for _, e := range f.unsorted {
-		t := &f.triangles[e.triangle]
-		f.terms[t.endTerm] = e
-		t.endTerm++
-		own := lookOf(t.colour, t.normal)
-		f.cells[e.cell].residual.addScaled(&own, -e.share)
+	for i := range row.cells {
+		c := &row.cells[i]
+		x, y, z, gaps := unpack(c.sum.direction)
+		difference := look{colour: lookColour(unpack(c.sum.colour)), direction: normal32{x, y, z}}
+		difference.addScaled(&v.gapLook, gaps)
+		e.residuals = append(e.residuals, wideLook{look: difference.scaled(perSum * c.scale)})
 	}
 }

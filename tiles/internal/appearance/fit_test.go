@@ -1,6 +1,7 @@
 package appearance
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -9,10 +10,58 @@ import (
 	shape "citylod/tiles/internal/testshape"
 )
 
-func fit(fine, coarse *shading.Mesh, errorUnits float64, freedom Freedom) ([]shading.Material, *Fitter) {
-	f := NewFitter(coarse, fine, make([]bool, len(coarse.Triangles)), len(coarse.Triangles))
-	level := Surface{Positions: coarse.Positions, Triangles: coarse.Triangles, Faces: coarse.Faces}
-	return f.Fit(level, errorUnits, slices.Repeat([]Freedom{freedom}, len(coarse.Triangles))), f
+func fit(fine, coarse *shading.Mesh, errorUnits float64, freedom Freedom) ([]shading.Material, shading.Material) {
+	colours, walls := fitBoth(fine, coarse, errorUnits, freedom)
+	return colours.Stored, walls
+}
+
+func fitBoth(fine, coarse *shading.Mesh, errorUnits float64, freedom Freedom) (Colours, shading.Material) {
+	n := len(coarse.Triangles)
+	f := &Fitter{Mesh: coarse, Freedom: slices.Repeat([]Freedom{freedom}, n), Terrain: make([]bool, n), Finer: fine}
+	f.cameras = fitViews.cameras(fine, n)
+	colours, walls := f.Fit([]Level{{coarse.Positions, coarse.Triangles, errorUnits}})
+	return colours[0], walls
+}
+
+func TestAMeanTooCloseToStoreIsPassedOn(t *testing.T) {
+	own, greener := shading.RGB(150, 150, 150), shading.RGB(148, 152, 148)
+	got, _ := fitBoth(shape.Mesh(ground(0, 1000, greener)), shape.Mesh(ground(0, 1000, own)), 100, MeanColour)
+	if got.Stored[0] != own || got.Target[0] != greener {
+		t.Errorf("got %x", got)
+	}
+}
+
+func TestTheKernelsOfThisProcessorAgreeWithThePortableOnes(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	random := func() wideLook {
+		var l lanes
+		for i := range l {
+			l[i] = r.Float32() - 0.5
+		}
+		return l.wideLook()
+	}
+	var gaps gapLooks
+	for view := range gaps {
+		gaps[view] = random()
+	}
+	residuals := make([]wideLook, 40)
+	for i := range residuals {
+		residuals[i] = random()
+	}
+	portable := slices.Clone(residuals)
+	var terms []term
+	for range 50 {
+		terms = append(terms, term{cell: r.Uint32N(uint32(len(residuals)) << viewBits), share: r.Float32()})
+		var got, want termSums
+		sumTerms(&got, terms, residuals, &gaps)
+		sumTermsPortably(&want, terms, portable, &gaps)
+		change, moreGaps := random(), r.Float32()
+		applyChange(&change, moreGaps, terms, residuals, &gaps)
+		applyChangePortably(&change, moreGaps, terms, portable, &gaps)
+		if got != want || !slices.Equal(residuals, portable) {
+			t.Fatalf("they differ with %d terms", len(terms))
+		}
+	}
 }
 
 // near allows for the rounding of a stored colour, and a little more.
@@ -66,9 +115,9 @@ func TestAMeshThatIsItsTargetKeepsItsColours(t *testing.T) {
 
 func TestOneRoofOverManyHousesGetsTheirGapsAndKeepsItsColour(t *testing.T) {
 	roof := shape.Mesh(shape.Rectangle(0, 0, 1000, 1000, 20, shading.Face{Material: shading.RGB(150, 150, 150)}))
-	got, f := fit(shape.Mesh(houses()), roof, 100, ColourAndGaps)
-	if !near(f.WallColour, [3]int{230, 220, 120}) {
-		t.Errorf("the walls are %x", f.WallColour)
+	got, walls := fit(shape.Mesh(houses()), roof, 100, ColourAndGaps)
+	if !near(walls, [3]int{230, 220, 120}) {
+		t.Errorf("the walls are %x", walls)
 	}
 	for _, m := range got {
 		// The houses leave half of the ground open, of which less is seen from the side.
@@ -94,7 +143,7 @@ func TestGroundThatHasLostItsHousesTakesTheMeanOfWhatItCovers(t *testing.T) {
 func TestGapsShowTheTerrainFromAbove(t *testing.T) {
 	green := shading.RGB(100, 180, 60)
 	m := shape.Mesh(ground(0, 1000, green))
-	above := &view{toward: vec.V{Z: 1}}
+	above := vec.V{Z: 1}
 	got := lookOfGaps(above, linearColour{}, lookOfGround(m, []bool{true, true}))
 	got.colour.luma += backgroundLight
 	if got.colour.material() != green {

@@ -30,16 +30,22 @@ func linearColourOfRGB(r, g, b float32) linearColour {
 	return linearColour{luma: luma, red: r - luma, blue: b - luma}
 }
 
-func linearColourOf(m shading.Material) linearColour {
-	r, g, b := m.RGB()
+func linearRGB(m shading.Material) (r, g, b float32) {
 	linear := func(x uint8) float32 { return float32(x) * float32(x) * (1.0 / (255 * 255)) }
-	return linearColourOfRGB(linear(r), linear(g), linear(b))
+	red, green, blue := m.RGB()
+	return linear(red), linear(green), linear(blue)
+}
+
+func linearColourOf(m shading.Material) linearColour { return linearColourOfRGB(linearRGB(m)) }
+
+func (c linearColour) unclampedRGB() (r, g, b float32) {
+	return c.luma + c.red, c.luma - (redShare*c.red+blueShare*c.blue)*(1/greenShare), c.luma + c.blue
 }
 
 // rgb returns the primaries, each within 0 to 1.
 func (c linearColour) rgb() (r, g, b float32) {
-	green := c.luma - (redShare*c.red+blueShare*c.blue)*(1/greenShare)
-	return clamp(c.luma+c.red, 0, 1), clamp(green, 0, 1), clamp(c.luma+c.blue, 0, 1)
+	r, g, b = c.unclampedRGB()
+	return clamp(r, 0, 1), clamp(g, 0, 1), clamp(b, 0, 1)
 }
 
 // clamp is faster than the built-in min and max, which must handle NaN and signed zeros.
@@ -106,18 +112,30 @@ func (l *look) addScaled(m *look, s float32) {
 	l.direction.z += s * m.direction.z
 }
 
+func (l look) scaled(s float32) look {
+	return look{
+		colour:    linearColour{luma: s * l.colour.luma, red: s * l.colour.red, blue: s * l.colour.blue},
+		direction: normal32{x: s * l.direction.x, y: s * l.direction.y, z: s * l.direction.z},
+	}
+}
+
 func (l *look) dot(m *look) float32 { return l.colour.dot(m.colour) + l.direction.dot(m.direction) }
+
+// sum returns the dot product of two looks, given their product number by number.
+func (l *look) sum() float32 {
+	return l.colour.luma + chromaWeight*(l.colour.red+l.colour.blue) + l.direction.x + l.direction.y + l.direction.z
+}
 
 func (a normal32) dot(b normal32) float32 { return a.x*b.x + a.y*b.y + a.z*b.z }
 
-// lookOfGaps returns how the gaps in a roof look in a view; see [shading.Material.Gaps].
-func lookOfGaps(v *view, wall linearColour, ground look) (l look) {
+// lookOfGaps returns how the gaps in a roof look from a direction; see [shading.Material.Gaps].
+func lookOfGaps(toward vec.V, wall linearColour, ground look) (l look) {
 	// The visible side of a cylinder has a mean normal of this length.
 	const cylinder = math.Pi / 4
-	across := v.toward
+	across := toward
 	across.Z = 0
 	walls := lookOf(wall, normalOf(across.Unit().Scale(cylinder)))
-	wallShare := float32(shading.WallShareOfGaps(across.Len(), v.toward.Z))
+	wallShare := float32(shading.WallShareOfGaps(across.Len(), toward.Z))
 	l.addScaled(&walls, wallShare)
 	l.addScaled(&ground, 1-wallShare)
 	return l
@@ -129,8 +147,7 @@ func lookOfGround(m *shading.Mesh, terrain []bool) (l look) {
 	var terrainArea, builtArea float32
 	var sum look
 	for t, v := range m.Triangles {
-		up := m.Normals(t)[0].Vector()[2]
-		planArea := float32(max(float64(up), 0) * vec.Area(m.Positions, v))
+		planArea := float32(max(areaVector(m.Positions, v).Z, 0))
 		if !terrain[t] {
 			builtArea += planArea
 			continue
@@ -141,4 +158,28 @@ func lookOfGround(m *shading.Mesh, terrain []bool) (l look) {
 	}
 	l.addScaled(&sum, 1/max(terrainArea, builtArea, 1))
 	return l
+}
+
+// meanWallColour returns that of a surface's walls, by area.
+func meanWallColour(s Surface) shading.Material {
+	var sum, mean linearColour
+	var total float32
+	for t, v := range s.Triangles {
+		if !s.Has(t) {
+			continue
+		}
+		n := areaVector(s.Positions, v)
+		area := n.Len()
+		if area > 0 && isWall(n.Z/area) {
+			sum.addScaled(linearColourOf(s.Faces[t].Material), float32(area))
+			total += float32(area)
+		}
+	}
+	mean.addScaled(sum, 1/max(total, 1))
+	return mean.material()
+}
+
+// areaVector returns a triangle's normal, with twice its area as the length.
+func areaVector(positions []shading.Point, t shading.Triangle) vec.V {
+	return vec.Normal(vec.OfGrid(positions[t[0]]), vec.OfGrid(positions[t[1]]), vec.OfGrid(positions[t[2]]))
 }

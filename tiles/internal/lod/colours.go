@@ -52,43 +52,88 @@ func (s *simplification) freedom() []appearance.Freedom {
 	return freedom
 }
 
-// fitColours gives each level but full detail the colours and gaps of what it stands for. It returns the finest's.
-func (s *simplification) fitColours() (finest []shading.Material) {
-	own := materialsOf(s.Mesh.Faces)
-	freedom := s.freedom()
-	if !slices.ContainsFunc(freedom, func(f appearance.Freedom) bool { return f != appearance.Fixed }) {
-		return own
+// colourPlan says where the colours of a level come from.
+type colourPlan struct {
+	level int
+	// fitted says that they are fitted, and inherited that the archive has those of the next coarser level in their
+	// place. The finest level can be both, since the parent aims for it.
+	fitted, inherited bool
+}
+
+// leastStatedError returns that of a level, without its texels.
+func (s *simplification) leastStatedError(level int) float64 {
+	return max(s.errors[level], s.minStatedError)
+}
+
+// planColours returns a plan for each level but full detail, coarse first.
+func (s *simplification) planColours(fitter *appearance.Fitter) (plans []colourPlan) {
+	storedError := math.Inf(1) // of the last level that stores fitted colours
+	for level := range slices.Backward(s.meshLevels) {
+		if level == 0 && len(s.children) == 0 {
+			break
+		}
+		errorUnits := s.leastStatedError(level)
+		plan := colourPlan{level: level}
+		// The mean colours of a leaf's patterns are differences from the stored ones, so every level needs them.
+		plan.inherited = errorUnits > seldomDrawnRatio*storedError && s.sourceFaces == nil
+		plan.fitted = fitter.Resolves(errorUnits) && (level == 0 || !plan.inherited)
+		if plan.fitted && !plan.inherited {
+			storedError = errorUnits
+		}
+		plans = append(plans, plan)
+	}
+	return plans
+}
+
+func (s *simplification) newFitter() *appearance.Fitter {
+	fitter := &appearance.Fitter{
+		Mesh:         s.Mesh,
+		Freedom:      s.freedom(),
+		Terrain:      s.Terrain,
+		Finer:        s.target,
+		FinerWeights: s.targetVisibility,
 	}
 	triangles := s.triangleCount()
 	if len(s.children) == 0 {
 		triangles = min(triangles, 3*s.triangles/2) // only the last levels of a leaf differ enough from full detail
 	}
-	fitter := appearance.NewFitter(s.Mesh, s.target, s.Terrain, triangles)
+	fitter.PlaceCameras(triangles)
+	return fitter
+}
+
+// fitColours gives each level but full detail the colours and gaps of what it stands for.
+// It returns those of the finest, for the parent to aim for.
+func (s *simplification) fitColours() (finest []shading.Material) {
+	fitter := s.newFitter()
+	plans := s.planColours(fitter)
+	var levels []appearance.Level
+	for _, plan := range plans {
+		if plan.fitted {
+			mesh := s.meshLevels[plan.level]
+			levels = append(levels, appearance.Level{
+				Positions:  mesh.Positions,
+				Triangles:  mesh.Triangles,
+				ErrorUnits: s.leastStatedError(plan.level),
+			})
+		}
+	}
+	fits, walls := fitter.Fit(levels)
+
+	own := materialsOf(s.Mesh.Faces)
 	finest = own
-	storedError := math.Inf(1) // of the last level that stores its colours
-	for i, level := range slices.Backward(s.meshLevels) {
-		fullDetail := i == 0 && len(s.children) == 0
-		if fullDetail {
-			continue
+	for _, plan := range plans {
+		colours := appearance.Colours{Stored: own, Target: own}
+		if plan.fitted {
+			colours, fits = fits[0], fits[1:]
 		}
-		errorUnits := max(s.errors[i], s.minStatedError)
-		// The mean colours of a leaf's patterns are differences from the stored ones, so every level needs them.
-		seldomDrawn := errorUnits > seldomDrawnRatio*storedError && s.sourceFaces == nil
-		colours := own
-		fitted := fitter.Resolves(errorUnits) && (i == 0 || !seldomDrawn)
-		if fitted {
-			surface := appearance.Surface{Positions: level.Positions, Triangles: level.Triangles, Faces: s.Mesh.Faces}
-			colours = fitter.Fit(surface, errorUnits, freedom)
-		}
-		if i == 0 {
-			finest = colours
+		if plan.level == 0 {
+			finest = colours.Target
 		}
 		switch {
-		case seldomDrawn:
-			s.simplifier.InheritColours(i)
-		case fitted || s.sourceFaces != nil:
-			s.simplifier.Recolour(i, colours, fitter.WallColour)
-			storedError = errorUnits
+		case plan.inherited:
+			s.simplifier.InheritColours(plan.level)
+		case plan.fitted || s.sourceFaces != nil:
+			s.simplifier.Recolour(plan.level, colours.Stored, walls)
 		}
 	}
 	return finest

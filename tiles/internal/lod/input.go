@@ -24,9 +24,10 @@ type tileInput struct {
 	grounds groundHeights
 	// tier is how many times the triangles have been reduced since the leaves.
 	tier int
-	// blocks says that the buildings are merged into blocks. Their corners lie on multiples of 1 << gridShift.
-	blocks    bool
+	// gridShift says that most positions are multiples of 1 << gridShift.
 	gridShift uint8
+	// blocks says that the buildings are merged into blocks.
+	blocks    bool
 	fullCover cover // of the buildings at full detail
 
 	// finestError is that of the finest level, and minError the least that a coarser one has.
@@ -42,7 +43,8 @@ type tileInput struct {
 	aerialViews *appearance.Reference
 
 	// target is what the colours of the levels are fitted to: the children's finest levels, or a leaf's own.
-	target *shading.Mesh
+	target           *shading.Mesh
+	targetVisibility []float32
 
 	// patterned says that the faces which are marked as baked are patterns rather than photographs; see patterns.go.
 	// In a leaf, sourceFaces then has their own colours, and no level is ended below the cost minLevelCost.
@@ -130,12 +132,16 @@ func (j *job) parentInput(n *Node, children []*archive.BuiltTile, results []*chi
 			in.bakeSources = append(in.bakeSources, source)
 		}
 	}
-	in.annotatedMesh = concatenate(bases...).partitioned()
+	joined := concatenate(bases...)
+	in.gridShift = latticeShift(in.finestError)
+	joined.roundToLattice(in.gridShift, in.seams)
+	in.annotatedMesh = joined.partitioned()
 	in.probes = deviation.Join(probes, in.triangleCount())
 
 	distant := in.tier >= distantTier || coverLost
 	detail := concatenate(finest...)
 	in.target = fitTarget(detail.Mesh, results)
+	in.targetVisibility = detail.Visibility
 	in.reference = &deviation.Reference{Surface: detail.surface(), Error: referenceError}
 	if distant {
 		var probeShows []bool

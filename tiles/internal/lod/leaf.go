@@ -58,6 +58,7 @@ func (j *job) leafInput(n *Node) (*tileInput, error) {
 	visibility := occlusion.Classify(occlusion.Scene{Mesh: in.Mesh, Terrain: in.Terrain, Metre: 1 / j.gridM()})
 	in.Visibility = visibility.Weights
 	in.target = in.Mesh
+	in.targetVisibility = in.Visibility
 	j.markPatterns(in)
 	in.minError = max(visibility.Gap, roundingError)
 	in.fullCover = in.cover()

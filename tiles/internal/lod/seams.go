@@ -71,17 +71,21 @@ func (b *Builder) findNeighbours(found *neighbours, leaf, n *Node) error {
 }
 
 // pinSeams marks the positions that lie on the tile's seams.
-func (in *tileInput) pinSeams() {
-	if len(in.seams) == 0 {
-		return
+func (in *tileInput) pinSeams() { in.pinned = onSeams(in.Mesh.Positions, in.seams) }
+
+// onSeams says of each position whether it is a seam's. It returns nil if there are no seams.
+func onSeams(positions []shading.Point, seams []seam) []bool {
+	if len(seams) == 0 {
+		return nil
 	}
-	var seams topo.Welder
-	seams.Reset(len(in.seams))
-	for _, s := range in.seams {
-		seams.Index(s.Position)
+	var points topo.Welder
+	points.Reset(len(seams))
+	for _, s := range seams {
+		points.Index(s.Position)
 	}
-	in.pinned = make([]bool, len(in.Mesh.Positions))
-	for v, position := range in.Mesh.Positions {
-		_, in.pinned[v] = seams.Find(position)
+	found := make([]bool, len(positions))
+	for v, position := range positions {
+		_, found[v] = points.Find(position)
 	}
+	return found
 }
