@@ -213,12 +213,25 @@ func TestErrorsStayHonestAndSteadyThroughUpdates(t *testing.T) {
 	reference := meshdiff.NewReference(toMeshdiff(a, full), 384)
 	for _, limit := range []float64{2, 8, 20} {
 		m, _ := cut(t, a, tiles.Detail{ErrorM: limit})
-		usual, _ := cut(t, fresh, tiles.Detail{ErrorM: limit})
 		score := reference.Compare(toMeshdiff(a, m))
-		t.Logf("at %g m: %d triangles for %d, %+v", limit, len(m.Triangles), len(usual.Triangles), score)
-		if score.DeviationP99M > limit || score.DeviationMaxM > 2*limit || 5*len(m.Triangles) > 6*len(usual.Triangles) {
-			t.Fail()
+		if score.DeviationP99M > limit || score.DeviationMaxM > 2*limit {
+			t.Errorf("at %g m: %+v", limit, score)
 		}
+	}
+	// One cut may differ by a whole level, which has 0.7 of the next one's triangles, so many are compared.
+	var ratios []float64
+	var logSum float64
+	for limit := 2.0; limit < 21; limit *= 1.15 {
+		m, _ := cut(t, a, tiles.Detail{ErrorM: limit})
+		usual, _ := cut(t, fresh, tiles.Detail{ErrorM: limit})
+		ratio := float64(len(m.Triangles)) / float64(len(usual.Triangles))
+		ratios = append(ratios, ratio)
+		logSum += math.Log(ratio)
+	}
+	mean := math.Exp(logSum / float64(len(ratios)))
+	t.Logf("cuts have %.2f times a fresh import's triangles: %.2f", mean, ratios)
+	if mean > 1.15 {
+		t.Fail()
 	}
 }
 
