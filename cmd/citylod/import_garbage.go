@@ -11,7 +11,7 @@ const (
 	minImportBytes = 192 << 20
 	// importGCPercent trades memory for time. A build keeps little, and makes much garbage, but that has few
 	// pointers: collecting it more often costs less than the page faults of a larger heap.
-	importGCPercent = 200
+	importGCPercent = 150
 	// unlimitedReadBytes is what reading keeps to when the user sets no limit.
 	unlimitedReadBytes = 4 << 30
 	// outsideHeapBytes is left for the program's own pages and for C libraries, which Go's limit does not count.
