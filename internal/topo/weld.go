@@ -22,10 +22,15 @@ func (w *Welder) Reset(n int) {
 }
 
 // Index returns the number of p, adding it if it is new.
-func (w *Welder) Index(p [3]int32) uint32 {
-	slot := w.slot(p)
+func (w *Welder) Index(p [3]int32) uint32 { return w.index(p[0], p[1], p[2]) }
+
+// index takes scalars, which are passed in registers as an array is not.
+func (w *Welder) index(x, y, z int32) uint32 {
+	slot := w.slot(x, y, z)
 	if *slot == 0 {
-		w.Points = append(w.Points, p)
+		w.Points = append(w.Points, [3]int32{})
+		p := &w.Points[len(w.Points)-1]
+		p[0], p[1], p[2] = x, y, z
 		*slot = uint32(len(w.Points))
 	}
 	return *slot - 1
@@ -33,25 +38,25 @@ func (w *Welder) Index(p [3]int32) uint32 {
 
 // Find returns the number of p, if it has one.
 func (w *Welder) Find(p [3]int32) (uint32, bool) {
-	i := *w.slot(p)
+	i := *w.slot(p[0], p[1], p[2])
 	return i - 1, i != 0
 }
 
-func (w *Welder) slot(p [3]int32) *uint32 {
+func (w *Welder) slot(x, y, z int32) *uint32 {
 	// A multiplicative hash, with linear probing.
-	h := uint64(uint32(p[0])) * 0x9e3779b97f4a7c15
-	h += uint64(uint32(p[1])) * 0xc2b2ae3d27d4eb4f
-	h += uint64(uint32(p[2])) * 0x165667b19e3779f9
+	h := uint64(uint32(x)) * 0x9e3779b97f4a7c15
+	h += uint64(uint32(y)) * 0xc2b2ae3d27d4eb4f
+	h += uint64(uint32(z)) * 0x165667b19e3779f9
 	for i := int(h >> 33); ; i++ {
 		slot := &w.slots[i&(len(w.slots)-1)]
-		if *slot == 0 || equal(&w.Points[*slot-1], &p) {
+		if *slot == 0 {
+			return slot
+		}
+		if p := &w.Points[*slot-1]; (p[0]^x)|(p[1]^y)|(p[2]^z) == 0 {
 			return slot
 		}
 	}
 }
-
-// equal is *p == *q, for which the compiler would call a function.
-func equal(p, q *[3]int32) bool { return (p[0]^q[0])|(p[1]^q[1])|(p[2]^q[2]) == 0 }
 
 // Zeroed returns n zero values, in the memory of s if that is large enough.
 func Zeroed[T any](s []T, n int) []T {

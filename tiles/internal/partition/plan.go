@@ -164,9 +164,9 @@ func (p *planner) planItems(entries []Entry, items []Item, maxLeaves int) *Cell 
 		return WriteLeaf(p.out, leaf)
 	}
 	var children []*Cell
-	for _, group := range SplitEvenly(items, p.childCount(TotalWeight(items), maxLeaves)) {
+	splitEvenly(items, p.childCount(TotalWeight(items), maxLeaves), noAxis, func(group []Item, _ int) {
 		children = append(children, p.planItems(entries, group, maxLeaves/Fanout))
-	}
+	})
 	return NewCell(children...)
 }
 

@@ -42,34 +42,38 @@ func belowCut(weightBefore int, weight uint32, total, groups int) bool {
 	return weightBefore+int(weight)/2 < total*(groups/2)/groups
 }
 
-// SplitEvenly reorders items, and cuts them into at most n compact groups of about equal weight.
+// SplitEvenly reorders items, and cuts them into at most n compact groups of about equal weight. If it cuts at all,
+// each group is sorted along the axis of its last cut.
 func SplitEvenly(items []Item, n int) (groups [][]Item) {
-	if min(n, len(items)) <= 1 {
-		return [][]Item{items}
-	}
-	splitEvenly(items, n, func(group []Item) { groups = append(groups, group) })
+	splitEvenly(items, n, noAxis, func(group []Item, axis int) {
+		sortAlong(group, axis)
+		groups = append(groups, group)
+	})
 	return groups
 }
 
-// splitEvenly visits the groups of at least two items, each sorted along the axis of its last cut.
-func splitEvenly(items []Item, n int, visit func([]Item)) {
+const noAxis = -1
+
+// splitEvenly visits the groups, unsorted, each with the axis of its last cut. That of items so far is given.
+func splitEvenly(items []Item, n, axis int, visit func(group []Item, axis int)) {
 	n = min(n, len(items))
+	if n <= 1 {
+		visit(items, axis)
+		return
+	}
 	centres := aabb.Empty
 	for i := range items {
 		centres.Add(items[i].Centre)
 	}
-	axis := centres.LongestAxis()
+	axis = centres.LongestAxis()
 	cut := bisect(items, axis, n)
-	for _, half := range [2]struct {
-		items  []Item
-		groups int
-	}{{items[:cut], n / 2}, {items[cut:], n - n/2}} {
-		if min(half.groups, len(half.items)) > 1 {
-			splitEvenly(half.items, half.groups, visit)
-			continue
-		}
-		slices.SortFunc(half.items, func(a, b Item) int { return cmp.Compare(a.rank(axis), b.rank(axis)) })
-		visit(half.items)
+	splitEvenly(items[:cut], n/2, axis, visit)
+	splitEvenly(items[cut:], n-n/2, axis, visit)
+}
+
+func sortAlong(items []Item, axis int) {
+	if axis != noAxis {
+		slices.SortFunc(items, func(a, b Item) int { return cmp.Compare(a.rank(axis), b.rank(axis)) })
 	}
 }
 

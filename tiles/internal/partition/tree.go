@@ -69,9 +69,7 @@ func (r Reader) LeafEntries(leaf *Cell) (entries []Entry, err error) {
 
 // InSpatialOrder returns the entries that some items stand for, with neighbours together.
 func InSpatialOrder(entries []Entry, items []Item) []Entry {
-	if len(items) > 1 {
-		splitEvenly(items, len(items), func([]Item) {})
-	}
+	splitEvenly(items, len(items), noAxis, sortAlong)
 	ordered := make([]Entry, len(items))
 	for i, item := range items {
 		ordered[i] = entries[item.Index]
