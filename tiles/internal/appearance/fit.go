@@ -65,6 +65,7 @@ func (f *Fitter) Resolves(errorUnits float64) bool {
 // fitMemory is reused from one fit to the next.
 type fitMemory struct {
 	finer     raster.Mesh
+	ownLooks  []packedLook
 	images    viewImages
 	equations []equations // by level
 	row       cellRow
@@ -84,26 +85,26 @@ type Colours struct {
 
 // Fit returns the colours of each level, and that of the walls which gaps show.
 func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material) {
+	finer := Surface{Positions: f.Finer.Positions, Triangles: f.Finer.Triangles, Faces: f.Finer.Faces}
+	finer.Weights = f.FinerWeights
+	walls = meanWallColour(finer)
 	if len(levels) == 0 {
-		return nil, 0
+		return nil, walls
 	}
 	m := fitMemories.Get().(*fitMemory)
 	defer fitMemories.Put(m)
-	finer := Surface{Positions: f.Finer.Positions, Triangles: f.Finer.Triangles, Faces: f.Finer.Faces}
-	finer.Weights = f.FinerWeights
 	m.finer.Set(finer)
+	normals := normalsOf(f.Mesh)
+	m.ownLooks = packedLooks(m.ownLooks, f.Mesh, normals)
 	for i, level := range levels {
 		if i == len(m.equations) {
 			m.equations = append(m.equations, equations{})
 		}
 		surface := Surface{Positions: level.Positions, Triangles: level.Triangles, Faces: f.Mesh.Faces}
-		m.equations[i].reset(surface, level.ErrorUnits/f.cameras[0].PixelSize)
+		m.equations[i].reset(surface, m.ownLooks, level.ErrorUnits/f.cameras[0].PixelSize)
 	}
 
-	normals := normalsOf(f.Mesh)
-	m.images.ownLooks = packedLooks(m.images.ownLooks, f.Mesh, normals)
 	m.images.finerLooks = packedLooks(m.images.finerLooks, f.Finer, normalsOf(f.Finer))
-	walls = meanWallColour(finer)
 	ground := lookOfGround(f.Mesh, f.Terrain)
 	m.solver.views = float32(len(f.cameras))
 	for view, camera := range f.cameras {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"citylod/internal/topo"
 	"citylod/tiles/internal/raster"
 )
 
@@ -38,9 +37,9 @@ type unsortedTerm struct {
 
 // coverage is what the views show of one triangle.
 type coverage struct {
+	own packedLook // its look before the fit, which is kept here to be in the same cache line
 	// redBlue and greenSolid sum the packed colours of the finer mesh at its pixels, in 32 bits each.
 	redBlue, greenSolid uint64
-	terms               int32
 }
 
 // equations are those of one level. Each is scaled by the root of its weight: how much an error in that cell shows.
@@ -56,14 +55,17 @@ type equations struct {
 }
 
 // reset empties the equations, and readies them for a level whose error is so many pixels of the finer mesh's image.
-func (e *equations) reset(level Surface, errorPixels float64) {
+func (e *equations) reset(level Surface, ownLooks []packedLook, errorPixels float64) {
 	e.mesh.Set(level)
 	side := cellPerError * errorPixels
 	e.step = int(side/(maxCellSide+0.5)) + 1
 	e.side = min(max(int(side/float64(e.step)+0.5), minCellSide), maxCellSide)
 	e.residuals = e.residuals[:0]
 	e.terms = e.terms[:0]
-	e.coverage = topo.Zeroed(e.coverage, len(level.Triangles)+1)
+	e.coverage = e.coverage[:0]
+	for _, own := range ownLooks {
+		e.coverage = append(e.coverage, coverage{own: own})
+	}
 }
 
 // pixelShare is the share of a cell that a pixel is.
@@ -73,9 +75,9 @@ func (e *equations) pixelShare() float32 { return 1 / float32(e.side*e.side) }
 type viewImages struct {
 	view         uint32
 	finer, level raster.Image
-	// finerLooks and ownLooks go by the numbers in those images.
-	finerLooks, ownLooks []packedLook
-	gapLook              look
+	// finerLooks go by the numbers in the image of the finer mesh.
+	finerLooks []packedLook
+	gapLook    look
 }
 
 // addView draws the level, and adds an equation for each cell that it reaches.
@@ -99,6 +101,14 @@ func (e *equations) addRow(v *viewImages, row *cellRow) {
 		c.scale = float32(math.Sqrt(float64((midGrey + darkLuma) / (luma + backgroundLight + darkLuma))))
 	}
 
+	for i := range row.patches {
+		p := &row.patches[i]
+		seen := &e.coverage[p.number]
+		const evenNumbers = 0x0000_ffff_0000_ffff
+		seen.redBlue += p.colour & evenNumbers
+		seen.greenSolid += p.colour >> 16 & evenNumbers
+	}
+
 	firstCell := uint32(len(e.residuals))
 	terms := slices.Grow(e.terms, len(row.patches)+1)
 	count := len(terms)
@@ -106,14 +116,9 @@ func (e *equations) addRow(v *viewImages, row *cellRow) {
 	for i := range row.patches {
 		p := &row.patches[i]
 		c := &row.cells[p.cell]
-		own := &v.ownLooks[p.number]
+		own := &e.coverage[p.number].own
 		c.sum.colour -= uint64(p.pixels) * own.colour
 		c.sum.direction -= uint64(p.pixels) * own.direction
-		const evenNumbers = 0x0000_ffff_0000_ffff
-		seen := &e.coverage[p.number]
-		seen.redBlue += p.colour & evenNumbers
-		seen.greenSolid += p.colour >> 16 & evenNumbers
-		seen.terms++
 		cell := (firstCell+uint32(p.cell))<<viewBits | v.view
 		terms[count] = unsortedTerm{term{cell: cell, share: float32(p.pixels) * pixelShare * c.scale}, p.number}
 		// The background's is written over. A branch around the whole would often be mispredicted.

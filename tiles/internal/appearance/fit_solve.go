@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"citylod/internal/colourcodec"
+	"citylod/internal/topo"
 	"citylod/shading"
 )
 
@@ -52,6 +53,7 @@ type solver struct {
 
 	triangles []fittedTriangle // those that are seen and not fixed
 	terms     []term
+	nextTerm  []int32 // by triangle, after that of the background: where its next term goes
 }
 
 // solve returns the colours of the faces. It uses up the equations.
@@ -113,12 +115,15 @@ func (s *solver) withExactMeans(stored []shading.Material) []shading.Material {
 // setUp lists the triangles to be fitted, and sorts the terms by triangle.
 func (s *solver) setUp(e *equations, faces []shading.Face, normals []normal32, freedom []Freedom) {
 	s.triangles = s.triangles[:0]
+	s.nextTerm = topo.Zeroed(s.nextTerm, len(e.coverage))
+	for i := range e.terms {
+		s.nextTerm[e.terms[i].number]++
+	}
 	var next int32
 	for number := range faces {
-		c := &e.coverage[number+1]
 		first := next
-		next += c.terms
-		c.terms = first // from here on, where its next term goes
+		next += s.nextTerm[number+1]
+		s.nextTerm[number+1] = first
 		if first == next || freedom[number] == Fixed {
 			continue
 		}
@@ -132,13 +137,12 @@ func (s *solver) setUp(e *equations, faces []shading.Face, normals []normal32, f
 			firstTerm: first,
 			endTerm:   next,
 		})
-		s.triangles[len(s.triangles)-1].setSeen(c, e.pixelShare())
+		s.triangles[len(s.triangles)-1].setSeen(&e.coverage[number+1], e.pixelShare())
 	}
 	s.terms = slices.Grow(s.terms[:0], len(e.terms))[:len(e.terms)]
 	for _, t := range e.terms {
-		c := &e.coverage[t.number]
-		s.terms[c.terms] = t.term
-		c.terms++
+		s.terms[s.nextTerm[t.number]] = t.term
+		s.nextTerm[t.number]++
 	}
 }
 

@@ -24,9 +24,9 @@ type viewSet struct {
 var (
 	// shapeViews, from 14 to 57 degrees, give a coarse triangle about nine samples.
 	shapeViews = viewSet{directions: 6, minElevation: 0.25, maxElevation: 1, pixelsPerTriangle: 1.5}
-	// fitViews reach from 2 to 69 degrees. Most of a picture's distant tiles are seen at a low angle.
+	// fitViews reach from 2 to 70 degrees. Most of a picture's distant tiles are seen at a low angle.
 	// For the same number of pixels, more directions give a better fit, and take longer to draw.
-	fitViews = viewSet{directions: 12, minElevation: 0.04, maxElevation: 1.3, crowdLow: true, pixelsPerTriangle: 1.5}
+	fitViews = viewSet{directions: 16, minElevation: 0.04, maxElevation: 1.3, crowdLow: true, pixelsPerTriangle: 1.5}
 )
 
 const (

@@ -33,6 +33,23 @@ func fitTarget(detail *shading.Mesh, children []*childResult) *shading.Mesh {
 	return &target
 }
 
+// baseColours returns the fitted colours of the given triangles of some children's bases, joined.
+// It returns nil if a child has none.
+func baseColours(children []*childResult, triangles []int32) []shading.Material {
+	var all []shading.Material
+	for _, child := range children {
+		if len(child.BaseColours) != child.Base.triangleCount() {
+			return nil
+		}
+		all = append(all, child.BaseColours...)
+	}
+	colours := make([]shading.Material, len(triangles))
+	for t, source := range triangles {
+		colours[t] = all[source]
+	}
+	return colours
+}
+
 // freedom says what a fit may change of each triangle.
 func (s *simplification) freedom() []appearance.Freedom {
 	freedom := make([]appearance.Freedom, s.triangleCount())
@@ -76,7 +93,10 @@ func (s *simplification) planColours(fitter *appearance.Fitter) (plans []colourP
 		plan := colourPlan{level: level}
 		// The mean colours of a leaf's patterns are differences from the stored ones, so every level needs them.
 		plan.inherited = errorUnits > seldomDrawnRatio*storedError && s.sourceFaces == nil
-		plan.fitted = fitter.Resolves(errorUnits) && (level == 0 || !plan.inherited)
+		plan.fitted = fitter.Resolves(errorUnits) && !plan.inherited
+		if level == 0 {
+			plan.fitted = fitter.Resolves(errorUnits) && s.finestColours == nil
+		}
 		if plan.fitted && !plan.inherited {
 			storedError = errorUnits
 		}
@@ -102,8 +122,8 @@ func (s *simplification) newFitter() *appearance.Fitter {
 }
 
 // fitColours gives each level but full detail the colours and gaps of what it stands for.
-// It returns those of the finest, for the parent to aim for.
-func (s *simplification) fitColours() (finest []shading.Material) {
+// It returns those of the finest, for the parent to aim for, and of the triangles that the base has.
+func (s *simplification) fitColours() (finest, base []shading.Material) {
 	fitter := s.newFitter()
 	plans := s.planColours(fitter)
 	var levels []appearance.Level
@@ -121,10 +141,18 @@ func (s *simplification) fitColours() (finest []shading.Material) {
 
 	own := materialsOf(s.Mesh.Faces)
 	finest = own
-	for _, plan := range plans {
+	coarsest := own
+	for i, plan := range plans {
 		colours := appearance.Colours{Stored: own, Target: own}
-		if plan.fitted {
+		handedUp := plan.level == 0 && s.finestColours != nil
+		switch {
+		case plan.fitted:
 			colours, fits = fits[0], fits[1:]
+		case handedUp:
+			colours = appearance.Colours{Stored: s.finestColours, Target: s.finestColours}
+		}
+		if i == 0 {
+			coarsest = colours.Target
 		}
 		if plan.level == 0 {
 			finest = colours.Target
@@ -132,9 +160,14 @@ func (s *simplification) fitColours() (finest []shading.Material) {
 		switch {
 		case plan.inherited:
 			s.simplifier.InheritColours(plan.level)
-		case plan.fitted || s.sourceFaces != nil:
+		case plan.fitted || handedUp || s.sourceFaces != nil:
 			s.simplifier.Recolour(plan.level, colours.Stored, walls)
 		}
 	}
-	return finest
+	for t, v := range s.current.Triangles {
+		if !contracted(v) {
+			base = append(base, coarsest[t])
+		}
+	}
+	return finest, base
 }

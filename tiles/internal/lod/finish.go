@@ -51,7 +51,7 @@ func (j *job) finish(s *simplification, coarsestError float64) (*archive.BuiltTi
 	s.allowForProbeError()
 	textures := j.textureLevels(s, coarsestError)
 	levels := interleaveLevels(s.errors, textures)
-	finestColours := s.fitColours()
+	finestColours, baseColours := s.fitColours()
 	meshChunks, err := s.encodeMesh(levels)
 	if err != nil {
 		return nil, nil, err
@@ -59,6 +59,7 @@ func (j *job) finish(s *simplification, coarsestError float64) (*archive.BuiltTi
 
 	result := s.result()
 	result.FinestColours = finestColours
+	result.BaseColours = baseColours
 	tile := &encodedTile{}
 	for i, c := range meshChunks {
 		stated := max(s.errors[levels[i].mesh], s.minStatedError)

@@ -45,6 +45,8 @@ type tileInput struct {
 	// target is what the colours of the levels are fitted to: the children's finest levels, or a leaf's own.
 	target           *shading.Mesh
 	targetVisibility []float32
+	// finestColours, if set, are those of the children's bases. They spare the finest level its fit.
+	finestColours []shading.Material
 
 	// patterned says that the faces which are marked as baked are patterns rather than photographs; see patterns.go.
 	// In a leaf, sourceFaces then has their own colours, and no level is ended below the cost minLevelCost.
@@ -64,8 +66,9 @@ type childResult struct {
 	// Texture is that of Finest, or nil. It may be at a lower resolution.
 	Texture   *atlas.Unpacked
 	Patterned bool // as in a tileInput
-	// FinestColours has the fitted colour and gaps of each triangle of Finest.
-	FinestColours []shading.Material
+	// FinestColours has the fitted colour and gaps of each triangle of Finest, and BaseColours of Base.
+	// A tile that an update keeps has no BaseColours.
+	FinestColours, BaseColours []shading.Material
 	// BaseError and FinestError are those of the shape. StatedError is the base's with its texels.
 	BaseError, FinestError, StatedError float64
 	// CoverLost says that simplification stopped short, because whole walls and houses were vanishing.
@@ -135,7 +138,8 @@ func (j *job) parentInput(n *Node, children []*archive.BuiltTile, results []*chi
 	joined := concatenate(bases...)
 	in.gridShift = latticeShift(in.finestError)
 	joined.roundToLattice(in.gridShift, in.seams)
-	in.annotatedMesh = joined.partitioned()
+	welded, sources := shading.Partition(joined.Mesh)
+	in.annotatedMesh = joined.reordered(welded, sources)
 	in.probes = deviation.Join(probes, in.triangleCount())
 
 	distant := in.tier >= distantTier || coverLost
@@ -150,6 +154,8 @@ func (j *job) parentInput(n *Node, children []*archive.BuiltTile, results []*chi
 		if in.blocks {
 			in.probes.Keep(probeShows)
 		}
+	} else {
+		in.finestColours = baseColours(results, sources)
 	}
 	in.pinSeams()
 	return in
