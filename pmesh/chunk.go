@@ -1,6 +1,7 @@
 package pmesh
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -34,14 +35,24 @@ type header struct {
 	shift                  uint32 // most offsets are multiples of 1 << shift
 	colours                []byte // as package colourcodec encodes them, or nil
 	inherits               bool
+	// materials is how many the level adds to the mesh's palette. Format 1 has none.
+	materials uint32
+	format1   bool
 }
+
+// format2Mark opens a chunk of format 2. It is a padded varint for 0, which no chunk of format 1 starts with.
+const format2Mark = "\x80\x00"
 
 func (h *header) fields() []*uint32 {
 	a := &h.added
-	return []*uint32{
+	fields := []*uint32{
 		&a.vertices[0], &a.vertices[1], &a.triangles[0], &a.triangles[1], &a.triangles[2],
-		&h.splits, &h.moves, &h.corners, &h.shift,
+		&h.splits, &h.moves, &h.corners, &h.shift, &h.materials,
 	}
+	if h.format1 {
+		return fields[:len(fields)-1]
+	}
+	return fields
 }
 
 // minBytes returns the shortest stream that may follow the header.
@@ -57,7 +68,7 @@ func (h *header) chunk(stream []byte) []byte {
 	if h.inherits {
 		stored.shift += inheritsColours
 	}
-	var out []byte
+	out := append(make([]byte, 0, 32+len(h.colours)+len(stream)), format2Mark...)
 	for _, f := range stored.fields() {
 		out = binary.AppendUvarint(out, uint64(*f))
 	}
@@ -70,6 +81,8 @@ func (h *header) chunk(stream []byte) []byte {
 }
 
 func parseHeader(chunk []byte) (h header, stream []byte, err error) {
+	chunk, marked := bytes.CutPrefix(chunk, []byte(format2Mark))
+	h.format1 = !marked
 	for _, f := range h.fields() {
 		v, n := binary.Uvarint(chunk)
 		if n <= 0 || v > 16*maxElements {
@@ -77,6 +90,9 @@ func parseHeader(chunk []byte) (h header, stream []byte, err error) {
 		}
 		*f = uint32(v)
 		chunk = chunk[n:]
+	}
+	if h.format1 && h.shift > maxShift {
+		return h, nil, fmt.Errorf("%w: bad header", ErrCorrupt)
 	}
 	h.inherits = h.shift >= inheritsColours
 	if h.inherits {
@@ -91,7 +107,7 @@ func parseHeader(chunk []byte) (h header, stream []byte, err error) {
 		chunk = r.Data
 	}
 	tooShort := h.minBytes() > len(chunk)
-	tooManySteps := h.splits > h.added.vertexTotal() || h.moves > h.splits
+	tooManySteps := h.splits > h.added.vertexTotal() || h.moves > h.splits || h.materials > h.added.triangleTotal()
 	if tooShort || tooManySteps || h.shift > maxShift {
 		return h, nil, fmt.Errorf("%w: impossible counts", ErrCorrupt)
 	}
@@ -124,15 +140,11 @@ func (m *Mesh) Append(chunks ...[]byte) error {
 	c.resume(m, size)
 	end := m.step
 	for i := range chunks {
-		var l *level
-		err := c.Read(streams[i])
-		if err == nil {
-			l, err = c.run(&headers[i])
-		}
-		if err != nil {
+		if err := c.decode(&headers[i], streams[i]); err != nil {
 			m.SetStep(step)
 			return fmt.Errorf("%w: %w", ErrCorrupt, err)
 		}
+		l := c.level
 		if len(levels) > 0 {
 			end += len(l.splits) + 1
 		}
@@ -141,6 +153,6 @@ func (m *Mesh) Append(chunks ...[]byte) error {
 		l.colours = append(make([]byte, 0, len(headers[i].colours)), headers[i].colours...)
 		levels = append(levels, l)
 	}
-	*m = Mesh{all: c.mesh, levels: levels, active: size, step: end, next: len(levels)}
+	*m = Mesh{all: c.finish(), levels: levels, active: size, step: end, next: len(levels)}
 	return nil
 }

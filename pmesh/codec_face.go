@@ -1,113 +1,144 @@
 package pmesh
 
+// This file codes a triangle's feature and material.
+
 import (
 	"slices"
 
-	"citylod/pmesh/internal/entropy"
+	"citylod/internal/ans"
 	"citylod/shading"
 )
 
-// How a triangle gets its feature and material.
+// A face's symbol is materialWays times the way that it gets its feature, plus the way that it gets its material.
 const (
-	guideFace  = iota
-	facingFace // the guide's feature, and the last material of a triangle that faces the same way
-	codedFace
-	faceModes
+	guideFeature = iota
+	otherGuideFeature
+	nearbyFeature
+	nextFeature    // the one after the last that was spelled out
+	steppedFeature // an offset from the guide's
 )
 
-// facing sorts a normal into wall, roof or underside.
-func facing(n shading.Normal) uint32 {
-	const maxWallRise = 8 // about 2 degrees
-	return entropy.Of(rise(n) > maxWallRise) + 2*entropy.Of(rise(n) < -maxWallRise)
-}
+const (
+	sameMaterial   = iota // as the triangle that gave the feature, or else the guide
+	facingMaterial        // as the last coded face that faces the same way
+	codedMaterial
+	materialWays
+)
 
-func (c *codec) faceOf(t uint32) shading.Face {
-	if t == none {
-		return shading.Face{}
-	}
-	return c.mesh.Faces[t]
-}
+// A material's symbol is its rank among the recent ones, or one of these.
+const (
+	recentMaterials = 13
+	paletteMaterial = recentMaterials
+	newColour       = paletteMaterial + 1 // with the flags of the most recent material
+	newMaterial     = newColour + 1
+)
 
-func (c *codec) faceMode(want *triangleAttributes, guide uint32) uint32 {
-	// An SN triangle counts as facing up, and an NSN one as its last corner does.
-	normal := [3]shading.Normal{0, want.normals[0], want.normals[2]}[want.class]
-	like := c.faceOf(guide)
-	switch {
-	case like == want.face:
-		return guideFace
-	case like.Feature == want.face.Feature && c.byFacing[facing(normal)] == want.face.Material:
-		return facingFace
-	}
-	return codedFace
-}
-
-// face codes the rest of a face with the given mode.
-func (c *codec) face(mode uint32, want shading.Face, guide uint32, normal shading.Normal) shading.Face {
+// face codes the face of a triangle with a normal. spelled says that no neighbour has that normal.
+func (c *codec) face(want shading.Face, guide, other uint32, normal shading.Normal, spelled bool) shading.Face {
+	facing := facingOf(normal)
+	remembered := &c.byFacing[facing]
 	got := c.faceOf(guide)
-	if mode == guideFace {
-		return got
+	otherFace := c.faceOf(other)
+	var symbol, choice uint32
+	if c.replay != nil {
+		symbol, choice = c.findFace(want, got, otherFace, *remembered)
 	}
-	last := &c.byFacing[facing(normal)]
-	if mode == codedFace {
-		got = c.feature(got, want)
-		*last = c.material(got.Material, *last, want.Material)
+	turned := ans.Bit(guide != none && facingOf(c.triangles[guide].normal) != facing)
+	guides := ans.Bit(got != otherFace) + ans.Bit(got.Feature != otherFace.Feature)
+	symbol = c.Number(faceContexts+((c.situation*2+ans.Bit(spelled))*3+guides)*2+turned, symbol)
+	switch symbol / materialWays {
+	case guideFeature:
+	case otherGuideFeature:
+		got = otherFace
+	case nearbyFeature:
+		if corner := c.pick(c.nearby(), choice); corner != none {
+			got = c.mesh.Faces[corner>>2]
+		}
+	case nextFeature:
+		c.lastFeature++
+		got.Feature = c.lastFeature
+	default:
+		step := c.signed(featureStepContexts+c.revealing, int32(want.Feature-got.Feature))
+		got.Feature += uint32(step)
+		c.lastFeature = got.Feature
 	}
-	got.Material = *last
+	switch symbol % materialWays {
+	case facingMaterial:
+		got.Material = *remembered
+	case codedMaterial:
+		got.Material = c.material(facing, want.Material)
+	}
+	*remembered = got.Material
 	return got
 }
 
-// feature codes a feature as an offset from that of like, or takes the whole face
-// of a nearby triangle.
-func (c *codec) feature(like, want shading.Face) shading.Face {
-	const nearby, offset = 0, 1
-	step := int32(want.Feature - like.Feature)
-	mode := offset + bitLength(zigzag(step))
-	choice := uint32(0)
-	if c.replay != nil {
-		for i, corner := range c.nearby() {
-			f := c.mesh.Faces[corner>>2]
-			if f == want || mode > offset && f.Feature == want.Feature {
-				mode = nearby
-				choice = uint32(i)
-			}
+// findFace returns a cheap symbol for a face, and the nearby corner if it names one.
+func (c *codec) findFace(want, guide, other shading.Face, remembered shading.Material) (symbol, choice uint32) {
+	materialWay := func(like shading.Material) uint32 {
+		return ans.Bit(like != want.Material) * (1 + ans.Bit(remembered != want.Material))
+	}
+	symbol = steppedFeature*materialWays + materialWay(guide.Material)
+	if want.Feature == c.lastFeature+1 {
+		symbol = nextFeature*materialWays + materialWay(guide.Material)
+	}
+	if other.Feature == want.Feature {
+		symbol = otherGuideFeature*materialWays + materialWay(other.Material)
+	}
+	if guide.Feature == want.Feature && (other != want || guide == want) {
+		symbol = guideFeature*materialWays + materialWay(guide.Material)
+	}
+	if symbol < nearbyFeature*materialWays && symbol%materialWays != codedMaterial {
+		return symbol, 0
+	}
+	for i, corner := range c.nearby() {
+		f := c.mesh.Faces[corner>>2]
+		if f == want {
+			return nearbyFeature * materialWays, uint32(i)
+		}
+		if f.Feature == want.Feature && symbol >= nextFeature*materialWays {
+			symbol, choice = nearbyFeature*materialWays+materialWay(f.Material), uint32(i)
 		}
 	}
-	mode = c.Symbol(featureCode, mode)
-	if mode != nearby {
-		like.Feature += uint32(c.single(mode-offset, step))
-		return like
-	}
-	corner, _ := c.pick(1, choice)
-	if corner != none {
-		like = c.mesh.Faces[corner>>2]
-	}
-	return like
+	return symbol, choice
 }
 
-// material codes one of two guesses, a rank in a move-to-front list, or a material in full.
-func (c *codec) material(like, last, want shading.Material) shading.Material {
-	const ranked = 2
-	list := c.materials[:]
-	mode := uint32(ranked + len(list))
+// material codes a material by its rank among the recent ones, by its place in the palette, or in full.
+func (c *codec) material(facing uint32, want shading.Material) shading.Material {
+	const colourBits = 24
+	var symbol, place uint32
 	if c.replay != nil {
-		if want == like {
-			mode = 0
-		} else if want == last {
-			mode = 1
-		} else if i := slices.Index(list, want); i >= 0 {
-			mode = uint32(ranked + i)
+		symbol, place = c.findMaterial(want)
+	}
+	symbol = c.Number(materialContexts+facing, symbol)
+	rank := min(symbol, recentMaterials-1)
+	got := c.recent[rank]
+	switch symbol {
+	case paletteMaterial:
+		if len(c.palette) == 0 {
+			c.err = errCounts
+			return 0
 		}
-	}
-	mode = c.Symbol(materialCode, mode)
-	if mode < ranked {
-		return [ranked]shading.Material{like, last}[mode]
-	}
-	rank := min(int(mode-ranked), len(list)-1)
-	got := list[rank]
-	if int(mode-ranked) >= len(list) {
+		got = c.palette[c.Uniform(uint32(len(c.palette)), place)]
+	case newColour:
+		got = c.recent[0]>>colourBits<<colourBits | shading.Material(c.Raw(colourBits, uint32(want)))
+		c.palette = append(c.palette, got)
+	case newMaterial:
 		got = shading.Material(c.Raw(32, uint32(want)))
+		c.palette = append(c.palette, got)
 	}
-	copy(list[1:], list[:rank])
-	list[0] = got
+	copy(c.recent[1:], c.recent[:rank])
+	c.recent[0] = got
 	return got
+}
+
+func (c *codec) findMaterial(want shading.Material) (symbol, place uint32) {
+	if rank := slices.Index(c.recent[:], want); rank >= 0 {
+		return uint32(rank), 0
+	}
+	place, known := c.replay.paletteIndex[want]
+	if known {
+		return paletteMaterial, place
+	}
+	c.replay.paletteIndex[want] = uint32(len(c.palette))
+	return newColour + ans.Bit((want^c.recent[0])>>24 != 0), 0
 }

@@ -3,7 +3,7 @@ package pmesh
 import (
 	"errors"
 
-	"citylod/pmesh/internal/entropy"
+	"citylod/internal/ans"
 	"citylod/shading"
 )
 
@@ -11,219 +11,210 @@ import (
 const (
 	splitAgain     = 1 << 0 // q has another split in this level
 	splitChild     = 1 << 1 // and p has one
-	restoredShift  = 2      // two bits: 0, 1, 2 or more triangles return
+	hasRuns        = 1 << 2 // some corners go to p
+	hasExtras      = 1 << 3 // some triangles return that lie at neither end of a run
 	splitSN        = 1 << 4 // p is an SN vertex
-	placementShift = 5      // two bits: the placement
+	placementShift = 5
 
-	// longGap is the largest gap symbol, which says that another follows.
-	longGap = 31
+	// maxRestored is the most triangles that return with one split.
+	maxRestored = 1<<16 - 1
 )
 
 // restoredTriangle is a triangle that returns with a split: p, q, apex, or q, p, apex if turn is 1.
-type restoredTriangle struct{ source, apex, turn, guide uint32 }
+type restoredTriangle struct {
+	source, apex, turn uint32
+	guides             [2]uint32 // the triangles on either side of it
+}
 
 // splits codes the level's vertex splits in one sweep over the vertices. A
 // triangle is active exactly when its corners have three distinct ancestors, so
 // the splits of different vertices commute and can be put in the vertices' order.
-func (c *codec) splits() {
-	before := c.active
-	c.gate = [2]uint32{none, none}
-	for cursor := uint32(0); len(c.level.splits) < int(c.header.splits) && c.err == nil; cursor++ {
-		var gap uint32
-		for c.replay != nil && c.replay.nextSplit(c.replay.sourceVertex[c.ranked(cursor+gap, &before)]) == nil {
-			gap++
-		}
-		for step := uint32(longGap); step == longGap && cursor < before.vertexTotal(); {
-			step = c.Symbol(gapCode, min(gap, longGap))
-			cursor += step
-			gap -= step
-		}
-		if cursor >= before.vertexTotal() {
-			c.err = errCounts
-			return
-		}
-		c.stack = append(c.stack[:0], c.ranked(cursor, &before))
-		for len(c.stack) > 0 && c.err == nil {
-			top := len(c.stack) - 1
-			q := c.stack[top]
-			p, symbol := c.splitVertex(q)
+func (c *codec) splits(count int) {
+	c.nearEnds = [2]uint32{none, none}
+	roots := c.splittingVertices(count)
+	var ahead lookahead
+	for i := 0; i < len(roots)-len(ahead) && c.err == nil; i++ {
+		ahead.advance(c.triangles, c.first[roots[i+len(ahead)]])
+		// Each entry is a vertex << 2, plus 1 if it has split already in this level, or 2 if it is new in it.
+		stack := append(c.stack[:0], roots[i]<<2)
+		for len(stack) > 0 && c.err == nil {
+			top := len(stack) - 1
+			q := stack[top] >> 2
+			p, symbol := c.splitVertex(q, stack[top]&3)
 			// p is pushed if it splits, then q if it does.
-			c.stack = append(c.stack[:top], p, q)
+			stack = append(stack[:top], p<<2|2, 0)
 			top += int(symbol & splitChild >> 1)
-			c.stack[top] = q
-			c.stack = c.stack[:top+int(symbol&splitAgain)]
+			stack[top] = q<<2 | 1
+			stack = stack[:top+int(symbol&splitAgain)]
 		}
+		c.stack = stack
+	}
+	if c.err == nil && len(c.level.splits) != count {
+		c.err = errCounts
 	}
 }
 
-// splitVertex codes one split of q, and returns the new vertex and the split's symbol.
-func (c *codec) splitVertex(q uint32) (p, symbol uint32) {
-	undone := &unknownCollapse
+// splittingVertices codes which of the vertices from before the level split. A [lookahead] of any vertex follows them.
+func (c *codec) splittingVertices(splits int) []uint32 {
+	if splits == 0 || len(c.triangles) == 0 {
+		return nil
+	}
+	roots := c.roots[:0]
+	total := c.active.vertexTotal()
 	if c.replay != nil {
-		undone, symbol, c.restored = c.replay.planSplit(q, c.restored[:0])
-	}
-	symbol = c.Symbol(splitCode, symbol)
-	how := placement(symbol >> placementShift)
-	l := c.level
-	p = c.newVertex(entropy.Of(symbol&splitSN == 0), undone.p, q)
-	tooManyMoves := how == moved && len(l.moves) == cap(l.moves)
-	if len(l.splits) == cap(l.splits) || how > moved || tooManyMoves {
-		c.err = errCounts
-	}
-	if c.err != nil {
-		return none, 0
-	}
-	changed := c.divide(p, q, undone)
-	section := c.sectionOf(q)
-	l.splits = append(l.splits, contraction{
-		q:      (q-c.start.vertices[section])<<1 | section,
-		packed: changed<<3 | uint32(how)<<1 | c.sectionOf(p),
-	})
-	c.apexes(p, q, symbol>>restoredShift&3)
-	if c.err != nil {
-		return none, 0
-	}
-
-	at := c.mesh.Positions
-	other := q
-	if len(c.restored) > 0 {
-		other = c.restored[0].apex
-	}
-	was := at[q]
-	at[p] = was
-	if how != swapped {
-		c.point(&at[p], &was, &at[other], &undone.pWas)
-	}
-	if how != stays {
-		c.point(&at[q], &at[p], &at[other], &undone.qWas)
-	}
-	if how == moved {
-		l.moves = append(l.moves, difference(at[q], was))
-	}
-	for i := range c.restored {
-		b := &c.restored[i]
-		swap := (p ^ q) & -b.turn // exchanges p and q if turn is 1, without a branch
-		t := c.newTriangle(p^swap, q^swap, b.apex, b.source, b.guide)
-		if t != none {
-			l.lost[c.classOf(t)][len(l.splits)-1]++
-			c.near = append(c.near, t<<2)
+		roots = resized(roots, total+1)
+		n := uint32(0)
+		for rank := range total {
+			roots[n] = rank
+			n += ans.Bit(c.replay.splits(c.ranked(rank, &c.active)))
 		}
+		roots = roots[:n]
 	}
-	return p, symbol
+	roots = resized(roots, c.Uniform(uint32(splits), uint32(len(roots))-1)+1)
+	var cursor, gap uint32
+	for i, rank := range roots {
+		gap = c.Number(gapContexts+ans.Bit(gap > 0)+ans.Bit(gap > 2)+ans.Bit(gap > 7), rank-cursor)
+		if gap >= total-cursor {
+			c.err = errCounts
+			return nil
+		}
+		cursor += gap + 1
+		roots[i] = c.ranked(cursor-1, &c.active)
+	}
+	c.roots = append(roots, make([]uint32, len(lookahead{}))...)
+	return c.roots
+}
+
+// lookahead has a corner of each of the next vertices to split, one further down its list for each that is nearer.
+// Walking the lists side by side brings their triangles into the cache at once, and not one after the other.
+type lookahead [6]uint32
+
+func (l *lookahead) advance(triangles []linkedTriangle, newest uint32) {
+	for i := 1; i < len(l); i++ {
+		// The end of a list leads to the first corner of all, as does whatever an inactive triangle holds.
+		corner := l[i] & -ans.Bit(uint(l[i]>>2) < uint(len(triangles)))
+		l[i-1] = triangles[corner>>2].after[corner&(2-corner&1)]
+	}
+	l[len(l)-1] = newest
 }
 
 // unknownCollapse stands in for the replay's answers when reading. It is never written to.
 var unknownCollapse collapse
 
-// divide codes which of q's corners go to p, and returns how many do. It leaves
-// all of them in c.near.
-func (c *codec) divide(p, q uint32, undone *collapse) (changed uint32) {
-	near := c.near[:0]
-	after := c.after
-	triangles := c.mesh.Triangles
-	for corner := c.first[q]; corner != none; corner = after[corner>>2][corner&3] {
-		near = append(near, corner)
+// splitVertex codes one split of q, and returns the new vertex and the split's symbol.
+func (c *codec) splitVertex(q, history uint32) (p, symbol uint32) {
+	f := &c.fan
+	c.gatherFan(q)
+	undone := &unknownCollapse
+	if c.replay != nil {
+		undone, symbol = c.replay.planSplit(q)
+		symbol |= c.planRuns(undone)
 	}
-	c.near = near
-	tails := [2]*uint32{&c.first[q], &c.first[p]}
-	for ; len(near) > 0; near = near[min(len(near), 32):] {
-		group := near[:min(len(near), 32)]
-		var sides uint32
-		if c.replay != nil {
-			sides = c.replay.sides(group, undone)
-		}
-		sides = c.Raw(uint32(len(group)), sides)
-		moving := &c.moving
-		n := uint32(0)
-		classes := uint32(0)
-		for _, corner := range group {
-			t := corner >> 2
-			k := corner & 3
-			side := sides & 1
-			class := c.classOf(t)
-			*tails[side] = corner
-			tails[side] = &after[t][k]
-			triangles[t][k] = q ^ (p^q)&-side // q, or p if side is 1, without a branch
-			moving[n&31] = (3*(t-c.start.triangles[class])+k)<<2 | class
-			n += side
-			sides >>= 1
-			classes |= side << class
-		}
-		if classes&(1<<shading.SN) != 0 && p >= c.start.vertices[1] {
-			c.err = errors.New("an SN triangle is given an NSN vertex")
-		}
-		// A copy of fixed size has no branch to mispredict.
-		have := c.level.corners
-		if n <= 8 && cap(have)-len(have) >= 8 {
-			*(*[8]uint32)(have[len(have) : len(have)+8]) = [8]uint32(moving[:8])
-			c.level.corners = c.level.corners[:len(have)+int(n)]
-		} else {
-			c.level.corners = append(have, moving[:n]...)
-		}
-		changed += n
+	symbol = c.Number(splitContexts+history*fanSizes+f.sizeContext, symbol)
+	p = c.newVertex(ans.Bit(symbol&splitSN == 0), undone.p, q)
+	if c.err != nil {
+		return none, 0
 	}
-	*tails[0] = none
-	*tails[1] = none
-	if c.Overrun() {
-		c.err = errCounts
+	s := &c.around
+	s.anchors = [maxAnchors + 1]uint32{q, q, q, q, q, q, q, q}
+	s.slopes = [2]uint32{smoothSlope, smoothSlope}
+	s.distinct = maxAnchors
+	c.restored = c.restored[:0]
+	var firstRun uint32
+	if symbol&hasRuns != 0 {
+		firstRun = c.runs(symbol >> 3 & 1)
 	}
-	return changed
+	if symbol&hasExtras != 0 {
+		c.extraTriangles()
+	}
+	how := placement(symbol >> placementShift)
+	c.addSplit(p, q, how, c.handOver(p, q))
+	if c.err != nil {
+		return none, 0
+	}
+	c.splitPositions(p, q, how, firstRun, undone)
+	c.newEdge.set(&c.mesh.Positions[p], &c.mesh.Positions[q])
+	c.situation = firstRestored
+	for i := range c.restored {
+		r := &c.restored[i]
+		t := c.newTriangle(either(p, q, r.turn), either(q, p, r.turn), r.apex, r.source, r.guides[0], r.guides[1])
+		if t == none {
+			break
+		}
+		c.countRestored(t)
+		c.near = append(c.near, t<<2)
+		c.situation = laterRestored
+	}
+	return p, symbol
 }
 
-// apexes codes the third vertex of each triangle that returns with a split. Most
-// lie across an edge from a triangle of the fan, which then is their guide.
-func (c *codec) apexes(p, q, count uint32) {
-	const maxRestored = 1<<16 - 1
-	if count == 3 {
-		if c.replay != nil && len(c.restored) > maxRestored {
+// extraTriangles codes returning triangles one by one. Each is named by the edge of the fan that leads to its apex.
+func (c *codec) extraTriangles() {
+	// The fields of the number. Above them, 0 stands for any vertex, or else 1 + 2 × corner + back for an edge.
+	const more, turned, edgeShift = 1, 2, 2
+	f := &c.fan
+	for i := 0; c.err == nil; i++ {
+		r := restoredTriangle{guides: [2]uint32{c.last, c.last}}
+		var number uint32
+		if c.replay != nil {
+			left := c.replay.restored[i:]
+			r.source, r.apex, r.turn = left[0].source, left[0].apex, left[0].turn
+			number = f.findEdge(r.apex, r.turn)<<edgeShift | r.turn*turned | ans.Bit(len(left) > 1)*more
+		}
+		number = c.Number(extraContexts+f.sizeContext, number)
+		r.turn = number & turned / turned
+		if edge := number >> edgeShift; edge == 0 {
+			r.apex = c.anyVertex(r.apex)
+		} else if edge--; edge < 2*f.size {
+			r.apex = f.ends[edge/2%fanLimit][edge%2]
+			r.guides = [2]uint32{f.corners[edge/2%fanLimit] >> 2, f.corners[edge/2%fanLimit] >> 2}
+		} else {
+			c.err = errNeighbour
+		}
+		c.restored = append(c.restored, r)
+		if f.moving == 0 && i < 2 {
+			c.around.anchors[1+i] = r.apex
+			c.around.guides[i] = r.guides[0]
+			if r.guides[0] != none {
+				c.around.slopes[i] = c.triangles[r.guides[0]].slope()
+			}
+		}
+		if len(c.restored) > maxRestored {
 			c.err = errors.New("more than 65,535 triangles share an edge")
 		}
-		more := uint32(len(c.restored)) - 3
-		if c.Raw(1, entropy.Of(more > 0)) != 0 {
-			count += c.Uniform(4, min(more-1, 3)) + 1
-			if count == 7 {
-				count += c.Uniform(maxRestored-6, more-4)
-			}
+		if number&more == 0 {
+			return
 		}
-	}
-	if count > c.level.total.triangleTotal()-c.active.triangleTotal() {
-		c.err = errCounts
-		return
-	}
-	c.restored = resized(c.restored, count)
-	escape := 2 * uint32(len(c.near))
-	for i := range c.restored {
-		b := &c.restored[i]
-		choice := escape
-		if c.replay != nil {
-			choice = c.across(p, b)
-		}
-		choice = c.Uniform(escape+1, choice)
-		if choice == escape {
-			b.apex = c.anyVertex(b.apex)
-			b.turn = c.Raw(1, b.turn)
-			b.guide = c.last
-			continue
-		}
-		corner := c.near[choice>>1]
-		back := choice & 1
-		b.apex = c.beside(corner, back)
-		b.guide = corner >> 2
-		b.turn = entropy.Of(c.mesh.Triangles[corner>>2][corner&3] == q) ^ back
 	}
 }
 
-// across finds the edge of the fan that b lies across, preferring a triangle that looks like b.
-func (c *codec) across(p uint32, b *restoredTriangle) uint32 {
-	choice := 2 * uint32(len(c.near))
-	for i, corner := range c.near {
-		back := entropy.Of(c.mesh.Triangles[corner>>2][corner&3] != p) ^ b.turn
-		if c.beside(corner, back) == b.apex {
-			choice = 2*uint32(i) + back
-			if c.normalOf(corner>>2) == c.replay.normalOf(b.source) {
-				break
-			}
-		}
+// splitPositions codes where a split puts its two vertices. firstRun is what [codec.runs] returned, or 0.
+func (c *codec) splitPositions(p, q uint32, how placement, firstRun uint32, undone *collapse) {
+	at := c.mesh.Positions
+	s := &c.around
+	was := at[q]
+	if how == moved {
+		s.kind = movedPoint
+		s.context = movedPointContexts
+		s.slopes = [2]uint32{smoothSlope, smoothSlope}
+		c.point(&at[p], &undone.pWas)
+		s.kind = secondMovedPoint
+		s.context++
+		s.anchors[3] = p
+		c.point(&at[q], &undone.qWas)
+		c.level.moves = append(c.level.moves, difference(at[q], was))
+		return
 	}
-	return choice
+	walls := ans.Bit(s.slopes[0] == wallSlope) + ans.Bit(s.slopes[1] == wallSlope)
+	plumb := ans.Bit(samePlan(&was, &at[s.anchors[1]])) | ans.Bit(samePlan(&was, &at[s.anchors[2]]))
+	s.kind = splitPoint
+	s.context = (firstRun*3+walls)*2 + plumb
+	if how == stays {
+		c.point(&at[p], &undone.pWas)
+	} else {
+		at[p] = was
+		c.point(&at[q], &undone.qWas)
+	}
 }
+
+func samePlan(a, b *shading.Point) bool { return (a[0]^b[0])|(a[1]^b[1]) == 0 }

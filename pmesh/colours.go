@@ -37,7 +37,9 @@ func (c *codec) encodeColours(colours levelColours) []byte {
 	var wanted []shading.Material
 	for class, count := range c.active.triangles {
 		from := c.start.triangles[class]
-		active.Triangles = append(active.Triangles, c.mesh.Triangles[from:][:count]...)
+		for i := range count {
+			active.Triangles = append(active.Triangles, c.triangles[from+i].vertices)
+		}
 		active.Faces = append(active.Faces, c.mesh.Faces[from:][:count]...)
 		for _, corner := range c.replay.sourceCorner[from:][:count] {
 			wanted = append(wanted, colours.triangles[corner/3])

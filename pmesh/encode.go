@@ -2,9 +2,9 @@ package pmesh
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
-	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 
@@ -50,6 +50,7 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 	defer c.release()
 	c.replay = newReplay(s.source, &s.history, slices.Clone(s.positions))
 	c.resume(&Mesh{}, s.marks[0].size)
+	c.maxCorners = math.MaxInt
 	var chunks []Chunk
 	var stepBytes int
 	coarser := mark{collapses: uint32(len(s.collapses))}
@@ -63,17 +64,19 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 		h := c.replay.begin(coarser, m, dropped)
 		h.shift = uint32(s.options.LatticeShift)
 		h.corners = 3 * h.splits // a guess, for room
-		c.Write()
-		l, err := c.run(&h)
-		if err != nil {
-			return nil, fmt.Errorf("encoding level %d: %w", len(chunks), err)
+		c.Write(&meshScheme)
+		c.run(&h)
+		if c.err != nil {
+			return nil, fmt.Errorf("encoding level %d: %w", len(chunks), c.err)
 		}
+		l := c.level
+		h.materials = uint32(len(l.materials))
 		h.corners = uint32(len(l.corners))
 		h.colours = c.encodeColours(s.colours[level])
 		h.inherits = s.colours[level].inherited
 		stepBytes += l.bytes() + len(h.colours)
 		chunks = append(chunks, Chunk{
-			Data:         h.chunk(c.Finish()),
+			Data:         h.chunk(c.Finish(nil)),
 			Vertices:     int(m.size.vertexTotal()),
 			Triangles:    int(m.size.triangleTotal()),
 			DecodedBytes: m.size.bytes() + stepBytes,
@@ -98,9 +101,7 @@ func RepeatLevels(chunks []Chunk, times []int) (out []Chunk) {
 		c.DecodedBytes += levelBytes * (len(out) - i)
 		out = append(out, c)
 		for range times[i] - 1 {
-			var nothing entropy.Coder
-			nothing.Write()
-			c.Data = (&header{inherits: true}).chunk(nothing.Finish())
+			c.Data = (&header{inherits: true}).chunk(meshScheme.Empty())
 			c.DecodedBytes += levelBytes
 			out = append(out, c)
 		}

@@ -84,6 +84,8 @@ type level struct {
 	// colours is empty if it has none; inherits then says that those of the level before hold. See colours.go.
 	colours  []byte
 	inherits bool
+	// materials are those that it adds to the palette, which later chunks refer to.
+	materials []shading.Material
 }
 
 // newLevel allocates exactly what a header announces.
@@ -111,7 +113,7 @@ const levelBytes = 256
 
 func (l *level) bytes() int {
 	return levelBytes + 8*len(l.splits) + 2*(len(l.lost[0])+len(l.lost[1])+len(l.lost[2])) +
-		4*len(l.corners) + 12*len(l.moves) + len(l.decodeOrder) + len(l.colours)
+		4*len(l.corners) + 12*len(l.moves) + len(l.decodeOrder) + len(l.colours) + 4*len(l.materials)
 }
 
 // Mesh is a progressive mesh. Step 0 is its base. The zero value is empty and

@@ -3,8 +3,8 @@ package pmesh
 import (
 	"slices"
 
+	"citylod/internal/ans"
 	"citylod/internal/topo"
-	"citylod/pmesh/internal/entropy"
 	"citylod/shading"
 )
 
@@ -33,8 +33,14 @@ type replay struct {
 	// The level's triangles that are still to be revealed; none once taken.
 	waiting   []uint32
 	ancestors []shading.Triangle // parallel to waiting
-	edges     topo.Edges
-	seed      int
+	// Their corners are listed by source vertex, as triangle << 2 | k.
+	firstWaiting, nextWaiting []uint32
+	seed                      int
+	searched                  [2]uint32 // how many vertices of each section are known to have no triangle waiting
+
+	// restored is the triangles that return with the present split, and have not been coded yet.
+	restored     []restoredTriangle
+	paletteIndex map[shading.Material]uint32
 }
 
 // subtree is a vertex and all that merge into it. Their ranks are consecutive, so one comparison tells a member.
@@ -45,8 +51,7 @@ type triangleAttributes struct {
 	class   shading.Class
 	normals [3]shading.Normal
 	face    shading.Face
-	ranks   [3]uint32
-	first   uint32 // the source corner that it starts at
+	nearby  uint32 // the nearby corner that has its normal, if its symbol names one
 }
 
 func newReplay(source *shading.Mesh, h *history, position []shading.Point) *replay {
@@ -60,6 +65,8 @@ func newReplay(source *shading.Mesh, h *history, position []shading.Point) *repl
 		vertexOf:     topo.Filled(nil, n, none),
 		subtree:      topo.Filled(nil, n, subtree{size: 1}),
 		earlier:      make([]uint32, len(h.collapses)),
+		firstWaiting: topo.Filled(nil, n, none),
+		paletteIndex: map[shading.Material]uint32{},
 		sourceVertex: make([]uint32, n),
 		sourceCorner: make([]uint32, len(source.Triangles)),
 		ranks:        make([][3]uint32, len(source.Triangles)),
@@ -85,6 +92,9 @@ func newReplay(source *shading.Mesh, h *history, position []shading.Point) *repl
 func (s *replay) begin(coarser, finer mark, dropped []uint32) (h header) {
 	s.from = finer.collapses
 	s.to = coarser.collapses
+	for _, t := range s.ancestors {
+		s.firstWaiting[t[0]], s.firstWaiting[t[1]], s.firstWaiting[t[2]] = none, none, none
+	}
 	s.waiting = append(s.waiting[:0], dropped...)
 	for i := range h.added.vertices {
 		h.added.vertices[i] = finer.size.vertices[i] - coarser.size.vertices[i]
@@ -96,7 +106,7 @@ func (s *replay) begin(coarser, finer mark, dropped []uint32) (h header) {
 		c := &s.history.collapses[i]
 		if s.vertexOf[s.ancestor(c.q)] != none {
 			h.splits++
-			h.moves += entropy.Of(c.placement == moved)
+			h.moves += ans.Bit(c.placement == moved)
 		}
 	}
 	return h
@@ -119,22 +129,21 @@ func (s *replay) isSN(source uint32) bool { return int(source) < len(s.source.Ve
 
 func (s *replay) normalOf(source uint32) shading.Normal { return s.source.Normals(int(source))[0] }
 
-// attributes describes a source triangle, turned to start at the codec's vertex first.
-func (s *replay) attributes(l *triangleAttributes, source, first uint32) {
+// takeUp describes a source triangle, turned to start at the codec's vertex first, and notes that it is to be the next.
+func (s *replay) takeUp(source, first uint32, a *assembly, l *triangleAttributes) {
 	t := &s.source.Triangles[source]
-	n := s.source.Normals(int(source))
+	ranks := [3]uint32{s.subtree[t[0]].rank, s.subtree[t[1]].rank, s.subtree[t[2]].rank}
 	k := uint8(0)
 	for k < 2 && s.vertexOf[s.ancestor(t[k])] != first {
 		k++
 	}
 	l.class = s.source.Class(int(source))
 	l.face = s.source.Faces[source]
-	l.first = 3*source + uint32(k)
-	for i := range t {
-		l.normals[i] = n[k]
-		l.ranks[i] = s.subtree[t[k]].rank
-		k = following[k]
-	}
+	n := s.source.Normals(int(source))
+	l.normals = [3]shading.Normal{n[k], n[following[k]], n[preceding[k]]}
+	next := a.start.triangles[l.class] + a.active.triangles[l.class]
+	s.ranks[next] = [3]uint32{ranks[k], ranks[following[k]], ranks[preceding[k]]}
+	s.sourceCorner[next] = 3*source + uint32(k)
 }
 
 // nextSplit returns the level's last contraction into a source vertex that is not undone.
@@ -154,10 +163,19 @@ func (s *replay) undo(c *collapse) {
 	s.position[c.q] = c.qWas
 }
 
-// planSplit undoes the next contraction into the codec's vertex q. It returns that,
-// its symbol and the triangles that it removed. One whose apex has vanished waits
-// for the reveal.
-func (s *replay) planSplit(q uint32, restored []restoredTriangle) (*collapse, uint32, []restoredTriangle) {
+// name notes that the codec has numbered a source vertex.
+func (s *replay) name(source, v uint32) {
+	s.vertexOf[source] = v
+	s.sourceVertex[v] = source
+}
+
+// splits says whether the codec's vertex v has a split left in this level.
+func (s *replay) splits(v uint32) bool { return s.nextSplit(s.sourceVertex[v]) != nil }
+
+// planSplit undoes the next contraction into the codec's vertex q. It returns that and its symbol, and lists
+// the triangles that it removed in s.restored. One whose apex has vanished waits for the reveal.
+func (s *replay) planSplit(q uint32) (*collapse, uint32) {
+	restored := s.restored[:0]
 	c := s.nextSplit(s.sourceVertex[q])
 	s.undo(c)
 	for _, source := range s.history.lostBy(c) {
@@ -166,27 +184,31 @@ func (s *replay) planSplit(q uint32, restored []restoredTriangle) (*collapse, ui
 			a, b, apex = b, apex, a
 		}
 		if s.vertexOf[apex] != none {
-			turn := entropy.Of(a == c.q)
+			turn := ans.Bit(a == c.q)
 			restored = append(restored, restoredTriangle{source: source, apex: s.vertexOf[apex], turn: turn})
 		} else {
 			s.waiting = append(s.waiting, source)
 		}
 	}
-	symbol := splitAgain * entropy.Of(s.nextSplit(c.q) != nil)
-	symbol |= splitChild * entropy.Of(s.nextSplit(c.p) != nil)
-	symbol |= uint32(min(len(restored), 3)) << restoredShift
-	symbol |= splitSN * entropy.Of(s.isSN(c.p))
+	symbol := splitAgain * ans.Bit(s.nextSplit(c.q) != nil)
+	symbol |= splitChild * ans.Bit(s.nextSplit(c.p) != nil)
+	symbol |= splitSN * ans.Bit(s.isSN(c.p))
 	symbol |= uint32(c.placement) << placementShift
-	return c, symbol, restored
+	s.restored = restored
+	return c, symbol
 }
 
-// sides returns a bit for each corner, set if it goes to p when c is undone.
-func (s *replay) sides(corners []uint32, c *collapse) (sides uint32) {
-	f := s.subtree[c.p]
-	for i, corner := range corners {
-		sides |= entropy.Of(s.ranks[corner>>2][corner&3]-f.rank < f.size) << i
+// takeRestored takes a returning triangle with an apex and a turn, if there is one, and returns its source.
+func (s *replay) takeRestored(apex, turn uint32) uint32 {
+	for i := range s.restored {
+		if r := &s.restored[i]; r.apex == apex && r.turn == turn {
+			source := r.source
+			*r = s.restored[len(s.restored)-1]
+			s.restored = s.restored[:len(s.restored)-1]
+			return source
+		}
 	}
-	return sides
+	return none
 }
 
 // finishSplits undoes the level's contractions into vertices that vanished.
@@ -199,37 +221,53 @@ func (s *replay) finishSplits() {
 		}
 	}
 	slices.Sort(s.waiting)
-	s.ancestors = s.ancestors[:0]
 	s.seed = 0
-	for _, source := range s.waiting {
-		a, b, c := s.ancestorsOf(source)
-		s.ancestors = append(s.ancestors, shading.Triangle{a, b, c})
+	s.searched = [2]uint32{}
+	s.ancestors = resized(s.ancestors, uint32(len(s.waiting)))
+	s.nextWaiting = resized(s.nextWaiting, 4*uint32(len(s.waiting)))
+	for i, source := range slices.Backward(s.waiting) {
+		t := &s.ancestors[i]
+		t[0], t[1], t[2] = s.ancestorsOf(source)
+		for k, v := range t {
+			s.nextWaiting[4*i+k] = s.firstWaiting[v]
+			s.firstWaiting[v] = uint32(4*i + k)
+		}
 	}
-	s.edges.Index(len(s.position), s.ancestors)
 }
 
-// nextSeed takes a waiting triangle, turned to start at a known vertex if it has one.
-func (s *replay) nextSeed() (source uint32, corners shading.Triangle) {
+// take takes the waiting triangle with a corner, and returns it turned to start there.
+func (s *replay) take(corner uint32) (source uint32, corners shading.Triangle) {
+	source = s.waiting[corner>>2]
+	s.waiting[corner>>2] = none
+	t := &s.ancestors[corner>>2]
+	return source, shading.Triangle{t[corner&3], t[following[corner&3]], t[preceding[corner&3]]}
+}
+
+// takeFirst takes the first waiting triangle.
+func (s *replay) takeFirst() (source uint32, corners shading.Triangle) {
 	for s.waiting[s.seed] == none {
 		s.seed++
 	}
-	source = s.waiting[s.seed]
-	corners = s.ancestors[s.seed]
-	s.waiting[s.seed] = none
-	for k := 0; k < 3 && s.vertexOf[corners[0]] == none; k++ {
-		corners = shading.Triangle{corners[1], corners[2], corners[0]}
+	return s.take(uint32(s.seed) << 2)
+}
+
+// takeAt takes a waiting triangle that has the codec's vertex v, if there is one.
+func (s *replay) takeAt(v uint32) (source uint32, corners shading.Triangle) {
+	for first := &s.firstWaiting[s.sourceVertex[v]]; *first != none; *first = s.nextWaiting[*first] {
+		if s.waiting[*first>>2] != none {
+			return s.take(*first)
+		}
 	}
-	return source, corners
+	return none, corners
 }
 
 // takeBehind takes a waiting triangle that has the edge from a to b, if there is one.
 func (s *replay) takeBehind(a, b uint32) (source, sourceApex uint32) {
-	for _, e := range s.edges.From(s.sourceVertex[a]) {
-		i := e.Corner / 3
-		if e.To == s.sourceVertex[b] && s.waiting[i] != none {
-			source = s.waiting[i]
-			s.waiting[i] = none
-			return source, s.ancestors[i][(e.Corner+2)%3]
+	to := s.sourceVertex[b]
+	for corner := s.firstWaiting[s.sourceVertex[a]]; corner != none; corner = s.nextWaiting[corner] {
+		if s.ancestors[corner>>2][following[corner&3]] == to && s.waiting[corner>>2] != none {
+			source, corners := s.take(corner)
+			return source, corners[2]
 		}
 	}
 	return none, none

@@ -7,7 +7,7 @@ import (
 	"citylod/shading"
 )
 
-func TestPredictedNormalIsTheTrianglesOwn(t *testing.T) {
+func TestFormat1NormalIsTheTrianglesOwn(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 3))
 	for range 5000 {
 		var p [3]shading.Point
@@ -17,7 +17,7 @@ func TestPredictedNormalIsTheTrianglesOwn(t *testing.T) {
 		}
 		e, f := between(&p[0], &p[1]), between(&p[0], &p[2])
 		want := shading.NormalOf(float64(e.y*f.z-e.z*f.y), float64(e.z*f.x-e.x*f.z), float64(e.x*f.y-e.y*f.x)).Vector()
-		got := predictNormal(&p[0], &p[1], &p[2]).Vector()
+		got := format1Normal(&p[0], &p[1], &p[2]).Vector()
 		if got[0]*want[0]+got[1]*want[1]+got[2]*want[2] < 0.9998 {
 			t.Fatalf("%v has the normal %v, not %v", p, want, got)
 		}

@@ -1,0 +1,11 @@
+//go:build !train
+
+package ans
+
+// queueNumber has room for the queues of a trained scheme.
+type queueNumber = uint8
+
+const maxQueues = 256
+
+// record does nothing, but in a build that trains tables.
+func record(*Scheme, [][]uint32) {}
