@@ -95,6 +95,9 @@ func textureMappingOf(texture *shading.Texture, t uint32) (mapping [packed.Mappi
 	if chart.Repeat {
 		mapping[7] |= packed.RepeatFlag
 	}
+	if chart.Ground {
+		mapping[7] |= packed.GroundFlag
+	}
 	if texture.Pattern {
 		mapping[7] |= packed.PatternFlag
 	}

@@ -16,6 +16,9 @@ type Chart struct {
 	// Repeat says that the rectangle tiles the plane. Its sides are then powers of
 	// two, in texels, and it starts at multiples of them. Otherwise its edge extends outward.
 	Repeat bool
+	// Ground says that it is a pattern of the terrain, whose features are told apart by its texels and not by
+	// its triangles.
+	Ground bool
 }
 
 // Texture maps one atlas onto the triangles of a [Mesh]. A textured triangle's

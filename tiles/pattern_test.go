@@ -1,8 +1,9 @@
 package tiles_test
 
 import (
-	"bytes"
+	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"citylod/internal/vec"
@@ -88,6 +89,58 @@ func TestAFacadeBecomesAFewTrianglesAndAnImage(t *testing.T) {
 	}
 }
 
+func TestAParentKeepsThePatternsOfALeafThatHardlySimplifies(t *testing.T) {
+	// The base of each leaf is no coarser than its finest pattern.
+	var features []*tiles.Feature
+	wall, along := facade(glass)
+	for i := range 3 {
+		features = append(features, shifted(wall, fmt.Sprint("wall", i), vec.V{X: float64(40 * i)}))
+	}
+	a := build(t, tiles.Options{TileTriangles: 5000}, features...)
+	expectWindowsAboveTheLeaves(t, a, along)
+	a = update(t, a, []string{"wall2"}, shifted(wall, "wall0", vec.V{}))
+	expectWindowsAboveTheLeaves(t, a, along)
+}
+
+func TestTranslucentWindowsJoinTheirWallsPattern(t *testing.T) {
+	wall, along := facade(glass.WithOpacity(0.5))
+	wall.Transparent = true
+	a := build(t, tiles.Options{}, wall)
+	if full, _ := cut(t, a, tiles.Detail{}); !slices.ContainsFunc(full.Faces, isTranslucent) {
+		t.Error("full detail has no translucent window")
+	}
+	level := slices.IndexFunc(a.Root.Levels, func(l tiles.Level) bool { return l.ErrorM <= 1 })
+	m, err := a.Mesh(a.Root, level, tiles.Detail{Textures: true})
+	must(t, err)
+	if len(m.Triangles) > len(wall.Triangles)/16 || slices.ContainsFunc(m.Faces, isTranslucent) {
+		t.Errorf("within a metre it has %d triangles, or translucent ones", len(m.Triangles))
+	}
+	// Half the light of the far wall, which has windows too, comes through.
+	if c, _ := colourAt(a, m, along.Scale(9).Add(vec.V{Z: 9})); c.X < 130 || c.X > 185 {
+		t.Errorf("a window is %v", c)
+	}
+	if c, _ := colourAt(a, m, along.Scale(9).Add(vec.V{Z: 12})); c.X < 200 {
+		t.Errorf("the wall is %v", c)
+	}
+}
+
+func TestAGlassWallStaysTranslucent(t *testing.T) {
+	wall, _ := facade(glass)
+	wall.Transparent = true
+	for i, material := range wall.Materials {
+		if material == white {
+			wall.Materials[i] = white.WithOpacity(0.5)
+		}
+	}
+	eachLevel(t, build(t, tiles.Options{}, wall), func(m *shading.Mesh, errorM float64) {
+		if errorM < 3 && !slices.ContainsFunc(m.Faces, isTranslucent) {
+			t.Errorf("at an error of %g m it is opaque", errorM)
+		}
+	})
+}
+
+func isTranslucent(f shading.Face) bool { return !f.Material.Opaque() }
+
 func TestAnUpdateKeepsThePatternsOfTilesThatItRebuildsAbove(t *testing.T) {
 	wall, along := facade(glass)
 	features := []*tiles.Feature{wall}
@@ -98,21 +151,12 @@ func TestAnUpdateKeepsThePatternsOfTilesThatItRebuildsAbove(t *testing.T) {
 		features = append(features, f)
 	}
 	old := build(t, tiles.Options{TileTriangles: 3000}, features...)
-	u, err := tiles.NewUpdater(old, tiles.Options{})
-	if err == nil {
-		err = u.Add(house("new", 400, 100))
-	}
-	var out bytes.Buffer
-	if err == nil {
-		_, _, err = u.Write(t.Context(), &out, tiles.Metadata{})
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	a, err := tiles.Open(bytes.NewReader(out.Bytes()), int64(out.Len()))
-	if err != nil {
-		t.Fatal(err)
-	}
+	expectWindowsAboveTheLeaves(t, update(t, old, nil, house("new", 400, 100)), along)
+}
+
+// expectWindowsAboveTheLeaves is [expectWindows] for the finest level of the lowest tile that has the whole city.
+func expectWindowsAboveTheLeaves(t *testing.T, a *tiles.Archive, along vec.V) {
+	t.Helper()
 	parent := a.Root
 	for len(parent.Children) == 1 {
 		parent = parent.Children[0]

@@ -162,7 +162,7 @@ func warnOfChanges(w io.Writer, c tiles.Changes, gridM float64) {
 	warn(c.Rounded, fmt.Sprintf("features that were rounded to the archive's grid of %g m", gridM))
 	warn(c.PartsKept, "other parts of the changed objects, which stay unless --remove names them or their parent")
 	if c.FormatAfter != c.FormatBefore {
-		fmt.Fprintf(w, "%-12s the archive had format %d, and now has format %d; upgrade any citylod that cannot read it\n",
+		fmt.Fprintf(w, "%-12s the archive had format %d, and now has format %d, which an older citylod cannot read\n",
 			"warning", c.FormatBefore, c.FormatAfter)
 	}
 }

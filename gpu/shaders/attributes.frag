@@ -24,6 +24,7 @@ const uint SHADE_MESHLETS = 2;
 const uint SHADE_TILES = 3;
 const uint SHADE_CLASSES = 4;
 const uint PATTERN = 1u << 30; // packed.PatternFlag
+const uint GROUND = 1u << 15; // packed.GroundFlag
 const uint NO_VALUE = 0x7fc00000u;
 
 // The corners' weights on the triangle's plane, negative beyond its edges.
@@ -122,7 +123,7 @@ void main() {
     vec4 ab = uintBitsToFloat(mapping0);
     mat2 edges = mat2(ab.zw - ab.xy, uintBitsToFloat(mapping1.xy) - ab.xy);
     Chart chart = Chart(ivec2(mapping1.z & 0xffffu, mapping1.z >> 16),
-                        ivec2(mapping1.w & 0xffffu, mapping1.w >> 16 & 0x3fffu), mapping1.w >> 31 != 0);
+                        ivec2(mapping1.w & 0x3fffu, mapping1.w >> 16 & 0x3fffu), mapping1.w >> 31 != 0);
     // Coarse derivatives give all of a quad one mip level, which some drivers assume.
     vec2 across = edges * dFdxCoarse(w.yz);
     vec2 down = edges * dFdyCoarse(w.yz);
@@ -156,6 +157,7 @@ void main() {
     if (!inThisPass(alpha)) discard;
   }
   bool photographic = baked() || TEXTURED && mapping1.w != 0 && (mapping1.w & PATTERN) == 0;
+  showsManyFeatures = TEXTURED && (mapping1.w & GROUND) != 0;
 #ifdef BLEND
   blendSurface(clamp(colour, 0.0, 1.0), alpha, pointHere(), normal, photographic, exact);
 #else

@@ -50,9 +50,14 @@ bool highlighted() {
 // The lightness that leaves a colour as it is in light.frag.
 const uint NEUTRAL_LIGHTNESS = 216;
 
+// Set where the texels, and not the triangles, tell features apart. Those have the mean of the features' lightnesses.
+bool showsManyFeatures = false;
+const uint MEAN_LIGHTNESS = 128;
+
 // Unless their colour must be exact, features differ a little in lightness, or a terrace would look like one wall.
 uint lightnessOf(bool photographic, bool exact) {
-  return photographic || exact ? NEUTRAL_LIGHTNESS << 24 : face.z * 0x9e3779b1u & 0xff000000u;
+  if (photographic || exact) return NEUTRAL_LIGHTNESS << 24;
+  return showsManyFeatures ? MEAN_LIGHTNESS << 24 : face.z * 0x9e3779b1u & 0xff000000u;
 }
 
 #ifndef BLEND

@@ -121,12 +121,31 @@ func (a *Archive) Mesh(t *Tile, level int, d Detail) (*shading.Mesh, error) {
 	if err != nil {
 		return nil, err
 	}
+	return a.withDetail(mesh, t, level, d)
+}
+
+// FinestMesh is [Archive.Mesh] for a tile's last level. It also returns that level's faces in their fitted colours,
+// whatever d says.
+func FinestMesh(a *Archive, t *Tile, d Detail) (*shading.Mesh, []shading.Face, error) {
+	level := len(t.Levels) - 1
+	mesh, err := a.decode(t, level)
+	if err != nil {
+		return nil, nil, err
+	}
+	var fitted shading.Mesh
+	mesh.Snapshot(&fitted)
+	out, err := a.withDetail(mesh, t, level, d)
+	return out, fitted.Faces, err
+}
+
+// withDetail returns a decoded level with what d asks for.
+func (a *Archive) withDetail(mesh *pmesh.Mesh, t *Tile, level int, d Detail) (*shading.Mesh, error) {
 	out := &shading.Mesh{}
 	snapshot(out, mesh, d)
 	if err := a.applyAttributes(out, t, level, d); err != nil {
 		return nil, err
 	}
-	_, err = a.subdivide(out, &t.Levels[level], d)
+	_, err := a.subdivide(out, &t.Levels[level], d)
 	return out, err
 }
 

@@ -3,7 +3,6 @@ package archive
 import (
 	"fmt"
 	"image"
-	"slices"
 
 	"citylod/internal/archive/imagecodec"
 	"citylod/internal/archive/uvcodec"
@@ -41,7 +40,6 @@ func (t *Texture) Apply(m *shading.Mesh, mapping []byte, atlas *image.RGBA) erro
 	if err != nil {
 		return fmt.Errorf("%w: at offset %d: %w", ErrCorrupt, t.Mapping.Offset, err)
 	}
-	texture.Pattern = !slices.ContainsFunc(m.Faces, func(f shading.Face) bool { return f.Material&shading.Baked != 0 })
 	m.Texture = texture
 	return nil
 }

@@ -39,6 +39,9 @@ const (
 	excessContexts = chromaContexts + colourClasses*7
 )
 
+// madeOpaque takes the place of the gaps of a translucent window that has come to stand for a part of its wall.
+const madeOpaque = 1
+
 // trainedTables are part of the format. docs/development.md says how they were made.
 //
 //go:embed tables.bin
@@ -177,6 +180,9 @@ func Encode(m *shading.Mesh, wanted []shading.Material) []byte {
 			r, g, b := colour.RGB()
 			shift = DefaultSteps.Nearest(own, [3]float32{float32(r), float32(g), float32(b)})
 			gaps = uint32(colour.Gaps()/shading.GapStep) * ans.Bit(own.Opaque())
+			if colour.Opaque() && !own.Opaque() {
+				gaps = madeOpaque
+			}
 			changed = changed || shift != Shift{} || gaps > 0
 		}
 		c.code(m, t, shift, gaps)
@@ -207,6 +213,8 @@ func Decode(data []byte, m *shading.Mesh) {
 		}
 		if gaps > 0 && material.Opaque() {
 			*material = material.WithGaps(float64(gaps) * shading.GapStep)
+		} else if gaps == madeOpaque {
+			*material &^= shading.Transparency
 		}
 	}
 }

@@ -80,7 +80,8 @@ func FuzzDecode(f *testing.F) {
 		Decode(data, &m)
 		for i, face := range m.Faces {
 			was := source.Faces[i].Material
-			sameKind := face.Material.Opacity() == was.Opacity() && (face.Material^was)&shading.TwoSided == 0
+			opacityOK := face.Material.Opacity() == was.Opacity() || face.Material.Opaque()
+			sameKind := opacityOK && (face.Material^was)&shading.TwoSided == 0
 			if !sameKind || face.Material.Gaps() >= 1 {
 				t.Fatalf("%x became %x", was, face.Material)
 			}

@@ -95,6 +95,8 @@ const (
 	RepeatFlag = 1 << 31
 	// PatternFlag is for [shading.Texture.Pattern].
 	PatternFlag = 1 << 30
+	// GroundFlag is for [shading.Chart.Ground].
+	GroundFlag = 1 << 15
 
 	// MaxNarrow is the largest coordinate of a mesh that is not Wide.
 	MaxNarrow  = 1<<narrowBits - 1

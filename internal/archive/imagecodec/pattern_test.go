@@ -69,3 +69,10 @@ func FuzzDecodePattern(f *testing.F) {
 		}
 	})
 }
+
+func TestFieldsOfNearlyOneColourKeepTheirOwn(t *testing.T) {
+	m := filled(32, func(_, y int) color.RGBA { return color.RGBA{uint8(120 + y/16*10), 160, 80, 255} })
+	if largest, _ := largestDifference(t, m); largest > 0 {
+		t.Errorf("a texel is off by %d", largest)
+	}
+}

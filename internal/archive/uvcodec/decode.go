@@ -1,6 +1,7 @@
 package uvcodec
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"image"
@@ -24,6 +25,7 @@ type decoder struct {
 
 // Decode returns the texture that a mapping gives m in an atlas.
 func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, error) {
+	data, pattern := bytes.CutPrefix(data, []byte{patternMark})
 	plain, err := zstdframe.Decompress(data, maxTriangleBytes*(len(m.Triangles)+1))
 	if err != nil {
 		return nil, errors.Join(errMalformed, err)
@@ -34,6 +36,7 @@ func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, 
 	}
 	texture := &shading.Texture{
 		Image:   atlas,
+		Pattern: pattern,
 		ChartOf: make([]int32, len(m.Triangles)),
 		UVs:     make([][3]shading.UV, len(m.Triangles)),
 	}
@@ -43,8 +46,17 @@ func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, 
 		coordinates: plain[n:][length:],
 		texture:     texture,
 	}
+	var ground []int32
 	for t, vertices := range m.Triangles {
-		chart := d.chart(vertices)
+		code := d.code()
+		if pattern {
+			if code == groundCode {
+				ground = append(ground, int32(t))
+				continue
+			}
+			code--
+		}
+		chart := d.chart(code, vertices)
 		if d.failed {
 			return nil, errMalformed
 		}
@@ -52,6 +64,9 @@ func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, 
 		if chart != shading.Plain {
 			texture.UVs[t] = d.corners(chart, vertices)
 		}
+	}
+	if len(ground) > 0 {
+		d.layGround(m, ground)
 	}
 	if d.failed || len(d.codes) > 0 || len(d.coordinates) > 0 {
 		return nil, errMalformed
@@ -61,14 +76,33 @@ func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, 
 	return texture, nil
 }
 
-// chart reads which chart a triangle has.
-func (d *decoder) chart(vertices shading.Triangle) (chart int32) {
+// layGround reads the chart of the ground, and gives it to some triangles.
+func (d *decoder) layGround(m *shading.Mesh, triangles []int32) {
+	chart := d.newChart()
+	d.texture.Charts[chart].Ground = true
+	plan := Plan{West: d.coordinate(), North: d.coordinate(), Width: d.coordinate(), Height: d.coordinate()}
+	if plan.Width <= 0 || plan.Height <= 0 || d.texture.Charts[chart].Repeat {
+		d.failed = true
+		return
+	}
+	for _, t := range triangles {
+		d.texture.ChartOf[t] = chart
+		d.texture.UVs[t] = plan.UVs(m.Positions, m.Triangles[t])
+	}
+}
+
+func (d *decoder) code() uint64 {
 	code, n := binary.Uvarint(d.codes)
 	if n <= 0 {
 		d.failed = true
-		return shading.Plain
+		return 0
 	}
 	d.codes = d.codes[n:]
+	return code
+}
+
+// chart returns the chart that a triangle's code names.
+func (d *decoder) chart(code uint64, vertices shading.Triangle) (chart int32) {
 	switch {
 	case code == plainChart:
 		return shading.Plain

@@ -13,13 +13,35 @@ import (
 type Encoder struct {
 	predictor          *predictor
 	codes, coordinates []byte
+	pattern            bool
+	ground             [8]int // its rectangle and its plan, or all 0
 }
 
-// NewEncoder returns an encoder for a mesh of so many vertices.
-func NewEncoder(vertices int) *Encoder { return &Encoder{predictor: newPredictor(vertices)} }
+// NewEncoder returns an encoder for a mesh of so many vertices, whose texture may be a pattern.
+func NewEncoder(vertices int, pattern bool) *Encoder {
+	return &Encoder{predictor: newPredictor(vertices), pattern: pattern}
+}
+
+// SetGround gives a pattern the chart of its ground, which covers some texels of the atlas.
+func (e *Encoder) SetGround(texels image.Rectangle, p Plan) {
+	e.ground = [8]int{
+		texels.Min.X, texels.Min.Y, texels.Dx(), 2 * texels.Dy(),
+		int(p.West), int(p.North), int(p.Width), int(p.Height),
+	}
+}
+
+func (e *Encoder) addCode(code int) {
+	if e.pattern {
+		code++
+	}
+	e.codes = binary.AppendUvarint(e.codes, uint64(code))
+}
 
 // AddPlain adds a triangle without a texture.
-func (e *Encoder) AddPlain() { e.codes = append(e.codes, plainChart) }
+func (e *Encoder) AddPlain() { e.addCode(plainChart) }
+
+// AddGround adds a triangle of the ground.
+func (e *Encoder) AddGround() { e.codes = append(e.codes, groundCode) }
 
 // AddFirst adds the first triangle of a chart, which covers some texels of the atlas.
 // It returns the chart's number, for [Encoder.Add].
@@ -28,7 +50,7 @@ func (e *Encoder) AddFirst(texels image.Rectangle, repeat bool, t shading.Triang
 	if repeat {
 		heightAndRepeat++
 	}
-	e.codes = append(e.codes, newChart)
+	e.addCode(newChart)
 	for _, n := range [4]int{texels.Min.X, texels.Min.Y, texels.Dx(), heightAndRepeat} {
 		e.coordinates = binary.AppendVarint(e.coordinates, int64(n))
 	}
@@ -46,7 +68,7 @@ func (e *Encoder) Add(chart int32, t shading.Triangle, corners [3]Position) {
 			break
 		}
 	}
-	e.codes = binary.AppendUvarint(e.codes, uint64(code))
+	e.addCode(code)
 	e.addCorners(chart, t, corners)
 }
 
@@ -63,5 +85,14 @@ func (e *Encoder) addCorners(chart int32, t shading.Triangle, corners [3]Positio
 // Bytes returns the mapping's chunk.
 func (e *Encoder) Bytes() []byte {
 	length := binary.AppendUvarint(nil, uint64(len(e.codes)))
-	return zstdframe.Compress(slices.Concat(length, e.codes, e.coordinates))
+	if !e.pattern {
+		return zstdframe.Compress(slices.Concat(length, e.codes, e.coordinates))
+	}
+	var ground []byte
+	if slices.Contains(e.codes, groundCode) {
+		for _, n := range e.ground {
+			ground = binary.AppendVarint(ground, int64(n))
+		}
+	}
+	return append([]byte{patternMark}, zstdframe.Compress(slices.Concat(length, e.codes, e.coordinates, ground))...)
 }

@@ -24,6 +24,24 @@ const (
 	olderChart  = cornerChart + 3
 )
 
+// patternMark is the first byte of the mapping of a pattern, as it is of its atlas. No Zstandard frame starts so.
+const patternMark = 2
+
+// groundCode names the ground's chart in the mapping of a pattern. The codes above are one higher there.
+const groundCode = 0
+
+// Plan is the rectangle of the grid that the ground's chart spans, with north at the top.
+type Plan struct{ West, North, Width, Height int32 }
+
+// UVs returns the texture coordinates of a triangle of the ground.
+func (p Plan) UVs(positions []shading.Point, t shading.Triangle) (uvs [3]shading.UV) {
+	for k, v := range t {
+		uvs[k][0] = float32(int64(positions[v][0])-int64(p.West)) / float32(p.Width)
+		uvs[k][1] = float32(int64(p.North)-int64(positions[v][1])) / float32(p.Height)
+	}
+	return uvs
+}
+
 // Position is a texture coordinate, in steps from its chart's corner.
 type Position [2]int32
 

@@ -93,10 +93,13 @@ func FuzzDecodeMapping(f *testing.F) {
 		f.Fatal(err)
 	}
 	for n := range plain {
-		f.Add(plain[:n+1])
+		f.Add([]byte{}, plain[:n+1])
 	}
-	f.Fuzz(func(t *testing.T, plain []byte) {
-		texture, err := uvcodec.Decode(zstdframe.Compress(plain), m, a.Image)
+	// A pattern whose triangles are all ground.
+	f.Add([]byte{2}, slices.Concat([]byte{byte(len(m.Triangles))}, make([]byte, len(m.Triangles)),
+		[]byte{0, 0, 8, 16, 0, 0, 100, 100}))
+	f.Fuzz(func(t *testing.T, mark, plain []byte) {
+		texture, err := uvcodec.Decode(slices.Concat(mark, zstdframe.Compress(plain)), m, a.Image)
 		if err != nil {
 			return
 		}
@@ -110,4 +113,16 @@ func FuzzDecodeMapping(f *testing.F) {
 			t.Fatal("a triangle has a chart that does not exist")
 		}
 	})
+}
+
+func TestAMappingSaysWhetherItIsOfAPattern(t *testing.T) {
+	for _, pattern := range []bool{false, true} {
+		m, s, corners := scattered(1, 6)
+		s.Pattern = pattern
+		a := s.Pack(slices.Repeat([]bool{true}, len(s.Charts)))
+		texture, err := uvcodec.Decode(a.EncodeMapping(m.Triangles, len(m.Positions), corners, s.UVs), m, a.Image)
+		if err != nil || texture.Pattern != pattern {
+			t.Errorf("with Pattern %v, it reads as %+v (%v)", pattern, texture, err)
+		}
+	}
 }

@@ -25,8 +25,10 @@ type Bitmap struct {
 	Texel float64
 }
 
-// negligible says that the bitmap is too small to be worth more than its mean colour.
-func (s *Bitmap) negligible() bool { return s.W <= 2 && s.H <= 2 }
+// Negligible says that a bitmap of some size is too small to be worth more than its mean colour.
+func Negligible(w, h int) bool { return w <= 2 && h <= 2 }
+
+func (s *Bitmap) negligible() bool { return Negligible(s.W, s.H) }
 
 // border is how many texels of its own edge surround a bitmap in an atlas.
 const border = 1
@@ -51,7 +53,7 @@ func (s Bitmap) shrunk(texel float64) Bitmap {
 		return s
 	}
 	side := func(n int) int { return max(int(math.Ceil(float64(n)/ratio)), 1) }
-	out := s.resized(side(s.W), side(s.H))
+	out := s.Resized(side(s.W), side(s.H))
 	out.Texel = s.Texel * ratio
 	return out
 }
@@ -65,7 +67,7 @@ func (s Bitmap) fitted() Bitmap {
 		}
 		return min(n, MaxSide-2*border)
 	}
-	out := s.resized(side(s.W), side(s.H))
+	out := s.Resized(side(s.W), side(s.H))
 	out.Texel = s.Texel * math.Sqrt(float64(s.W*s.H)/float64(out.W*out.H))
 	return out
 }
@@ -116,6 +118,5 @@ func (s *Bitmap) mean(r rect) shading.Material {
 			m.Add(s.Pix[y*s.W+x])
 		}
 	}
-	c := m.Mean()
-	return shading.RGB(c[0], c[1], c[2])
+	return m.Material()
 }

@@ -2,36 +2,56 @@ package atlas
 
 import "slices"
 
-// WithoutFaintBitmaps returns the texture with one texel in place of each opaque bitmap whose channels
-// deviate from their means by less than minContrast, in 8-bit sRGB units. No atlas then holds those.
+// chartTexels is what a chart's rectangle and corners cost in a mapping, as a number of texels of a pattern.
+const chartTexels = 40
+
+// WithoutFaintBitmaps returns the texture with one texel in place of each opaque bitmap that shows too little for
+// its bytes. No atlas then holds those. A large one stays if its channels deviate from their means by minContrast,
+// in 8-bit sRGB units, and a small one needs more. The ground always stays.
 func (s *Unpacked) WithoutFaintBitmaps(minContrast float64) *Unpacked {
 	out := *s
 	out.Bitmaps = slices.Clone(s.Bitmaps)
-	for i, bitmap := range out.Bitmaps {
+	for i := range out.Bitmaps {
+		bitmap := &out.Bitmaps[i]
+		isGround := s.Ground != nil && s.Charts[s.Ground.Chart].Bitmap == int32(i)
+		if isGround || bitmap.Alpha != nil || bitmap.negligible() {
+			continue
+		}
 		// What is gone at half the resolution is too fine to be told from noise, unless it is strong.
 		const strong = 3
-		half := bitmap.resized((bitmap.W+1)/2, (bitmap.H+1)/2)
-		variance := max(half.variance(), bitmap.variance()/(strong*strong))
-		if bitmap.Alpha == nil && variance < minContrast*minContrast {
-			out.Bitmaps[i] = bitmap.resized(1, 1)
+		whole, halved := bitmap.variances()
+		texels := float64(len(bitmap.Pix))
+		if max(halved, whole/(strong*strong))*texels < minContrast*minContrast*(texels+chartTexels) {
+			*bitmap = bitmap.Resized(1, 1)
 		}
 	}
 	return &out
 }
 
-// variance returns that of the channel which varies most.
-func (s *Bitmap) variance() (largest float64) {
-	var sums, squares [3]int
-	for _, texel := range s.Pix {
-		for k, x := range texel {
-			sums[k] += int(x)
-			squares[k] += int(x) * int(x)
+// variances returns that of the channel which varies most, among the texels and among squares of four.
+func (s *Bitmap) variances() (whole, halved float64) {
+	var sums, squares, squaresOfSums [3]int
+	blocks := 0
+	for y := 0; y < s.H; y += 2 {
+		upper := s.Pix[y*s.W:][:s.W]
+		lower := s.Pix[min(y+1, s.H-1)*s.W:][:s.W]
+		for x := 0; x < s.W; x += 2 {
+			right := min(x+1, s.W-1)
+			for k := range sums {
+				a, b, c, d := int(upper[x][k]), int(upper[right][k]), int(lower[x][k]), int(lower[right][k])
+				sum := a + b + c + d
+				sums[k] += sum
+				squares[k] += a*a + b*b + c*c + d*d
+				squaresOfSums[k] += sum * sum
+			}
+			blocks++
 		}
 	}
-	n := float64(len(s.Pix))
+	n := float64(4 * blocks)
 	for k := range sums {
 		mean := float64(sums[k]) / n
-		largest = max(largest, float64(squares[k])/n-mean*mean)
+		whole = max(whole, float64(squares[k])/n-mean*mean)
+		halved = max(halved, float64(squaresOfSums[k])/(4*n)-mean*mean)
 	}
-	return largest
+	return whole, halved
 }

@@ -1,7 +1,6 @@
 package atlas
 
 import (
-	"image"
 	"math"
 
 	"citylod/internal/archive/uvcodec"
@@ -18,7 +17,12 @@ const maxSteps = 1 << 29
 func (a *Atlas) EncodeMapping(
 	triangles []shading.Triangle, vertices int, corners []uint32, uvs [][3]shading.UV,
 ) []byte {
-	encoder := uvcodec.NewEncoder(vertices)
+	encoder := uvcodec.NewEncoder(vertices, a.texture.Pattern)
+	ground := int32(shading.Plain)
+	if g := a.texture.Ground; g != nil && a.places[a.texture.Charts[g.Chart].Bitmap].area() > 0 {
+		ground = g.Chart
+		encoder.SetGround(a.places[a.texture.Charts[ground].Bitmap].rectangle(), g.Plan)
+	}
 	encodedChart := topo.Filled(nil, len(a.texture.Charts), int32(-1))
 	for _, first := range corners {
 		t := first / 3
@@ -28,6 +32,10 @@ func (a *Atlas) EncodeMapping(
 		number := a.texture.ChartOf[t]
 		if number == shading.Plain || a.places[a.texture.Charts[number].Bitmap].area() == 0 {
 			encoder.AddPlain()
+			continue
+		}
+		if number == ground {
+			encoder.AddGround()
 			continue
 		}
 		chart := &a.texture.Charts[number]
@@ -48,7 +56,7 @@ func (a *Atlas) EncodeMapping(
 			encoder.Add(encodedChart[number], rotated, positions)
 			continue
 		}
-		texels := image.Rectangle{Min: image.Pt(r.lo[0], r.lo[1]), Max: image.Pt(r.hi[0], r.hi[1])}
+		texels := r.rectangle()
 		encodedChart[number] = encoder.AddFirst(texels, a.texture.Bitmaps[chart.Bitmap].Repeat, rotated, positions)
 	}
 	return encoder.Bytes()

@@ -26,8 +26,8 @@ func boxTaps(from, to int, repeat bool) (taps []tap, ends []int) {
 	return taps, ends
 }
 
-// resized returns s at another size, by a separable box filter in linear light.
-func (s Bitmap) resized(w, h int) Bitmap {
+// Resized returns s at another size, by a separable box filter in linear light.
+func (s Bitmap) Resized(w, h int) Bitmap {
 	if w == s.W && h == s.H {
 		return s
 	}
@@ -35,6 +35,10 @@ func (s Bitmap) resized(w, h int) Bitmap {
 		return s.resizedWithAlpha(w, h)
 	}
 	out := Bitmap{W: w, H: h, Pix: make([][3]uint8, w*h), Repeat: s.Repeat, Texel: s.Texel}
+	if 2*w == s.W && 2*h == s.H {
+		s.halveInto(out.Pix)
+		return out
+	}
 	across, acrossEnds := boxTaps(s.W, w, s.Repeat)
 	down, downEnds := boxTaps(s.H, h, s.Repeat)
 	row := make([][3]float32, s.W)
@@ -71,7 +75,34 @@ func (s Bitmap) resized(w, h int) Bitmap {
 	return out
 }
 
-// resizedWithAlpha is [Bitmap.resized] for a bitmap with alpha, by which it weighs the colours.
+// Halved returns s, whose sides are even, with texels twice as long.
+func (s Bitmap) Halved() Bitmap {
+	out := s.Resized(s.W/2, s.H/2)
+	out.Texel *= 2
+	return out
+}
+
+// halveInto averages each square of four texels.
+func (s *Bitmap) halveInto(pix [][3]uint8) {
+	w := s.W / 2
+	for y := range s.H / 2 {
+		upper := s.Pix[2*y*s.W:][:s.W]
+		lower := s.Pix[(2*y+1)*s.W:][:s.W]
+		row := pix[y*w:][:w]
+		for x := range row {
+			a, b, c, d := &upper[2*x], &upper[2*x+1], &lower[2*x], &lower[2*x+1]
+			if *a == *b && *a == *c && *a == *d {
+				row[x] = *a
+				continue
+			}
+			for k := range a {
+				row[x][k] = encodeSRGB((toLinear[a[k]] + toLinear[b[k]] + toLinear[c[k]] + toLinear[d[k]]) / 4)
+			}
+		}
+	}
+}
+
+// resizedWithAlpha is [Bitmap.Resized] for a bitmap with alpha, by which it weighs the colours.
 func (s Bitmap) resizedWithAlpha(w, h int) Bitmap {
 	// A clear texel counts a little, so that a clear area keeps its colour.
 	const clearWeight = 1.0 / 64

@@ -1,6 +1,9 @@
 package atlas
 
-import "citylod/internal/srgb"
+import (
+	"citylod/internal/srgb"
+	"citylod/shading"
+)
 
 // linearSteps is the size of the table from linear light to sRGB. It is the least power of two at which each of
 // the darkest sRGB values, 1/3295 apart, has an entry.
@@ -53,4 +56,16 @@ func (m *ColourAverage) Mean() (mean [3]uint8) {
 		mean[k] = encodeSRGB(float32(sum / m.weight))
 	}
 	return mean
+}
+
+// AddMaterial counts a material's colour so many times.
+func (m *ColourAverage) AddMaterial(material shading.Material, weight float64) {
+	r, g, b := material.RGB()
+	m.AddWeighted([3]uint8{r, g, b}, weight)
+}
+
+// Material is [ColourAverage.Mean] as an opaque material.
+func (m *ColourAverage) Material() shading.Material {
+	mean := m.Mean()
+	return shading.RGB(mean[0], mean[1], mean[2])
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/archive/uvcodec"
 	"citylod/shading"
 )
 
@@ -19,7 +20,30 @@ type Unpacked struct {
 	UVs     [][3]shading.UV
 	// Reduced says that an image which does not tile was too large for any atlas.
 	Reduced bool
+	// Pattern is as in a [shading.Texture]. Only a pattern may have a Ground.
+	Pattern bool
+	Ground  *Ground
 }
+
+// Ground is the chart that is laid over the terrain from above.
+type Ground struct {
+	Chart int32
+	Plan  uvcodec.Plan
+}
+
+// AddGround adds the chart of the ground, which some triangles of m show.
+func (s *Unpacked) AddGround(bitmap Bitmap, plan uvcodec.Plan, m *shading.Mesh, isGround []bool) {
+	s.Ground = &Ground{Chart: s.Add(bitmap), Plan: plan}
+	for t, v := range m.Triangles {
+		if isGround[t] {
+			s.ChartOf[t] = s.Ground.Chart
+			s.UVs[t] = plan.UVs(m.Positions, v)
+		}
+	}
+}
+
+// GroundBitmap returns that of the ground, which s must have.
+func (s *Unpacked) GroundBitmap() *Bitmap { return &s.Bitmaps[s.Charts[s.Ground.Chart].Bitmap] }
 
 // Chart is the part of a bitmap that some triangles may show.
 type Chart struct {

@@ -25,9 +25,10 @@ type Level struct {
 
 func (l *Level) has(t int32) bool { return l.Triangles[t][0] != l.Triangles[t][1] }
 
-func (l *Level) corners(t int32) [3]vec.V {
-	v := l.Triangles[t]
-	return [3]vec.V{vec.OfGrid(l.Positions[v[0]]), vec.OfGrid(l.Positions[v[1]]), vec.OfGrid(l.Positions[v[2]])}
+func (l *Level) corners(t int32) [3]vec.V { return cornersOf(l.Positions, l.Triangles[t]) }
+
+func cornersOf(positions []shading.Point, v shading.Triangle) [3]vec.V {
+	return [3]vec.V{vec.OfGrid(positions[v[0]]), vec.OfGrid(positions[v[1]]), vec.OfGrid(positions[v[2]])}
 }
 
 // Source is a part of the finer surface.
@@ -35,6 +36,7 @@ type Source struct {
 	Mesh    *shading.Mesh
 	Weights []float32       // a triangle of weight 0 is hidden
 	Texture *atlas.Unpacked // nil if it is all plain
+	Terrain []bool          // only [RunGround] needs it
 }
 
 // Job says what to bake.
@@ -49,7 +51,13 @@ type Job struct {
 	Texel   float64
 	Texels  int
 	Sources []Source
+	// Pattern says that the sources have flat colours with sharp edges. Each texel then takes several samples.
+	// Charts too small for an atlas stay plain, and the result has no Colours.
+	Pattern bool
 }
+
+// patternSamples is how many samples along each side make one texel of a pattern. Edges would be jagged with one.
+const patternSamples = 2
 
 // Result is a baked mesh.
 type Result struct {
@@ -64,29 +72,54 @@ type Result struct {
 
 // Run bakes the wanted triangles. One where no source shows stays plain.
 func Run(j *Job) *Result {
+	samples := 1
+	if j.Pattern {
+		samples = patternSamples
+	}
 	charts := growCharts(&j.Levels[0], j.Wanted, j.Faces, j.Texel)
 	for _, c := range charts {
+		c.samples = samples
 		for l := range j.Levels {
 			c.includeLevel(&j.Levels[l])
 		}
 	}
 	r := &Result{Texture: atlas.NewUnpacked(len(j.Wanted)), Texel: j.fitTexel(charts)}
-	p := newProjector(j, r.Texel)
+	if len(charts) == 0 {
+		return r
+	}
+	p := newProjector(j, r.Texel/float64(samples))
 	for _, c := range charts {
 		c.setResolution(r.Texel)
-		bitmap, colour, seen := p.bake(c)
-		if !seen {
+		if j.Pattern && atlas.Negligible(c.w/samples, c.h/samples) {
 			continue
 		}
-		number := r.Texture.Add(bitmap)
-		r.charts = append(r.charts, c)
-		r.Colours = append(r.Colours, colour)
-		for _, t := range c.triangles {
-			r.Texture.ChartOf[t] = number
+		bitmap, seen := p.draw(c)
+		if seen == 0 {
+			continue
 		}
+		if !j.Pattern && bitmap.Alpha == nil {
+			r.Colours = append(r.Colours, p.meanOfKnown(&bitmap))
+		}
+		if seen < len(bitmap.Pix) {
+			dilate(&bitmap, p.known)
+		}
+		if j.Pattern {
+			bitmap = bitmap.Halved()
+		} else if bitmap.Alpha != nil {
+			r.Colours = append(r.Colours, meanWithAlpha(c, &bitmap))
+		}
+		r.add(c, bitmap)
 	}
 	r.Texture.UVs = r.UVs(&j.Levels[0])
 	return r
+}
+
+func (r *Result) add(c *chart, bitmap atlas.Bitmap) {
+	number := r.Texture.Add(bitmap)
+	r.charts = append(r.charts, c)
+	for _, t := range c.triangles {
+		r.Texture.ChartOf[t] = number
+	}
 }
 
 // fitTexel returns the length of texel at which the charts about fit the job's budget.
@@ -100,7 +133,7 @@ func (j *Job) fitTexel(charts []*chart) float64 {
 			c.setResolution(texel)
 			// A forest has more charts than its budget has texels, and one this small is left out of the atlas.
 			if c.alpha == feature.AlphaOpaque || max(c.w, c.h) > 2 {
-				texels += c.w * c.h
+				texels += c.w * c.h / (c.samples * c.samples)
 			}
 		}
 		if texels <= j.Texels*5/4 {

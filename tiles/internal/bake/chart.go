@@ -34,9 +34,10 @@ type chart struct {
 	origin, across, down, out vec.V
 	lo, hi                    vec.V // of its points, along the axes
 	box                       [2]vec.V
-	// An image of w by h texels covers it, with half a texel to spare all round.
-	w, h  int
-	scale vec.V
+	area                      float64 // of its triangles at the finest level, in the plane
+	// An image of w by h samples covers it, with half a sample to spare all round. A texel has so many each way.
+	w, h, samples int
+	scale         vec.V
 }
 
 func newChart(corners [3]vec.V, normal vec.V) *chart {
@@ -93,18 +94,31 @@ func (c *chart) includeLevel(l *Level) {
 
 // setResolution sizes the chart's image for texels of about the given length.
 func (c *chart) setResolution(texel float64) {
-	side := func(length float64) (texels int, scale float64) {
-		texels = int(min(math.Ceil(length/texel), atlas.MaxSide/2)) + 1
-		return texels, float64(texels-1) / max(length, 1e-9)
+	side := func(length float64) (n int, scale float64) {
+		n = int(min(math.Ceil(length/texel*float64(c.samples)), atlas.MaxSide/2)) + 1
+		n = (n + c.samples - 1) / c.samples * c.samples
+		return n, float64(n-1) / max(length, 1e-9)
 	}
 	c.w, c.scale.X = side(c.hi.X - c.lo.X)
 	c.h, c.scale.Y = side(c.hi.Y - c.lo.Y)
 }
 
-// project returns a point's place in texels, and its height over the plane.
+// project returns a point's place in samples, and its height over the plane.
 func (c *chart) project(p vec.V) vec.V {
 	p = c.local(p)
 	return vec.V{X: (p.X-c.lo.X)*c.scale.X + 0.5, Y: (p.Y-c.lo.Y)*c.scale.Y + 0.5, Z: p.Z}
+}
+
+// place sets the footprint of a triangle in the chart's image, and says whether it may cover any sample.
+func (c *chart) place(f *footprint, corners [3]vec.V, margin float64) bool {
+	return f.place(c.project(corners[0]), c.project(corners[1]), c.project(corners[2]), margin, c.w, c.h)
+}
+
+// isRectangle says that the chart is about flat for samples of some spacing, and that its triangles about fill it.
+func (c *chart) isRectangle(spacing float64) bool {
+	const maxThickness, minShare = 2, 0.9
+	size := c.hi.Sub(c.lo)
+	return size.Z <= maxThickness*spacing && c.area >= minShare*size.X*size.Y
 }
 
 // alphaModeOf tells opaque, cut-out and translucent surfaces apart, which never share a chart.
@@ -150,7 +164,7 @@ func growCharts(l *Level, wanted []bool, faces []shading.Face, texel float64) (c
 		}
 		c := newChart(l.corners(seed), normals[seed].Unit())
 		c.alpha = alphaOf(seed)
-		area := normals[seed].Len() / 2
+		c.area = normals[seed].Len() / 2
 		c.include(l.corners(seed))
 		c.triangles = append(c.triangles, seed)
 		free[seed] = false
@@ -164,10 +178,10 @@ func growCharts(l *Level, wanted []bool, faces []shading.Face, texel float64) (c
 				t := twin / 3
 				shown := normals[t].Dot(c.out) // twice its area in the chart's plane
 				facesAlike := shown > minCosine*normals[t].Len()
-				if facesAlike && c.tryInclude(l.corners(t), area+shown/2, texel) {
+				if facesAlike && c.tryInclude(l.corners(t), c.area+shown/2, texel) {
 					c.triangles = append(c.triangles, t)
 					free[t] = false
-					area += shown / 2
+					c.area += shown / 2
 				}
 			}
 		}

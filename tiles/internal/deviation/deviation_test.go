@@ -85,7 +85,7 @@ func TestMovedColourBorderCountsByHalf(t *testing.T) {
 		t.Errorf("a border that moves by 2000 is an error of %v", got)
 	}
 	m := NewMeasurer(full, NewSamples(full, everywhere), nil, 0)
-	m.IgnoreColour = true
+	m.Provisional = func(uint32) bool { return true }
 	if got := m.Measure(halves(3000)); got > 0.01 {
 		t.Errorf("without colour the error is %v", got)
 	}

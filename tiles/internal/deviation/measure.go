@@ -32,8 +32,9 @@ type Reference struct {
 
 // Measurer measures the successive levels of one mesh. Lengths are in grid units.
 type Measurer struct {
-	// IgnoreColour measures shape alone, for a mesh whose materials are provisional.
-	IgnoreColour bool
+	// Provisional, if set, says whether a triangle's material is yet to be replaced. Near one that is, only
+	// the shape is measured.
+	Provisional func(triangle uint32) bool
 
 	samples        Samples
 	level          level
@@ -60,7 +61,7 @@ func NewMeasurer(mesh Surface, samples Samples, reference *Reference, floor floa
 
 // Reset makes m what [NewMeasurer] would return, reusing its memory. It may be called on the zero value.
 func (m *Measurer) Reset(mesh Surface, samples Samples, reference *Reference, floor float64) {
-	m.IgnoreColour = false
+	m.Provisional = nil
 	m.samples = samples
 	m.error = floor
 	m.coarse = reference != nil
@@ -195,7 +196,10 @@ func (m *Measurer) measureLongTriangles() {
 // contrast with the colour that has taken its place. It keeps a road or a window
 // from leaving a flat surface at no error.
 func (m *Measurer) colourDistance(p *Sample, faces []shading.Face) float64 {
-	if m.IgnoreColour || m.level.size == 0 || maxContrast*float64(p.PatchRadius) <= m.error {
+	if m.level.size == 0 || maxContrast*float64(p.PatchRadius) <= m.error {
+		return 0
+	}
+	if m.Provisional != nil && m.Provisional(m.level.members[p.Near].triangle) {
 		return 0
 	}
 	contrastAt := func(slot uint32) float64 {
@@ -213,15 +217,15 @@ func (m *Measurer) colourDistance(p *Sample, faces []shading.Face) float64 {
 // maxContrast is that between black and white.
 const maxContrast = 0.5
 
-// contrast is 0 for colours that are alike, and at most maxContrast.
-func contrast(a, b shading.Material) float64 {
+// contrast is 0 for colours that are alike, and at most maxContrast. It is also 0 if what is shown has a texture,
+// since that takes the colours of whatever lies near it.
+func contrast(wanted, shown shading.Material) float64 {
 	// A tenth of a channel's range. Less would hold simplification back for borders that hardly show.
 	const alike = 24
-	ar, ag, ab := a.RGB()
-	br, bg, bb := b.RGB()
+	ar, ag, ab := wanted.RGB()
+	br, bg, bb := shown.RGB()
 	d := max(max(ar, br)-min(ar, br), max(ag, bg)-min(ag, bg), max(ab, bb)-min(ab, bb))
-	bothBaked := a&b&shading.Baked != 0
-	if d <= alike || bothBaked {
+	if d <= alike || shown&shading.Baked != 0 {
 		return 0
 	}
 	return float64(d) / 255 * maxContrast

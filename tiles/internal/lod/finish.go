@@ -80,8 +80,8 @@ func (j *job) finish(s *simplification, coarsestError float64) (*archive.BuiltTi
 		if err := j.addTextures(tile, s, levels, textures, cornerOrder); err != nil {
 			return nil, nil, err
 		}
-		result.Texture = textureForParent(textures, result.StatedError)
 	}
+	result.Texture = j.textureForParent(s, textures, result.StatedError)
 	j.addArrays(tile, s, vertexOrder, cornerOrder)
 	if err := j.addCages(tile, s, result); err != nil {
 		return nil, nil, err

@@ -129,20 +129,20 @@ func (j *job) parentInput(n *Node, children []*archive.BuiltTile, results []*chi
 	if !textured || in.patterned || 2*baseTriangles <= finestTriangles {
 		in.tier++
 	}
-	if textured {
-		for _, r := range results {
-			source := bake.Source{Mesh: r.Finest.Mesh, Weights: r.Finest.Visibility, Texture: r.Texture}
-			in.bakeSources = append(in.bakeSources, source)
-		}
-	}
 	joined := concatenate(bases...)
 	in.gridShift = latticeShift(in.finestError)
 	joined.roundToLattice(in.gridShift, in.seams)
 	welded, sources := shading.Partition(joined.Mesh)
 	in.annotatedMesh = joined.reordered(welded, sources)
+	distant := in.tier >= distantTier || coverLost
+	if !textured || in.patterned {
+		j.markGround(in, distant)
+	}
+	if textured || in.patterned {
+		in.bakeSources = bakeSourcesOf(results)
+	}
 	in.probes = deviation.Join(probes, in.triangleCount())
 
-	distant := in.tier >= distantTier || coverLost
 	detail := concatenate(finest...)
 	in.target = fitTarget(detail.Mesh, results)
 	in.targetVisibility = detail.Visibility

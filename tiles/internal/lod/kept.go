@@ -17,15 +17,11 @@ func (j *job) readKept(n *Node) error {
 	state := &n.Previous.State
 	names := archive.ArrayNames(tile)
 	detail := archive.Detail{Textures: true, Arrays: names, SourceColours: true}
-	finest, err := j.previous.Mesh(tile, len(tile.Levels)-1, detail)
+	finest, fitted, err := archive.FinestMesh(j.previous, tile, detail)
 	if err != nil {
 		return err
 	}
 	base, err := j.previous.Mesh(tile, 0, archive.Detail{Arrays: names, SourceColours: true})
-	if err != nil {
-		return err
-	}
-	fitted, err := j.previous.Mesh(tile, len(tile.Levels)-1, archive.Detail{})
 	if err != nil {
 		return err
 	}
@@ -62,7 +58,7 @@ func (j *job) readKept(n *Node) error {
 
 	leaf := len(n.Previous.Children) == 0
 	isVisible := j.findHidden(&r.Finest, leaf)
-	r.FinestColours = materialsOf(fitted.Faces)
+	r.FinestColours = materialsOf(fitted)
 	j.recoverPatterns(r, leaf, caged)
 	if leaf {
 		r.Probes = deviation.NewSamples(r.Finest.surface(), isVisible)
@@ -94,17 +90,20 @@ func (j *job) findHidden(a *annotatedMesh, leaf bool) (isVisible func(triangle u
 func (j *job) probeChildren(kept *archive.BuiltTile, r *childResult) error {
 	var probes []deviation.Samples
 	for _, child := range kept.Children {
-		m, err := j.previous.Mesh(&child.Tile, len(child.Tile.Levels)-1, archive.Detail{SourceColours: true})
+		leaf := len(child.Children) == 0
+		detail := archive.Detail{SourceColours: true, Textures: r.Patterned}
+		m, err := j.previous.Mesh(&child.Tile, len(child.Tile.Levels)-1, detail)
 		if err != nil {
 			return err
 		}
 		finest := annotateDecoded(m)
 		finest.Terrain = TerrainOf(&child.State, m)
-		leaf := len(child.Children) == 0
 		isVisible := j.findHidden(&finest, leaf)
+		// Patterns are marked so that their colours do not count as borders.
 		if leaf {
-			findPatterns(finest, nil, j.gridM()) // so that their colours do not count as borders
+			findPatterns(finest, nil, j.gridM())
 		} else {
+			markCharts(m)
 			r.ProbeError = max(r.ProbeError, float64(child.State.FinestError))
 		}
 		probes = append(probes, deviation.NewSamples(finest.surface(), isVisible))
@@ -171,7 +170,7 @@ func sharesBesideKept(nodes []*Node, group []*simplification) (share float64, sh
 			// It may have stopped short, or have been too small to lose any.
 			former := float64(archive.Finest(&n.Previous.Tile).Triangles)
 			likeness := min(sameTileGrowth*former/triangles, 1)
-			own += likeness * (float64(n.Previous.State.BaseShare) - parentShare)
+			own += likeness * (formerShare(n.Previous) - parentShare)
 			if n.Previous.State.CoverLost {
 				own = min(own, parentShare)
 			}
@@ -181,4 +180,17 @@ func sharesBesideKept(nodes []*Node, group []*simplification) (share float64, sh
 		all += triangles
 	}
 	return kept / max(all, 1), shares
+}
+
+// formerShare returns how much of its triangles a tile was meant to keep.
+func formerShare(t *archive.BuiltTile) float64 {
+	// The stored share is in 255ths, which is too coarse for a small one. A tile of patterns may have kept less
+	// than half a step, and would now be simplified to nothing.
+	const smallShare = 1.0 / 16
+	share := float64(t.State.BaseShare)
+	if share < smallShare {
+		finest := max(archive.Finest(&t.Tile).Triangles, 1)
+		share = max(share, float64(t.Tile.Levels[0].Triangles)/float64(finest))
+	}
+	return share
 }

@@ -16,12 +16,13 @@ import (
 )
 
 const (
-	// patternSamples is how many samples along each side make one texel. Edges would be jagged with one.
-	patternSamples = 2
-	// minPatternContrast is the least deviation from its mean, in 8-bit sRGB units, for which a chart is kept.
-	minPatternContrast = 14
+	// A chart is kept if it deviates from its mean by so much, in 8-bit sRGB units. Where a parent is drawn, windows
+	// are about a texel wide, and what is left of them is mostly noise that takes many bytes. Both values were chosen
+	// on views of the generated city.
+	minLeafContrast   = 14
+	minParentContrast = 24
 	// minPatternTexelM is the finest that a pattern is baked. Nearer than that needs, full detail is drawn.
-	minPatternTexelM = 0.25
+	minPatternTexelM = 1.0 / 3
 	// invisibleCost is what a contraction may cost, in squared texels, and leave less error than a texel does.
 	invisibleCost = 1
 )
@@ -35,7 +36,8 @@ func findPatterns(a annotatedMesh, caged map[uint32]bool, gridM float64) (source
 	}
 	eligible := make([]bool, a.triangleCount())
 	for t, face := range a.Mesh.Faces {
-		eligible[t] = a.Visibility[t] > 0 && !a.Terrain[t] && face.Material.Opaque() && !caged[face.Feature]
+		cutOut := face.Material&shading.CutOut != 0
+		eligible[t] = a.Visibility[t] > 0 && !a.Terrain[t] && !cutOut && (len(caged) == 0 || !caged[face.Feature])
 	}
 	found := patterns.Find(patterns.Scene{Mesh: a.Mesh, Eligible: eligible, Metre: 1 / gridM})
 	if found == nil {
@@ -45,7 +47,11 @@ func findPatterns(a annotatedMesh, caged map[uint32]bool, gridM float64) (source
 	for _, pattern := range found {
 		for _, t := range pattern.Triangles {
 			face := &a.Mesh.Faces[t]
-			face.Material = face.Material&shading.TwoSided | shading.Baked | pattern.Mean
+			sides := pattern.Sides
+			if face.Material.Opaque() {
+				sides = face.Material & shading.TwoSided
+			}
+			face.Material = sides | shading.Baked | pattern.Mean
 		}
 	}
 	return sourceFaces
@@ -63,20 +69,21 @@ func (j *job) markPatterns(in *tileInput) {
 	in.sourceFaces = findPatterns(in.annotatedMesh, caged, j.gridM())
 	in.patterned = in.sourceFaces != nil
 	if in.patterned {
-		texel := j.finestPatternTexel(in.annotatedMesh)
+		texel := j.finestPatternTexel(in)
 		in.minLevelCost = invisibleCost * texel * texel
 	}
 }
 
 // finestPatternTexel returns the length of the shortest texel that a leaf can afford.
-func (j *job) finestPatternTexel(a annotatedMesh) float64 {
-	return max(minPatternTexelM/j.gridM(), math.Sqrt(a.texturedArea()/packingEfficiency/float64(j.tileTexels())))
+func (j *job) finestPatternTexel(in *tileInput) float64 {
+	return max(minPatternTexelM/j.gridM(), math.Sqrt(in.texturedArea()/packingEfficiency/float64(j.tileTexels())))
 }
 
-func (a annotatedMesh) texturedArea() (area float64) {
-	for t, v := range a.Mesh.Triangles {
-		if a.texturedAt(t) {
-			area += vec.Area(a.Mesh.Positions, v)
+// texturedArea leaves out the ground, whose image has a budget of its own.
+func (in *tileInput) texturedArea() (area float64) {
+	for t, v := range in.Mesh.Triangles {
+		if in.texturedAt(t) && !in.groundAt(t) {
+			area += vec.Area(in.Mesh.Positions, v)
 		}
 	}
 	return area
@@ -85,29 +92,51 @@ func (a annotatedMesh) texturedArea() (area float64) {
 // patternLevels is [job.textureLevels] for a tile with patterns.
 func (j *job) patternLevels(s *simplification, coarsestError float64) (levels []textureLevel) {
 	sources := s.bakeSources
+	minContrast := float64(minParentContrast)
 	texel := max(s.minStatedError, s.errors[0]) / errorPerTexel
 	if s.sourceFaces != nil {
 		if len(s.meshLevels) == 1 {
 			return nil
 		}
 		levels = []textureLevel{{texture: atlas.NewUnpacked(s.triangleCount())}}
-		sources = []bake.Source{{Mesh: withFaces(s.Mesh, s.sourceFaces), Weights: s.Visibility}}
-		texel = max(s.errors[1]/errorPerTexel, j.finestPatternTexel(s.annotatedMesh))
+		minContrast = minLeafContrast
+		sources = []bake.Source{patternSource(s.annotatedMesh, s.sourceFaces)}
+		texel = max(s.errors[1]/errorPerTexel, j.finestPatternTexel(s.tileInput))
 	}
-	finest := s.bake(sources, texel*errorPerTexel/patternSamples, j.tileTexels()*patternSamples*patternSamples)
-	finest.error *= patternSamples
-	finest.texture = finest.texture.Shrunk(finest.error / errorPerTexel)
+	finest := s.bake(sources, texel*errorPerTexel, j.tileTexels())
+	ground := j.bakeGround(s, &finest)
 	for _, level := range downsample(finest, coarsestError, true) {
-		level.texture = level.texture.WithoutFaintBitmaps(minPatternContrast)
+		level.texture = level.texture.WithoutFaintBitmaps(minContrast)
 		levels = append(levels, level)
+	}
+	if ground != nil {
+		s.paintLostObjects(ground, levels)
 	}
 	return levels
 }
 
-func withFaces(m *shading.Mesh, faces []shading.Face) *shading.Mesh {
-	other := *m
-	other.Faces = faces
-	return &other
+// patternSource returns a full-detail mesh, whose patterns are marked, in the colours that those are to show.
+func patternSource(a annotatedMesh, sourceFaces []shading.Face) bake.Source {
+	m := *a.Mesh
+	m.Faces = slices.Clone(sourceFaces)
+	for t, face := range a.Mesh.Faces {
+		if face.Material&shading.Baked != 0 {
+			m.Faces[t].Material = patterns.Look(sourceFaces[t].Material, face.Material)
+		}
+	}
+	return bake.Source{Mesh: &m, Weights: a.Visibility}
+}
+
+// bakeOwnPatterns returns a texture for the parent of a leaf to be baked from, whose base has the given error.
+// Full detail has none, so it gets one of its own triangles.
+func (j *job) bakeOwnPatterns(a annotatedMesh, sourceFaces []shading.Face, baseError float64) *atlas.Unpacked {
+	own := simplification{
+		tileInput:  &tileInput{annotatedMesh: a, patterned: true},
+		meshLevels: []bake.Level{{Positions: a.Mesh.Positions, Triangles: a.Mesh.Triangles}},
+	}
+	sources := []bake.Source{patternSource(a, sourceFaces)}
+	texel := max(baseError/2/errorPerTexel, j.finestPatternTexel(own.tileInput))
+	return own.bake(sources, texel*errorPerTexel, j.tileTexels()).texture
 }
 
 // storedFaces returns the tile's faces as the archive has them.
@@ -155,11 +184,7 @@ func (j *job) recoverPatterns(r *childResult, leaf bool, caged map[uint32]bool) 
 	m := r.Finest.Mesh
 	if m.Texture != nil {
 		r.Patterned = m.Texture.Pattern
-		for t, chart := range m.Texture.ChartOf {
-			if chart != shading.Plain {
-				m.Faces[t].Material |= shading.Baked
-			}
-		}
+		markCharts(m)
 		return
 	}
 	if !leaf {
@@ -169,13 +194,19 @@ func (j *job) recoverPatterns(r *childResult, leaf bool, caged map[uint32]bool) 
 	if sourceFaces == nil {
 		return
 	}
-	// Full detail has no texture for its parent to be baked from, so it gets one of its own triangles.
 	r.Patterned = true
 	r.FinestColours = materialsOf(m.Faces)
-	own := simplification{
-		tileInput:  &tileInput{annotatedMesh: r.Finest},
-		meshLevels: []bake.Level{{Positions: m.Positions, Triangles: m.Triangles}},
+	r.Texture = j.bakeOwnPatterns(r.Finest, sourceFaces, r.StatedError)
+}
+
+// markCharts marks the triangles of a decoded mesh that have a texture as baked.
+func markCharts(m *shading.Mesh) {
+	if m.Texture == nil {
+		return
 	}
-	source := bake.Source{Mesh: withFaces(m, sourceFaces), Weights: r.Finest.Visibility}
-	r.Texture = own.bake([]bake.Source{source}, r.StatedError/patternSamples, j.tileTexels()).texture
+	for t, chart := range m.Texture.ChartOf {
+		if chart != shading.Plain {
+			m.Faces[t].Material |= shading.Baked
+		}
+	}
 }

@@ -65,8 +65,8 @@ func newSimplification(in *tileInput) *simplification {
 	}
 	s.simplifier.Reset(in.Mesh, in.simplifierOptions())
 	s.measurer.Reset(in.surface(), in.probes, in.reference, in.minError)
-	s.measurer.IgnoreColour = in.blocks
 	if in.blocks {
+		s.measurer.Provisional = func(t uint32) bool { return !in.neverBlock(int(t)) }
 		s.errors[0] = s.measurer.Measure(s.current)
 	}
 	if in.aerialViews != nil {

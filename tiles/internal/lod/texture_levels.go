@@ -92,7 +92,7 @@ func (j *job) textureLevels(s *simplification, coarsestError float64) []textureL
 func (s *simplification) bake(sources []bake.Source, finestError float64, texels int) textureLevel {
 	wanted := make([]bool, s.triangleCount())
 	for t := range wanted {
-		wanted[t] = s.texturedAt(t)
+		wanted[t] = s.texturedAt(t) && !s.groundAt(t)
 	}
 	baked := bake.Run(&bake.Job{
 		Levels:  s.meshLevels,
@@ -101,7 +101,9 @@ func (s *simplification) bake(sources []bake.Source, finestError float64, texels
 		Texels:  texels,
 		Texel:   max(finestError, 1) / errorPerTexel,
 		Sources: sources,
+		Pattern: s.patterned,
 	})
+	baked.Texture.Pattern = s.patterned
 	return textureLevel{texture: baked.Texture, error: baked.Texel * errorPerTexel, baked: baked}
 }
 
@@ -116,14 +118,29 @@ func (s *simplification) takeBakedColours(baked *bake.Result) {
 	}
 }
 
-// textureForParent returns the smallest texture that is clearly finer than a parent of the given error.
-func textureForParent(levels []textureLevel, parentError float64) *atlas.Unpacked {
-	for _, l := range slices.Backward(levels) {
-		if distinctTexels*l.error < parentError {
+// textureForParent returns the smallest of a tile's textures that is clearly finer than a parent of the given error,
+// or else the finest. It returns nil if the tile has none.
+func (j *job) textureForParent(s *simplification, levels []textureLevel, parentError float64) *atlas.Unpacked {
+	if s.sourceFaces != nil {
+		if levels == nil {
+			return j.bakeOwnPatterns(s.annotatedMesh, s.sourceFaces, parentError)
+		}
+		levels = levels[1:] // the first, that of full detail, is empty
+	}
+	for i, l := range slices.Backward(levels) {
+		if i > 0 && distinctTexels*l.error >= parentError {
+			continue
+		}
+		if i == 0 || l.texture.Ground == nil {
 			return l.texture
 		}
+		// Each parent resamples the ground, which would blur a little more each time if it were not much finer.
+		texture := *l.texture
+		texture.Bitmaps = slices.Clone(texture.Bitmaps)
+		*texture.GroundBitmap() = *levels[i-1].texture.GroundBitmap()
+		return &texture
 	}
-	return levels[0].texture
+	return nil
 }
 
 // downsample returns a level and coarser ones, each with under three fifths of the texels of the one before, up
@@ -150,4 +167,14 @@ func downsample(level textureLevel, coarsestError float64, endThere bool) []text
 		}
 	}
 	return levels
+}
+
+// bakeSourcesOf returns what the texture of some tiles' parent is baked from.
+func bakeSourcesOf(children []*childResult) (sources []bake.Source) {
+	for _, r := range children {
+		a := r.Finest
+		source := bake.Source{Mesh: a.Mesh, Weights: a.Visibility, Terrain: a.Terrain, Texture: r.Texture}
+		sources = append(sources, source)
+	}
+	return sources
 }

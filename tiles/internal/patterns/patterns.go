@@ -27,6 +27,8 @@ const (
 	minPatches = 3
 	// minShare is the least share of a mesh's triangles that makes patterns worth a texture for the whole tile.
 	minShare = 0.03
+	// maxGlassShare is the most of a surface's area that may be translucent and still count as windows in it.
+	maxGlassShare = 0.5
 )
 
 // Scene is a welded mesh, and which of its triangles may be part of a pattern.
@@ -40,6 +42,20 @@ type Scene struct {
 type Pattern struct {
 	Triangles []int32
 	Mean      shading.Material
+	// Sides is [shading.TwoSided] if its largest opaque triangle is.
+	Sides shading.Material
+}
+
+// Look returns the opaque colour that a material has in a pattern of some mean colour. Through a window one sees
+// the far wall, which is taken to look as this one does.
+func Look(m, mean shading.Material) shading.Material {
+	if m.Opaque() {
+		return m
+	}
+	var average atlas.ColourAverage
+	average.AddMaterial(m, m.Opacity())
+	average.AddMaterial(mean, 1-m.Opacity())
+	return average.Material() | m&shading.TwoSided
 }
 
 // surface is triangles that lie about in one plane, or on one smooth sheet.
@@ -66,8 +82,9 @@ func Find(s Scene) (found []Pattern) {
 	connected, patches := s.connect(normals)
 	triangles := 0
 	for _, whole := range s.attachInsets(s.surfaces(connected, normals)) {
+		s.leaveOutGlassWall(whole, normals)
 		if s.minorPatches(whole, patches, normals) >= minPatches {
-			found = append(found, Pattern{Triangles: whole.triangles, Mean: s.meanColour(whole, normals)})
+			found = append(found, s.patternOf(whole, normals))
 			triangles += len(whole.triangles)
 		}
 	}
@@ -174,29 +191,59 @@ func (s *Scene) isInset(one, wall *surface) bool {
 	return math.Abs(pointOf(one).Sub(pointOf(wall)).Dot(wall.normal.Unit())) <= reach
 }
 
-// minorPatches counts those of a surface that do not have the colour of its largest triangle.
+// leaveOutGlassWall takes the translucent triangles out of a surface if they are most of it.
+func (s *Scene) leaveOutGlassWall(whole *surface, normals []vec.V) {
+	translucent := func(t int32) bool { return !s.Mesh.Faces[t].Material.Opaque() }
+	if !slices.ContainsFunc(whole.triangles, translucent) {
+		return
+	}
+	var glass, all float64
+	for _, t := range whole.triangles {
+		all += normals[t].Len()
+		if translucent(t) {
+			glass += normals[t].Len()
+		}
+	}
+	if glass > maxGlassShare*all {
+		whole.triangles = slices.DeleteFunc(whole.triangles, translucent)
+	}
+}
+
+// mainMaterial returns that of a surface's largest opaque triangle.
+func (s *Scene) mainMaterial(whole *surface, normals []vec.V) (main shading.Material) {
+	largest := -1.0
+	for _, t := range whole.triangles {
+		material := s.Mesh.Faces[t].Material
+		if size := normals[t].Dot(normals[t]); size > largest && material.Opaque() {
+			largest = size
+			main = material
+		}
+	}
+	return main
+}
+
+// minorPatches counts those of a surface that do not have its main material.
 func (s *Scene) minorPatches(whole *surface, patches topo.Sets, normals []vec.V) (count int) {
 	if len(whole.triangles) <= minPatches {
 		return 0
 	}
-	largest := slices.MaxFunc(whole.triangles, func(a, b int32) int {
-		return cmp.Compare(normals[a].Dot(normals[a]), normals[b].Dot(normals[b]))
-	})
+	main := s.mainMaterial(whole, normals)
 	for _, t := range whole.triangles {
 		firstOfPatch := patches.Find(uint32(t)) == uint32(t)
-		if firstOfPatch && s.Mesh.Faces[t].Material != s.Mesh.Faces[largest].Material {
+		if firstOfPatch && s.Mesh.Faces[t].Material != main {
 			count++
 		}
 	}
 	return count
 }
 
-func (s *Scene) meanColour(whole *surface, normals []vec.V) shading.Material {
+func (s *Scene) patternOf(whole *surface, normals []vec.V) Pattern {
+	// What shows through a window has the mean colour itself, and so does not change it.
 	var average atlas.ColourAverage
 	for _, t := range whole.triangles {
-		r, g, b := s.Mesh.Faces[t].Material.RGB()
-		average.AddWeighted([3]uint8{r, g, b}, normals[t].Len())
+		material := s.Mesh.Faces[t].Material
+		average.AddMaterial(material, normals[t].Len()*material.Opacity())
 	}
-	mean := average.Mean()
-	return shading.RGB(mean[0], mean[1], mean[2])
+	sides := s.mainMaterial(whole, normals) & shading.TwoSided
+	return Pattern{Triangles: whole.triangles, Mean: average.Material(), Sides: sides}
 }
