@@ -123,7 +123,7 @@ func (c *codec) material(facing uint32, want shading.Material) shading.Material 
 		got = c.recent[0]>>colourBits<<colourBits | shading.Material(c.Raw(colourBits, uint32(want)))
 		c.palette = append(c.palette, got)
 	case newMaterial:
-		got = shading.Material(c.Raw(32, uint32(want)))
+		got = storedMaterial(c.Raw(32, uint32(withoutGaps(want))))
 		c.palette = append(c.palette, got)
 	}
 	copy(c.recent[1:], c.recent[:rank])
@@ -141,4 +141,15 @@ func (c *codec) findMaterial(want shading.Material) (symbol, place uint32) {
 	}
 	c.replay.paletteIndex[want] = uint32(len(c.palette))
 	return newColour + ans.Bit((want^c.recent[0])>>24 != 0), 0
+}
+
+// storedMaterial returns the material of a stored word. Its bit 26 is reserved, and in memory would mark gaps.
+func storedMaterial(word uint32) shading.Material { return shading.Material(word &^ (1 << 26)) }
+
+// withoutGaps returns what a progressive mesh can store of a material. Gaps belong to a level's fitted colours.
+func withoutGaps(m shading.Material) shading.Material {
+	if m.Opaque() {
+		return m.WithGaps(0)
+	}
+	return m
 }

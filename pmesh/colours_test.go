@@ -53,3 +53,25 @@ func TestEachLevelHasItsOwnColours(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyFittedColoursHaveGaps(t *testing.T) {
+	grey := shading.RGB(120, 120, 120)
+	if got := storedMaterial(uint32(grey) | 1<<26); got != grey {
+		t.Errorf("a stored bit 26 reads as %x", got)
+	}
+	source := roofs()
+	for i := range source.Faces {
+		source.Faces[i].Material = grey.WithGaps(0.5)
+	}
+	chunks, err := NewSimplifier(source, Options{}).Encode()
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := decode(t, chunks)
+	m.SetStep(m.LevelStep(len(chunks) - 1))
+	for _, f := range snapshot(m).Faces {
+		if f.Material != grey {
+			t.Fatalf("a material with gaps comes back as %x", f.Material)
+		}
+	}
+}

@@ -190,7 +190,7 @@ func (d *format1Decoder) material(like, remembered shading.Material) shading.Mat
 	rank := min(symbol-ranked, len(list)-1)
 	got := list[rank]
 	if symbol-ranked >= len(list) {
-		got = shading.Material(d.Raw(32))
+		got = storedMaterial(d.Raw(32))
 	}
 	copy(list[1:], list[:rank])
 	list[0] = got
