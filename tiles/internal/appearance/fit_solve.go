@@ -20,8 +20,8 @@ const (
 	sourceWeight = 0.001
 	noGapsWeight = 0.001
 	// shiftCost and gapsCost are the least gain for which a change is worth its bytes.
-	shiftCost = 0.00003
-	gapsCost  = 0.00001
+	shiftCost = 0.0002
+	gapsCost  = 0.00006
 	// colourMargin is how far, as a share, a colour may pass beyond those that it is mixed from.
 	colourMargin = 0.25
 	// sweeps is how often each triangle is visited. The last sweep rounds, and each later triangle makes up for that.

@@ -8,8 +8,8 @@ import (
 )
 
 // errorPerLatticeStep is how many steps of its lattice a parent's least error spans, at least. Rounding then moves a
-// vertex by about a twentieth of that error at most, which the margins of the measured errors leave room for.
-const errorPerLatticeStep = 16
+// vertex by 0.073 of that error at most, which the margins of the measured errors leave room for.
+const errorPerLatticeStep = 12
 
 // latticeShift returns the largest power of two, in grid units, to which a mesh of some error may be rounded.
 func latticeShift(errorUnits float64) uint8 {
