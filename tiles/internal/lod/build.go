@@ -33,11 +33,12 @@ const (
 	minRootBaseTriangles = 12
 )
 
-// Under a memory limit, each worker is given workerBytes, or twice that with textures, and the rest of the
-// process otherBytes. A worker holds four sibling tiles with their simplifiers and search trees.
+// Under a memory limit, each worker is given workerBytes, and textureBytes more with textures, and the rest of
+// the process otherBytes. A worker holds four sibling tiles with their simplifiers and search trees.
 const (
-	workerBytes = 96 << 20
-	otherBytes  = 64 << 20
+	workerBytes  = 128 << 20
+	textureBytes = 96 << 20
+	otherBytes   = 64 << 20
 )
 
 // Options are the settings of a build that the levels need.
@@ -62,7 +63,7 @@ func (o *Options) workers(textured bool) int {
 	}
 	each := int64(workerBytes)
 	if textured {
-		each *= 2
+		each += textureBytes
 	}
 	return min(workers, int(max((o.Memory.Bytes-otherBytes)/each, 1)))
 }
