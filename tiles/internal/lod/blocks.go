@@ -2,6 +2,7 @@ package lod
 
 import (
 	"math"
+	"sync"
 
 	"citylod/pmesh"
 	"citylod/shading"
@@ -121,11 +122,14 @@ func (in *tileInput) trialScore() float64 {
 	return score.Difference + gapPenalty*score.Gaps
 }
 
+// trialSimplifiers are kept apart from those of tiles, which would otherwise all grow to the size of raw blocks.
+var trialSimplifiers = sync.Pool{New: func() any { return new(pmesh.Simplifier) }}
+
 // simplifyFast simplifies m with no levels, and returns its surface.
 func simplifyFast(m *shading.Mesh, o pmesh.Options, triangles int) ([]shading.Point, []shading.Triangle) {
 	o.Fast = true
-	s := simplifiers.Get().(*pmesh.Simplifier)
-	defer simplifiers.Put(s)
+	s := trialSimplifiers.Get().(*pmesh.Simplifier)
+	defer trialSimplifiers.Put(s)
 	s.Reset(m, o)
 	s.Reduce(unlimitedCost, triangles)
 	return s.Surface(nil, nil)
