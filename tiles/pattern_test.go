@@ -115,8 +115,8 @@ func TestTranslucentWindowsJoinTheirWallsPattern(t *testing.T) {
 	if len(m.Triangles) > len(wall.Triangles)/16 || slices.ContainsFunc(m.Faces, isTranslucent) {
 		t.Errorf("within a metre it has %d triangles, or translucent ones", len(m.Triangles))
 	}
-	// Half the light of the far wall, which has windows too, comes through.
-	if c, _ := colourAt(a, m, along.Scale(9).Add(vec.V{Z: 9})); c.X < 130 || c.X > 185 {
+	// Half the light of a darker interior comes through.
+	if c, _ := colourAt(a, m, along.Scale(9).Add(vec.V{Z: 9})); c.X < 80 || c.X > 130 {
 		t.Errorf("a window is %v", c)
 	}
 	if c, _ := colourAt(a, m, along.Scale(9).Add(vec.V{Z: 12})); c.X < 200 {

@@ -20,7 +20,7 @@ const (
 	// are about a texel wide, and what is left of them is mostly noise that takes many bytes. Both values were chosen
 	// on views of the generated city.
 	minLeafContrast   = 14
-	minParentContrast = 24
+	minParentContrast = 30
 	// minPatternTexelM is the finest that a pattern is baked. Nearer than that needs, full detail is drawn.
 	minPatternTexelM = 1.0 / 3
 	// invisibleCost is what a contraction may cost, in squared texels, and leave less error than a texel does.

@@ -29,6 +29,9 @@ const (
 	minShare = 0.03
 	// maxGlassShare is the most of a surface's area that may be translucent and still count as windows in it.
 	maxGlassShare = 0.5
+	// interiorLight is how bright what shows through a window is taken to be, against its wall. It is partly the
+	// far wall, and partly a floor or shade.
+	interiorLight = 0.4
 )
 
 // Scene is a welded mesh, and which of its triangles may be part of a pattern.
@@ -46,16 +49,22 @@ type Pattern struct {
 	Sides shading.Material
 }
 
-// Look returns the opaque colour that a material has in a pattern of some mean colour. Through a window one sees
-// the far wall, which is taken to look as this one does.
+// Look returns the opaque colour that a material has in a pattern of some mean colour. What shows through a window
+// is taken to be that mean, darkened.
 func Look(m, mean shading.Material) shading.Material {
 	if m.Opaque() {
 		return m
 	}
 	var average atlas.ColourAverage
 	average.AddMaterial(m, m.Opacity())
-	average.AddMaterial(mean, 1-m.Opacity())
+	average.AddMaterial(mean, (1-m.Opacity())*interiorLight)
+	addShade(&average, m, 1)
 	return average.Material() | m&shading.TwoSided
+}
+
+// addShade counts as black the light that is lost behind a material of some weight.
+func addShade(average *atlas.ColourAverage, m shading.Material, weight float64) {
+	average.AddMaterial(shading.RGB(0, 0, 0), weight*(1-m.Opacity())*(1-interiorLight))
 }
 
 // surface is triangles that lie about in one plane, or on one smooth sheet.
@@ -238,11 +247,12 @@ func (s *Scene) minorPatches(whole *surface, patches topo.Sets, normals []vec.V)
 }
 
 func (s *Scene) patternOf(whole *surface, normals []vec.V) Pattern {
-	// What shows through a window has the mean colour itself, and so does not change it.
+	// The light that shows through a window has the mean colour itself, and so does not change it.
 	var average atlas.ColourAverage
 	for _, t := range whole.triangles {
 		material := s.Mesh.Faces[t].Material
 		average.AddMaterial(material, normals[t].Len()*material.Opacity())
+		addShade(&average, material, normals[t].Len())
 	}
 	sides := s.mainMaterial(whole, normals) & shading.TwoSided
 	return Pattern{Triangles: whole.triangles, Mean: average.Material(), Sides: sides}
