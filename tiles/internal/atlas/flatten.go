@@ -2,13 +2,17 @@ package atlas
 
 import "slices"
 
-// chartTexels is what a chart's rectangle and corners cost in a mapping, as a number of texels of a pattern.
-const chartTexels = 40
+// Faintness says which bitmaps show too little for their bytes.
+type Faintness struct {
+	// MinContrast is by how much the channels of a large one must deviate from their means, in 8-bit sRGB units.
+	MinContrast float64
+	// ChartTexels is what any chart is taken to cost, in texels. A small one thus needs more contrast.
+	ChartTexels float64
+}
 
-// WithoutFaintBitmaps returns the texture with one texel in place of each opaque bitmap that shows too little for
-// its bytes. No atlas then holds those. A large one stays if its channels deviate from their means by minContrast,
-// in 8-bit sRGB units, and a small one needs more. The ground always stays.
-func (s *Unpacked) WithoutFaintBitmaps(minContrast float64) *Unpacked {
+// WithoutFaintBitmaps returns the texture with one texel in place of each opaque bitmap that is faint. No atlas
+// then holds those. The ground always stays.
+func (s *Unpacked) WithoutFaintBitmaps(f Faintness) *Unpacked {
 	out := *s
 	out.Bitmaps = slices.Clone(s.Bitmaps)
 	for i := range out.Bitmaps {
@@ -21,7 +25,7 @@ func (s *Unpacked) WithoutFaintBitmaps(minContrast float64) *Unpacked {
 		const strong = 3
 		whole, halved := bitmap.variances()
 		texels := float64(len(bitmap.Pix))
-		if max(halved, whole/(strong*strong))*texels < minContrast*minContrast*(texels+chartTexels) {
+		if max(halved, whole/(strong*strong))*texels < f.MinContrast*f.MinContrast*(texels+f.ChartTexels) {
 			*bitmap = bitmap.Resized(1, 1)
 		}
 	}

@@ -16,15 +16,17 @@ import (
 )
 
 const (
-	// A chart is kept if it deviates from its mean by so much, in 8-bit sRGB units. Where a parent is drawn, windows
-	// are about a texel wide, and what is left of them is mostly noise that takes many bytes. Both values were chosen
-	// on views of the generated city.
-	minLeafContrast   = 14
-	minParentContrast = 30
 	// minPatternTexelM is the finest that a pattern is baked. Nearer than that needs, full detail is drawn.
 	minPatternTexelM = 1.0 / 3
 	// invisibleCost is what a contraction may cost, in squared texels, and leave less error than a texel does.
 	invisibleCost = 1
+)
+
+// Where a parent is drawn, the small charts of houses are mostly noise that takes many bytes, while the large ones
+// of towers still show their bands. These values were chosen on views of the generated city.
+var (
+	faintInLeaf   = atlas.Faintness{MinContrast: 14, ChartTexels: 40}
+	faintInParent = atlas.Faintness{MinContrast: 19, ChartTexels: 150}
 )
 
 // findPatterns marks those of a full-detail mesh, and returns its faces as they were, or nil if it has none.
@@ -92,21 +94,21 @@ func (in *tileInput) texturedArea() (area float64) {
 // patternLevels is [job.textureLevels] for a tile with patterns.
 func (j *job) patternLevels(s *simplification, coarsestError float64) (levels []textureLevel) {
 	sources := s.bakeSources
-	minContrast := float64(minParentContrast)
+	faint := faintInParent
 	texel := max(s.minStatedError, s.errors[0]) / errorPerTexel
 	if s.sourceFaces != nil {
 		if len(s.meshLevels) == 1 {
 			return nil
 		}
 		levels = []textureLevel{{texture: atlas.NewUnpacked(s.triangleCount())}}
-		minContrast = minLeafContrast
+		faint = faintInLeaf
 		sources = []bake.Source{patternSource(s.annotatedMesh, s.sourceFaces)}
 		texel = max(s.errors[1]/errorPerTexel, j.finestPatternTexel(s.tileInput))
 	}
 	finest := s.bake(sources, texel*errorPerTexel, j.tileTexels())
 	ground := j.bakeGround(s, &finest)
 	for _, level := range downsample(finest, coarsestError, true) {
-		level.texture = level.texture.WithoutFaintBitmaps(minContrast)
+		level.texture = level.texture.WithoutFaintBitmaps(faint)
 		levels = append(levels, level)
 	}
 	if ground != nil {
