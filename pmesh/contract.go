@@ -41,8 +41,9 @@ func (s *Simplifier) screen(block []candidate) {
 	limit := s.limit()
 	var costs [blockSize]float32
 	var dearCount uint32
-	for _, c := range stale[:staleCount] {
-		cost := s.estimate(c.a, c.b)
+	s.estimateAll(stale[:staleCount], &costs)
+	for i, c := range stale[:staleCount] {
+		cost := costs[i]
 		due[dueCount%blockSize] = c
 		stale[dearCount%blockSize] = c
 		costs[dearCount%blockSize] = cost

@@ -61,6 +61,12 @@ func (s *Simplifier) estimate(a, b uint32) float32 {
 	return s.fullToQuadric * root(min(movingA, movingB))
 }
 
+func (s *Simplifier) estimatePortably(candidates []candidate, costs *[blockSize]float32) {
+	for i, c := range candidates {
+		costs[i] = s.estimate(c.a, c.b)
+	}
+}
+
 // choosePlacement prices a pair by its quadrics and its triangles. limit is the most that it may cost at present.
 func (s *Simplifier) choosePlacement(a, b uint32, limit float32, best *choice) {
 	va := &s.vertices[a]

@@ -13,7 +13,8 @@ import (
 // do, joins buildings that stand side by side. Vertices are found with the spatial hash of Teschner and others,
 // "Optimized Spatial Hashing for Collision Detection of Deformable Objects" (2003).
 func (s *Simplifier) queueNonEdgePairs(radius float64) {
-	const searched = 16 // in each cell, which bounds the work in a dense cluster
+	const searched = 64 // for each vertex, which bounds the work in a dense cluster
+	var found [8 + searched + 1]uint32
 	pieces := topo.NewSets(len(s.vertices))
 	for _, e := range s.setup.pairs {
 		pieces.Join(e.a, e.b)
@@ -37,12 +38,14 @@ func (s *Simplifier) queueNonEdgePairs(radius float64) {
 		p = p.Scale(0.5 / radius)
 		return int(math.Floor(p.X - shift)), int(math.Floor(p.Y - shift)), int(math.Floor(p.Z - shift))
 	}
+	// mayPair is for vertices that are not on one closed piece.
 	mayPair := func(a, b uint32) bool {
 		if pieces[a] == onOpenEdge {
 			return pieces[b] == onOpenEdge && !s.adjacent(a, b)
 		}
-		return pieces[b] != onOpenEdge && pieces[a] != pieces[b]
+		return pieces[b] != onOpenEdge
 	}
+	pairs := s.setup.pairs[:0]
 	for i := range s.vertices {
 		a := uint32(i)
 		if s.vertices[a].valence == 0 {
@@ -51,22 +54,31 @@ func (s *Simplifier) queueNonEdgePairs(radius float64) {
 		at := s.at(a)
 		x, y, z := locate(at, 0.5)
 		nearest := none
-		least := radius * radius
+		least := float32(radius * radius)
+		own := pieces[a] - oneIf(pieces[a] == onOpenEdge) // the piece that it may not pair with, if any
+		// Most cells are empty, so their lists are walked in one loop, a step of each in turn.
+		var waiting uint32
 		for octant := range 8 {
 			b := *cell(x+octant&1, y+octant>>1&1, z+octant>>2)
-			for n := 0; b != none && n < searched; b, n = next[b], n+1 {
-				d := s.at(b).Sub(at)
-				if d.Dot(d) < least && mayPair(a, b) {
-					nearest = b
-					least = d.Dot(d)
-				}
+			found[waiting] = b
+			waiting += oneIf(b != none)
+		}
+		for n := uint32(0); n < min(waiting, searched); n++ {
+			b := found[n]
+			found[waiting] = next[b]
+			waiting += oneIf(next[b] != none)
+			d := vec.Offset(&s.positions[a], &s.positions[b])
+			if squared := d.Dot(d); oneIf(squared < least)&oneIf(pieces[b] != own) != 0 && mayPair(a, b) {
+				nearest = b
+				least = squared
 			}
 		}
 		if nearest != none {
-			s.queue.push(candidate{a, nearest, 0}, s.estimate(a, nearest))
+			pairs = append(pairs, candidate{a: a, b: nearest})
 		}
-		own := cell(locate(at, 0))
-		next[a] = *own
-		*own = a
+		home := cell(locate(at, 0))
+		next[a] = *home
+		*home = a
 	}
+	s.queueAll(pairs)
 }

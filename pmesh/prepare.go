@@ -34,16 +34,18 @@ const (
 
 // setup is memory that is needed only while a simplifier is prepared.
 type setup struct {
-	planes   []plane    // by triangle
-	arrivals []arrival  // by vertex
-	pairs    []edge     // to be queued
-	borders  []halfEdge // to be held in place
+	planes   []plane     // by triangle
+	arrivals []arrival   // by vertex
+	pairs    []candidate // to be queued
+	leaving  []departure // from the vertex at hand
+	borders  []halfEdge  // to be held in place
 }
 
-// plane is a triangle's unit normal and area.
+// plane is a triangle's unit normal, area and border key.
 type plane struct {
 	normal vec.F
 	area   float32
+	key    shading.Material
 }
 
 // arrival notes, at the vertex that an edge leaves, where the edge leads and the border key of its triangle.
@@ -52,13 +54,16 @@ type arrival struct {
 	key shading.Material
 }
 
-type edge struct{ a, b uint32 }
+// departure is an edge that leaves a vertex, with its triangle and the border key of that.
+type departure struct {
+	arrival
+	triangle uint32
+}
 
 // halfEdge is an edge of one triangle. It is open if no triangle lies on its other side.
 type halfEdge struct {
-	edge
-	triangle uint32
-	open     bool
+	a, b, triangle uint32
+	open           bool
 }
 
 // NewSimplifier prepares to simplify m, in which every vertex is used. It keeps m
@@ -81,8 +86,8 @@ func (s *Simplifier) Reset(m *shading.Mesh, o Options) {
 	}
 	// A tile is usually reduced to a quarter.
 	s.history = history{
-		collapses: slices.Grow(s.collapses[:0], len(m.Positions)*3/4),
-		lost:      slices.Grow(s.lost[:0], len(m.Triangles)*3/4),
+		collapses: reused(s.collapses, len(m.Positions)*3/4)[:0],
+		lost:      reused(s.lost, len(m.Triangles)*3/4)[:0],
 		dropped:   s.dropped[:0],
 	}
 	s.colours = map[int]levelColours{}
@@ -98,20 +103,38 @@ func (s *Simplifier) Reset(m *shading.Mesh, o Options) {
 	s.buildStars()
 	s.findEdges()
 	s.holdBorders()
-	for _, e := range s.setup.pairs {
-		s.queue.push(candidate{e.a, e.b, 0}, s.estimate(e.a, e.b))
-	}
+	s.queueAll(s.setup.pairs)
 	if len(s.setup.pairs) > 0 && !o.EdgesOnly {
 		s.queueNonEdgePairs(pairRadius * typicalSide)
 	}
 }
 
+func (s *Simplifier) queueAll(candidates []candidate) {
+	var costs [blockSize]float32
+	for block := range slices.Chunk(candidates, blockSize) {
+		s.estimateAll(block, &costs)
+		for i, c := range block {
+			s.queue.push(c, costs[i])
+		}
+	}
+}
+
+// reused returns n elements of any value, in the memory of s if that is large enough. New memory has some to
+// spare, since the next mesh is likely to be of about the same size.
+func reused[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+n/8)
+	}
+	return s[:n]
+}
+
 func (s *Simplifier) initVertices() {
 	m := s.source
 	n := len(m.Positions)
-	s.positions = append(slices.Grow(s.positions[:0], n+1), m.Positions...)
-	s.vertices = topo.Zeroed(s.vertices, n)
-	s.into = resized(s.into, uint32(n))
+	s.positions = append(reused(s.positions, n+1)[:0], m.Positions...)
+	s.vertices = reused(s.vertices, n)
+	clear(s.vertices)
+	s.into = reused(s.into, n)
 	for i := range s.vertices {
 		s.into[i] = uint32(i)
 		s.vertices[i].outlier = m.Positions[i]
@@ -130,7 +153,7 @@ func (s *Simplifier) initTriangles() {
 	s.size.triangles = [3]uint32{uint32(firstFN), uint32(len(m.FaceNormals)), uint32(len(m.CornerNormals))}
 	s.visibleSize = s.size
 	s.hidden = s.hidden[:0]
-	s.triangles = resized(s.triangles, uint32(len(m.Triangles)))
+	s.triangles = reused(s.triangles, len(m.Triangles))
 	for i := range s.triangles {
 		t := &s.triangles[i]
 		t.v = m.Triangles[i]
@@ -179,18 +202,25 @@ func (s *Simplifier) visibleTriangles(yield func(uint32, *triangle) bool) {
 // sumPlanes adds each visible triangle to the cover, and to the quadrics and valences of its vertices. It returns
 // the leg of a right isosceles triangle that has the geometric mean of their areas.
 func (s *Simplifier) sumPlanes() (typicalSide float64) {
-	planes := resized(s.setup.planes, uint32(len(s.triangles)))
+	planes := reused(s.setup.planes, len(s.triangles))
 	s.setup.planes = planes
 	positions := s.positions
 	var cover float64
 	logArea := 0
+	keyMask := ^shading.Material(0)
+	if s.options.Provisional {
+		keyMask = 0 // it has no colour borders
+	}
 	for i, t := range s.visibleTriangles {
 		a := &positions[t.v[0]]
 		n := vec.Offset(a, &positions[t.v[1]]).Cross(vec.Offset(a, &positions[t.v[2]]))
 		cover += float64(float32(t.coverWeight) * weightUnit * s.pricing.coverOf(n))
 		area := n.Len() / 2
 		n = n.Scale(0.5 / (area + 1e-9))
-		planes[i] = plane{n, area}
+		plane := &planes[i]
+		plane.normal = n
+		plane.area = area
+		plane.key = borderKey(s.source.Faces[i]) & keyMask
 		t.facing[0] = int8(127 * n.X)
 		t.facing[1] = int8(127 * n.Y)
 		t.facing[2] = int8(127 * n.Z)
@@ -220,7 +250,7 @@ func (s *Simplifier) buildStars() {
 		s.visibleSize.vertices[s.section(i)] -= oneIf(v.valence == 0)
 	}
 	// There is usually room for all the large stars that contractions will make.
-	stars := slices.Grow(s.stars[:0], int(end)+len(s.triangles))[:end]
+	stars := reused(s.stars, int(end)+len(s.triangles))[:end]
 	for i, t := range s.visibleTriangles {
 		for k, index := range &t.v {
 			v := &s.vertices[index]
@@ -233,31 +263,29 @@ func (s *Simplifier) buildStars() {
 
 // findEdges lists each edge as a pair, and as a border those that are open or lie between two colours.
 func (s *Simplifier) findEdges() {
-	arrivals := topo.Filled(s.setup.arrivals, len(s.vertices), arrival{to: none})
-	corners := 3 * uint32(len(s.triangles))
-	pairs := resized(s.setup.pairs, corners)
-	borders := resized(s.setup.borders, corners)
+	arrivals := topo.Filled(reused(s.setup.arrivals, len(s.vertices)), len(s.vertices), arrival{to: none})
+	corners := 3 * int(s.visibleSize.triangleTotal())
+	pairs := reused(s.setup.pairs, corners)
+	borders := reused(s.setup.borders, corners)
 	var pairCount, borderCount uint32
-	faces := s.source.Faces
-	keepsColours := oneIf(!s.options.Provisional)
 	for a := range uint32(len(s.vertices)) {
 		star := s.star(a)
-		for _, corner := range star {
-			previous := s.triangles[corner>>2].v[preceding[corner&3]]
-			arrivals[previous] = arrival{a, borderKey(faces[corner>>2])}
+		s.setup.leaving = reused(s.setup.leaving, len(star))
+		leaving := s.setup.leaving
+		for i, corner := range star {
+			next, previous := s.rim(corner)
+			key := s.setup.planes[corner>>2].key
+			arrivals[previous] = arrival{a, key}
+			leaving[i] = departure{arrival{next, key}, corner >> 2}
 		}
-		for _, corner := range star {
-			b := s.triangles[corner>>2].v[following[corner&3]]
-			twin := arrivals[b]
+		for _, e := range leaving {
+			twin := arrivals[e.to]
 			open := twin.to != a
 			// Each entry is written, and counted only if it is wanted.
-			pairs[pairCount] = edge{a, b}
-			pairCount += oneIf(open) | oneIf(a < b)
-			border := &borders[borderCount]
-			border.edge = edge{a, b}
-			border.triangle = corner >> 2
-			border.open = open
-			borderCount += oneIf(open) | keepsColours&oneIf(twin.key != borderKey(faces[corner>>2]))
+			pairs[pairCount] = candidate{a: a, b: e.to}
+			pairCount += oneIf(open) | oneIf(a < e.to)
+			borders[borderCount] = halfEdge{a, e.to, e.triangle, open}
+			borderCount += oneIf(open) | oneIf(twin.key != e.key)
 		}
 	}
 	s.setup.arrivals = arrivals

@@ -41,6 +41,12 @@ func TestVectorPricingAgreesWithThePortableCode(t *testing.T) {
 				if *got != want {
 					t.Fatalf("seed %d, pair %d and %d:\n%v, want\n%v", seed, a, b, *got, want)
 				}
+				var estimates [blockSize]float32
+				s.estimateAll([]candidate{{a: b, b: a}, {a: a, b: b}}, &estimates)
+				if estimates[0] != s.estimate(b, a) || estimates[1] != s.estimate(a, b) {
+					t.Fatalf("seed %d, pair %d and %d: the estimate is %v, want %v",
+						seed, a, b, estimates[1], s.estimate(a, b))
+				}
 				allowed += int(oneIf(want.cost[atB] < infinity))
 				forbidden += int(oneIf(want.cost[atB] == infinity))
 				crowded += int(oneIf(len(s.star(a)) > maxPatches && !o.Provisional))

@@ -62,20 +62,30 @@ func (q *quadric) linear() vec.F { return vec.F{X: q.x, Y: q.y, Z: q.z} }
 // at returns the error that moving by d adds.
 func (q *quadric) at(d vec.F) float32 { return d.Dot(q.slope(d).Add(q.linear())) }
 
+// quadricRounding is the share of a quadric's diagonal terms that rounding may leave of a sum that should be 0.
+const quadricRounding = 1.0 / (1 << 21)
+
 // errorsAtEnds returns the sizes of the errors that each of two vertices adds by moving to the other. The second
 // lies at offset d. They are less what may be due to rounding, so a move within a plane gives 0 or less.
+// estimate_amd64.s has the same operations in the same order.
 func errorsAtEnds(a, b *quadric, d vec.F) (movingA, movingB float32) {
-	const rounding = 1.0 / (1 << 21) // a few units in the last place
-	squares := vec.F{X: d.X * d.X, Y: d.Y * d.Y, Z: d.Z * d.Z}
+	squares := times(d, d)
 	products := vec.F{X: d.X * d.Y, Y: d.X * d.Z, Z: d.Y * d.Z}
-	halfA := products.Dot(vec.F{X: a.xy, Y: a.xz, Z: a.yz}) + d.Dot(a.linear())
-	halfB := products.Dot(vec.F{X: b.xy, Y: b.xz, Z: b.yz}) - d.Dot(b.linear())
-	diagonalA := squares.Dot(vec.F{X: a.xx, Y: a.yy, Z: a.zz})
-	diagonalB := squares.Dot(vec.F{X: b.xx, Y: b.yy, Z: b.zz})
-	movingA = magnitude(diagonalA+(halfA+halfA)) - float32(rounding*diagonalA)
-	movingB = magnitude(diagonalB+(halfB+halfB)) - float32(rounding*diagonalB)
+	diagonalA := times(squares, vec.F{X: a.xx, Y: a.yy, Z: a.zz})
+	halfA := times(products, vec.F{X: a.xy, Y: a.xz, Z: a.yz}).Add(times(d, a.linear()))
+	movingA = magnitude(total(halfA.Add(halfA).Add(diagonalA))) - float32(quadricRounding*total(diagonalA))
+	diagonalB := times(squares, vec.F{X: b.xx, Y: b.yy, Z: b.zz})
+	halfB := times(products, vec.F{X: b.xy, Y: b.xz, Z: b.yz}).Sub(times(d, b.linear()))
+	movingB = magnitude(total(halfB.Add(halfB).Add(diagonalB))) - float32(quadricRounding*total(diagonalB))
 	return movingA, movingB
 }
+
+// times multiplies component by component.
+func times(a, b vec.F) vec.F {
+	return vec.F{X: float32(a.X * b.X), Y: float32(a.Y * b.Y), Z: float32(a.Z * b.Z)}
+}
+
+func total(a vec.F) float32 { return a.X + a.Y + a.Z }
 
 func magnitude(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 

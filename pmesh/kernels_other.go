@@ -6,3 +6,8 @@ package pmesh
 func (s *Simplifier) price(starA, starB []uint32) {
 	s.pricing.pricePortably(starA, starB, s.triangles, s.positions)
 }
+
+// estimateAll sets the cost of each of at most blockSize candidates to its [Simplifier.estimate].
+func (s *Simplifier) estimateAll(candidates []candidate, costs *[blockSize]float32) {
+	s.estimatePortably(candidates, costs)
+}
