@@ -1,5 +1,7 @@
 package deviation
 
+import "unsafe"
+
 // level is the search tree of a mesh that is being simplified. Its triangles keep their order as others vanish,
 // so it is sorted only once, and its packets stay full.
 type level struct {
@@ -41,6 +43,9 @@ func (l *level) reset(s *Surface, order []uint32, coarse bool) {
 
 // update adopts a later state of the same triangles.
 func (l *level) update(now *Surface) {
+	// Both are read in Morton order, which the processor cannot foresee.
+	prefetchAll(now.Triangles)
+	prefetchAll(now.Positions)
 	moves := resized(l.moves, len(l.members)+1)
 	survivors := resized(l.survivors, len(l.members))
 	var size uint32
@@ -77,6 +82,12 @@ func (l *level) update(now *Surface) {
 	l.areas = areas[:size]
 	l.moves = moves
 	l.survivors = survivors
+}
+
+func prefetchAll[T any](s []T) {
+	if len(s) > 0 {
+		prefetch(unsafe.Pointer(&s[0]), uintptr(len(s))*unsafe.Sizeof(s[0]))
+	}
 }
 
 // follow brings a slot from before the last update up to date. It returns 1 if its triangle has changed, or else 0.

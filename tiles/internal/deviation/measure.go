@@ -47,6 +47,7 @@ type Measurer struct {
 
 	// These are kept only for their memory.
 	sorter    sorter
+	cells     topo.Welder
 	slotOf    []uint32
 	unsettled []uint32
 }
@@ -124,15 +125,41 @@ func (m *Measurer) measureToLevel(faces []shading.Face) {
 		p := &vertices[i]
 		changed := m.level.follow(&p.Near)
 		m.unsettled[count] = uint32(i)
-		count += changed | oneIf(p.Distance > enough)
+		count += (changed | oneIf(p.Distance > enough)) & oneIf(p.PieceRadius > enough)
 	}
-	for _, i := range m.unsettled[:count] {
+	for _, i := range m.tryHints(m.unsettled[:count], enough) {
 		p := &vertices[i]
 		p.Distance = m.search(&m.level.bvh, &p.At, &p.Near, maxRatio*m.error, p.PieceRadius)
 		if d := float64(p.Distance); d > maxRatio*m.error {
 			m.error = d / maxRatio
 		}
 	}
+}
+
+// tryHints measures from some vertex samples to the packets of their hints alone, and returns those for which that
+// is not near enough. Few are left, and with no branch on the answers the processor works on several at once.
+func (m *Measurer) tryHints(samples []uint32, enough float32) []uint32 {
+	var left uint32
+	var distances ranking
+	for k, i := range samples {
+		const ahead = 6 // samples, which take about as long as a load from memory
+		if near := m.samples.Vertices[samples[min(k+ahead, len(samples)-1)]].Near; near < m.level.size {
+			prefetchAll(m.level.packets[near/lanes:][:1])
+		}
+		p := &m.samples.Vertices[i]
+		samples[left] = i
+		if p.Near >= m.level.size {
+			left++
+			continue
+		}
+		packet := p.Near / lanes
+		rankTriangles(&m.level.packets[packet], &p.At, &distances)
+		least := distances.least()
+		p.Near = packet*lanes + least%lanes
+		p.Distance = min(vec.Sqrt(math.Float32frombits(least&^(lanes-1))), p.PieceRadius)
+		left += oneIf(p.Distance > enough)
+	}
+	return samples[:left]
 }
 
 func oneIf(condition bool) uint32 {
@@ -264,28 +291,30 @@ func (m *Measurer) record(d, slack float64) {
 // surface of any size would otherwise keep all its vertices, since its error stays small.
 const maxVertexSamples = 40_000
 
-// Samples returns the samples for coarser levels. Of those at vertices it keeps the highest in each cube of about
-// the present error's size, and if those are too many, the farthest in larger cubes.
+// Samples ends the measuring, and returns the samples for coarser levels. Of those at vertices it keeps the highest
+// in each cube of about the present error's size, and if those are too many, the farthest in larger cubes.
 func (m *Measurer) Samples() Samples {
 	p := m.samples
+	m.samples = Samples{}
 	side := max(2*m.error, 1)
-	p.Vertices = bestInEachCube(p.Vertices, side, func(a, b *Sample) bool { return a.At[2] > b.At[2] })
 	// Errors never fall, so a point of a piece that may vanish by now can never raise one.
 	mayVanish := func(v Sample) bool { return float64(v.PieceRadius) <= maxRatio*m.error }
 	p.Vertices = slices.DeleteFunc(p.Vertices, mayVanish)
+	p.Vertices = m.bestInEachCube(p.Vertices, side, func(a, b *Sample) bool { return a.At[2] > b.At[2] })
 	for len(p.Vertices) > maxVertexSamples {
 		side *= 2
-		p.Vertices = bestInEachCube(p.Vertices, side, func(a, b *Sample) bool { return a.Distance > b.Distance })
+		p.Vertices = m.bestInEachCube(p.Vertices, side, func(a, b *Sample) bool { return a.Distance > b.Distance })
 	}
+	p.Vertices = slices.Clone(p.Vertices) // so that the rest can be freed
 	return p
 }
 
-// bestInEachCube returns one sample for each occupied cube of a grid.
-func bestInEachCube(samples []Sample, side float64, better func(a, b *Sample) bool) []Sample {
+// bestInEachCube keeps one sample for each occupied cube of a grid, in place.
+func (m *Measurer) bestInEachCube(samples []Sample, side float64, better func(a, b *Sample) bool) []Sample {
 	perCell := 1 / side
-	var cells topo.Welder
+	cells := &m.cells
 	cells.Reset(len(samples))
-	kept := make([]Sample, 0, len(samples)/2)
+	kept := samples[:0]
 	for k := range samples {
 		sample := &samples[k]
 		c := vec.OfGrid(sample.At).Scale(perCell)

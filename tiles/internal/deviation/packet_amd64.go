@@ -1,6 +1,8 @@
 package deviation
 
 import (
+	"unsafe"
+
 	"golang.org/x/sys/cpu"
 
 	"citylod/shading"
@@ -20,3 +22,8 @@ func bound(triangles *packet, parent *node, lane uint32)
 
 //go:noescape
 func weighAreas(triangles *packet, weights *[lanes]float32)
+
+// prefetch asks the processor to load some memory into its cache, and does not wait.
+//
+//go:noescape
+func prefetch(from unsafe.Pointer, bytes uintptr)

@@ -221,3 +221,15 @@ TEXT ·weighAreas(SB), NOSPLIT, $0-16
 	VMOVUPS      Y0, (DI)
 	VZEROUPPER
 	RET
+
+// func prefetch(from unsafe.Pointer, bytes uintptr)
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ from+0(FP), SI
+	MOVQ bytes+8(FP), CX
+
+line:
+	PREFETCHT0 (SI)
+	ADDQ       $64, SI
+	SUBQ       $64, CX
+	JGT        line
+	RET

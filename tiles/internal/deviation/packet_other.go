@@ -2,7 +2,11 @@
 
 package deviation
 
-import "citylod/shading"
+import (
+	"unsafe"
+
+	"citylod/shading"
+)
 
 func rankTriangles(triangles *packet, p *shading.Point, out *ranking) {
 	rankTrianglesPortably(triangles, p, out)
@@ -13,3 +17,5 @@ func rankBoxes(boxes *node, p *shading.Point, out *ranking) { rankBoxesPortably(
 func bound(triangles *packet, parent *node, lane uint32) { boundPortably(triangles, parent, lane) }
 
 func weighAreas(triangles *packet, weights *[lanes]float32) { weighAreasPortably(triangles, weights) }
+
+func prefetch(unsafe.Pointer, uintptr) {}

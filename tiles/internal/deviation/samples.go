@@ -31,14 +31,6 @@ type Samples struct {
 	Vertices []Sample
 }
 
-// area returns a triangle's area, weighted.
-func (s *Surface) area(t uint32) float32 {
-	if !s.has(t) {
-		return 0
-	}
-	return s.Weights[t] * float32(vec.Normal(s.corners(t)).Len()/2)
-}
-
 // each visits the samples of both kinds.
 func (p *Samples) each(visit func(*Sample)) {
 	for _, list := range [2][]Sample{p.Uniform, p.Vertices} {
@@ -81,18 +73,30 @@ func scatter(n int, areas []float32, visit func(triangle uint32, u, v float64)) 
 	return total
 }
 
-// radii returns a function that gives the radius of the set that a vertex is in, or
-// its height if that is more.
-func (s *Surface) radii(sets topo.Sets) func(v uint32) float32 {
-	boxes := topo.Filled(nil, len(s.Positions), emptyBox)
-	for v := range s.Positions {
-		boxes[sets.Find(uint32(v))].grow(&s.Positions[v], &s.Positions[v])
+// pieceRadii returns, for each vertex, the radius of the connected piece that it is on, or its height if that is more.
+func (s *Surface) pieceRadii() []float32 {
+	pieces := topo.Pieces(len(s.Positions), s.Triangles)
+	// The pieces are numbered in the order of their lowest vertices, which name them.
+	var boxes []box
+	for v, lowest := range pieces {
+		if lowest == uint32(v) {
+			pieces[v] = uint32(len(boxes))
+			boxes = append(boxes, emptyBox)
+		} else {
+			pieces[v] = pieces[lowest]
+		}
+		boxes[pieces[v]].grow(&s.Positions[v], &s.Positions[v])
 	}
-	return func(v uint32) float32 {
-		b := &boxes[sets.Find(v)]
-		size := vec.OfGrid(b.hi).Sub(vec.OfGrid(b.lo))
-		return float32(max(size.Len()/2, size.Z))
+	ofPiece := make([]float32, len(boxes))
+	for i := range boxes {
+		size := vec.Offset(&boxes[i].lo, &boxes[i].hi)
+		ofPiece[i] = max(size.Len()/2, size.Z)
 	}
+	radii := make([]float32, len(pieces))
+	for v, piece := range pieces {
+		radii[v] = ofPiece[piece]
+	}
+	return radii
 }
 
 // patchRadius estimates the radius of the patch of one material that triangle t is
@@ -119,14 +123,17 @@ func (s *Surface) patchRadius(t uint32) float32 {
 func (s *Surface) areas() []float32 {
 	areas := make([]float32, len(s.Triangles))
 	for t := range areas {
-		areas[t] = s.area(uint32(t))
+		v := &s.Triangles[t]
+		a := &s.Positions[v[0]]
+		n := vec.Offset(a, &s.Positions[v[1]]).Cross(vec.Offset(a, &s.Positions[v[2]]))
+		areas[t] = s.Weights[t] * n.Len() / 2
 	}
 	return areas
 }
 
 // NewSamples samples a full-detail surface, at the points that isVisible accepts.
 func NewSamples(s Surface, isVisible func(t uint32, p vec.V) bool) Samples {
-	pieceRadius := s.radii(topo.Pieces(len(s.Positions), s.Triangles))
+	pieceRadii := s.pieceRadii()
 	n := sampleCount(len(s.Triangles))
 	p := Samples{Uniform: make([]Sample, 0, n+1), Vertices: make([]Sample, 0, len(s.Positions))}
 	p.Area = scatter(n, s.areas(), func(t uint32, u, v float64) {
@@ -137,23 +144,50 @@ func NewSamples(s Surface, isVisible func(t uint32, p vec.V) bool) Samples {
 		}
 		p.Uniform = append(p.Uniform, Sample{
 			At:          *onGrid(at),
-			PieceRadius: pieceRadius(s.Triangles[t][0]),
+			PieceRadius: pieceRadii[s.Triangles[t][0]],
 			PatchRadius: s.patchRadius(t),
 			Material:    s.Faces[t].Material,
 			Near:        t,
 		})
 	})
-	taken := make([]bool, len(s.Positions))
-	for t := range s.Triangles {
-		for _, v := range &s.Triangles[t] {
-			if !taken[v] && s.Weights[t] > 0 && isVisible(uint32(t), vec.OfGrid(s.Positions[v])) {
-				taken[v] = true
-				sample := Sample{At: s.Positions[v], PieceRadius: pieceRadius(v), Near: uint32(t)}
-				p.Vertices = append(p.Vertices, sample)
-			}
+	for v, t := range s.showingTriangles(isVisible) {
+		if t != unknown {
+			p.Vertices = p.Vertices[:len(p.Vertices)+1]
+			sample := &p.Vertices[len(p.Vertices)-1]
+			sample.At = s.Positions[v]
+			sample.PieceRadius = pieceRadii[v]
+			sample.Near = t
 		}
 	}
 	return p
+}
+
+// showingTriangles returns, for each vertex, the first triangle on which it is visible, or unknown.
+func (s *Surface) showingTriangles(isVisible func(t uint32, p vec.V) bool) []uint32 {
+	first := topo.Filled(nil, len(s.Positions), uint32(unknown))
+	for t := range uint32(len(s.Triangles)) {
+		shown := max(t, unknown*oneIf(s.Weights[t] <= 0))
+		for _, v := range &s.Triangles[t] {
+			first[v] = min(first[v], shown)
+		}
+	}
+	// Nearly all are visible on their first. The others try their later triangles.
+	hiddenOn := make([]uint32, len(s.Positions)) // that first triangle + 1, while no other has shown the vertex
+	for v, t := range first {
+		if t != unknown && !isVisible(t, vec.OfGrid(s.Positions[v])) {
+			first[v] = unknown
+			hiddenOn[v] = t + 1
+		}
+	}
+	for t := range uint32(len(s.Triangles)) {
+		for _, v := range &s.Triangles[t] {
+			if hiddenOn[v] != 0 && t >= hiddenOn[v] && s.Weights[t] > 0 && isVisible(t, vec.OfGrid(s.Positions[v])) {
+				first[v] = t
+				hiddenOn[v] = 0
+			}
+		}
+	}
+	return first
 }
 
 // sampleCount is enough samples to place the 99th percentile to a few percent.

@@ -24,6 +24,7 @@ func (t *encodedTile) addChunk(data []byte) archive.Chunk {
 
 // finishSiblings encodes sibling tiles.
 func (j *job) finishSiblings(group []*simplification) ([]*archive.BuiltTile, []*childResult, error) {
+	j.parallel(len(group), func(i int) { group[i].measure() })
 	// A base is shown until the parent takes over, so none need be much finer than the coarsest.
 	coarsestError := errorPerTexel * j.parentTexel(group)
 	for _, s := range group {
@@ -41,6 +42,7 @@ func (j *job) finishSiblings(group []*simplification) ([]*archive.BuiltTile, []*
 
 // finishRoot encodes the tile that has no parent.
 func (j *job) finishRoot(s *simplification) (*archive.BuiltTile, error) {
+	s.measure()
 	tile, _, err := j.finish(s, math.Inf(1))
 	return tile, err
 }
@@ -138,7 +140,7 @@ func (s *simplification) result() *childResult {
 		Tier:        s.tier,
 		Blocks:      s.blocks,
 		FullCover:   s.fullCover,
-		Probes:      s.measurer.Samples(),
+		Probes:      s.parentProbes,
 		ProbeError:  s.probeError,
 		Seams:       s.seams,
 		Grounds:     s.grounds.usedBy(s.Mesh),

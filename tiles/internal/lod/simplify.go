@@ -33,8 +33,9 @@ const (
 type simplification struct {
 	*tileInput
 	simplifier *pmesh.Simplifier
-	measurer   *deviation.Measurer
-	errors     []float64 // finest first
+	// errors, finest first, and the probes for the parent are set by measure.
+	errors       []float64
+	parentProbes deviation.Samples
 	// current is the last level, which has so many triangles.
 	current   deviation.Surface
 	triangles int
@@ -57,58 +58,73 @@ func newSimplification(in *tileInput) *simplification {
 	s := &simplification{
 		tileInput:  in,
 		simplifier: simplifiers.Get().(*pmesh.Simplifier),
-		measurer:   measurers.Get().(*deviation.Measurer),
-		errors:     []float64{in.finestError},
 		current:    in.surface(),
 		triangles:  in.triangleCount(),
 		bounds:     aabb.Of(in.Mesh.Positions),
 	}
 	s.simplifier.Reset(in.Mesh, in.simplifierOptions())
-	s.measurer.Reset(in.surface(), in.probes, in.reference, in.minError)
-	if in.blocks {
-		s.measurer.Provisional = func(t uint32) bool { return !in.neverBlock(int(t)) }
-		s.errors[0] = s.measurer.Measure(s.current)
-	}
 	if in.aerialViews != nil {
 		s.renderings = in.aerialViews.NewComparison(4)
 	}
 	s.hasTexture = in.sourceTexture != nil || in.textured()
-	s.meshLevels = []bake.Level{{Positions: in.Mesh.Positions, Triangles: in.Mesh.Triangles, Error: s.errors[0]}}
+	s.meshLevels = []bake.Level{{Positions: in.Mesh.Positions, Triangles: in.Mesh.Triangles}}
 	s.renderLevel()
 	return s
 }
 
-// release gives up the simplifier and the measurer of a finished tile.
+// measure finds the error of each level, once all have been made. Measuring each as it ends would give the same,
+// but every sibling would then hold search trees at once.
+func (s *simplification) measure() {
+	m := measurers.Get().(*deviation.Measurer)
+	defer measurers.Put(m)
+	surface := s.surface()
+	m.Reset(surface, s.probes, s.reference, s.minError)
+	if s.blocks {
+		m.Provisional = func(t uint32) bool { return !s.neverBlock(int(t)) }
+	}
+	for i := range s.meshLevels {
+		level := &s.meshLevels[i]
+		level.Error = s.finestError
+		if i > 0 || s.blocks {
+			surface.Positions = level.Positions
+			surface.Triangles = level.Triangles
+			level.Error = m.Measure(surface)
+		}
+		s.errors = append(s.errors, level.Error)
+	}
+	m.Provisional = nil // so that the pool does not keep s
+	s.parentProbes = m.Samples()
+	s.probes = deviation.Samples{}
+	s.reference = nil
+}
+
+// release gives up the simplifier of a finished tile.
 func (s *simplification) release() {
 	simplifiers.Put(s.simplifier)
-	measurers.Put(s.measurer)
 	s.simplifier = nil
-	s.measurer = nil
 }
 
 func (s *simplification) coverLost() bool    { return s.simplifier.CoverLost() }
 func (s *simplification) baseError() float64 { return s.errors[len(s.errors)-1] }
 
-// endLevel makes the simplifier's present state a level, and measures its error.
+// endLevel makes the simplifier's present state a level.
 func (s *simplification) endLevel() {
 	if !s.simplifier.EndLevel() {
 		return
 	}
 	s.triangles = s.simplifier.Triangles()
 	s.current.Positions, s.current.Triangles = s.simplifier.Surface(nil, nil)
-	s.errors = append(s.errors, s.measurer.Measure(s.current))
 	s.bounds.Union(aabb.Of(s.current.Positions))
-	level := bake.Level{Positions: s.current.Positions, Triangles: s.current.Triangles, Error: s.baseError()}
-	s.meshLevels = append(s.meshLevels, level)
+	s.meshLevels = append(s.meshLevels, bake.Level{Positions: s.current.Positions, Triangles: s.current.Triangles})
 	// The finest, the base and every other level between are enough to choose normals by.
-	if len(s.errors)%2 == 1 {
+	if len(s.meshLevels)%2 == 1 {
 		s.renderLevel()
 	}
 }
 
 // renderLevel adds the last level to the renderings, once.
 func (s *simplification) renderLevel() {
-	if s.renderings == nil || s.renderedLevels == len(s.errors) {
+	if s.renderings == nil || s.renderedLevels == len(s.meshLevels) {
 		return
 	}
 	s.renderings.Add(appearance.Surface{
@@ -116,7 +132,7 @@ func (s *simplification) renderLevel() {
 		Triangles: s.current.Triangles,
 		Faces:     s.Mesh.Faces,
 	})
-	s.renderedLevels = len(s.errors)
+	s.renderedLevels = len(s.meshLevels)
 }
 
 // simplify contracts sibling tiles under one rising cost until they have about a
