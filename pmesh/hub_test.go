@@ -2,6 +2,7 @@ package pmesh
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"citylod/shading"
@@ -34,5 +35,22 @@ func BenchmarkBook(b *testing.B) {
 	m := hub(4000, true)
 	for b.Loop() {
 		NewSimplifier(m, Options{}).Reduce(math.Inf(1), 0)
+	}
+}
+
+func TestLargeStarsSurviveCompaction(t *testing.T) {
+	m := hub(100, false)
+	roomy := NewSimplifier(m, Options{})
+	tight := NewSimplifier(m, Options{})
+	for left := 90; left > 0; left -= 10 {
+		tight.stars = slices.Clip(tight.stars)
+		var surfaces [2][]shading.Triangle
+		for i, s := range []*Simplifier{roomy, tight} {
+			s.Reduce(math.Inf(1), left)
+			_, surfaces[i] = s.Surface(nil, nil)
+		}
+		if !slices.Equal(surfaces[0], surfaces[1]) || tight.Triangles() > left {
+			t.Fatalf("at %d triangles the surfaces differ, or have more", left)
+		}
 	}
 }
