@@ -106,6 +106,15 @@ func colourClass(m shading.Material) uint32 {
 	return (r+2*g+b)>>8 + 4*red + 8*greenOrBlue
 }
 
+// stepsOf returns those of triangle t. A large one has finer steps, since no neighbour makes up for its rounding.
+func (c *codec) stepsOf(m *shading.Mesh, t int, usual Steps) Steps {
+	const largeBits, finer = 5, 4
+	if size, _ := sizeOf(m.Positions, &m.Triangles[t]); size >= c.typicalSize+largeBits {
+		return Steps{usual[0] / finer, usual[1] / finer, usual[2] / finer}
+	}
+	return usual
+}
+
 // code writes or reads the shift of triangle t, and its gaps in steps of [shading.GapStep].
 func (c *codec) code(m *shading.Mesh, t int, want Shift, wantGaps uint32) (shift Shift, gaps uint32) {
 	v := &m.Triangles[t]
@@ -178,7 +187,7 @@ func Encode(m *shading.Mesh, wanted []shading.Material) []byte {
 		var gaps uint32
 		if own := m.Faces[t].Material; own != colour {
 			r, g, b := colour.RGB()
-			shift = DefaultSteps.Nearest(own, [3]float32{float32(r), float32(g), float32(b)})
+			shift = c.stepsOf(m, t, DefaultSteps).Nearest(own, [3]float32{float32(r), float32(g), float32(b)})
 			gaps = uint32(colour.Gaps()/shading.GapStep) * ans.Bit(own.Opaque())
 			if colour.Opaque() && !own.Opaque() {
 				gaps = madeOpaque
@@ -209,7 +218,7 @@ func Decode(data []byte, m *shading.Mesh) {
 		shift, gaps := c.code(m, t, Shift{}, 0)
 		material := &m.Faces[t].Material
 		if shift != (Shift{}) {
-			*material = steps.Apply(*material, shift)
+			*material = c.stepsOf(m, t, steps).Apply(*material, shift)
 		}
 		if gaps > 0 && material.Opaque() {
 			*material = material.WithGaps(float64(gaps) * shading.GapStep)

@@ -88,3 +88,14 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestALargeTriangleKeepsASmallChange(t *testing.T) {
+	own, greener := shading.RGB(150, 150, 150), shading.RGB(146, 152, 146)
+	m := &shading.Mesh{Positions: []shading.Point{{}, {10, 0, 0}, {0, 10, 0}, {1000, 0, 0}, {0, 1000, 0}}}
+	m.Triangles = append(slices.Repeat([]shading.Triangle{{0, 1, 2}}, 20), shading.Triangle{0, 3, 4})
+	m.Faces = slices.Repeat([]shading.Face{{Material: own}}, len(m.Triangles))
+	Decode(Encode(m, slices.Repeat([]shading.Material{greener}, len(m.Triangles))), m)
+	if small, large := m.Faces[0].Material, m.Faces[20].Material; small != own || large != shading.RGB(146, 154, 146) {
+		t.Errorf("a small triangle is %x, and the large one %x", small, large)
+	}
+}

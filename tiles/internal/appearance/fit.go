@@ -76,10 +76,10 @@ var fitMemories = sync.Pool{New: func() any { return new(fitMemory) }}
 
 // Colours are the materials of a level's triangles.
 type Colours struct {
-	// Stored are rounded as an archive has them.
+	// Stored are for the archive.
 	Stored []shading.Material
-	// Target are for a coarser mesh to aim for. Mean colours are not rounded here, or a ground that gains
-	// less than a step from each height of the tree would never change.
+	// Target are for a coarser mesh to aim for. They have every mean colour, even one that is not worth its bytes.
+	// Otherwise a ground that gains a little at each height of the tree would never change.
 	Target []shading.Material
 }
 

@@ -76,7 +76,7 @@ func (s *solver) solve(e *equations, faces []shading.Face, normals []normal32, f
 			}
 			colour, stiffness := s.bestColour(t, &sums)
 			if sweep == sweeps-1 {
-				material := s.rounded(materials[t.number], t.source, colour, stiffness)
+				material := s.rounded(materials[t.number], t, colour, stiffness)
 				colour = linearColourOf(material)
 				if t.gaps > 0 {
 					material = material.WithGaps(float64(t.gaps))
@@ -87,8 +87,8 @@ func (s *solver) solve(e *equations, faces []shading.Face, normals []normal32, f
 				continue
 			}
 			var change wideLook
-			recoloured := changeOfLook(colour.minus(t.colour), t.normal)
-			change.addScaled(&recoloured, 1-t.gaps)
+			ofColour := changeOfLook(colour.minus(t.colour), t.normal)
+			change.addScaled(&ofColour, 1-t.gaps)
 			change.addScaled(&solid, -moreGaps)
 			applyChange(&change, moreGaps, terms, e.residuals, &s.gapLooks)
 			t.colour = colour
@@ -106,7 +106,7 @@ func (s *solver) withExactMeans(stored []shading.Material) []shading.Material {
 	for i := range s.triangles {
 		t := &s.triangles[i]
 		if t.freedom == MeanColour {
-			exact[t.number] = exact[t.number]&^shading.RGB(255, 255, 255) | t.seen.material()
+			exact[t.number] = recoloured(exact[t.number], t.seen)
 		}
 	}
 	return exact
@@ -221,16 +221,25 @@ func (s *solver) bestColour(t *fittedTriangle, sums *termSums) (best linearColou
 }
 
 // rounded returns the colour nearest to best that the archive can store, or the source's if that is about as good.
-func (s *solver) rounded(m shading.Material, source, best linearColour, stiffness float32) shading.Material {
+// A mean colour is left to the encoder, which has finer steps for large triangles.
+func (s *solver) rounded(m shading.Material, t *fittedTriangle, best linearColour, stiffness float32) shading.Material {
 	errorOf := func(c linearColour) float32 { return stiffness * c.minus(best).dot(c.minus(best)) }
 	cost := shiftCost * s.views
-	if errorOf(source) < cost {
+	if errorOf(t.source) < cost {
 		return m
+	}
+	if t.freedom == MeanColour {
+		return recoloured(m, best)
 	}
 	steps := colourcodec.DefaultSteps
 	shifted := steps.Apply(m, steps.Nearest(m, best.encoded()))
-	if errorOf(source)-errorOf(linearColourOf(shifted)) < cost {
+	if errorOf(t.source)-errorOf(linearColourOf(shifted)) < cost {
 		return m
 	}
 	return shifted
+}
+
+// recoloured returns m with another colour, and its own flags.
+func recoloured(m shading.Material, c linearColour) shading.Material {
+	return m&^shading.RGB(255, 255, 255) | c.material()
 }

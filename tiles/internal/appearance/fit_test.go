@@ -23,9 +23,9 @@ func fitBoth(fine, coarse *shading.Mesh, errorUnits float64, freedom Freedom) (C
 	return colours[0], walls
 }
 
-func TestAMeanTooCloseToStoreIsPassedOn(t *testing.T) {
-	own, greener := shading.RGB(150, 150, 150), shading.RGB(148, 152, 148)
-	got, _ := fitBoth(shape.Mesh(ground(0, 1000, greener)), shape.Mesh(ground(0, 1000, own)), 100, MeanColour)
+func TestAMeanNotWorthStoringIsPassedOn(t *testing.T) {
+	own, greener := shading.RGB(150, 150, 150), shading.RGB(150, 151, 150)
+	got, _ := fitBoth(shape.Mesh(ground(0, 1000, greener)), shape.Mesh(ground(0, 1000, own)), 900, MeanColour)
 	if got.Stored[0] != own || got.Target[0] != greener {
 		t.Errorf("got %x", got)
 	}
