@@ -93,11 +93,22 @@ func TestBlocksAreClosedAndNameRealFeatures(t *testing.T) {
 			t.Fatalf("a block is open %g m above the ground", z)
 		}
 	}
+	// A face keeps its feature while contractions slide it along a straight wall, which takes a few far.
+	var distances []float64
 	for i, f := range m.Faces {
 		c := corners(a, m, i)
-		if at, real := home[f.Feature]; !real || math.Sqrt(vec.DistanceSquared(at, c[0], c[1], c[2])) > 30+4*errorM {
-			t.Fatalf("the face at %v names feature %d, which is at %v", c, f.Feature, at)
+		at, real := home[f.Feature]
+		if !real {
+			t.Fatalf("the face at %v names feature %d, which does not exist", c, f.Feature)
 		}
+		distances = append(distances, math.Sqrt(vec.DistanceSquared(at, c[0], c[1], c[2])))
+	}
+	slices.Sort(distances)
+	p99, farthest := distances[len(distances)*99/100], slices.Max(distances)
+	t.Logf("at an error of %.1f m, 99%% of faces lie within %.1f m of their feature, and all within %.1f m",
+		errorM, p99, farthest)
+	if p99 > 30+errorM || farthest > 30+6*errorM {
+		t.Fail()
 	}
 }
 
