@@ -62,6 +62,20 @@ func TestShortChunkCannotClaimMuch(t *testing.T) {
 	}
 }
 
+// Equal numbers take no bits, so only the header limits how many a reader makes room for.
+func TestCornersCannotClaimManyNumbers(t *testing.T) {
+	h := header{corners: 1000}
+	var writer, reader codec
+	writer.Write(&meshScheme)
+	for range 3 * h.corners {
+		writer.Number(gapContexts, 0)
+	}
+	reader.resume(&Mesh{}, counts{})
+	if err := reader.decode(&h, writer.Finish(nil)); err == nil || reader.level != nil {
+		t.Errorf("the numbers were read, and then the error was %v", err)
+	}
+}
+
 func FuzzAppend(f *testing.F) {
 	chunks := sampleChunks(f)
 	for level, c := range chunks {

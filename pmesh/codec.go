@@ -81,10 +81,10 @@ func (c *codec) decode(h *header, stream []byte) error {
 	if h.format1 {
 		return decodeFormat1(&c.assembly, h, stream)
 	}
-	// No vertex, triangle or corner takes more numbers than this.
-	const maxNumbers = 24
-	elements := h.added.vertexTotal() + h.added.triangleTotal() + h.corners
-	if err := c.Read(&meshScheme, stream, maxNumbers*int(elements)); err != nil {
+	// No vertex or triangle takes more numbers than this. A corner has its symbol in a run, and may start one.
+	const perElement, perCorner = 24, 2
+	maxNumbers := perElement*int(h.added.vertexTotal()+h.added.triangleTotal()) + perCorner*int(h.corners)
+	if err := c.Read(&meshScheme, stream, maxNumbers); err != nil {
 		return err
 	}
 	c.maxCorners = int(h.corners)
