@@ -188,9 +188,3 @@ func (cl *classifier) corners(t int) (a, b, c vec.V) {
 	c = vec.OfGrid(at[v[2]]).Sub(cl.origin)
 	return a, b, c
 }
-
-func (cl *classifier) lowestCorner(t int) float64 {
-	v := &cl.Mesh.Triangles[t]
-	at := cl.Mesh.Positions
-	return cl.height(min(at[v[0]][2], at[v[1]][2], at[v[2]][2]))
-}

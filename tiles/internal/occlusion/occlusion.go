@@ -100,13 +100,10 @@ func (cl *classifier) weight(t int, feature *featureExtent) float64 {
 		}
 	}
 	middle := cl.grid.cast(cl.inFront(centre, normal), cl.slack())
-	// Most faces are plainly in the open, and one ray is enough for them: roofs, and walls that stand on or
-	// above whatever is in front of them.
+	// Most faces are plainly in the open, and one ray is enough for them.
 	const roofLike = 0.5 // sloping by less than 60 degrees
-	if !middle.inside() {
-		if math.Abs(normal.Z) > roofLike || middle.roofHeight <= cl.lowestCorner(t)+cl.gap {
-			return viewWeight
-		}
+	if !middle.inside() && (middle.roof == nil || math.Abs(normal.Z) > roofLike) {
+		return viewWeight
 	}
 
 	visible := 0.0
