@@ -16,12 +16,14 @@ type codec struct {
 
 	levelState
 	maxCorners int // that the level may hand over
+
 	// situation and newEdge describe the next triangle.
 	situation uint32
 	spelled   spelledNormal
 	want      triangleAttributes // what a writer is to give it
 	newEdge   edgeVector
-	around    surroundings
+
+	around surroundings // of the next point
 	// near lists the corners that may be referred to. In the reveal they are those
 	// at the ends of nearEnds, and are only listed when needed.
 	near       []uint32
@@ -30,14 +32,16 @@ type codec struct {
 	// palette has the materials that have been spelled out, in this level and those before it.
 	palette []shading.Material
 
-	// slots has a small number for each vertex, which only the step that wrote it relies on.
+	// slots has, for each vertex, where in c.fan it was last put as a next vertex, and as a previous one.
+	// They are never cleared, so they count only if the fan agrees.
 	slots    [][2]uint16
 	stack    []uint32
 	restored []restoredTriangle
 	roots    []uint32
 	gates    []uint32
 
-	fan splitFan
+	spareReplay replay // keeps its memory from one mesh to the next
+	fan         splitFan
 	ans.Coder
 }
 
@@ -47,12 +51,12 @@ type levelState struct {
 	revealing uint32 // 0 in the splits, 1 in the reveal
 
 	lastRevealed uint32 // vertex, or none
-	// lastHeights are those of the last point that lay below its origin, and of the last that lay above it.
+	// lastHeights are the last height that was not copied and not above its origin, and the last that was above it.
 	lastHeights [2]int32
 	// lastAspect is the last normal that was spelled out and is not flat.
 	lastAspect  shading.Normal
-	lastFeature uint32
-	byFacing    [3]shading.Material
+	lastFeature uint32                            // the last that no neighbour had
+	byFacing    [3]shading.Material               // the last that was coded for each facing
 	recent      [recentMaterials]shading.Material // most recent first
 }
 
@@ -60,6 +64,8 @@ var codecs = sync.Pool{New: func() any { return new(codec) }}
 
 func (c *codec) release() {
 	c.replay = nil
+	c.spareReplay.source = nil
+	c.spareReplay.history = nil
 	c.mesh = shading.Mesh{}
 	c.level = nil
 	codecs.Put(c)

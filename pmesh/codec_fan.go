@@ -42,6 +42,7 @@ type splitFan struct {
 	ends    [fanLimit][2]uint32 // each corner's next and previous vertex
 }
 
+// plannedRun is a run that is to be written.
 type plannedRun struct {
 	start, length uint32
 	symbol        uint32    // the bits of all its symbols
@@ -233,9 +234,9 @@ func (c *codec) planRuns(undone *collapse) uint32 {
 	r := c.replay
 	f.planned = f.planned[:0]
 	left := uint32(0)
-	child := r.subtree[undone.p]
+	child := &r.nodes[undone.p]
 	for i, corner := range f.corners[:f.size] {
-		moves := ans.Bit(r.ranks[corner>>2][corner&3]-child.rank < child.size)
+		moves := ans.Bit(child.holds(r.ranks[corner>>2][corner&3]))
 		f.sides[i/64] |= uint64(moves) << (uint(i) % 64)
 		left += moves
 	}

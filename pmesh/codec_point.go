@@ -140,19 +140,14 @@ func (c *codec) planPoint(want *shading.Point) (plan, height uint32) {
 	if height == heightUp && (c.lastHeights[0] == want[2] || c.lastHeights[1] == want[2]) {
 		height = lastHeight + ans.Bit(c.lastHeights[0] != want[2])
 	}
-	if plan != planOffset && height != heightUp {
-		return plan, height
-	}
-	for i, corner := range c.nearby() {
-		t := &c.triangles[corner>>2]
-		for back, k := range [2]uint8{following[corner&3], preceding[corner&3]} {
-			p := &at[t.vertices[k]]
-			if samePlan(p, want) && plan == planOffset {
-				plan, s.planEdge = asNearby, uint32(2*i+back)
-			}
-			if p[2] == want[2] && height == heightUp {
-				height, s.heightEdge = asNearby, uint32(2*i+back)
-			}
+	// A vertex that has moved seldom shares anything, and looking takes time.
+	if (plan == planOffset || height == heightUp) && s.kind != movedPoint && s.kind != secondMovedPoint {
+		planEdge, heightEdge := c.findNearby(want)
+		if plan == planOffset && planEdge != none {
+			plan, s.planEdge = asNearby, planEdge
+		}
+		if height == heightUp && heightEdge != none {
+			height, s.heightEdge = asNearby, heightEdge
 		}
 	}
 	step := difference(*want, at[s.anchors[0]])
@@ -163,6 +158,24 @@ func (c *codec) planPoint(want *shading.Point) (plan, height uint32) {
 		height = c.planHeight(want, step[2])
 	}
 	return plan, height
+}
+
+// findNearby returns an edge of a nearby corner that leads to a point's plan position, and one that leads to its
+// height, or none.
+func (c *codec) findNearby(want *shading.Point) (planEdge, heightEdge uint32) {
+	at := c.mesh.Positions
+	triangles := c.triangles
+	planEdge, heightEdge = none, none
+	for i, corner := range c.nearby() {
+		t := &triangles[corner>>2]
+		next, previous := &at[t.vertices[following[corner&3]]], &at[t.vertices[preceding[corner&3]]]
+		edge := 2 * uint32(i)
+		planEdge = either(planEdge, edge, ans.Bit(samePlan(next, want)))
+		planEdge = either(planEdge, edge+1, ans.Bit(samePlan(previous, want)))
+		heightEdge = either(heightEdge, edge, ans.Bit(next[2] == want[2]))
+		heightEdge = either(heightEdge, edge+1, ans.Bit(previous[2] == want[2]))
+	}
+	return planEdge, heightEdge
 }
 
 func (c *codec) onLattice(x int32) bool { return x&(1<<(c.shift&31)-1) == 0 }

@@ -22,8 +22,9 @@ const (
 
 // restoredTriangle is a triangle that returns with a split: p, q, apex, or q, p, apex if turn is 1.
 type restoredTriangle struct {
-	source, apex, turn uint32
-	guides             [2]uint32 // the triangles on either side of it
+	source     uint32 // for a writer: the source triangle << 2 | the corner that it starts at
+	apex, turn uint32
+	guides     [2]uint32 // the triangles on either side of it
 }
 
 // splits codes the level's vertex splits in one sweep over the vertices. A

@@ -1,10 +1,8 @@
 package pmesh
 
-// This file codes a triangle's class and normals.
+// This file codes a triangle's class, and which neighbour it looks like.
 
 import (
-	"errors"
-
 	"citylod/internal/ans"
 	"citylod/shading"
 )
@@ -28,8 +26,6 @@ const (
 	offsetOnTheMap = 15
 )
 
-var errOffMap = errors.New("a normal is off the map")
-
 // The situations in which a triangle is added.
 const (
 	firstRestored = iota
@@ -39,14 +35,6 @@ const (
 	seedTriangle
 	situations
 )
-
-// triangleShape is the edges from a triangle's apex to its other vertices.
-type triangleShape struct{ e, f offset }
-
-func (c *codec) shapeOf(v *shading.Triangle) triangleShape {
-	at := c.mesh.Positions
-	return triangleShape{between(&at[v[2]], &at[v[0]]), between(&at[v[2]], &at[v[1]])}
-}
 
 // edgeVector is an edge of a new triangle that its first guide does not have. Its arithmetic wraps around in 32 bits.
 type edgeVector struct {
@@ -62,12 +50,13 @@ func (e *edgeVector) set(from, to *shading.Point) {
 	e.form = ans.Bit(x|y == 0)<<ans.Bit(z == 0) | ans.Bit(z == 0)<<1
 }
 
-// misfit says how far the edge leads out of the plane with a normal. The lower half of the map is not unfolded,
-// which is right for the normals that matter there: those that point straight down, along a level edge, give 0.
+// misfit says how far the edge leads out of the plane with a normal. One that points downward counts as
+// pointing straight down, as floors do, which saves unfolding the map.
 func (e *edgeVector) misfit(normal shading.Normal) uint32 {
 	u, v := int32(int16(normal)), int32(normal)>>16
 	z := shading.NormalSteps - abs(u) - abs(v)
-	return uint32(abs((u*e.x+v*e.y)&^((z+maxWallRise)>>31) + z*e.z))
+	dot := (u*e.x+v*e.y)&^((z+maxWallRise)>>31) + z*e.z
+	return uint32(dot ^ dot>>31 - dot>>31)
 }
 
 // newTriangle codes the class, normals and face of a triangle, and activates it. The guides are active triangles
@@ -119,8 +108,7 @@ func (c *codec) newTriangle(a, b, apex, source, guide, other uint32) uint32 {
 
 // planTriangle returns the symbol of a triangle that is to be written, and leaves the rest of it in the replay.
 func (c *codec) planTriangle(a, b, apex, source, guide, other uint32) uint32 {
-	r := c.replay
-	r.takeUp(source, a, &c.assembly, &c.want)
+	c.replay.takeUp(source, &c.assembly, &c.want)
 	symbol := c.findLook(guide, other)
 	if symbol == ownNormal {
 		c.prepareNormal(&shading.Triangle{a, b, apex}, guide, other)
@@ -204,211 +192,4 @@ func (c *codec) findLook(guide, other uint32) uint32 {
 		}
 	}
 	return symbol
-}
-
-// spelledNormal is what an FN triangle's normal is predicted from, if no neighbour has it.
-type spelledNormal struct {
-	area offset
-	// aspect is the direction of a neighbour that is not flat.
-	aspect offset
-	// sharpness says how well the triangle's size defines its normal, from 0 to 3.
-	sharpness uint32
-	plumb     uint32
-}
-
-func (c *codec) prepareNormal(v *shading.Triangle, guide, other uint32) {
-	s := &c.spelled
-	shape := c.shapeOf(v)
-	aspect := c.lastAspect
-	if guide != none {
-		first, second := &c.triangles[guide], &c.triangles[other]
-		aspect = shading.Normal(either(uint32(aspect), uint32(second.normal), ans.Bit(second.slope() < flatSlope)))
-		aspect = shading.Normal(either(uint32(aspect), uint32(first.normal), ans.Bit(first.slope() < flatSlope)))
-	}
-	s.area = areaVector(shape.e, shape.f)
-	s.aspect = directionOf(aspect)
-	// The area over the length is about the triangle's width.
-	area := s.area.norm()
-	length := (shape.e.norm() + shape.f.norm()) << (c.shift & 31)
-	s.sharpness = ans.Bit(area>>4 > length) + ans.Bit(area>>6 > length) + ans.Bit(area>>8 > length)
-	s.plumb = ans.Bit(s.area.z == 0)
-}
-
-// predictedRise returns the rise that a symbol from wallNormal to mirroredTilt starts from.
-func (s *spelledNormal) predictedRise(symbol uint32) int32 {
-	switch symbol {
-	case wallNormal, squaredWall:
-		return 0
-	case mirroredTilt:
-		return int32(s.aspect.z)
-	}
-	return riseOf(s.area)
-}
-
-// squared returns the azimuth nearest to a given one that is whole quarter turns from the aspect.
-func (s *spelledNormal) squared(radius, azimuth int32) int32 {
-	return azimuth - wrapped(azimuth-azimuthOn(radius, s.aspect), radius)
-}
-
-// cheapest returns the symbol for a normal.
-func (s *spelledNormal) cheapest(want shading.Normal) uint32 {
-	direction := directionOf(want)
-	rise := int32(direction.z)
-	radius := radiusAt(rise)
-	azimuth := azimuthOn(radius, direction)
-	if rise < 0 && normalOn(rise, azimuth) != want {
-		// The border of the map has some directions twice.
-		return offsetOnTheMap
-	}
-	own := azimuthOn(radius, s.area)
-	turn := abs(wrapped(azimuth-own, 4*radius))
-	tilt := abs(rise - riseOf(s.area))
-	if turn == 0 && tilt == 0 {
-		return ownNormal
-	}
-	squared := ans.Bit(abs(wrapped(azimuth-s.squared(radius, own), 4*radius))*4 < turn)
-	if rise == 0 {
-		return wallNormal + squared
-	}
-	if squared == 1 && 4*abs(rise-int32(s.aspect.z)) < tilt {
-		return mirroredTilt
-	}
-	return tiltedNormal + squared
-}
-
-// spellNormal codes the rest of an FN triangle's normal.
-func (c *codec) spellNormal(s *spelledNormal, symbol uint32, want shading.Normal) (normal shading.Normal) {
-	switch symbol {
-	case ownNormal:
-		normal = nearestNormal(s.area)
-	case offsetOnTheMap:
-		normal = c.normalOffset(faceNormalKind, nearestNormal(s.area), want)
-	default:
-		normal = c.riseAndAzimuth(s, symbol, directionOf(want))
-	}
-	if slopeOf(normal) != flatSlope {
-		c.lastAspect = normal
-	}
-	return normal
-}
-
-func (c *codec) riseAndAzimuth(s *spelledNormal, symbol uint32, want offset) shading.Normal {
-	rise := s.predictedRise(symbol)
-	context := s.sharpness*2 + s.plumb
-	if symbol >= tiltedNormal {
-		step := c.signed(riseContexts+ans.Bit(symbol == mirroredTilt)*4+s.sharpness, int32(want.z)-rise)
-		if rise += step; uint32(rise+shading.NormalSteps) > 2*shading.NormalSteps {
-			c.err = errOffMap
-			return 0
-		}
-		context = 2*8 + atMost(bitLength(uint32(abs(step))), 7)
-	}
-	radius := radiusAt(rise)
-	if radius == 0 {
-		return normalOn(rise, 0)
-	}
-	azimuth := azimuthOn(radius, s.area)
-	if symbol != wallNormal && symbol != tiltedNormal {
-		azimuth = s.squared(radius, azimuth)
-		context += 8
-	}
-	var turn int32
-	if c.replay != nil {
-		turn = wrapped(azimuthOn(radius, want)-azimuth, 4*radius)
-	}
-	turn = c.signed(azimuthContexts+context, turn)
-	if turn < -2*radius || turn > 2*radius {
-		c.err = errOffMap
-		return 0
-	}
-	return normalOn(rise, azimuth+turn)
-}
-
-// The kinds of normals that are coded as offsets on the map.
-const (
-	vertexNormalKind = iota
-	cornerNormalKind
-	faceNormalKind
-)
-
-// normalOffset codes a normal as an offset on the octahedral map.
-func (c *codec) normalOffset(kind uint32, predicted, want shading.Normal) shading.Normal {
-	u, v := predicted.Coordinates()
-	wantU, wantV := want.Coordinates()
-	du := c.signed(normalContexts+kind*12, wantU-u)
-	dv := c.signed(normalContexts+kind*12+1+atMost(bitLength(uint32(abs(du))), 10), wantV-v)
-	if !onMap(u+du, v+dv) {
-		c.err = errOffMap
-		return 0
-	}
-	return shading.NormalAt(u+du, v+dv)
-}
-
-// cornerNormals codes the normals of the next NSN triangle, and returns the last.
-func (c *codec) cornerNormals(v *shading.Triangle, want *[3]shading.Normal) shading.Normal {
-	shape := c.shapeOf(v)
-	own := nearestNormal(areaVector(shape.e, shape.f))
-	normal := own
-	for k := range uint32(3) {
-		normal = c.cornerNormal(k, v[k], own, normal, want[k])
-		c.mesh.CornerNormals[c.active.triangles[shading.NSN]][k] = normal
-	}
-	return normal
-}
-
-// cornerNormal codes the normal at corner k, whose vertex is v: one of the distinct normals
-// of v's first corners, that of the corner before it, or an offset from that or from the triangle's own.
-func (c *codec) cornerNormal(k, v uint32, own, previous, want shading.Normal) shading.Normal {
-	const asPrevious, fromOwn, fromPrevious = maxCornerRank, maxCornerRank + 1, maxCornerRank + 2
-	// They are sorted by their distance from the triangle's own.
-	var corners [maxCornerRank]uint32
-	var known [maxCornerRank]shading.Normal
-	var distances [maxCornerRank]int64
-	direction := directionOf(own)
-	n := uint32(0)
-search:
-	for _, corner := range c.appendCorners(corners[:0], v) {
-		normal := c.normalAt(corner)
-		for _, seen := range known[:n] {
-			if seen == normal {
-				continue search
-			}
-		}
-		d := directionOf(normal)
-		distance := offset{d.x - direction.x, d.y - direction.y, d.z - direction.z}.norm()
-		i := n
-		for ; i > 0 && distances[i-1] > distance; i-- {
-			known[i], distances[i] = known[i-1], distances[i-1]
-		}
-		known[i], distances[i] = normal, distance
-		n++
-	}
-	symbol := uint32(0)
-	if c.replay != nil {
-		for symbol < n && known[symbol] != want {
-			symbol++
-		}
-		if symbol == n {
-			symbol = asPrevious
-			if previous != want {
-				symbol = fromOwn + ans.Bit(2*mapDistance(previous, want) < mapDistance(own, want))
-			}
-		}
-	}
-	symbol = c.Number(cornerContexts+k*2+ans.Bit(n > 0 && distances[0] < 128), symbol)
-	switch {
-	case symbol < n:
-		return known[symbol]
-	case symbol == fromOwn:
-		return c.normalOffset(cornerNormalKind, own, want)
-	case symbol == fromPrevious:
-		return c.normalOffset(cornerNormalKind, previous, want)
-	}
-	return previous
-}
-
-func mapDistance(a, b shading.Normal) int32 {
-	au, av := a.Coordinates()
-	bu, bv := b.Coordinates()
-	return abs(au-bu) + abs(av-bv)
 }

@@ -48,7 +48,8 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 	s.EndLevel()
 	c := codecs.Get().(*codec)
 	defer c.release()
-	c.replay = newReplay(s.source, &s.history, slices.Clone(s.positions))
+	c.replay = &c.spareReplay
+	c.replay.reset(s.source, &s.history, s.positions)
 	c.resume(&Mesh{}, s.marks[0].size)
 	c.maxCorners = math.MaxInt
 	var chunks []Chunk

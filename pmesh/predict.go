@@ -24,6 +24,7 @@ func (o offset) shifted(n int) offset {
 	return offset{o.x >> (n & 63), o.y >> (n & 63), o.z >> (n & 63)}
 }
 
+// abs and abs64 take no branch.
 func abs(x int32) int32 { return x ^ x>>31 - x>>31 }
 
 func abs64(x int64) int64 { return x ^ x>>63 - x>>63 }
@@ -51,8 +52,7 @@ func areaVector(e, f offset) offset {
 
 // rise is a normal's height on the octahedron: NormalSteps up, 0 for a wall.
 func rise(n shading.Normal) int32 {
-	u, v := n.Coordinates()
-	return shading.NormalSteps - abs(u) - abs(v)
+	return shading.NormalSteps - abs(int32(int16(n))) - abs(int32(n)>>16)
 }
 
 func onMap(u, v int32) bool {
@@ -93,7 +93,8 @@ func slopeOf(n shading.Normal) uint32 {
 
 // facingOf sorts a normal into wall, roof or underside.
 func facingOf(n shading.Normal) uint32 {
-	return ans.Bit(rise(n) > maxWallRise) + 2*ans.Bit(rise(n) < -maxWallRise)
+	z := rise(n)
+	return ans.Bit(z > maxWallRise) + 2*ans.Bit(z < -maxWallRise)
 }
 
 // A normal is also a rise and an azimuth. The normals of one rise form a ring, a square with radius normals on each

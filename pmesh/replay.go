@@ -16,10 +16,8 @@ type replay struct {
 
 	// By source vertex.
 	position []shading.Point
-	parent   []uint32 // the vertex that it is still merged into, or none
+	nodes    []hierarchyNode
 	latest   []uint32 // the last contraction into it that is not undone, or none
-	subtree  []subtree
-	vertexOf []uint32
 
 	earlier []uint32 // by contraction: the one before it into the same vertex
 
@@ -43,8 +41,15 @@ type replay struct {
 	paletteIndex map[shading.Material]uint32
 }
 
-// subtree is a vertex and all that merge into it. Their ranks are consecutive, so one comparison tells a member.
-type subtree struct{ rank, size uint32 }
+// hierarchyNode is a source vertex in the forest of contractions.
+type hierarchyNode struct {
+	parent uint32 // the vertex that it is still merged into, or none
+	vertex uint32 // the codec's number for it, or none
+	// Its subtree is itself and all that merge into it. Their ranks are consecutive, so one comparison tells a member.
+	rank, size uint32
+}
+
+func (n *hierarchyNode) holds(rank uint32) bool { return rank-n.rank < n.size }
 
 // triangleAttributes is everything about a triangle but its vertices.
 type triangleAttributes struct {
@@ -54,36 +59,41 @@ type triangleAttributes struct {
 	nearby  uint32 // the nearby corner that has its normal, if its symbol names one
 }
 
-func newReplay(source *shading.Mesh, h *history, position []shading.Point) *replay {
+// reset readies a replay, and reuses its memory, but for the two lists that [Simplifier.Order] returns.
+func (s *replay) reset(source *shading.Mesh, h *history, position []shading.Point) {
 	n := len(position)
-	s := &replay{
-		source:       source,
-		history:      h,
-		position:     position,
-		parent:       topo.Filled(nil, n, none),
-		latest:       topo.Filled(nil, n, none),
-		vertexOf:     topo.Filled(nil, n, none),
-		subtree:      topo.Filled(nil, n, subtree{size: 1}),
-		earlier:      make([]uint32, len(h.collapses)),
-		firstWaiting: topo.Filled(nil, n, none),
-		paletteIndex: map[shading.Material]uint32{},
-		sourceVertex: make([]uint32, n),
-		sourceCorner: make([]uint32, len(source.Triangles)),
-		ranks:        make([][3]uint32, len(source.Triangles)),
-	}
+	s.source = source
+	s.history = h
+	s.position = append(s.position[:0], position...)
+	s.nodes = topo.Filled(s.nodes, n, hierarchyNode{parent: none, vertex: none, size: 1})
+	s.latest = topo.Filled(s.latest, n, none)
+	s.firstWaiting = topo.Filled(s.firstWaiting, n, none)
+	s.earlier = resized(s.earlier, uint32(len(h.collapses)))
+	s.ranks = resized(s.ranks, uint32(len(source.Triangles)))
+	s.ancestors = s.ancestors[:0]
+	s.paletteIndex = map[shading.Material]uint32{}
+	s.sourceVertex = make([]uint32, n)
+	s.sourceCorner = make([]uint32, len(source.Triangles))
 	for i := range h.collapses {
 		c := &h.collapses[i]
-		s.parent[c.p] = c.q
+		p, q := &s.nodes[c.p], &s.nodes[c.q]
+		p.parent = c.q
+		p.rank = q.size
+		q.size += p.size
 		s.earlier[i] = s.latest[c.q]
 		s.latest[c.q] = uint32(i)
-		s.subtree[c.p].rank = s.subtree[c.q].size
-		s.subtree[c.q].size += s.subtree[c.p].size
+	}
+	rank := uint32(0)
+	for v := range s.nodes {
+		if root := &s.nodes[v]; root.parent == none {
+			root.rank = rank
+			rank += root.size
+		}
 	}
 	for i := len(h.collapses) - 1; i >= 0; i-- {
 		c := &h.collapses[i]
-		s.subtree[c.p].rank += s.subtree[c.q].rank
+		s.nodes[c.p].rank += s.nodes[c.q].rank
 	}
-	return s
 }
 
 // begin readies the level that leads from one mark to a finer one, and counts what
@@ -104,7 +114,7 @@ func (s *replay) begin(coarser, finer mark, dropped []uint32) (h header) {
 	}
 	for i := s.from; i < s.to; i++ {
 		c := &s.history.collapses[i]
-		if s.vertexOf[s.ancestor(c.q)] != none {
+		if s.nodes[s.ancestor(c.q)].vertex != none {
 			h.splits++
 			h.moves += ans.Bit(c.placement == moved)
 		}
@@ -114,8 +124,8 @@ func (s *replay) begin(coarser, finer mark, dropped []uint32) (h header) {
 
 // ancestor returns the source vertex that stands for v at present.
 func (s *replay) ancestor(v uint32) uint32 {
-	for s.parent[v] != none {
-		v = s.parent[v]
+	for s.nodes[v].parent != none {
+		v = s.nodes[v].parent
 	}
 	return v
 }
@@ -127,23 +137,26 @@ func (s *replay) ancestorsOf(source uint32) (a, b, c uint32) {
 
 func (s *replay) isSN(source uint32) bool { return int(source) < len(s.source.VertexNormals) }
 
-func (s *replay) normalOf(source uint32) shading.Normal { return s.source.Normals(int(source))[0] }
-
-// takeUp describes a source triangle, turned to start at the codec's vertex first, and notes that it is to be the next.
-func (s *replay) takeUp(source, first uint32, a *assembly, l *triangleAttributes) {
-	t := &s.source.Triangles[source]
-	ranks := [3]uint32{s.subtree[t[0]].rank, s.subtree[t[1]].rank, s.subtree[t[2]].rank}
-	k := uint8(0)
-	for k < 2 && s.vertexOf[s.ancestor(t[k])] != first {
-		k++
-	}
-	l.class = s.source.Class(int(source))
+// takeUp describes a source triangle, turned to start at a corner, which is triangle << 2 | k,
+// and notes that it is to be the next of the assembly.
+func (s *replay) takeUp(corner uint32, a *assembly, l *triangleAttributes) {
+	source := corner >> 2
+	k0, k1, k2 := corner&3, following[corner&3], preceding[corner&3]
 	l.face = s.source.Faces[source]
-	n := s.source.Normals(int(source))
-	l.normals = [3]shading.Normal{n[k], n[following[k]], n[preceding[k]]}
+	// The assembly's sections are as large as the source's.
+	l.class = a.classOf(source)
+	switch i := source - a.start.triangles[l.class]; l.class {
+	case shading.FN:
+		l.normals[0] = s.source.FaceNormals[i]
+	case shading.NSN:
+		n := &s.source.CornerNormals[i]
+		l.normals = [3]shading.Normal{n[k0], n[k1], n[k2]}
+	}
 	next := a.start.triangles[l.class] + a.active.triangles[l.class]
-	s.ranks[next] = [3]uint32{ranks[k], ranks[following[k]], ranks[preceding[k]]}
-	s.sourceCorner[next] = 3*source + uint32(k)
+	t := &s.source.Triangles[source]
+	ranks := &s.ranks[next]
+	ranks[0], ranks[1], ranks[2] = s.nodes[t[k0]].rank, s.nodes[t[k1]].rank, s.nodes[t[k2]].rank
+	s.sourceCorner[next] = 3*source + k0
 }
 
 // nextSplit returns the level's last contraction into a source vertex that is not undone.
@@ -157,7 +170,7 @@ func (s *replay) nextSplit(q uint32) *collapse {
 
 // undo takes back c, which is the last contraction into its q.
 func (s *replay) undo(c *collapse) {
-	s.parent[c.p] = none
+	s.nodes[c.p].parent = none
 	s.latest[c.q] = s.earlier[s.latest[c.q]]
 	s.position[c.p] = c.pWas
 	s.position[c.q] = c.qWas
@@ -165,7 +178,7 @@ func (s *replay) undo(c *collapse) {
 
 // name notes that the codec has numbered a source vertex.
 func (s *replay) name(source, v uint32) {
-	s.vertexOf[source] = v
+	s.nodes[source].vertex = v
 	s.sourceVertex[v] = source
 }
 
@@ -178,17 +191,21 @@ func (s *replay) planSplit(q uint32) (*collapse, uint32) {
 	restored := s.restored[:0]
 	c := s.nextSplit(s.sourceVertex[q])
 	s.undo(c)
+	p := &s.nodes[c.p]
+	// The subtree of p has the last ranks of those that are still merged into q.
+	both := hierarchyNode{rank: s.nodes[c.q].rank}
+	both.size = p.rank + p.size - both.rank
 	for _, source := range s.history.lostBy(c) {
-		a, b, apex := s.ancestorsOf(source)
-		for apex == c.p || apex == c.q {
-			a, b, apex = b, apex, a
-		}
-		if s.vertexOf[apex] != none {
-			turn := ans.Bit(a == c.q)
-			restored = append(restored, restoredTriangle{source: source, apex: s.vertexOf[apex], turn: turn})
-		} else {
+		t := &s.source.Triangles[source]
+		k := ans.Bit(!both.holds(s.nodes[t[1]].rank)) + 2*ans.Bit(!both.holds(s.nodes[t[2]].rank))
+		apex := s.nodes[s.ancestor(t[k])].vertex
+		if apex == none {
 			s.waiting = append(s.waiting, source)
+			continue
 		}
+		first := uint32(following[k&3])
+		turn := ans.Bit(!p.holds(s.nodes[t[first]].rank))
+		restored = append(restored, restoredTriangle{source: source<<2 | first, apex: apex, turn: turn})
 	}
 	symbol := splitAgain * ans.Bit(s.nextSplit(c.q) != nil)
 	symbol |= splitChild * ans.Bit(s.nextSplit(c.p) != nil)
@@ -215,7 +232,7 @@ func (s *replay) takeRestored(apex, turn uint32) uint32 {
 func (s *replay) finishSplits() {
 	for i := int(s.to) - 1; i >= int(s.from); i-- {
 		c := &s.history.collapses[i]
-		if s.parent[c.p] != none {
+		if s.nodes[c.p].parent != none {
 			s.undo(c)
 			s.waiting = append(s.waiting, s.history.lostBy(c)...)
 		}
@@ -235,9 +252,10 @@ func (s *replay) finishSplits() {
 	}
 }
 
-// take takes the waiting triangle with a corner, and returns it turned to start there.
+// take takes the waiting triangle with a corner, and returns that corner of its source, and its
+// vertices from there on.
 func (s *replay) take(corner uint32) (source uint32, corners shading.Triangle) {
-	source = s.waiting[corner>>2]
+	source = s.waiting[corner>>2]<<2 | corner&3
 	s.waiting[corner>>2] = none
 	t := &s.ancestors[corner>>2]
 	return source, shading.Triangle{t[corner&3], t[following[corner&3]], t[preceding[corner&3]]}

@@ -50,6 +50,9 @@ func (c *Coder) start(s *Scheme, writing bool) {
 	}
 }
 
+// Writing says that the coder writes.
+func (c *Coder) Writing() bool { return c.writing }
+
 // Number codes a value in a context. It must fit the bits of the context's [Family]. A value that is read from a
 // corrupt stream may be any at all.
 func (c *Coder) Number(context, value uint32) uint32 {

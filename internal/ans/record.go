@@ -9,6 +9,9 @@ type queueNumber = uint16
 
 const maxQueues = 1 << 16
 
+// Retraining makes the schemes that have not been used yet ignore what has been trained, and record samples.
+var Retraining bool
+
 // Sample is how often each token occurs in each context of one stream.
 type Sample struct {
 	Scheme *Scheme
@@ -23,9 +26,9 @@ var recorded struct {
 	samples []Sample
 }
 
-// record keeps a sample of each stream whose scheme is not trained.
+// record keeps a sample of each stream whose scheme does without trained tables.
 func record(s *Scheme, queues [][]uint32) {
-	if len(s.Trained) > 0 {
+	if len(s.Trained) > 0 && !Retraining {
 		return
 	}
 	sample := Sample{Scheme: s, Counts: make([][]uint32, len(queues)), Weight: 1}

@@ -26,6 +26,7 @@ type Family struct {
 
 // Scheme is the contexts of one kind of stream, and what has been trained for them.
 type Scheme struct {
+	// Name is the folder of its package, where its tables.bin is.
 	Name     string
 	Families []Family
 	Contexts uint32
@@ -59,7 +60,7 @@ func (s *Scheme) alphabets() []*alphabet {
 func (s *Scheme) prepare() {
 	alphabets := s.alphabets()
 	s.queueOf = make([]queueNumber, s.Contexts)
-	if len(s.Trained) == 0 {
+	if len(s.Trained) == 0 || Retraining {
 		for context, a := range alphabets {
 			s.queueOf[context] = queueNumber(context)
 			s.queues = append(s.queues, queue{alphabet: a})

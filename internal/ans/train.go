@@ -11,9 +11,9 @@ import (
 	"slices"
 )
 
-// QueueBits is what training takes a queue to cost in each stream that uses it. That is about 13 bits for its count
+// queueBits is what training takes a queue to cost in each stream that uses it. That is about 13 bits for its count
 // and its choice of table. The rest stands for the time that a reader takes to get a table into its cache.
-var QueueBits = 20.0
+const queueBits = 20
 
 // Train returns [Scheme.Trained] for samples of one scheme. groups has a number for each sample, which is
 // equal for those that are alike, such as the bases of one city's leaves.
@@ -102,7 +102,7 @@ func (c *cluster) bitsWith(other *cluster) (bits float64) {
 			}
 		}
 		if total > 0 {
-			bits += total*math.Log2(total) + QueueBits*min(total, c.streams[group])
+			bits += total*math.Log2(total) + queueBits*min(total, c.streams[group])
 		}
 	}
 	return bits

@@ -122,7 +122,7 @@ func (c *Coder) chooseTable(q *queue, counts []uint32) int {
 		}
 	}
 	// Making a table takes a reader as long as decoding some hundred values, so it has to save a few bytes.
-	const worthwhileBits = 48
+	const worthwhileBits = 24
 	if least < costUnit*(worthwhileBits+4*used) {
 		return choice
 	}
@@ -139,17 +139,26 @@ func (c *Coder) chooseTable(q *queue, counts []uint32) int {
 	return choice
 }
 
-// encode is the inverse of decode.
-func encode(values []uint32, tokens []uint8, t *encodingTable, out *backwardWriter, state *[2]uint32) {
-	w := *out
+// encode writes the values of one queue, last to first.
+func encode(values []uint32, tokens []uint8, t *encodingTable, w *backwardWriter, state *[2]uint32) {
+	// The bits of several values are gathered. Writing them after every fourth is a branch that is easy to
+	// predict, and mostly comes before they would overflow.
+	const room = 56
+	var word, count uint64
 	this, other := state[1], state[0]
 	tokens = tokens[:len(values)]
 	for i := len(values) - 1; i >= 0; i-- {
 		e := &t.tokens[tokens[i]]
 		n := (this + e.bitsOffset) >> 16 & 15
-		w.put(uint64(n)+uint64(e.extra), uint64(values[i]&masks[e.extra])<<n|uint64(this&masks[n]))
-		this, other = other, uint32(t.next[(uint16(this>>n)+e.nextOffset)%states])
+		if count+stateBits+uint64(e.extra) > room || i%4 == 3 {
+			w.put(count, word)
+			word, count = 0, 0
+		}
+		rest := this >> n
+		word = (word<<(e.extra&63)|uint64(values[i]&masks[e.extra]))<<n | uint64(this-rest<<n)
+		count += uint64(n) + uint64(e.extra)
+		this, other = other, uint32(t.next[(uint16(rest)+e.nextOffset)%states])
 	}
+	w.put(count, word)
 	state[1], state[0] = this, other
-	*out = w
 }

@@ -47,8 +47,7 @@ const madeOpaque = 1
 //go:embed tables.bin
 var trainedTables []byte
 
-// Scheme has the contexts of fitted colours.
-var Scheme = ans.Scheme{
+var scheme = ans.Scheme{
 	Name:     "internal/colourcodec",
 	Contexts: excessContexts + 1,
 	Trained:  trainedTables,
@@ -180,7 +179,7 @@ func Encode(m *shading.Mesh, wanted []shading.Material) []byte {
 	c := codecs.Get().(*codec)
 	defer codecs.Put(c)
 	c.start(m, header)
-	c.Write(&Scheme)
+	c.Write(&scheme)
 	changed := false
 	for t, colour := range wanted {
 		var shift Shift
@@ -208,7 +207,7 @@ func Decode(data []byte, m *shading.Mesh) {
 	const maxNumbers = 5 // for each triangle
 	c := codecs.Get().(*codec)
 	defer codecs.Put(c)
-	if c.Read(&Scheme, data[MinBytes:], maxNumbers*len(m.Faces)) != nil {
+	if c.Read(&scheme, data[MinBytes:], maxNumbers*len(m.Faces)) != nil {
 		return
 	}
 	c.start(m, data)

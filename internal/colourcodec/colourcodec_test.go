@@ -62,7 +62,8 @@ func TestUnchangedColoursTakeNoBytes(t *testing.T) {
 		t.Errorf("%d bytes for no change", len(data))
 	}
 	wanted[7] ^= 0x808080
-	if data := Encode(m, wanted); len(data) == 0 || len(data) > 50 {
+	// Nearly all of it is the header, and a count for each queue of contexts that the triangles fall in.
+	if data := Encode(m, wanted); len(data) == 0 || len(data) > 56 {
 		t.Errorf("%d bytes for one change", len(data))
 	}
 }

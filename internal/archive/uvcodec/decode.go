@@ -10,14 +10,16 @@ import (
 	"citylod/shading"
 )
 
-// maxTriangleBytes is more than a triangle and a chart of its own take.
-const maxTriangleBytes = 64
+// These are more than a triangle and a chart of its own take, in each of the codings.
+const maxTriangleBytes, maxTriangleNumbers = 64, 16
 
 var errMalformed = errors.New("its texture coordinates are malformed")
 
 type decoder struct {
-	predictor          *predictor
+	predictor *predictor
+	// A mapping has either codes and coordinates, or the dense coding.
 	codes, coordinates []byte
+	dense              *denseCoder
 	texture            *shading.Texture
 	chartSteps         [][2]float32 // the size of each chart
 	failed             bool
@@ -26,29 +28,27 @@ type decoder struct {
 // Decode returns the texture that a mapping gives m in an atlas.
 func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, error) {
 	data, pattern := bytes.CutPrefix(data, []byte{patternMark})
-	plain, err := zstdframe.Decompress(data, maxTriangleBytes*(len(m.Triangles)+1))
-	if err != nil {
-		return nil, errors.Join(errMalformed, err)
-	}
-	length, n := binary.Uvarint(plain)
-	if n <= 0 || length > uint64(len(plain)-n) {
-		return nil, errMalformed
-	}
 	texture := &shading.Texture{
 		Image:   atlas,
 		Pattern: pattern,
 		ChartOf: make([]int32, len(m.Triangles)),
 		UVs:     make([][3]shading.UV, len(m.Triangles)),
 	}
-	d := decoder{
-		predictor:   newPredictor(len(m.Positions)),
-		codes:       plain[n:][:length],
-		coordinates: plain[n:][length:],
-		texture:     texture,
+	d := decoder{predictor: newPredictor(len(m.Positions)), texture: texture}
+	var err error
+	if stream, dense := bytes.CutPrefix(data, []byte{denseMark}); dense {
+		d.dense = newDenseCoder(d.predictor)
+		defer d.dense.release()
+		err = d.dense.Read(&scheme, stream, maxTriangleNumbers*len(m.Triangles))
+	} else {
+		err = d.openFrame(data, len(m.Triangles))
+	}
+	if err != nil {
+		return nil, errors.Join(errMalformed, err)
 	}
 	var ground []int32
 	for t, vertices := range m.Triangles {
-		code := d.code()
+		code := d.code(vertices)
 		if pattern {
 			if code == groundCode {
 				ground = append(ground, int32(t))
@@ -68,7 +68,7 @@ func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, 
 	if len(ground) > 0 {
 		d.layGround(m, ground)
 	}
-	if d.failed || len(d.codes) > 0 || len(d.coordinates) > 0 {
+	if d.failed || len(d.codes) > 0 || len(d.coordinates) > 0 || d.dense != nil && !d.dense.Done() {
 		return nil, errMalformed
 	}
 	// Spare capacity would count against a client's memory budget.
@@ -80,7 +80,7 @@ func Decode(data []byte, m *shading.Mesh, atlas *image.RGBA) (*shading.Texture, 
 func (d *decoder) layGround(m *shading.Mesh, triangles []int32) {
 	chart := d.newChart()
 	d.texture.Charts[chart].Ground = true
-	plan := Plan{West: d.coordinate(), North: d.coordinate(), Width: d.coordinate(), Height: d.coordinate()}
+	plan := d.plan()
 	if plan.Width <= 0 || plan.Height <= 0 || d.texture.Charts[chart].Repeat {
 		d.failed = true
 		return
@@ -91,7 +91,31 @@ func (d *decoder) layGround(m *shading.Mesh, triangles []int32) {
 	}
 }
 
-func (d *decoder) code() uint64 {
+func (d *decoder) openFrame(data []byte, triangles int) error {
+	plain, err := zstdframe.Decompress(data, maxTriangleBytes*(triangles+1))
+	if err != nil {
+		return err
+	}
+	length, n := binary.Uvarint(plain)
+	if n <= 0 || length > uint64(len(plain)-n) {
+		return errors.New("they are cut short")
+	}
+	d.codes = plain[n:][:length]
+	d.coordinates = plain[n:][length:]
+	return nil
+}
+
+func (d *decoder) plan() Plan {
+	if d.dense != nil {
+		return d.dense.plan(Plan{})
+	}
+	return Plan{West: d.coordinate(), North: d.coordinate(), Width: d.coordinate(), Height: d.coordinate()}
+}
+
+func (d *decoder) code(vertices shading.Triangle) uint64 {
+	if d.dense != nil {
+		return uint64(d.dense.name(vertices, 0))
+	}
 	code, n := binary.Uvarint(d.codes)
 	if n <= 0 {
 		d.failed = true
@@ -122,11 +146,14 @@ func (d *decoder) chart(code uint64, vertices shading.Triangle) (chart int32) {
 
 // newChart reads a chart's rectangle.
 func (d *decoder) newChart() int32 {
-	x := int(d.coordinate())
-	y := int(d.coordinate())
-	width := int(d.coordinate())
-	heightAndRepeat := int(d.coordinate())
-	corner := [2]int{x, y}
+	var r rectangle
+	if d.dense != nil {
+		r = d.dense.rectangle(r)
+	} else {
+		r = rectangle{d.coordinate(), d.coordinate(), d.coordinate(), d.coordinate()}
+	}
+	corner := [2]int{int(r[0]), int(r[1])}
+	width, heightAndRepeat := int(r[2]), int(r[3])
 	size := [2]int{width, heightAndRepeat / 2}
 	atlas := [2]int{d.texture.Image.Rect.Dx(), d.texture.Image.Rect.Dy()}
 
@@ -150,9 +177,13 @@ func alignedPowerOfTwo(start, length int) bool { return length&(length-1) == 0 &
 func (d *decoder) corners(chart int32, vertices shading.Triangle) (uvs [3]shading.UV) {
 	steps := d.chartSteps[chart]
 	for k, vertex := range vertices {
-		position := d.predictor.predict(vertex, chart)
-		position[0] += d.coordinate()
-		position[1] += d.coordinate()
+		position, known := d.predictor.predict(vertex, chart)
+		if d.dense != nil {
+			position = d.dense.corner(k, chart, position, known, Position{})
+		} else {
+			position[0] += d.coordinate()
+			position[1] += d.coordinate()
+		}
 		uvs[k] = shading.UV{float32(position[0]) / steps[0], float32(position[1]) / steps[1]}
 		d.predictor.record(vertex, chart, position)
 	}

@@ -80,15 +80,15 @@ func (p *predictor) latestChart(vertex uint32) int32 {
 }
 
 // predict returns where a vertex lay in a chart before, or else the chart's last position.
-func (p *predictor) predict(vertex uint32, chart int32) Position {
+func (p *predictor) predict(vertex uint32, chart int32) (guess Position, known bool) {
 	w := p.latestWedge[vertex]
 	for searched := 0; w >= 0 && searched < searchedWedges; searched++ {
 		if p.wedges[w].chart == chart {
-			return p.wedges[w].position
+			return p.wedges[w].position, true
 		}
 		w = p.wedges[w].previous
 	}
-	return p.lastPosition[chart]
+	return p.lastPosition[chart], false
 }
 
 func (p *predictor) record(vertex uint32, chart int32, position Position) {

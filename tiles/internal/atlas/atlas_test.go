@@ -88,18 +88,18 @@ func TestShrinkingKeepsTheLight(t *testing.T) {
 func FuzzDecodeMapping(f *testing.F) {
 	m, s, corners := scattered(1, 6)
 	a := s.Pack(slices.Repeat([]bool{true}, len(s.Charts)))
-	plain, err := zstdframe.Decompress(a.EncodeMapping(m.Triangles, len(m.Positions), corners, s.UVs), 1<<20)
-	if err != nil {
-		f.Fatal(err)
-	}
-	for n := range plain {
-		f.Add([]byte{}, plain[:n+1])
-	}
+	f.Add(a.EncodeMapping(m.Triangles, len(m.Positions), corners, s.UVs), []byte{})
+	// The coding that is not dense is fuzzed inside its frame. This has one chart, with one triangle.
+	names := append([]byte{byte(len(m.Triangles)), 1}, make([]byte, len(m.Triangles)-1)...)
+	f.Add([]byte{}, append(names, 0, 0, 4, 8, 2, 2, 6, 0, 0, 6))
 	// A pattern whose triangles are all ground.
 	f.Add([]byte{2}, slices.Concat([]byte{byte(len(m.Triangles))}, make([]byte, len(m.Triangles)),
 		[]byte{0, 0, 8, 16, 0, 0, 100, 100}))
-	f.Fuzz(func(t *testing.T, mark, plain []byte) {
-		texture, err := uvcodec.Decode(slices.Concat(mark, zstdframe.Compress(plain)), m, a.Image)
+	f.Fuzz(func(t *testing.T, data, framed []byte) {
+		if len(framed) > 0 {
+			data = slices.Concat(data, zstdframe.Compress(framed))
+		}
+		texture, err := uvcodec.Decode(data, m, a.Image)
 		if err != nil {
 			return
 		}

@@ -31,11 +31,11 @@ func (a *Atlas) EncodeMapping(
 		}
 		number := a.texture.ChartOf[t]
 		if number == shading.Plain || a.places[a.texture.Charts[number].Bitmap].area() == 0 {
-			encoder.AddPlain()
+			encoder.AddPlain(triangles[t])
 			continue
 		}
 		if number == ground {
-			encoder.AddGround()
+			encoder.AddGround(triangles[t])
 			continue
 		}
 		chart := &a.texture.Charts[number]
