@@ -39,6 +39,8 @@ type Fitter struct {
 	// Finer has the colours and gaps to aim for. FinerWeights, if set, is 0 for its hidden triangles.
 	Finer        *shading.Mesh
 	FinerWeights []float32
+	// SaveMemory fits one level at a time, which takes longer and gives the same colours.
+	SaveMemory bool
 
 	cameras []raster.Camera
 }
@@ -96,6 +98,28 @@ func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material)
 	m.finer.Set(finer)
 	normals := normalsOf(f.Mesh)
 	m.ownLooks = packedLooks(m.ownLooks, f.Mesh, normals)
+	m.images.finerLooks = packedLooks(m.images.finerLooks, f.Finer, normalsOf(f.Finer))
+	ground := lookOfGround(f.Mesh, f.Terrain)
+	m.solver.views = float32(len(f.cameras))
+	for view, camera := range f.cameras {
+		gaps := lookOfGaps(camera.Toward, linearColourOf(walls), ground)
+		m.solver.gapLooks[view] = wideLook{look: gaps, squaredLength: gaps.dot(&gaps), one: 1}
+	}
+	atOnce := len(levels)
+	if f.SaveMemory {
+		atOnce = 1
+	}
+	for some := range slices.Chunk(levels, atOnce) {
+		f.gather(m, some)
+		for i := range some {
+			colours = append(colours, m.solver.solve(&m.equations[i], f.Mesh.Faces, normals, f.Freedom))
+		}
+	}
+	return colours, walls
+}
+
+// gather sets up the equations of some levels, drawing the finer mesh once for each view.
+func (f *Fitter) gather(m *fitMemory, levels []Level) {
 	for i, level := range levels {
 		if i == len(m.equations) {
 			m.equations = append(m.equations, equations{})
@@ -103,23 +127,12 @@ func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material)
 		surface := Surface{Positions: level.Positions, Triangles: level.Triangles, Faces: f.Mesh.Faces}
 		m.equations[i].reset(surface, m.ownLooks, level.ErrorUnits/f.cameras[0].PixelSize)
 	}
-
-	m.images.finerLooks = packedLooks(m.images.finerLooks, f.Finer, normalsOf(f.Finer))
-	ground := lookOfGround(f.Mesh, f.Terrain)
-	m.solver.views = float32(len(f.cameras))
 	for view, camera := range f.cameras {
-		gaps := lookOfGaps(camera.Toward, linearColourOf(walls), ground)
-		m.solver.gapLooks[view] = wideLook{look: gaps, squaredLength: gaps.dot(&gaps), one: 1}
 		m.images.view = uint32(view)
-		m.images.gapLook = gaps
+		m.images.gapLook = m.solver.gapLooks[view].look
 		m.images.finer.Draw(camera, &m.finer)
 		for i := range levels {
 			m.equations[i].addView(&m.images, &m.row)
 		}
 	}
-
-	for i := range levels {
-		colours = append(colours, m.solver.solve(&m.equations[i], f.Mesh.Faces, normals, f.Freedom))
-	}
-	return colours, walls
 }

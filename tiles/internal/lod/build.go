@@ -116,6 +116,12 @@ func (b *Builder) countFinishedTile() {
 	}
 }
 
+// shortOfMemory says that the limit leaves the workers little more than they need.
+func (b *Builder) shortOfMemory() bool {
+	limit := b.options.Memory.Bytes
+	return limit > 0 && limit-otherBytes < int64(b.workers)*workerBytes*5/4
+}
+
 // gridM returns the length of a grid unit.
 func (b *Builder) gridM() float64 { return b.tree.Frame.GridM }
 

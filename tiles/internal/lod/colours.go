@@ -105,13 +105,14 @@ func (s *simplification) planColours(fitter *appearance.Fitter) (plans []colourP
 	return plans
 }
 
-func (s *simplification) newFitter() *appearance.Fitter {
+func (s *simplification) newFitter(saveMemory bool) *appearance.Fitter {
 	fitter := &appearance.Fitter{
 		Mesh:         s.Mesh,
 		Freedom:      s.freedom(),
 		Terrain:      s.Terrain,
 		Finer:        s.target,
 		FinerWeights: s.targetVisibility,
+		SaveMemory:   saveMemory,
 	}
 	triangles := s.triangleCount()
 	if len(s.children) == 0 {
@@ -123,8 +124,8 @@ func (s *simplification) newFitter() *appearance.Fitter {
 
 // fitColours gives each level but full detail the colours and gaps of what it stands for.
 // It returns those of the finest, for the parent to aim for, and of the triangles that the base has.
-func (s *simplification) fitColours() (finest, base []shading.Material) {
-	fitter := s.newFitter()
+func (s *simplification) fitColours(saveMemory bool) (finest, base []shading.Material) {
+	fitter := s.newFitter(saveMemory)
 	plans := s.planColours(fitter)
 	var levels []appearance.Level
 	for _, plan := range plans {

@@ -53,7 +53,7 @@ func (j *job) finish(s *simplification, coarsestError float64) (*archive.BuiltTi
 	s.allowForProbeError()
 	textures := j.textureLevels(s, coarsestError)
 	levels := interleaveLevels(s.errors, textures)
-	finestColours, baseColours := s.fitColours()
+	finestColours, baseColours := s.fitColours(j.shortOfMemory())
 	meshChunks, err := s.encodeMesh(levels)
 	if err != nil {
 		return nil, nil, err
