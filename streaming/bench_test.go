@@ -194,6 +194,8 @@ func BenchmarkLongFlight(b *testing.B) {
 
 func liveHeap() float64 {
 	var m runtime.MemStats
+	// What pools hold, such as the buffers of the import that made the city, outlives one collection.
+	runtime.GC()
 	runtime.GC()
 	runtime.ReadMemStats(&m)
 	return float64(m.HeapAlloc)
