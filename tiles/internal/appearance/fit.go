@@ -83,6 +83,8 @@ type Colours struct {
 	// Target are for a coarser mesh to aim for. They have every mean colour, even one that is not worth its bytes.
 	// Otherwise a ground that gains a little at each height of the tree would never change.
 	Target []shading.Material
+	// VisibleError, in grid units, is the error of shape that usually looks as wrong as the level does in these colours.
+	VisibleError float64
 }
 
 // Fit returns the colours of each level, and that of the walls which gaps show.
@@ -112,7 +114,9 @@ func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material)
 	for some := range slices.Chunk(levels, atOnce) {
 		f.gather(m, some)
 		for i := range some {
-			colours = append(colours, m.solver.solve(&m.equations[i], f.Mesh.Faces, normals, f.Freedom))
+			solved := m.solver.solve(&m.equations[i], f.Mesh.Faces, normals, f.Freedom)
+			solved.VisibleError = f.visibleError(&m.equations[i])
+			colours = append(colours, solved)
 		}
 	}
 	return colours, walls

@@ -12,6 +12,10 @@ import (
 // of distances that it makes do with the coarser one's colours.
 const seldomDrawnRatio = 0.95
 
+// maxVisibleExcess is how many times the error of its shape a level may state for looking wrong. Some patterns look
+// wrong at any size, and would otherwise take triangles without end.
+const maxVisibleExcess = 1.3
+
 func materialsOf(faces []shading.Face) []shading.Material {
 	materials := make([]shading.Material, len(faces))
 	for t, face := range faces {
@@ -122,9 +126,22 @@ func (s *simplification) newFitter(saveMemory bool) *appearance.Fitter {
 	return fitter
 }
 
+// noteVisibleError lets a distant level, and those coarser than it, state the error that its picture suggests.
+// A few vertices set the error of its shape, so several levels may share one, of which a view would take the coarsest.
+func (s *simplification) noteVisibleError(level int, errorUnits float64) {
+	if s.aerialViews == nil {
+		return
+	}
+	errorUnits = min(errorUnits, maxVisibleExcess*s.leastStatedError(level))
+	for coarser := level; coarser < len(s.visibleErrors); coarser++ {
+		s.visibleErrors[coarser] = max(s.visibleErrors[coarser], errorUnits)
+	}
+}
+
 // fitColours gives each level but full detail the colours and gaps of what it stands for.
 // It returns those of the finest, for the parent to aim for, and of the triangles that the base has.
 func (s *simplification) fitColours(saveMemory bool) (finest, base []shading.Material) {
+	s.visibleErrors = make([]float64, len(s.errors))
 	fitter := s.newFitter(saveMemory)
 	plans := s.planColours(fitter)
 	var levels []appearance.Level
@@ -152,6 +169,7 @@ func (s *simplification) fitColours(saveMemory bool) (finest, base []shading.Mat
 		case handedUp:
 			colours = appearance.Colours{Stored: s.finestColours, Target: s.finestColours}
 		}
+		s.noteVisibleError(plan.level, colours.VisibleError)
 		if i == 0 {
 			coarsest = colours.Target
 		}

@@ -64,7 +64,7 @@ func (j *job) finish(s *simplification, coarsestError float64) (*archive.BuiltTi
 	result.BaseColours = baseColours
 	tile := &encodedTile{}
 	for i, c := range meshChunks {
-		stated := max(s.errors[levels[i].mesh], s.minStatedError)
+		stated := max(s.leastStatedError(levels[i].mesh), s.visibleErrors[levels[i].mesh])
 		if textures != nil {
 			stated = max(stated, textures[levels[i].texture].error)
 		}

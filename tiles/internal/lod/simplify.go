@@ -36,6 +36,8 @@ type simplification struct {
 	// errors, finest first, and the probes for the parent are set by measure.
 	errors       []float64
 	parentProbes deviation.Samples
+	// visibleErrors, once colours are fitted, are the least that the levels may state for how they look.
+	visibleErrors []float64
 	// current is the last level, which has so many triangles.
 	current   deviation.Surface
 	triangles int

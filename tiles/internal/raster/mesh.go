@@ -98,6 +98,9 @@ func (m *Mesh) Set(s Surface) {
 	}
 }
 
+// Triangles counts those that are drawn, and two-sided ones twice.
+func (m *Mesh) Triangles() int { return m.opaque.count + m.transparent.count }
+
 // setHeightRange spreads the heights over the bits that the numbers leave, with a margin for rounding at both ends.
 func (m *Mesh) setHeightRange(height float64) {
 	const exactBits = 22 // about what is left of single precision after interpolating
