@@ -3,7 +3,7 @@ package pmesh
 import (
 	"errors"
 
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 	"citylod/shading"
 )
@@ -175,15 +175,15 @@ func (a *assembly) faceOf(t uint32) shading.Face {
 	return a.mesh.Faces[t]
 }
 
-func (a *assembly) sectionOf(v uint32) uint32 { return ans.Bit(v >= a.start.vertices[1]) }
+func (a *assembly) sectionOf(v uint32) uint32 { return branchless.Bit(v >= a.start.vertices[1]) }
 
 func (a *assembly) classOf(t uint32) shading.Class {
-	return shading.Class(ans.Bit(t >= a.start.triangles[1]) + ans.Bit(t >= a.start.triangles[2]))
+	return shading.Class(branchless.Bit(t >= a.start.triangles[1]) + branchless.Bit(t >= a.start.triangles[2]))
 }
 
 // ranked returns the i-th vertex among sections of the given sizes.
 func (a *assembly) ranked(i uint32, size *counts) uint32 {
-	return i + (a.start.vertices[1]-size.vertices[0])&-ans.Bit(i >= size.vertices[0])
+	return i + (a.start.vertices[1]-size.vertices[0])&-branchless.Bit(i >= size.vertices[0])
 }
 
 // addVertex activates the next vertex of a section. It returns none on failure.
@@ -214,7 +214,7 @@ func (a *assembly) nextTriangle(class shading.Class, v0, v1, v2 uint32) uint32 {
 func (a *assembly) addTriangle(t uint32, class shading.Class, normal shading.Normal, v0, v1, v2 uint32) {
 	linked := &a.triangles[t]
 	i := a.active.triangles[class]
-	linked.describe(class, i, normal, slopeOf(normal)|smoothSlope*ans.Bit(class == shading.SN))
+	linked.describe(class, i, normal, slopeOf(normal)|smoothSlope*branchless.Bit(class == shading.SN))
 	if class == shading.FN {
 		a.mesh.FaceNormals[i] = normal
 	}

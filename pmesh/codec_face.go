@@ -5,7 +5,7 @@ package pmesh
 import (
 	"slices"
 
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -43,9 +43,9 @@ func (c *codec) face(want shading.Face, guide, other uint32, normal shading.Norm
 	if c.replay != nil {
 		symbol, choice = c.findFace(want, got, otherFace, *remembered)
 	}
-	turned := ans.Bit(guide != none && facingOf(c.triangles[guide].normal) != facing)
-	guides := ans.Bit(got != otherFace) + ans.Bit(got.Feature != otherFace.Feature)
-	symbol = c.Number(faceContexts+((c.situation*2+ans.Bit(spelled))*3+guides)*2+turned, symbol)
+	turned := branchless.Bit(guide != none && facingOf(c.triangles[guide].normal) != facing)
+	guides := branchless.Bit(got != otherFace) + branchless.Bit(got.Feature != otherFace.Feature)
+	symbol = c.Number(faceContexts+((c.situation*2+branchless.Bit(spelled))*3+guides)*2+turned, symbol)
 	switch symbol / materialWays {
 	case guideFeature:
 	case otherGuideFeature:
@@ -75,7 +75,7 @@ func (c *codec) face(want shading.Face, guide, other uint32, normal shading.Norm
 // findFace returns a cheap symbol for a face, and the nearby corner if it names one.
 func (c *codec) findFace(want, guide, other shading.Face, remembered shading.Material) (symbol, choice uint32) {
 	materialWay := func(like shading.Material) uint32 {
-		return ans.Bit(like != want.Material) * (1 + ans.Bit(remembered != want.Material))
+		return branchless.Bit(like != want.Material) * (1 + branchless.Bit(remembered != want.Material))
 	}
 	symbol = steppedFeature*materialWays + materialWay(guide.Material)
 	if want.Feature == c.lastFeature+1 {
@@ -140,7 +140,7 @@ func (c *codec) findMaterial(want shading.Material) (symbol, place uint32) {
 		return paletteMaterial, place
 	}
 	c.replay.paletteIndex[want] = uint32(len(c.palette))
-	return newColour + ans.Bit((want^c.recent[0])>>24 != 0), 0
+	return newColour + branchless.Bit((want^c.recent[0])>>24 != 0), 0
 }
 
 // storedMaterial returns the material of a stored word. Its bit 26 is reserved, and in memory would mark gaps.

@@ -8,7 +8,7 @@ import (
 	"errors"
 	"math/bits"
 
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -83,7 +83,7 @@ func (c *codec) after(i uint32) uint32 {
 	f := &c.fan
 	v := f.ends[i%fanLimit][1]
 	j := uint32(c.slots[v][0]) % fanLimit
-	return either(i, j, ans.Bit(j < f.size && f.ends[j][0] == v))
+	return either(i, j, branchless.Bit(j < f.size && f.ends[j][0] == v))
 }
 
 // before is like [codec.after], clockwise.
@@ -91,7 +91,7 @@ func (c *codec) before(i uint32) uint32 {
 	f := &c.fan
 	v := f.ends[i%fanLimit][0]
 	j := uint32(c.slots[v][1]) % fanLimit
-	return either(i, j, ans.Bit(j < f.size && f.ends[j][1] == v))
+	return either(i, j, branchless.Bit(j < f.size && f.ends[j][1] == v))
 }
 
 func (f *splitFan) moves(i uint32) bool { return f.sides[i%fanLimit/64]>>(i%64)&1 != 0 }
@@ -102,8 +102,8 @@ func (f *splitFan) toggle(i uint32) { f.sides[i%fanLimit/64] ^= 1 << (i % 64) }
 // or else 1 if their normals are equal, 2 if one is a wall, or 3.
 func (f *splitFan) spoke(i, j uint32) uint32 {
 	a, b := f.looks[i%fanLimit], f.looks[j%fanLimit]
-	crease := ans.Bit(uint32(a) != uint32(b))
-	return ans.Bit(i != j) + crease<<ans.Bit((a>>32&3)*(b>>32&3) != wallSlope)
+	crease := branchless.Bit(uint32(a) != uint32(b))
+	return branchless.Bit(i != j) + crease<<branchless.Bit((a>>32&3)*(b>>32&3) != wallSlope)
 }
 
 // runs codes the runs of a split, and returns a context for the first: its length, and at which ends it restores.
@@ -135,10 +135,10 @@ func (c *codec) runs(extras uint32) (first uint32) {
 			after = c.after(end)
 			length++
 			// The start's bit goes with the first corner, and the others with the last.
-			step := run.symbol & (ans.Bit(length == 1) | -ans.Bit(length == run.length)&^restoresAtStart)
+			step := run.symbol & (branchless.Bit(length == 1) | -branchless.Bit(length == run.length)&^restoresAtStart)
 			context := ((kind*runStages+stage)*4+f.spoke(end, after))*runRests + atMost(f.size-f.moving, runRests-1)
 			symbol |= c.Number(runContexts+context, step)
-			stage = 4 + 2*ans.Bit(length > 1) + symbol&restoresAtStart
+			stage = 4 + 2*branchless.Bit(length > 1) + symbol&restoresAtStart
 			beforeEnd = f.ends[end%fanLimit][0]
 		}
 		startTriangle := f.corners[start%fanLimit] >> 2
@@ -236,7 +236,7 @@ func (c *codec) planRuns(undone *collapse) uint32 {
 	left := uint32(0)
 	child := &r.nodes[undone.p]
 	for i, corner := range f.corners[:f.size] {
-		moves := ans.Bit(child.holds(r.ranks[corner>>2][corner&3]))
+		moves := branchless.Bit(child.holds(r.ranks[corner>>2][corner&3]))
 		f.sides[i/64] |= uint64(moves) << (uint(i) % 64)
 		left += moves
 	}
@@ -266,11 +266,11 @@ func (c *codec) planRuns(undone *collapse) uint32 {
 		left -= length
 		atStart := r.takeRestored(f.ends[start%fanLimit][0], 0)
 		atEnd := r.takeRestored(f.ends[end%fanLimit][1], 1)
-		symbol := endsRun | anotherRun*ans.Bit(left > 0)
-		symbol |= restoresAtStart*ans.Bit(atStart != none) | restoresAtEnd*ans.Bit(atEnd != none)
+		symbol := endsRun | anotherRun*branchless.Bit(left > 0)
+		symbol |= restoresAtStart*branchless.Bit(atStart != none) | restoresAtEnd*branchless.Bit(atEnd != none)
 		f.planned = append(f.planned, plannedRun{start, length, symbol, [2]uint32{atStart, atEnd}})
 	}
-	return hasRuns*ans.Bit(len(f.planned) > 0) | hasExtras*ans.Bit(len(r.restored) > 0)
+	return hasRuns*branchless.Bit(len(f.planned) > 0) | hasExtras*branchless.Bit(len(r.restored) > 0)
 }
 
 // findEdge returns 1 + 2 × corner + back for an edge of the fan that leads to v, or 0 if there is none.

@@ -2,7 +2,7 @@ package pmesh
 
 // This file codes which vertex a revealed triangle has, by the edges that lead to it.
 
-import "citylod/internal/ans"
+import "citylod/internal/branchless"
 
 // How a revealed triangle names its apex, beside the ends a and b of its gate. Each name from firstOpen to
 // twoEdgesAway is two symbols: the first starts from a, and the second from b.
@@ -39,7 +39,7 @@ func (c *codec) namedVertex(context, a, b, source uint32) (v, corner, name uint3
 	case name >= noTriangle:
 		return none, none, name
 	case name < alongBorder:
-		if corner = c.openEdge(v, back, ans.Bit(name-back == secondOpen)); corner != none {
+		if corner = c.openEdge(v, back, branchless.Bit(name-back == secondOpen)); corner != none {
 			c.close(corner, back)
 			if name >= lastOpen {
 				c.closeEdge(a^b^v, c.beside(corner, back), back^1)
@@ -124,7 +124,7 @@ func (c *codec) openEdge(v, back, skip uint32) uint32 {
 	for i := range n {
 		end := f.ends[i%fanLimit][0]
 		j := uint32(slots[end][1]) % fanLimit
-		if skip -= ans.Bit(j >= n) | ans.Bit(f.ends[j][1] != end); skip == none {
+		if skip -= branchless.Bit(j >= n) | branchless.Bit(f.ends[j][1] != end); skip == none {
 			return f.corners[i%fanLimit]
 		}
 	}
@@ -165,7 +165,7 @@ func (c *codec) findName(a, b, source uint32) (name uint32, path [2]uint32) {
 	}
 	v := c.replay.nodes[source].vertex
 	if v == none {
-		return ans.Bit(!c.replay.isSN(source)), path
+		return branchless.Bit(!c.replay.isSN(source)), path
 	}
 	ends := [2]uint32{a, b}
 	acrossOpenEdge := func(from, back, skip uint32) uint32 {

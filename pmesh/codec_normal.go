@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -37,16 +37,18 @@ func (c *codec) prepareNormal(v *shading.Triangle, guide, other uint32) {
 	aspect := c.lastAspect
 	if guide != none {
 		first, second := &c.triangles[guide], &c.triangles[other]
-		aspect = shading.Normal(either(uint32(aspect), uint32(second.normal), ans.Bit(second.slope() < flatSlope)))
-		aspect = shading.Normal(either(uint32(aspect), uint32(first.normal), ans.Bit(first.slope() < flatSlope)))
+		secondSlopes := branchless.Bit(second.slope() < flatSlope)
+		aspect = shading.Normal(either(uint32(aspect), uint32(second.normal), secondSlopes))
+		firstSlopes := branchless.Bit(first.slope() < flatSlope)
+		aspect = shading.Normal(either(uint32(aspect), uint32(first.normal), firstSlopes))
 	}
 	s.area = areaVector(shape.e, shape.f)
 	s.aspect = directionOf(aspect)
 	// The area over the length is about the triangle's width.
 	area := s.area.norm() >> (c.shift & 31)
 	length := shape.e.norm() + shape.f.norm()
-	s.sharpness = ans.Bit(area>>4 > length) + ans.Bit(area>>6 > length) + ans.Bit(area>>8 > length)
-	s.plumb = ans.Bit(s.area.z == 0)
+	s.sharpness = branchless.Bit(area>>4 > length) + branchless.Bit(area>>6 > length) + branchless.Bit(area>>8 > length)
+	s.plumb = branchless.Bit(s.area.z == 0)
 }
 
 // predictedRise returns the rise that a symbol from wallNormal to mirroredTilt starts from.
@@ -82,7 +84,7 @@ func (s *spelledNormal) cheapest(want shading.Normal) uint32 {
 		return ownNormal
 	}
 	// The symbols for squared and mirrored normals are the rarer ones, so they must predict much better.
-	squared := ans.Bit(abs(wrapped(azimuth-s.squared(radius, own), 4*radius))*4 < turn)
+	squared := branchless.Bit(abs(wrapped(azimuth-s.squared(radius, own), 4*radius))*4 < turn)
 	if rise == 0 {
 		return wallNormal + squared
 	}
@@ -113,7 +115,7 @@ func (c *codec) riseAndAzimuth(s *spelledNormal, symbol uint32, want offset) sha
 	rise := s.predictedRise(symbol)
 	context := s.sharpness*2 + s.plumb
 	if symbol >= tiltedNormal {
-		step := c.signed(riseContexts+ans.Bit(symbol == mirroredTilt)*4+s.sharpness, int32(want.z)-rise)
+		step := c.signed(riseContexts+branchless.Bit(symbol == mirroredTilt)*4+s.sharpness, int32(want.z)-rise)
 		if rise += step; uint32(rise+shading.NormalSteps) > 2*shading.NormalSteps {
 			c.err = errOffMap
 			return 0
@@ -217,11 +219,11 @@ func (c *codec) cornerNormal(k, v uint32, own, previous, want shading.Normal) sh
 		if symbol == n {
 			symbol = asPrevious
 			if previous != want {
-				symbol = fromOwn + ans.Bit(2*mapDistance(previous, want) < mapDistance(own, want))
+				symbol = fromOwn + branchless.Bit(2*mapDistance(previous, want) < mapDistance(own, want))
 			}
 		}
 	}
-	symbol = c.Number(cornerContexts+k*2+ans.Bit(n > 0 && known.distances[0] < near), symbol)
+	symbol = c.Number(cornerContexts+k*2+branchless.Bit(n > 0 && known.distances[0] < near), symbol)
 	switch {
 	case symbol < n:
 		return known.normals[symbol]

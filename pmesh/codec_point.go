@@ -5,7 +5,7 @@ package pmesh
 // plane of a roof.
 
 import (
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -110,7 +110,7 @@ func (c *codec) point(got, want *shading.Point) {
 		z = at[s.anchors[height]][2]
 	} else {
 		z = c.otherHeight(height, x, y, origin, want[2])
-		c.lastHeights[ans.Bit(z > origin[2])] = z
+		c.lastHeights[branchless.Bit(z > origin[2])] = z
 	}
 	got[0] = x
 	got[1] = y
@@ -132,13 +132,13 @@ func (c *codec) planPoint(want *shading.Point) (plan, height uint32) {
 	plans, heights := uint32(1<<planOffset), uint32(1<<heightUp)
 	for i, v := range s.anchors[:s.distinct] {
 		p := &at[v]
-		plans |= ans.Bit(samePlan(p, want)) << i
-		heights |= ans.Bit(p[2] == want[2]) << i
+		plans |= branchless.Bit(samePlan(p, want)) << i
+		heights |= branchless.Bit(p[2] == want[2]) << i
 	}
 	plan = lowestBit(plans)
 	height = lowestBit(heights)
 	if height == heightUp && (c.lastHeights[0] == want[2] || c.lastHeights[1] == want[2]) {
-		height = lastHeight + ans.Bit(c.lastHeights[0] != want[2])
+		height = lastHeight + branchless.Bit(c.lastHeights[0] != want[2])
 	}
 	// A vertex that has moved seldom shares anything, and looking takes time.
 	if (plan == planOffset || height == heightUp) && s.kind != movedPoint && s.kind != secondMovedPoint {
@@ -170,10 +170,10 @@ func (c *codec) findNearby(want *shading.Point) (planEdge, heightEdge uint32) {
 		t := &triangles[corner>>2]
 		next, previous := &at[t.vertices[following[corner&3]]], &at[t.vertices[preceding[corner&3]]]
 		edge := 2 * uint32(i)
-		planEdge = either(planEdge, edge, ans.Bit(samePlan(next, want)))
-		planEdge = either(planEdge, edge+1, ans.Bit(samePlan(previous, want)))
-		heightEdge = either(heightEdge, edge, ans.Bit(next[2] == want[2]))
-		heightEdge = either(heightEdge, edge+1, ans.Bit(previous[2] == want[2]))
+		planEdge = either(planEdge, edge, branchless.Bit(samePlan(next, want)))
+		planEdge = either(planEdge, edge+1, branchless.Bit(samePlan(previous, want)))
+		heightEdge = either(heightEdge, edge, branchless.Bit(next[2] == want[2]))
+		heightEdge = either(heightEdge, edge+1, branchless.Bit(previous[2] == want[2]))
 	}
 	return planEdge, heightEdge
 }
@@ -187,13 +187,13 @@ func (c *codec) shiftFor(plan uint32) uint32 {
 
 func (c *codec) planOffset(x, y int32) (symbol uint32) {
 	s := &c.around
-	symbol = planOffset + offLattice*ans.Bit(!c.onLattice(x|y))
+	symbol = planOffset + offLattice*branchless.Bit(!c.onLattice(x|y))
 	c.aim(symbol)
 	across, along := s.frame.apply(x>>c.shiftFor(symbol), y>>c.shiftFor(symbol))
 	s.across = uint32(abs(across))
 	s.along = uint32(abs(along))
 	backward := signsOf(across, along) ^ s.away
-	return symbol + backward&(backAcross*ans.Bit(across != 0)|backAlong*ans.Bit(along != 0))
+	return symbol + backward&(backAcross*branchless.Bit(across != 0)|backAlong*branchless.Bit(along != 0))
 }
 
 func signsOf(across, along int32) uint32 {
@@ -216,7 +216,7 @@ func (c *codec) planHeight(want *shading.Point, step int32) (symbol uint32) {
 // aim finds the frame of a point's offset, which is that of the steeper guide unless that is flat, and its target.
 func (c *codec) aim(plan uint32) {
 	s := &c.around
-	steeper := ans.Bit(s.slopes[1] < s.slopes[0]) & 1
+	steeper := branchless.Bit(s.slopes[1] < s.slopes[0]) & 1
 	s.slope = atMost(s.slopes[steeper], flatSlope)
 	s.frame = planFrame{}
 	if s.slope != flatSlope {
@@ -230,7 +230,7 @@ func (c *codec) aim(plan uint32) {
 	x, y, z := (a[0]+b[0]-e[0]-f[0])>>shift, (a[1]+b[1]-e[1]-f[1])>>shift, a[2]+b[2]-e[2]-f[2]
 	s.away = signsOf(s.frame.apply(x, y))
 	s.scale = atMost(bitLength(uint32(abs(x)|abs(y))>>5|1)-1, scales-1)
-	s.climb = ans.Bit(z != 0) + uint32(z)>>31
+	s.climb = branchless.Bit(z != 0) + uint32(z)>>31
 }
 
 // targetAnchors gives, for each kind of point, its target's offset: the first two of these anchors less the other two.
@@ -264,7 +264,7 @@ func withSign(size, negative uint32) int32 { return int32(size ^ -negative + neg
 // roofHeight returns the height at x, y of the plane of the first guide that is pitched, if there is one.
 func (c *codec) roofHeight(x, y int32) (z int32, pitched bool) {
 	s := &c.around
-	which := ans.Bit(s.slopes[0] != pitchedSlope) & 1
+	which := branchless.Bit(s.slopes[0] != pitchedSlope) & 1
 	if s.slopes[which] != pitchedSlope {
 		return 0, false
 	}
@@ -284,8 +284,8 @@ func (c *codec) otherHeight(symbol uint32, x, y int32, origin *shading.Point, wa
 		from, _ := c.roofHeight(x, y)
 		return from + c.signed(heightStepContexts+c.revealing, want-from)
 	}
-	upright := ans.Bit((x^origin[0])|(y^origin[1]) == 0)
-	down := ans.Bit(symbol == heightDown)
+	upright := branchless.Bit((x^origin[0])|(y^origin[1]) == 0)
+	down := branchless.Bit(symbol == heightDown)
 	context := heightStepContexts + 2 + (s.kind*2+upright)*2 + down
 	if symbol == fineHeight {
 		return origin[2] + c.signed(context, want-origin[2])

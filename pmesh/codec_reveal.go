@@ -5,7 +5,7 @@ package pmesh
 // gates are those of Gumhold and Straßer, "Real Time Compression of Triangle Mesh Connectivity" (1998).
 
 import (
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -78,7 +78,7 @@ func (c *codec) seed(lastKind uint32, cursors *[2]uint32) uint32 {
 	}
 	guide := c.last
 	if corner := min(across, c.first[a]); corner != none {
-		guide = either(corner, across, ans.Bit(across != none)) >> 2
+		guide = either(corner, across, branchless.Bit(across != none)) >> 2
 	}
 	c.surroundSeed(b, a)
 	c.around.kind = grownPoint
@@ -89,7 +89,7 @@ func (c *codec) seed(lastKind uint32, cursors *[2]uint32) uint32 {
 	}
 	c.situation = seedTriangle
 	c.newEdge.set(&c.mesh.Positions[apex], &c.mesh.Positions[b])
-	t := c.newTriangle(a, b, apex, source, guide, either(other>>2, guide, ans.Bit(other == none)))
+	t := c.newTriangle(a, b, apex, source, guide, either(other>>2, guide, branchless.Bit(other == none)))
 	const context = 2 * seedClass
 	c.gates = append(c.gates, t<<2<<gateShift|context, (t<<2|2)<<gateShift|context, (t<<2|1)<<gateShift|context+1)
 	return kind
@@ -107,7 +107,7 @@ func (c *codec) nextSeed(cursors *[2]uint32) (kind, gap, source uint32, corners 
 		}
 	}
 	source, corners = r.takeFirst()
-	return ans.Bit(!r.isSN(corners[0])), 0, source, corners
+	return branchless.Bit(!r.isSN(corners[0])), 0, source, corners
 }
 
 // surroundSeed readies the surroundings of a seed's vertex, from the last one before it and its first. Before the
@@ -117,7 +117,7 @@ func (c *codec) surroundSeed(last, first uint32) {
 	s.anchors = [maxAnchors + 1]uint32{last, first, last, last, last, last, last, last}
 	s.distinct = 2
 	s.kind = seedPoint
-	s.context = seedPointContexts + ans.Bit(last != none)
+	s.context = seedPointContexts + branchless.Bit(last != none)
 	s.slopes = [2]uint32{smoothSlope, smoothSlope}
 	c.near = c.nearBuffer[:0]
 	c.nearEnds = [2]uint32{last, none}
@@ -133,8 +133,9 @@ func (c *codec) grow(corner, context uint32) {
 	slope := linked.slope()
 	at := c.mesh.Positions
 	atA, atB, atThird := &at[a], &at[b], &at[third]
-	edge := ans.Bit(samePlan(atA, atB)) | ans.Bit(atA[2] == atB[2])*(bottomEdge+ans.Bit(atThird[2] <= atA[2]))
-	plumb := ans.Bit(samePlan(atThird, atA)) + 2*ans.Bit(samePlan(atThird, atB))
+	ifLevel := bottomEdge + branchless.Bit(atThird[2] <= atA[2])
+	edge := branchless.Bit(samePlan(atA, atB)) | branchless.Bit(atA[2] == atB[2])*ifLevel
+	plumb := branchless.Bit(samePlan(atThird, atA)) + 2*branchless.Bit(samePlan(atThird, atB))
 
 	s := &c.around
 	s.anchors = [maxAnchors + 1]uint32{b, a, third, b, b, b, b, b}
@@ -154,9 +155,9 @@ func (c *codec) grow(corner, context uint32) {
 	if apex == none {
 		return
 	}
-	c.situation = oldApex + ans.Bit(name < firstOpen)
+	c.situation = oldApex + branchless.Bit(name < firstOpen)
 	c.newEdge.set(&at[apex], atB)
-	t := c.newTriangle(a, b, apex, source, guide, either(other>>2, guide, ans.Bit(other == none)))
+	t := c.newTriangle(a, b, apex, source, guide, either(other>>2, guide, branchless.Bit(other == none)))
 
 	// Both gates are written, and those that the name has closed are dropped, which takes no branch.
 	// Each constant has a bit for every name that leaves the edge at that end open.
@@ -183,7 +184,7 @@ func (c *codec) revealVertex(section, source, guide uint32) uint32 {
 	at := c.mesh.Positions
 	if guide == none {
 		// A seed's first vertex follows the last that was revealed, or else it starts from its own place, which is 0.
-		from := either(c.lastRevealed, v, ans.Bit(c.lastRevealed == none))
+		from := either(c.lastRevealed, v, branchless.Bit(c.lastRevealed == none))
 		at[v] = shading.Point{}
 		c.around.anchors = [maxAnchors + 1]uint32{from, from, from, from, from, from, from, from}
 	}

@@ -3,7 +3,7 @@ package pmesh
 import (
 	"errors"
 
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -67,14 +67,14 @@ func (c *codec) splittingVertices(splits int) []uint32 {
 		n := uint32(0)
 		for rank := range total {
 			roots[n] = rank
-			n += ans.Bit(c.replay.splits(c.ranked(rank, &c.active)))
+			n += branchless.Bit(c.replay.splits(c.ranked(rank, &c.active)))
 		}
 		roots = roots[:n]
 	}
 	roots = resized(roots, c.Uniform(uint32(splits), uint32(len(roots))-1)+1)
 	var cursor, gap uint32
 	for i, rank := range roots {
-		gap = c.Number(gapContexts+ans.Bit(gap > 0)+ans.Bit(gap > 2)+ans.Bit(gap > 7), rank-cursor)
+		gap = c.Number(gapContexts+branchless.Bit(gap > 0)+branchless.Bit(gap > 2)+branchless.Bit(gap > 7), rank-cursor)
 		if gap >= total-cursor {
 			c.err = errCounts
 			return nil
@@ -93,7 +93,7 @@ type lookahead [6]uint32
 func (l *lookahead) advance(triangles []linkedTriangle, newest uint32) {
 	for i := 1; i < len(l); i++ {
 		// The end of a list leads to the first corner of all, as does whatever an inactive triangle holds.
-		corner := l[i] & -ans.Bit(uint(l[i]>>2) < uint(len(triangles)))
+		corner := l[i] & -branchless.Bit(uint(l[i]>>2) < uint(len(triangles)))
 		l[i-1] = triangles[corner>>2].after[corner&(2-corner&1)]
 	}
 	l[len(l)-1] = newest
@@ -112,7 +112,7 @@ func (c *codec) splitVertex(q, history uint32) (p, symbol uint32) {
 		symbol |= c.planRuns(undone)
 	}
 	symbol = c.Number(splitContexts+history*fanSizes+f.sizeContext, symbol)
-	p = c.newVertex(ans.Bit(symbol&splitSN == 0), undone.p, q)
+	p = c.newVertex(branchless.Bit(symbol&splitSN == 0), undone.p, q)
 	if c.err != nil {
 		return none, 0
 	}
@@ -160,7 +160,7 @@ func (c *codec) extraTriangles() {
 		if c.replay != nil {
 			left := c.replay.restored[i:]
 			r.source, r.apex, r.turn = left[0].source, left[0].apex, left[0].turn
-			number = f.findEdge(r.apex, r.turn)<<edgeShift | r.turn*turned | ans.Bit(len(left) > 1)*more
+			number = f.findEdge(r.apex, r.turn)<<edgeShift | r.turn*turned | branchless.Bit(len(left) > 1)*more
 		}
 		number = c.Number(extraContexts+f.sizeContext, number)
 		r.turn = number & turned / turned
@@ -206,8 +206,8 @@ func (c *codec) splitPositions(p, q uint32, how placement, firstRun uint32, undo
 		c.level.moves = append(c.level.moves, difference(at[q], was))
 		return
 	}
-	walls := ans.Bit(s.slopes[0] == wallSlope) + ans.Bit(s.slopes[1] == wallSlope)
-	plumb := ans.Bit(samePlan(&was, &at[s.anchors[1]])) | ans.Bit(samePlan(&was, &at[s.anchors[2]]))
+	walls := branchless.Bit(s.slopes[0] == wallSlope) + branchless.Bit(s.slopes[1] == wallSlope)
+	plumb := branchless.Bit(samePlan(&was, &at[s.anchors[1]])) | branchless.Bit(samePlan(&was, &at[s.anchors[2]]))
 	s.kind = splitPoint
 	s.context = (firstRun*3+walls)*2 + plumb
 	if how == stays {

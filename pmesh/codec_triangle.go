@@ -3,7 +3,7 @@ package pmesh
 // This file codes a triangle's class, and which neighbour it looks like.
 
 import (
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -47,7 +47,7 @@ func (e *edgeVector) set(from, to *shading.Point) {
 	x, y, z := to[0]-from[0], to[1]-from[1], to[2]-from[2]
 	e.x, e.y, e.z = x, y, z
 	e.length = uint32(abs(x) + abs(y) + abs(z))
-	e.form = ans.Bit(x|y == 0)<<ans.Bit(z == 0) | ans.Bit(z == 0)<<1
+	e.form = branchless.Bit(x|y == 0)<<branchless.Bit(z == 0) | branchless.Bit(z == 0)<<1
 }
 
 // misfit says how far the edge leads out of the plane with a normal. One that points downward counts as
@@ -68,14 +68,14 @@ func (c *codec) newTriangle(a, b, apex, source, guide, other uint32) uint32 {
 	if guide != none {
 		normal, otherNormal := triangles[guide].normal, triangles[other].normal
 		misfit, otherMisfit := e.misfit(normal), e.misfit(otherNormal)
-		swap := -ans.Bit(otherMisfit < misfit)
+		swap := -branchless.Bit(otherMisfit < misfit)
 		guide, other = guide^(guide^other)&swap, other^(guide^other)&swap
 		misfit, otherMisfit = misfit^(misfit^otherMisfit)&swap, otherMisfit^(misfit^otherMisfit)&swap
 		// Rounding to the grid explains this much.
 		const rounding = 2 * shading.NormalSteps
-		grade := ans.Bit(misfit > rounding+e.length) + ans.Bit(misfit > rounding+8*e.length) +
-			ans.Bit(misfit > rounding+32*e.length)
-		alternative := ans.Bit(normal != otherNormal) + ans.Bit(otherMisfit/2 > misfit)
+		grade := branchless.Bit(misfit > rounding+e.length) + branchless.Bit(misfit > rounding+8*e.length) +
+			branchless.Bit(misfit > rounding+32*e.length)
+		alternative := branchless.Bit(normal != otherNormal) + branchless.Bit(otherMisfit/2 > misfit)
 		context += (triangles[guide].slope()*4+grade)*3 + alternative
 	}
 	var symbol uint32
@@ -161,10 +161,10 @@ func (c *codec) unlikeTriangle(symbol uint32, v shading.Triangle, guide, other u
 // findLook returns a triangle's symbol if its normal is some neighbour's or it is not FN, or else ownNormal.
 func (c *codec) findLook(guide, other uint32) uint32 {
 	want := &c.want
-	differs := func(t uint32) uint32 { return ans.Bit(c.mesh.Faces[t] != want.face) }
+	differs := func(t uint32) uint32 { return branchless.Bit(c.mesh.Faces[t] != want.face) }
 	switch {
 	case want.class == shading.SN:
-		return smoothTriangle + ans.Bit(c.faceOf(guide) != want.face)
+		return smoothTriangle + branchless.Bit(c.faceOf(guide) != want.face)
 	case want.class == shading.NSN:
 		return cornerNormals
 	case guide == none:

@@ -1,6 +1,7 @@
 package pmesh
 
 import (
+	"citylod/internal/branchless"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -31,8 +32,9 @@ func (s *Simplifier) screen(block []candidate) {
 		b := s.survivor(c.b)
 		va := &s.vertices[a]
 		vb := &s.vertices[b]
-		exists := oneIf(a != b) & oneIf(min(va.valence, vb.valence) > 0) & oneIf(va.anchors&vb.anchors&pinned == 0)
-		changed := oneIf(max(va.changed, vb.changed) > c.priced)
+		exists := branchless.Bit(a != b) & branchless.Bit(min(va.valence, vb.valence) > 0)
+		exists &= branchless.Bit(va.anchors&vb.anchors&pinned == 0)
+		changed := branchless.Bit(max(va.changed, vb.changed) > c.priced)
 		due[dueCount%blockSize] = candidate{a, b, contractions}
 		stale[staleCount%blockSize] = candidate{a, b, contractions}
 		dueCount += exists &^ changed
@@ -47,7 +49,7 @@ func (s *Simplifier) screen(block []candidate) {
 		due[dueCount%blockSize] = c
 		stale[dearCount%blockSize] = c
 		costs[dearCount%blockSize] = cost
-		cheap := oneIf(cost < limit)
+		cheap := branchless.Bit(cost < limit)
 		dueCount += cheap
 		dearCount += 1 - cheap
 	}
@@ -133,7 +135,7 @@ func (s *Simplifier) roles(a, b uint32, to *shading.Point) (p, q uint32) {
 		fromB := vec.Offset(&s.positions[b], to)
 		keepA = fromA.Dot(fromA) < fromB.Dot(fromB)
 	}
-	q = [2]uint32{b, a}[oneIf(keepA)]
+	q = [2]uint32{b, a}[branchless.Bit(keepA)]
 	return a ^ b ^ q, q
 }
 
@@ -189,7 +191,7 @@ func (s *Simplifier) giveFanTo(q uint32) {
 	}
 	s.vertices[q].first = first
 	s.vertices[q].valence = uint32(len(kept))
-	s.size.vertices[s.section(q)] -= oneIf(len(kept) == 0)
+	s.size.vertices[s.section(q)] -= branchless.Bit(len(kept) == 0)
 }
 
 // remove marks a triangle as gone. The caller takes it out of the stars.

@@ -3,6 +3,7 @@ package pmesh
 import (
 	"math"
 
+	"citylod/internal/branchless"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -96,7 +97,7 @@ func (s *Simplifier) choosePlacement(a, b uint32, limit float32, best *choice) {
 	if !aMoves {
 		costs[atB] = infinity
 	}
-	placement := int(oneIf(costs[atB] < costs[atA]))
+	placement := int(branchless.Bit(costs[atB] < costs[atA]))
 	cost := costs[placement]
 	// The optimum is not worth its bytes when an end is cheap already.
 	if hasOptimum && cost > limit/4 {
@@ -113,7 +114,7 @@ func (s *Simplifier) choosePlacement(a, b uint32, limit float32, best *choice) {
 	}
 	best.placement = placement
 	best.position = *positions[placement]
-	best.cost = cost * [2]float32{1, singleSurcharge}[oneIf(p.collapsing < 2)]
+	best.cost = cost * [2]float32{1, singleSurcharge}[branchless.Bit(p.collapsing < 2)]
 }
 
 // findOptimum sets position to the best point of the lattice for a pair, and returns its offset from a.
@@ -143,7 +144,7 @@ func (s *Simplifier) addNormalCosts(a, b uint32, positions [placements]*shading.
 	turn := vec.Of(normals[a].Vector()).Sub(vec.Of(normals[b].Vector())).Single().Len()
 	for placement, position := range positions {
 		lost, _ := s.roles(a, b, position)
-		side := oneIf(lost == b)
+		side := branchless.Bit(lost == b)
 		s.pricing.cost[placement] += float32(reshadeWeight * areaUnit * s.pricing.smoothArea[side][side] * turn)
 	}
 }

@@ -3,6 +3,7 @@ package pmesh
 import (
 	"slices"
 
+	"citylod/internal/branchless"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -65,10 +66,10 @@ func (s *Simplifier) leaveStar(v, t uint32) {
 	var kept uint32
 	for _, corner := range star {
 		star[kept] = corner
-		kept += oneIf(corner>>2 != t)
+		kept += branchless.Bit(corner>>2 != t)
 	}
 	s.vertices[v].valence = kept
-	s.size.vertices[s.section(v)] -= oneIf(kept == 0)
+	s.size.vertices[s.section(v)] -= branchless.Bit(kept == 0)
 }
 
 // fan is the triangles around a pair of vertices.
@@ -97,7 +98,7 @@ func (s *Simplifier) collectFan(a, b uint32) {
 	var rimsOfA, shared uint64 // Bloom filters
 	for _, corner := range s.star(a) {
 		next, previous := s.rim(corner)
-		collapses := oneIf(next == b) | oneIf(previous == b)
+		collapses := branchless.Bit(next == b) | branchless.Bit(previous == b)
 		f.keptStore[kept%maxValence] = fanTriangle{corner, next, previous}
 		f.collapsingStore[collapsing%maxValence] = collapsingTriangle{corner >> 2, next ^ previous ^ b}
 		kept += 1 - collapses
@@ -108,8 +109,8 @@ func (s *Simplifier) collectFan(a, b uint32) {
 	for _, corner := range s.star(b) {
 		next, previous := s.rim(corner)
 		f.keptStore[kept%maxValence] = fanTriangle{corner, next, previous}
-		kept += oneIf(next != a) & oneIf(previous != a)
-		shared |= uint64(oneIf(rimBits(next, previous)&^rimsOfA == 0))
+		kept += branchless.Bit(next != a) & branchless.Bit(previous != a)
+		shared |= uint64(branchless.Bit(rimBits(next, previous)&^rimsOfA == 0))
 	}
 	f.kept = f.keptStore[:kept]
 	f.collapsing = f.collapsingStore[:collapsing]

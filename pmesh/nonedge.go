@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 )
@@ -55,20 +56,21 @@ func (s *Simplifier) queueNonEdgePairs(radius float64) {
 		x, y, z := locate(at, 0.5)
 		nearest := none
 		least := float32(radius * radius)
-		own := pieces[a] - oneIf(pieces[a] == onOpenEdge) // the piece that it may not pair with, if any
+		own := pieces[a] - branchless.Bit(pieces[a] == onOpenEdge) // the piece that it may not pair with, if any
 		// Most cells are empty, so their lists are walked in one loop, a step of each in turn.
 		var waiting uint32
 		for octant := range 8 {
 			b := *cell(x+octant&1, y+octant>>1&1, z+octant>>2)
 			found[waiting] = b
-			waiting += oneIf(b != none)
+			waiting += branchless.Bit(b != none)
 		}
 		for n := uint32(0); n < min(waiting, searched); n++ {
 			b := found[n]
 			found[waiting] = next[b]
-			waiting += oneIf(next[b] != none)
+			waiting += branchless.Bit(next[b] != none)
 			d := vec.Offset(&s.positions[a], &s.positions[b])
-			if squared := d.Dot(d); oneIf(squared < least)&oneIf(pieces[b] != own) != 0 && mayPair(a, b) {
+			squared := d.Dot(d)
+			if branchless.Bit(squared < least)&branchless.Bit(pieces[b] != own) != 0 && mayPair(a, b) {
 				nearest = b
 				least = squared
 			}

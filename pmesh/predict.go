@@ -6,7 +6,7 @@ package pmesh
 import (
 	"math/bits"
 
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -88,13 +88,13 @@ const (
 
 func slopeOf(n shading.Normal) uint32 {
 	steepness := abs(rise(n))
-	return ans.Bit(steepness > maxWallRise) + ans.Bit(steepness >= shading.NormalSteps-maxWallRise)
+	return branchless.Bit(steepness > maxWallRise) + branchless.Bit(steepness >= shading.NormalSteps-maxWallRise)
 }
 
 // facingOf sorts a normal into wall, roof or underside.
 func facingOf(n shading.Normal) uint32 {
 	z := rise(n)
-	return ans.Bit(z > maxWallRise) + 2*ans.Bit(z < -maxWallRise)
+	return branchless.Bit(z > maxWallRise) + 2*branchless.Bit(z < -maxWallRise)
 }
 
 // A normal is also a rise and an azimuth. The normals of one rise form a ring, a square with radius normals on each

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -168,11 +169,11 @@ func (s *Simplifier) initTriangles() {
 			weight = uint8(min(1+int(254*o.Visibility[i]), math.MaxUint8))
 		}
 		t.weight = weight
-		t.smoothWeight = weight * uint8(oneIf(i < firstFN))
+		t.smoothWeight = weight * uint8(branchless.Bit(i < firstFN))
 		if o.Provisional {
 			weight = 1
 		}
-		t.coverWeight = weight * uint8(oneIf(o.KeepCover != nil && o.KeepCover[i]))
+		t.coverWeight = weight * uint8(branchless.Bit(o.KeepCover != nil && o.KeepCover[i]))
 
 		const multiplier = 0x9e3779b1 // of a multiplicative hash
 		look := uint32(borderKey(m.Faces[i])) * multiplier
@@ -180,7 +181,7 @@ func (s *Simplifier) initTriangles() {
 			normal := m.FaceNormals[i-firstFN]
 			if o.Provisional {
 				isRoof := rise(normal) > shading.NormalSteps/4
-				look = oneIf(isRoof)
+				look = branchless.Bit(isRoof)
 			} else {
 				look += 1 + uint32(normal)
 			}
@@ -244,10 +245,10 @@ func (s *Simplifier) buildStars() {
 	end := uint32(len(s.vertices)) * homeSize
 	for i := range uint32(len(s.vertices)) {
 		v := &s.vertices[i]
-		large := oneIf(v.valence > homeSize)
+		large := branchless.Bit(v.valence > homeSize)
 		end += large * v.valence
 		v.first = [2]uint32{i*homeSize + v.valence, end}[large]
-		s.visibleSize.vertices[s.section(i)] -= oneIf(v.valence == 0)
+		s.visibleSize.vertices[s.section(i)] -= branchless.Bit(v.valence == 0)
 	}
 	// There is usually room for all the large stars that contractions will make.
 	stars := reused(s.stars, int(end)+len(s.triangles))[:end]
@@ -283,9 +284,9 @@ func (s *Simplifier) findEdges() {
 			open := twin.to != a
 			// Each entry is written, and counted only if it is wanted.
 			pairs[pairCount] = candidate{a: a, b: e.to}
-			pairCount += oneIf(open) | oneIf(a < e.to)
+			pairCount += branchless.Bit(open) | branchless.Bit(a < e.to)
 			borders[borderCount] = halfEdge{a, e.to, e.triangle, open}
-			borderCount += oneIf(open) | oneIf(twin.key != e.key)
+			borderCount += branchless.Bit(open) | branchless.Bit(twin.key != e.key)
 		}
 	}
 	s.setup.arrivals = arrivals

@@ -7,6 +7,7 @@ package pmesh
 import (
 	"math"
 
+	"citylod/internal/branchless"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -133,7 +134,7 @@ func (p *pricing) pricePortably(starA, starB []uint32, triangles []triangle, pos
 			if collapses && side == atB {
 				continue // it is counted around a
 			}
-			p.collapsing += oneIf(collapses)
+			p.collapsing += branchless.Bit(collapses)
 			from := vec.Offset(origin, &positions[next])
 			edge := vec.Offset(&positions[next], &positions[previous])
 			p.addTriangle(&sums[side], t, side, slot, from, edge, collapses)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"citylod/internal/branchless"
 	"citylod/internal/vec"
 )
 
@@ -47,9 +48,9 @@ func TestVectorPricingAgreesWithThePortableCode(t *testing.T) {
 					t.Fatalf("seed %d, pair %d and %d: the estimate is %v, want %v",
 						seed, a, b, estimates[1], s.estimate(a, b))
 				}
-				allowed += int(oneIf(want.cost[atB] < infinity))
-				forbidden += int(oneIf(want.cost[atB] == infinity))
-				crowded += int(oneIf(len(s.star(a)) > maxPatches && !o.Provisional))
+				allowed += int(branchless.Bit(want.cost[atB] < infinity))
+				forbidden += int(branchless.Bit(want.cost[atB] == infinity))
+				crowded += int(branchless.Bit(len(s.star(a)) > maxPatches && !o.Provisional))
 			}
 		}
 	}

@@ -3,7 +3,7 @@ package pmesh
 import (
 	"slices"
 
-	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 	"citylod/shading"
 )
@@ -116,7 +116,7 @@ func (s *replay) begin(coarser, finer mark, dropped []uint32) (h header) {
 		c := &s.history.collapses[i]
 		if s.nodes[s.ancestor(c.q)].vertex != none {
 			h.splits++
-			h.moves += ans.Bit(c.placement == moved)
+			h.moves += branchless.Bit(c.placement == moved)
 		}
 	}
 	return h
@@ -197,19 +197,19 @@ func (s *replay) planSplit(q uint32) (*collapse, uint32) {
 	both.size = p.rank + p.size - both.rank
 	for _, source := range s.history.lostBy(c) {
 		t := &s.source.Triangles[source]
-		k := ans.Bit(!both.holds(s.nodes[t[1]].rank)) + 2*ans.Bit(!both.holds(s.nodes[t[2]].rank))
+		k := branchless.Bit(!both.holds(s.nodes[t[1]].rank)) + 2*branchless.Bit(!both.holds(s.nodes[t[2]].rank))
 		apex := s.nodes[s.ancestor(t[k])].vertex
 		if apex == none {
 			s.waiting = append(s.waiting, source)
 			continue
 		}
 		first := uint32(following[k&3])
-		turn := ans.Bit(!p.holds(s.nodes[t[first]].rank))
+		turn := branchless.Bit(!p.holds(s.nodes[t[first]].rank))
 		restored = append(restored, restoredTriangle{source: source<<2 | first, apex: apex, turn: turn})
 	}
-	symbol := splitAgain * ans.Bit(s.nextSplit(c.q) != nil)
-	symbol |= splitChild * ans.Bit(s.nextSplit(c.p) != nil)
-	symbol |= splitSN * ans.Bit(s.isSN(c.p))
+	symbol := splitAgain * branchless.Bit(s.nextSplit(c.q) != nil)
+	symbol |= splitChild * branchless.Bit(s.nextSplit(c.p) != nil)
+	symbol |= splitSN * branchless.Bit(s.isSN(c.p))
 	symbol |= uint32(c.placement) << placementShift
 	s.restored = restored
 	return c, symbol

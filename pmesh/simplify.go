@@ -1,6 +1,9 @@
 package pmesh
 
-import "citylod/shading"
+import (
+	"citylod/internal/branchless"
+	"citylod/shading"
+)
 
 // Placement says where a contraction may put the vertex that it leaves.
 type Placement uint8
@@ -164,7 +167,7 @@ func (s *Simplifier) Surface(
 	triangles = resized(triangles, uint32(len(s.triangles)))
 	for i := range s.triangles {
 		t := &s.triangles[i]
-		live := oneIf(t.weight > 0)
+		live := branchless.Bit(t.weight > 0)
 		out := &triangles[i]
 		out[0] = live * t.v[0]
 		out[1] = live * t.v[1]
@@ -175,15 +178,7 @@ func (s *Simplifier) Surface(
 
 func (s *Simplifier) isSN(v uint32) bool { return int(v) < len(s.source.VertexNormals) }
 
-func (s *Simplifier) section(v uint32) uint32 { return oneIf(!s.isSN(v)) }
-
-// oneIf turns a condition into a number, for loops in which a branch would be mispredicted too often.
-func oneIf(condition bool) uint32 {
-	if condition {
-		return 1
-	}
-	return 0
-}
+func (s *Simplifier) section(v uint32) uint32 { return branchless.Bit(!s.isSN(v)) }
 
 func (s *Simplifier) liveTriangles() (live []uint32) {
 	for i := range s.triangles {

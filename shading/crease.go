@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 )
@@ -216,14 +217,7 @@ func (f *facets) growPlanes() {
 }
 
 // both is a && b with one branch instead of two, for conditions that the processor cannot predict.
-func both(a, b bool) bool { return bit(a)&bit(b) != 0 }
-
-func bit(b bool) uint8 {
-	if b {
-		return 1
-	}
-	return 0
-}
+func both(a, b bool) bool { return branchless.Bit(a)&branchless.Bit(b) != 0 }
 
 // roundsToPlane says whether the triangle entered by edge is tilted from the plane of seed by rounding alone.
 func (f *facets) roundsToPlane(seed, edge int32) bool {

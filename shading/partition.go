@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 )
 
@@ -106,7 +107,7 @@ func (p *partitioner) classifyVertices(vertices int) {
 	shared := topo.Resized(p.shared, vertices)
 	p.classes, p.kinds, p.shared = classes, kinds, shared
 	note := func(v uint32, n Normal) {
-		differs := kinds[v] & vertexKind(bit(shared[v] != n))
+		differs := kinds[v] & vertexKind(uint8(branchless.Bit(shared[v] != n)))
 		kinds[v] |= sharing | differs<<1
 		shared[v] = n
 	}

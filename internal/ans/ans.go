@@ -11,6 +11,8 @@ package ans
 import (
 	"errors"
 	"math/bits"
+
+	"citylod/internal/branchless"
 )
 
 // ErrMalformed is returned for a stream that no writer makes.
@@ -80,22 +82,14 @@ func (c *Coder) Uniform(n, v uint32) uint32 {
 	width := uint32(bits.Len32(n)-1) & 31
 	short := 2<<width - n // values below it save a bit
 	if c.writing {
-		c.rawWritten.put(width+Bit(v >= short), v+short*Bit(v >= 1<<width))
+		c.rawWritten.put(width+branchless.Bit(v >= short), v+short*branchless.Bit(v >= 1<<width))
 		return v
 	}
 	word := uint32(c.raw.peek())
 	v = word & (1<<width - 1)
-	long := Bit(v >= short)
+	long := branchless.Bit(v >= short)
 	c.raw.position += uint(width + long)
 	return v + (1<<width-short)&-(long&(word>>width))
-}
-
-// Bit returns 1 for true and 0 for false.
-func Bit(set bool) uint32 {
-	if set {
-		return 1
-	}
-	return 0
 }
 
 // Zigzag numbers the integers in the order 0, -1, 1, -2 and so on.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"citylod/internal/branchless"
 )
 
 // testBits is the bits of each context of testScheme.
@@ -40,7 +42,7 @@ func codeRandom(c *Coder, seed uint64) (same bool) {
 		width := r.Uint32N(33)
 		raw := r.Uint32() & lowBits(width)
 		// A reader is not shown what to expect.
-		shown := -Bit(c.writing)
+		shown := -branchless.Bit(c.writing)
 		same = c.Number(uint32(context), value&shown) == value && same
 		same = c.Uniform(n, choice&shown) == choice && same
 		same = c.Raw(width, raw&shown) == raw && same
@@ -77,7 +79,7 @@ func TestValuesTakeAboutTheirEntropy(t *testing.T) {
 		bits  float64
 		value func(i uint32) uint32
 	}{
-		"as trained":         {0.722, func(i uint32) uint32 { return Bit(i%5 == 0) }},
+		"as trained":         {0.722, func(i uint32) uint32 { return branchless.Bit(i%5 == 0) }},
 		"unlike any trained": {2, func(i uint32) uint32 { return 60 + i%4 }},
 		"all the same":       {0, func(uint32) uint32 { return 99 }},
 	} {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"sync"
+
+	"citylod/internal/branchless"
 )
 
 const (
@@ -61,7 +63,7 @@ func numberToken(value uint32) uint8 {
 	// The exponent and the first fraction bit of a double are just what is needed, and take no branch.
 	const half = 2*(1023+directBits) - directValues
 	large := uint32(math.Float64bits(float64(value))>>51) - half
-	small := -Bit(value < directValues)
+	small := -branchless.Bit(value < directValues)
 	return uint8(1 + value&small + large&^small)
 }
 

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -86,7 +87,7 @@ func sizeOf(positions []shading.Point, v *shading.Triangle) (size int, roof uint
 	fx, fy, fz := edge(c[0]-a[0]), edge(c[1]-a[1]), edge(c[2]-a[2])
 	sideways := abs(ey*fz-ez*fy) + abs(ez*fx-ex*fz)
 	up := ex*fy - ey*fx
-	return bits.Len64(uint64(sideways + abs(up))), ans.Bit(2*up > sideways)
+	return bits.Len64(uint64(sideways + abs(up))), branchless.Bit(2*up > sideways)
 }
 
 func abs(x int64) int64 { return x ^ x>>63 - x>>63 }
@@ -100,8 +101,9 @@ func clamp(x, limit int32) int32 {
 // colourClass sorts colours by four grades of lightness, and by whether they are grey, red, or green or blue.
 func colourClass(m shading.Material) uint32 {
 	r, g, b := uint32(m&255), uint32(m>>8&255), uint32(m>>16&255)
-	red := ans.Bit(r > g) & ans.Bit(r > b+40)
-	greenOrBlue := ans.Bit(r <= g) & (ans.Bit(g > r+20) | ans.Bit(g > b+20) | ans.Bit(b > r+20))
+	red := branchless.Bit(r > g) & branchless.Bit(r > b+40)
+	coloured := branchless.Bit(g > r+20) | branchless.Bit(g > b+20) | branchless.Bit(b > r+20)
+	greenOrBlue := branchless.Bit(r <= g) & coloured
 	return (r+2*g+b)>>8 + 4*red + 8*greenOrBlue
 }
 
@@ -121,11 +123,11 @@ func (c *codec) code(m *shading.Mesh, t int, want Shift, wantGaps uint32) (shift
 	size, roof := sizeOf(m.Positions, v)
 	l0, l1, l2 := &c.lights[v[0]], &c.lights[v[1]], &c.lights[v[2]]
 	around := [13]uint32{0, 0, 0, 0, 0, 1, 2, 3, 4, 4, 4, 4, 4}[*l0+*l1+*l2+6]
-	context := ans.Bit(c.hasGaps) + ans.Bit(c.lastGaps > 0)
+	context := branchless.Bit(c.hasGaps) + branchless.Bit(c.lastGaps > 0)
 	context = context*sizeClasses + uint32(clamp(int32(size-c.typicalSize), sizeClasses-1)+sizeClasses)/2
 	context = ((context*colourClasses+class)*surroundings+around)*2 + roof
 
-	symbol := ans.Zigzag(clamp(int32(want[0]), lightLimit)) | hasChroma*ans.Bit(want[1]|want[2] != 0)
+	symbol := ans.Zigzag(clamp(int32(want[0]), lightLimit)) | hasChroma*branchless.Bit(want[1]|want[2] != 0)
 	symbol = c.Number(lightContexts+context, symbol|wantGaps<<gapsShift)
 	light := ans.Unzigzag(symbol % hasChroma)
 	shift[0] = c.excess(light, lightLimit, want[0])
@@ -187,7 +189,7 @@ func Encode(m *shading.Mesh, wanted []shading.Material) []byte {
 		if own := m.Faces[t].Material; own != colour {
 			r, g, b := colour.RGB()
 			shift = c.stepsOf(m, t, DefaultSteps).Nearest(own, [3]float32{float32(r), float32(g), float32(b)})
-			gaps = uint32(colour.Gaps()/shading.GapStep) * ans.Bit(own.Opaque())
+			gaps = uint32(colour.Gaps()/shading.GapStep) * branchless.Bit(own.Opaque())
 			if colour.Opaque() && !own.Opaque() {
 				gaps = madeOpaque
 			}

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"citylod/internal/ans"
+	"citylod/internal/branchless"
 	"citylod/shading"
 )
 
@@ -88,7 +89,7 @@ func (c *denseCoder) release() {
 func (c *denseCoder) name(t shading.Triangle, name uint32) uint32 {
 	charted := uint32(0)
 	for _, vertex := range t {
-		charted += ans.Bit(c.predictor.latestWedge[vertex] >= 0)
+		charted += branchless.Bit(c.predictor.latestWedge[vertex] >= 0)
 	}
 	c.lastName = c.Number(nameContexts+charted*4+min(c.lastName, 3), name)
 	c.chartIsNew = false
@@ -123,7 +124,7 @@ func (c *denseCoder) corner(k int, chart int32, guess Position, known bool, want
 	if c.Writing() && want != guess {
 		symbol = 3*nearestOrigin(&origins, want, 0) + nearestOrigin(&origins, want, 1)
 	}
-	situation := ans.Bit(!c.chartIsNew) + ans.Bit(known)
+	situation := branchless.Bit(!c.chartIsNew) + branchless.Bit(known)
 	symbol = min(c.Number(cornerContexts+(situation*3+uint32(k))*cornerSymbols+c.lastSymbol, symbol), asGuessed)
 	c.lastSymbol = symbol
 	if symbol == asGuessed {

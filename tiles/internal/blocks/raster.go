@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"citylod/internal/branchless"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -147,7 +148,8 @@ func (r *raster) addRoof(t int32, a, b, c, n vec.V, ground float32) {
 			var under uint64
 			for x := min(lastX, from+63); x >= from; x-- {
 				u, v := weightsAt(x)
-				under = under<<1 | bit(u >= 0)&bit(v >= 0)&bit(u+v <= 1)
+				inside := branchless.Bit(u >= 0) & branchless.Bit(v >= 0) & branchless.Bit(u+v <= 1)
+				under = under<<1 | uint64(inside)
 			}
 			for ; under != 0; under &= under - 1 {
 				x := from + int32(bits.TrailingZeros64(under))
@@ -162,13 +164,6 @@ func (r *raster) addRoof(t int32, a, b, c, n vec.V, ground float32) {
 			}
 		}
 	}
-}
-
-func bit(b bool) uint64 {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // extremes returns the least and the greatest of three numbers. Unlike min and max, it spends nothing on NaN.

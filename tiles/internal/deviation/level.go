@@ -1,6 +1,10 @@
 package deviation
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"citylod/internal/branchless"
+)
 
 // level is the search tree of a mesh that is being simplified. Its triangles keep their order as others vanish,
 // so it is sorted only once, and its packets stay full.
@@ -52,7 +56,7 @@ func (l *level) update(now *Surface) {
 	for slot := range l.members {
 		t := &now.Triangles[l.members[slot].triangle]
 		survivors[size] = uint32(slot)
-		size += oneIf(t[0] != t[1])
+		size += branchless.Bit(t[0] != t[1])
 		moves[slot] = (max(size, 1)-1)<<1 | 1
 	}
 	moves[len(l.members)] = unknown<<1 | 1
@@ -69,9 +73,9 @@ func (l *level) update(now *Surface) {
 		to[0].set(slot, a)
 		to[1].set(slot, b)
 		to[2].set(slot, c)
-		moves[old] = slot<<1 | oneIf(changed)
+		moves[old] = slot<<1 | branchless.Bit(changed)
 		areas[slot] = was.weight
-		moved := oneIf(changed)|oneIf(was.moved) != 0
+		moved := branchless.Bit(changed)|branchless.Bit(was.moved) != 0
 		l.members[slot] = member{was.triangle, was.nearReference, was.weight, changed, moved}
 	}
 	l.fit(size)

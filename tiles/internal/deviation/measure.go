@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -125,7 +126,7 @@ func (m *Measurer) measureToLevel(faces []shading.Face) {
 		p := &vertices[i]
 		changed := m.level.follow(&p.Near)
 		m.unsettled[count] = uint32(i)
-		count += (changed | oneIf(p.Distance > enough)) & oneIf(p.PieceRadius > enough)
+		count += (changed | branchless.Bit(p.Distance > enough)) & branchless.Bit(p.PieceRadius > enough)
 	}
 	for _, i := range m.tryHints(m.unsettled[:count], enough) {
 		p := &vertices[i]
@@ -157,16 +158,9 @@ func (m *Measurer) tryHints(samples []uint32, enough float32) []uint32 {
 		least := distances.least()
 		p.Near = packet*lanes + least%lanes
 		p.Distance = min(vec.Sqrt(math.Float32frombits(least&^(lanes-1))), p.PieceRadius)
-		left += oneIf(p.Distance > enough)
+		left += branchless.Bit(p.Distance > enough)
 	}
 	return samples[:left]
-}
-
-func oneIf(condition bool) uint32 {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 // measureToReference raises the error by the distances from points of the present level to the reference.

@@ -3,6 +3,7 @@ package deviation
 import (
 	"slices"
 
+	"citylod/internal/branchless"
 	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
@@ -166,7 +167,7 @@ func NewSamples(s Surface, isVisible func(t uint32, p vec.V) bool) Samples {
 func (s *Surface) showingTriangles(isVisible func(t uint32, p vec.V) bool) []uint32 {
 	first := topo.Filled(nil, len(s.Positions), uint32(unknown))
 	for t := range uint32(len(s.Triangles)) {
-		shown := max(t, unknown*oneIf(s.Weights[t] <= 0))
+		shown := max(t, unknown*branchless.Bit(s.Weights[t] <= 0))
 		for _, v := range &s.Triangles[t] {
 			first[v] = min(first[v], shown)
 		}
