@@ -39,6 +39,8 @@ type Fitter struct {
 	// Finer has the colours and gaps to aim for. FinerWeights, if set, is 0 for its hidden triangles.
 	Finer        *shading.Mesh
 	FinerWeights []float32
+	// KeepMean makes a level as bright as the finer mesh on average, at the cost of some accuracy from place to place.
+	KeepMean bool
 	// SaveMemory fits one level at a time, which takes longer and gives the same colours.
 	SaveMemory bool
 
@@ -83,7 +85,7 @@ type Colours struct {
 	// Target are for a coarser mesh to aim for. They have every mean colour, even one that is not worth its bytes.
 	// Otherwise a ground that gains a little at each height of the tree would never change.
 	Target []shading.Material
-	// VisibleError, in grid units, is the error of shape that usually looks as wrong as the level does in these colours.
+	// VisibleError, in grid units, is the error of shape that usually looks as wrong as the level now does.
 	VisibleError float64
 }
 
@@ -102,6 +104,7 @@ func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material)
 	m.ownLooks = packedLooks(m.ownLooks, f.Mesh, normals)
 	m.images.finerLooks = packedLooks(m.images.finerLooks, f.Finer, normalsOf(f.Finer))
 	ground := lookOfGround(f.Mesh, f.Terrain)
+	m.solver.keepMean = f.KeepMean
 	m.solver.views = float32(len(f.cameras))
 	for view, camera := range f.cameras {
 		gaps := lookOfGaps(camera.Toward, linearColourOf(walls), ground)
@@ -135,6 +138,11 @@ func (f *Fitter) gather(m *fitMemory, levels []Level) {
 		m.images.view = uint32(view)
 		m.images.gapLook = m.solver.gapLooks[view].look
 		m.images.finer.Draw(camera, &m.finer)
+		var total lookSum
+		for _, triangle := range m.images.finer.All() {
+			total.add(m.images.finerLooks[triangle+1])
+		}
+		m.images.finerTotal = total.look(&m.images.gapLook)
 		for i := range levels {
 			m.equations[i].addView(&m.images, &m.row)
 		}

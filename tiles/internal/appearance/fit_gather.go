@@ -42,6 +42,13 @@ type coverage struct {
 	redBlue, greenSolid uint64
 }
 
+// viewTotals are sums over one view of a level, in cells.
+type viewTotals struct {
+	endCell      int  // after its last residual
+	missed       look // of the finer mesh, in the cells that the level does not reach
+	coveredCells float32
+}
+
 // equations are those of one level. Each is scaled by the root of its weight: how much an error in that cell shows.
 type equations struct {
 	mesh raster.Mesh
@@ -50,8 +57,10 @@ type equations struct {
 
 	// residuals has, for each cell, the mean look of the finer mesh less that of the level.
 	residuals []wideLook
+	scales    []float32 // of those
 	terms     []unsortedTerm
 	coverage  []coverage // by triangle, after that of the background
+	views     []viewTotals
 }
 
 // reset empties the equations, and readies them for a level whose error is so many pixels of the finer mesh's image.
@@ -61,7 +70,9 @@ func (e *equations) reset(level Surface, ownLooks []packedLook, errorPixels floa
 	e.step = int(side/(maxCellSide+0.5)) + 1
 	e.side = min(max(int(side/float64(e.step)+0.5), minCellSide), maxCellSide)
 	e.residuals = e.residuals[:0]
+	e.scales = e.scales[:0]
 	e.terms = e.terms[:0]
+	e.views = e.views[:0]
 	e.coverage = e.coverage[:0]
 	for _, own := range ownLooks {
 		e.coverage = append(e.coverage, coverage{own: own})
@@ -78,15 +89,29 @@ type viewImages struct {
 	// finerLooks go by the numbers in the image of the finer mesh.
 	finerLooks []packedLook
 	gapLook    look
+	// finerTotal is the sum of the looks of all the finer mesh's pixels.
+	finerTotal look
 }
 
 // addView draws the level, and adds an equation for each cell that it reaches.
 func (e *equations) addView(v *viewImages, row *cellRow) {
 	v.level.Draw(v.finer.Camera.Subsampled(e.step), &e.mesh)
+	var reached lookSum
 	for bottom := 0; bottom < v.level.Camera.Height; bottom += e.side {
 		row.read(v, bottom, e.side, e.step)
+		for i := range row.cells {
+			reached.add(row.cells[i].sum)
+		}
 		e.addRow(v, row)
 	}
+	missed := v.finerTotal.scaled(1 / float32(e.step*e.step))
+	reachedLook := reached.look(&v.gapLook)
+	missed.addScaled(&reachedLook, -1)
+	e.views = append(e.views, viewTotals{
+		endCell:      len(e.residuals),
+		missed:       missed.scaled(e.pixelShare()),
+		coveredCells: float32(v.level.CoveredPixels()) * e.pixelShare(),
+	})
 }
 
 // addRow adds the equations of a row of cells.
@@ -104,7 +129,6 @@ func (e *equations) addRow(v *viewImages, row *cellRow) {
 	for i := range row.patches {
 		p := &row.patches[i]
 		seen := &e.coverage[p.number]
-		const evenNumbers = 0x0000_ffff_0000_ffff
 		seen.redBlue += p.colour & evenNumbers
 		seen.greenSolid += p.colour >> 16 & evenNumbers
 	}
@@ -134,5 +158,6 @@ func (e *equations) addRow(v *viewImages, row *cellRow) {
 		difference := look{colour: lookColour(unpack(c.sum.colour)), direction: normal32{x, y, z}}
 		difference.addScaled(&v.gapLook, gaps)
 		e.residuals = append(e.residuals, wideLook{look: difference.scaled(perSum * c.scale)})
+		e.scales = append(e.scales, c.scale)
 	}
 }

@@ -20,7 +20,7 @@ const (
 	sourceWeight = 0.001
 	noGapsWeight = 0.001
 	// shiftCost and gapsCost are the least gain for which a change is worth its bytes.
-	shiftCost = 0.0002
+	shiftCost = 0.00023
 	gapsCost  = 0.00006
 	// colourMargin is how far, as a share, a colour may pass beyond those that it is mixed from.
 	colourMargin = 0.25
@@ -50,6 +50,7 @@ type fittedTriangle struct {
 type solver struct {
 	gapLooks gapLooks
 	views    float32
+	keepMean bool
 
 	triangles []fittedTriangle // those that are seen and not fixed
 	terms     []term
@@ -65,6 +66,9 @@ func (s *solver) solve(e *equations, faces []shading.Face, normals []normal32, f
 	}
 	var sums termSums
 	for sweep := range sweeps {
+		if sweep > 0 && s.keepMean && len(s.terms) > 0 {
+			s.restoreMean(e)
+		}
 		for i := range s.triangles {
 			t := &s.triangles[i]
 			terms := s.terms[t.firstTerm:t.endTerm]
@@ -110,6 +114,24 @@ func (s *solver) withExactMeans(stored []shading.Material) []shading.Material {
 		}
 	}
 	return exact
+}
+
+// restoreMean raises the aim of every triangle by what the level lacks on average, in each view. Least squares alone
+// leave a level dull: a block that stands beside its houses is faded for where it is wrong, and nothing makes up for
+// where it is missing. From afar that adds up, and more with each height of the tree.
+func (s *solver) restoreMean(e *equations) {
+	var lacking gapLooks
+	first := 0
+	for view, totals := range e.views {
+		sum := totals.missed
+		for i := first; i < totals.endCell; i++ {
+			sum.addScaled(&e.residuals[i].look, 1/e.scales[i])
+		}
+		first = totals.endCell
+		lacking[view].look = sum.scaled(1 / max(totals.coveredCells, 1))
+	}
+	// The kernel takes a look off the cells for each view; here that is what they lack, and it is added.
+	applyChange(&wideLook{}, -1, s.terms, e.residuals, &lacking)
 }
 
 // setUp lists the triangles to be fitted, and sorts the terms by triangle.

@@ -153,3 +153,44 @@ func TestGapsShowTheTerrainFromAbove(t *testing.T) {
 		t.Errorf("without terrain they are %v, and not the background", got)
 	}
 }
+
+// slabs are squares of 30 on a grid of 100, moved east by some distance.
+func slabs(east int32, colour shading.Material) *shading.Mesh {
+	var quads []shape.Quad
+	for i := range int32(100) {
+		x, y := i%10*100+east, i/10*100
+		quads = append(quads, shape.Rectangle(x, y, x+30, y+30, 0, shading.Face{Material: colour})...)
+	}
+	return shape.Mesh(quads)
+}
+
+func TestALevelThatStandsBesideItsTargetCanKeepItsMean(t *testing.T) {
+	white := shading.RGB(220, 220, 220)
+	fine, coarse := slabs(0, white), slabs(15, white)
+	n := len(coarse.Triangles)
+	meanLight := func(keepMean bool) (light float32) {
+		f := &Fitter{Mesh: coarse, Finer: fine, Terrain: make([]bool, n), KeepMean: keepMean}
+		f.Freedom = slices.Repeat([]Freedom{ColourAndGaps}, n)
+		f.PlaceCameras(n)
+		colours, _ := f.Fit([]Level{{coarse.Positions, coarse.Triangles, 10}})
+		for _, m := range colours[0].Stored {
+			light += linearColourOf(m).luma * float32(1-m.Gaps()) / float32(n)
+		}
+		return light / linearColourOf(white).luma
+	}
+	if plain, kept := meanLight(false), meanLight(true); plain > 0.8 || kept < 0.85 || kept > 1.1 {
+		t.Errorf("it has %.2f of the target's light, and %.2f with KeepMean", plain, kept)
+	}
+}
+
+func TestTheVisibleErrorGrowsAsALevelMovesOffItsTarget(t *testing.T) {
+	white := shading.RGB(220, 220, 220)
+	var errors []float64
+	for _, east := range []int32{0, 4, 15} {
+		colours, _ := fitBoth(slabs(0, white), slabs(east, white), 10, Colour)
+		errors = append(errors, colours.VisibleError)
+	}
+	if errors[0] > 1 || errors[1] <= 2*errors[0] || errors[2] <= 1.5*errors[1] {
+		t.Errorf("the errors are %.2f", errors)
+	}
+}

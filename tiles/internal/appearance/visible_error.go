@@ -2,8 +2,9 @@ package appearance
 
 import "math"
 
-// visibleErrorScale is chosen so that the visible error of a distant level is usually a little below that of its shape.
-var visibleErrorScale = Knob("VIS", 3.3)
+// visibleErrorScale makes the visible error of a distant level usually a little less than that of its shape.
+// It was chosen on views of Utrecht and New York: more takes more triangles than release 0.1.0 did.
+const visibleErrorScale = 3.25
 
 // visibleError rates the residuals of a solved level, as the error of shape that usually looks as wrong.
 //

@@ -116,6 +116,7 @@ func (s *simplification) newFitter(saveMemory bool) *appearance.Fitter {
 		Terrain:      s.Terrain,
 		Finer:        s.target,
 		FinerWeights: s.targetVisibility,
+		KeepMean:     s.blocks,
 		SaveMemory:   saveMemory,
 	}
 	triangles := s.triangleCount()
