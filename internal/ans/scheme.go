@@ -69,7 +69,7 @@ func (s *Scheme) prepare() {
 	}
 	s.queues = make([]queue, s.Trained[0])
 	for context, q := range s.Trained[1:][:s.Contexts] {
-		s.queueOf[context] = queueNumber(q)
+		s.queueOf[context] = queueNumber(q) //nolint:unconvert // the type is wider in a build that trains tables
 		s.queues[q].alphabet = alphabets[context]
 	}
 	var r bitReader

@@ -9,7 +9,7 @@ import (
 )
 
 // hasAVX2 is read by packet_amd64.s, whose functions jump to their portable twins without it.
-var hasAVX2 = cpu.X86.HasAVX2
+var hasAVX2 = cpu.X86.HasAVX2 //nolint:unused // the linter does not read assembly
 
 //go:noescape
 func rankTriangles(triangles *packet, p *shading.Point, out *ranking)
