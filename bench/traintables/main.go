@@ -3,7 +3,7 @@
 // Traintables imports cities, and writes the tables.bin of every scheme that coded them. Those files are part of
 // the archive format, so this is only for making a new version of that. From the module's root, run
 //
-//	go run -tags train ./internal/ans/traintables CITY...
+//	go run -tags train ./bench/traintables CITY...
 package main
 
 import (
