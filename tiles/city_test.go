@@ -36,8 +36,8 @@ func TestSuburbIsThereAtEveryDistance(t *testing.T) {
 				farm = farm || c.X > 3700
 			}
 		}
-		t.Logf("from %g m: %d triangles, error %.2f m, %.2f of the roofs",
-			distance, len(m.Triangles), errorM, plan/roofs)
+		t.Logf("from %g m: %d triangles, error %.2f m, %.2f of the roofs, %.2f without gaps",
+			distance, len(m.Triangles), errorM, plan/roofs, solid/roofs)
 		if plan < 0.8*roofs || plan > 3*roofs {
 			t.Errorf("from %g m the plan covers %.2f of what the roofs do", distance, plan/roofs)
 		}

@@ -25,7 +25,7 @@ const (
 	// some again. From straight above, though, they may seem at most maxPlanGrowth times the houses: gaps
 	// can make up for too much cover, but nothing can for too little.
 	coverMargin   = 1.25
-	maxPlanGrowth = 1.9
+	maxPlanGrowth = 1.8
 	// Blocks that miss their target are tried again, up to maxRetries times, with cells that are
 	// retryMargin times as wide as the miss suggests.
 	maxRetries  = 4
