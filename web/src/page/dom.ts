@@ -1,0 +1,25 @@
+/** Returns the page's element with an id. It throws if the page and the script do not belong together. */
+export function element<T extends Element>(id: string, type: new () => T): T {
+  const found = document.getElementById(id);
+  if (!(found instanceof type)) {
+    throw new Error(`the page has no ${type.name} with the id ${id}`);
+  }
+  return found;
+}
+
+/** Makes an element. The text is never read as HTML, and its direction does not affect its neighbours. */
+export function create<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  text = "",
+  className = "",
+): HTMLElementTagNameMap[Tag] {
+  const made = document.createElement(tag);
+  if (text !== "") {
+    made.textContent = text;
+    made.dir = "auto";
+  }
+  if (className !== "") {
+    made.className = className;
+  }
+  return made;
+}

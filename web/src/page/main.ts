@@ -1,0 +1,3 @@
+import { element } from "./dom.js";
+
+element("title", HTMLElement).textContent = document.title;
