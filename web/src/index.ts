@@ -1,0 +1,6 @@
+export type { Camera, Frame, Piece } from "./frame.js";
+export { SurfaceFlags, type Atlas, type Box, type Mapping, type Mesh, type Vec3 } from "./mesh.js";
+export { Client } from "./streaming/client.js";
+export { StreamingError, type ErrorKind } from "./streaming/errors.js";
+export type { ClientOptions, Credentials } from "./streaming/options.js";
+export type { Stats } from "./streaming/stats.js";

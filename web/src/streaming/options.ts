@@ -1,0 +1,68 @@
+/** New credentials for an archive. What is left out stays as it is. */
+export interface Credentials {
+  readonly url?: string | URL;
+  readonly headers?: HeadersInit;
+}
+
+/** Configures a client. */
+export interface ClientOptions {
+  /**
+   * The most that the client holds: the index, chunks, requests and builds under way, and pieces and atlases with their
+   * copies on the GPU. It is 256 MiB by default.
+   */
+  readonly budgetBytes?: number;
+  /** Bounds the meshes and atlases that one update adds, except that one change always passes; 8 MiB by default. */
+  readonly uploadBytes?: number;
+  /** Turns on cross-fading. The caller must then apply each piece's `cover`. */
+  readonly transitions?: boolean;
+  /** If false, no atlas is fetched, and mean colours stand in. */
+  readonly textures?: boolean;
+  /** Is called when another update would give another frame or error, and not again before that update. */
+  readonly onChange?: () => void;
+  /** Closes the client, whether or not it has finished opening. */
+  readonly signal?: AbortSignal;
+
+  /** Are sent with every request. Any header makes a browser ask another origin for permission first. */
+  readonly headers?: HeadersInit;
+  /** Whether cookies are sent, as for `fetch`. */
+  readonly credentials?: RequestCredentials;
+  /** Is called once after a 400, 401 or 403, for a new token or signed URL. The request is then repeated. */
+  readonly refresh?: () => Promise<Credentials>;
+  /** The most requests at a time; 6 by default, which is what browsers allow over HTTP/1.1. */
+  readonly connections?: number;
+  /** How long a request may go without progress; 15 seconds by default. */
+  readonly timeoutMs?: number;
+
+  /** Where citylod-worker.js is, on the page's own origin. By default it is beside the library. */
+  readonly workerUrl?: string | URL;
+  /** How many workers decode; by default one for each core but one, from 2 to 4. One more computes checksums. */
+  readonly workers?: number;
+}
+
+/** The options that are not left to the caller, with their defaults filled in. */
+export type Settings = Required<
+  Pick<
+    ClientOptions,
+    "budgetBytes" | "uploadBytes" | "transitions" | "textures" | "connections" | "timeoutMs" | "workers"
+  >
+>;
+
+export const MIB = 1 << 20;
+
+export function withDefaults(options: ClientOptions, cores: number): Settings {
+  const settings = {
+    budgetBytes: options.budgetBytes ?? 256 * MIB,
+    uploadBytes: options.uploadBytes ?? 8 * MIB,
+    transitions: options.transitions ?? false,
+    textures: options.textures ?? true,
+    connections: options.connections ?? 6,
+    timeoutMs: options.timeoutMs ?? 15_000,
+    workers: options.workers ?? Math.min(Math.max(cores - 1, 2), 4),
+  };
+  for (const name of ["budgetBytes", "uploadBytes", "connections", "timeoutMs", "workers"] as const) {
+    if (!Number.isFinite(settings[name]) || settings[name] < 1) {
+      throw new RangeError(`the option ${name} must be a finite number of at least 1`);
+    }
+  }
+  return settings;
+}
