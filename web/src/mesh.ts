@@ -40,6 +40,8 @@ export const SurfaceFlags = {
   mapped: 8,
   /** Two bits: the quarters of the triangle that stand for the space between houses. */
   gaps: 48,
+  /** The chart is a pattern of the terrain, whose features are told apart by its texels and not by its triangles. */
+  groundPattern: 64,
 } as const;
 
 /** Places a mesh's triangles in its atlas. */
