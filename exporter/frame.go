@@ -22,13 +22,16 @@ type frame struct {
 	step   float64 // of the lattice, in metres
 
 	// A georeferenced frame is east, north and up at the city's centre. Any other is the archive's own grid.
-	globe  *proj.Globe
+	globe  globe
 	metres func(grid vec.V) vec.V // in the globe's system
 	centre vec.V                  // Earth-centred
 	axes   [3]vec.V
 
 	placeWarning string
 }
+
+// globe takes metres east, north and up to Earth-centred coordinates.
+type globe interface{ Apply(points []vec.V) error }
 
 func flatFrame(a *tiles.Archive) *frame { return &frame{origin: vec.Of(a.Origin), step: a.Grid} }
 
@@ -51,15 +54,6 @@ func placedFrame(a *tiles.Archive, p TilesetOptions) (*frame, error) {
 		f.origin.Z += offsetZ
 		return f, nil
 	}
-	system, err := proj.LookUp(crs)
-	if err != nil {
-		return nil, err
-	}
-	geoid := cmp.Or(p.Geoid, proj.EGM96)
-	ellipsoidal := p.Geoid == "" && system.Datum == proj.Ellipsoid
-	if geoid == "none" || ellipsoidal {
-		geoid = ""
-	}
 	// With half the archive's step, a vertex stays nearer its own point of the grid than any other.
 	f := &frame{
 		step: a.Grid / 2,
@@ -68,18 +62,66 @@ func placedFrame(a *tiles.Archive, p TilesetOptions) (*frame, error) {
 			return vec.V{X: v.X*cos + v.Y*sin, Y: v.Y*cos - v.X*sin, Z: v.Z + offsetZ}
 		},
 	}
-	if f.globe, err = proj.NewGlobe(system, geoid); err != nil {
-		return nil, err
-	}
 	centre := []vec.V{f.metres(vec.OfGrid(a.Root.Min).Add(vec.OfGrid(a.Root.Max)).Scale(0.5))}
 	centre[0].Z = offsetZ
-	if f.placeWarning, err = system.PlaceWarning(centre[0]); err != nil {
-		return nil, err
+	if err := f.useSystem(crs, p.Geoid, centre[0]); err != nil {
+		ownSystem := p.CRS == "" && p.Place == nil
+		if !ownSystem || !f.useGeoreference(a.Georeference, p.Geoid) {
+			return nil, err
+		}
 	}
-	err = f.globe.Apply(centre)
+	err := f.globe.Apply(centre)
 	f.centre = centre[0]
 	f.axes = proj.Horizon(centre[0])
 	return f, err
+}
+
+// useSystem places the frame through PROJ.
+func (f *frame) useSystem(crs, chosenGeoid string, centre vec.V) error {
+	system, err := proj.LookUp(crs)
+	if err != nil {
+		return err
+	}
+	geoid := cmp.Or(chosenGeoid, proj.EGM96)
+	ellipsoidal := chosenGeoid == "" && system.Datum == proj.Ellipsoid
+	if geoid == "none" || ellipsoidal {
+		geoid = ""
+	}
+	if f.globe, err = proj.NewGlobe(system, geoid); err != nil {
+		return err
+	}
+	f.placeWarning, err = system.PlaceWarning(centre)
+	return err
+}
+
+// useGeoreference places the frame without PROJ, and reports whether the archive's georeference can do that.
+func (f *frame) useGeoreference(g *tiles.Georeference, chosenGeoid string) bool {
+	withoutGeoid := chosenGeoid == "none"
+	if g == nil || !withoutGeoid && (chosenGeoid != "" || !g.HasHeights()) {
+		return false
+	}
+	f.globe = storedGlobe{g, withoutGeoid}
+	if !g.Accurate() {
+		f.placeWarning = "PROJ cannot be used, and the archive's own georeference is over 5 cm off"
+	}
+	return true
+}
+
+// storedGlobe is a globe from an archive's georeference.
+type storedGlobe struct {
+	georeference *tiles.Georeference
+	withoutGeoid bool
+}
+
+func (g storedGlobe) Apply(points []vec.V) error {
+	for i, p := range points {
+		p.X, p.Y = g.georeference.Degrees(p.X, p.Y)
+		if !g.withoutGeoid {
+			p.Z = g.georeference.EllipsoidHeight(p.X, p.Y, p.Z)
+		}
+		points[i] = proj.EarthCentred(p)
+	}
+	return nil
 }
 
 // reproject converts points from steps of the archive's grid to steps of the lattice, without rounding.

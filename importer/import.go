@@ -11,6 +11,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"citylod/internal/proj"
 	"citylod/tiles"
 )
 
@@ -87,10 +88,23 @@ func (o *ImportOptions) metadata(r *Report) tiles.Metadata {
 		Attribution: cmp.Or(o.Attribution, fmt.Sprintf("%.1000s", r.Attribution)),
 		Warnings:    map[string]int{},
 	}
+	meta.FitGeoreference = georeferenceFitter(r.CRS)
 	for _, w := range r.Warnings {
 		meta.Warnings[w.Kind] = w.Count
 	}
 	return meta
+}
+
+// georeferenceFitter returns the [tiles.Metadata.FitGeoreference] for a coordinate system, or nil for a local frame.
+func georeferenceFitter(crs string) func(bounds [2][3]float64) *tiles.Georeference {
+	if crs == "" {
+		return nil
+	}
+	return func(bounds [2][3]float64) *tiles.Georeference {
+		// The archive is of use without one, and its writer then gives a warning.
+		g, _ := proj.FitGeoreference(crs, bounds)
+		return g
+	}
 }
 
 // build returns the options of the tile builder.

@@ -126,6 +126,7 @@ func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*Update
 	meta := u.archive.Metadata
 	meta.Title = cmp.Or(o.Title, meta.Title)
 	meta.Attribution = cmp.Or(o.Attribution, meta.Attribution)
+	meta.FitGeoreference = georeferenceFitter(meta.CRS)
 	if len(inputs) > 0 {
 		if result.Report, err = u.read(ctx, inputs, updater); err != nil {
 			return nil, err

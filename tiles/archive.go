@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"citylod/internal/archive"
+	"citylod/internal/georeference"
 	"citylod/internal/table"
 )
 
@@ -35,6 +36,8 @@ type (
 	Info = archive.Info
 	// Metadata is what an importer says of a city: its title, coordinate system, credit and warnings.
 	Metadata = archive.Metadata
+	// Georeference converts between an archive's metres and WGS 84 (Degrees, Metres, EllipsoidHeight), without PROJ.
+	Georeference = georeference.Georeference
 
 	// Tile is a node of the tree. Its finest level stands in for its children's bases.
 	// Errors never rise from a level to the next, nor from a parent to a child.

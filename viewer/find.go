@@ -126,12 +126,16 @@ func (v *Viewer) lookDownAt(place vec.V, from Camera) Camera {
 	return from.facing(place, heading{from.heading().azimuth, closeElevation}, distance)
 }
 
+func locator(info tiles.Info) proj.Locator {
+	return proj.Locator{CRS: info.CRS, Georeference: info.Georeference}
+}
+
 // locate converts a latitude and longitude to the archive's metres.
 // It refuses a place so far from the city that nothing would be in view.
 func locate(info tiles.Info, lat, lon float64) (vec.V, error) {
 	const nearM = 500
 	project := func(lat, lon float64) (place vec.V, near bool, err error) {
-		place.X, place.Y, err = proj.Metres(info.CRS, lon, lat)
+		place.X, place.Y, err = locator(info).Metres(lon, lat)
 		distance := planDistance(place, vec.Of(info.Bounds[0]), vec.Of(info.Bounds[1]))
 		return place, err == nil && distance <= nearM, err
 	}
@@ -143,7 +147,7 @@ func locate(info tiles.Info, lat, lon float64) (vec.V, error) {
 		return place, fmt.Errorf("%v,%v is outside the city; put the latitude first: %[2]v,%[1]v", lat, lon)
 	}
 	middle := vec.Of(info.Bounds[0]).Add(vec.Of(info.Bounds[1])).Scale(0.5)
-	midLon, midLat, err := proj.Degrees(info.CRS, middle.X, middle.Y)
+	midLon, midLat, err := locator(info).Degrees(middle.X, middle.Y)
 	if err != nil {
 		return place, err
 	}

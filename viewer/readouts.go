@@ -16,7 +16,6 @@ import (
 
 	"citylod/internal/defaults"
 	"citylod/internal/flagname"
-	"citylod/internal/proj"
 	"citylod/viewer/internal/hud"
 )
 
@@ -44,7 +43,7 @@ type readouts struct {
 func (r *runState) checkGeoreference() {
 	info := r.client.Info()
 	r.async(func() func() {
-		_, _, err := proj.Degrees(info.CRS, info.Bounds[0][0], info.Bounds[0][1])
+		_, _, err := locator(info).Degrees(info.Bounds[0][0], info.Bounds[0][1])
 		return func() {
 			r.readouts.georeferenced = err == nil
 			r.readouts.stale = true
@@ -119,7 +118,7 @@ func (r *runState) position() string {
 	eye := r.controller.Eye
 	where := fmt.Sprintf("%.0f, %.0f", eye[0], eye[1])
 	if r.readouts.georeferenced {
-		if lon, lat, err := proj.Degrees(r.client.Info().CRS, eye[0], eye[1]); err == nil {
+		if lon, lat, err := locator(r.client.Info()).Degrees(eye[0], eye[1]); err == nil {
 			where = fmt.Sprintf("%.5f, %.5f", lat, lon)
 		}
 	}

@@ -49,6 +49,10 @@ func printInfo(w io.Writer, info tiles.Info) {
 	row("title", info.Title)
 	row("credit", info.Attribution)
 	row("crs", info.CRS)
+	if g := info.Georeference; g != nil {
+		lon, lat := g.Degrees((lo[0]+hi[0])/2, (lo[1]+hi[1])/2)
+		row("place", fmt.Sprintf("%.5f,%.5f, georeferenced to %g m", lat, lon, g.ErrorM))
+	}
 	row("features", comma(info.Features))
 	row("triangles", comma(info.Triangles))
 	if info.Cages > 0 {

@@ -114,7 +114,8 @@ func (h *Head) plausible() bool {
 	tilesOK := h.Tiles > 0 && int64(h.Tiles) <= h.Bytes/minTileBytes+1
 	featuresOK := h.Features >= 0 && h.Features <= h.FeatureNumbers
 	pagesOK := int64(h.FeatureNumbers/table.PageRows) <= h.Bytes
-	return h.Grid > 0 && sizeOK && tilesOK && featuresOK && pagesOK
+	georeferenceOK := h.Georeference == nil || h.Georeference.Valid()
+	return h.Grid > 0 && sizeOK && tilesOK && featuresOK && pagesOK && georeferenceOK
 }
 
 // countHead completes the Info with what depends on the head itself. As stored, its

@@ -1,5 +1,14 @@
 package archive
 
+import (
+	"maps"
+
+	"citylod/internal/georeference"
+)
+
+// warnRoughGeoreference counts an archive whose georeference is wanting.
+const warnRoughGeoreference = "rough-georeference"
+
 // Metadata is what an importer says of a city.
 type Metadata struct {
 	Title       string `json:"title,omitempty"`
@@ -7,6 +16,12 @@ type Metadata struct {
 	Attribution string `json:"attribution,omitempty"`
 	// Warnings counts, by kind, what was skipped or repaired.
 	Warnings map[string]int `json:"warnings"`
+
+	// Georeference converts to WGS 84. A writer keeps it only if it covers the city.
+	Georeference *georeference.Georeference `json:"georeference,omitempty"`
+	// FitGeoreference, if set, is called by the writer once the city's bounds are known. It returns a better
+	// Georeference, or nil if it has none.
+	FitGeoreference func(bounds [2][3]float64) *georeference.Georeference `json:"-"`
 }
 
 // Info describes an archive.
@@ -27,4 +42,30 @@ type Info struct {
 	GeometryBytes int64 `json:"geometry_bytes"` // all but attributes and textures
 	// BuildID is a hash that covers every byte of the archive.
 	BuildID string `json:"build_id"`
+}
+
+// settleGeoreference chooses between the given georeference and a new one, and warns if neither is accurate.
+func (info *Info) settleGeoreference() {
+	wanted := info.Georeference != nil || info.FitGeoreference != nil
+	if info.Georeference != nil && (!info.Georeference.Valid() || !info.Georeference.Covers(info.Bounds)) {
+		info.Georeference = nil
+	}
+	givenIsAccurate := info.Georeference != nil && info.Georeference.Accurate()
+	if info.FitGeoreference != nil {
+		fitted := info.FitGeoreference(info.Bounds)
+		if fitted != nil && fitted.Valid() && (fitted.Accurate() || !givenIsAccurate) {
+			info.Georeference = fitted
+		}
+		info.FitGeoreference = nil
+	}
+	if !wanted {
+		return
+	}
+	warnings := map[string]int{}
+	maps.Copy(warnings, info.Warnings)
+	delete(warnings, warnRoughGeoreference)
+	if info.Georeference == nil || !info.Georeference.Accurate() {
+		warnings[warnRoughGeoreference] = 1
+	}
+	info.Warnings = warnings
 }

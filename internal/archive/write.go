@@ -79,6 +79,7 @@ func Write(ctx context.Context, w io.Writer, c *Contents) (Info, error) {
 	body.placePages(generations)
 
 	head := &Head{Info: c.Info, Root: &c.Root.Tile, Table: c.Table.Root, FeatureNumbers: c.Table.Numbers}
+	head.settleGeoreference()
 	head.Upkeep = body.placeBytes(c.Update.marshal())
 	head.Table.Offset += body.size
 	head.Features = c.Table.Features

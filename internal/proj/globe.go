@@ -51,8 +51,17 @@ func NewGlobe(s *System, geoid string) (*Globe, error) {
 	if err != nil || geoid == "" {
 		return &Globe{s, []*Projection{toDegrees}}, err
 	}
+	toEllipsoid, err := geoidShift(geoid)
+	if err != nil {
+		return nil, err
+	}
+	return &Globe{s, []*Projection{toDegrees, toEllipsoid}}, nil
+}
+
+// geoidShift returns the conversion that adds the height of the geoid in a grid file.
+func geoidShift(geoid string) (*Projection, error) {
 	quoted := `"` + strings.ReplaceAll(geoid, `"`, `""`) + `"`
-	toEllipsoid, err := newPipeline("+proj=pipeline" +
+	shift, err := newPipeline("+proj=pipeline" +
 		" +step +proj=unitconvert +xy_in=deg +xy_out=rad" +
 		" +step +proj=vgridshift +grids=" + quoted + " +multiplier=1" +
 		" +step +proj=unitconvert +xy_in=rad +xy_out=deg")
@@ -60,7 +69,7 @@ func NewGlobe(s *System, geoid string) (*Globe, error) {
 		return nil, fmt.Errorf("PROJ cannot open the geoid grid %s; install proj-data, "+
 			"name another with TilesetOptions.Geoid, or use TilesetOptions.Geoid none", geoid)
 	}
-	return &Globe{s, []*Projection{toDegrees, toEllipsoid}}, nil
+	return shift, nil
 }
 
 // Apply converts points, which are metres east, north and up.

@@ -57,6 +57,7 @@ const (
 
 	// The builder of the tiles counts these, and some of BadTexture.
 	ShrunkTexture
+	RoughGeoreference
 	DroppedArray
 	StalledTile
 
@@ -255,6 +256,11 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	ShrunkTexture: {
 		"shrunk-texture",
 		"tiles have more texels than an atlas holds, so their textures were made smaller",
+	},
+	RoughGeoreference: {
+		"rough-georeference",
+		"the archive's georeference is missing, lacks the geoid or is over 5 cm off, which matters on a web map; " +
+			"check the coordinate system, install proj-data, or import a smaller area",
 	},
 	DroppedArray: {
 		"dropped-array",
