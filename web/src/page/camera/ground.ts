@@ -1,0 +1,53 @@
+import type { Piece } from "../../frame.js";
+import type { Mesh } from "../../mesh.js";
+import { planDistance } from "./vector.js";
+
+/** What is known of the ground's height at a place. */
+export interface Ground {
+  /** The bottom of the tiles there, or else of the nearest. */
+  readonly baseZ: number;
+  /** The lowest surface there, or else the base. It is a roof where a building has no floor and no terrain. */
+  readonly surfaceZ: number;
+}
+
+/** Estimates the ground from the pieces that are drawn. With none, it is at the given height. */
+export function groundAt(pieces: readonly Pick<Piece, "bounds" | "mesh">[], x: number, y: number, orZ: number): Ground {
+  let baseZ = orZ;
+  let surfaceZ = Infinity;
+  let nearest = Infinity;
+  for (const { bounds, mesh } of pieces) {
+    const distance = planDistance(x, y, bounds);
+    if (distance < nearest || (distance === nearest && bounds.min[2] < baseZ)) {
+      nearest = distance;
+      baseZ = bounds.min[2];
+    }
+    if (distance === 0) {
+      surfaceZ = Math.min(surfaceZ, mesh.origin[2] + lowestSurface(mesh, x - mesh.origin[0], y - mesh.origin[1]));
+    }
+  }
+  return { baseZ, surfaceZ: surfaceZ === Infinity ? baseZ : surfaceZ };
+}
+
+/** Returns the lowest height at which a vertical line meets a mesh, or infinity. */
+function lowestSurface({ positions, triangleCount }: Mesh, x: number, y: number): number {
+  let lowest = Infinity;
+  for (let i = 0; i < 9 * triangleCount; i += 9) {
+    const ax = positions[i] - x;
+    const bx = positions[i + 3] - x;
+    const cx = positions[i + 6] - x;
+    if (ax * bx > 0 && ax * cx > 0) {
+      continue; // wholly to the east or to the west, as nearly all are
+    }
+    const ay = positions[i + 1] - y;
+    const by = positions[i + 4] - y;
+    const cy = positions[i + 7] - y;
+    const areaA = bx * cy - by * cx;
+    const areaB = cx * ay - cy * ax;
+    const areaC = ax * by - ay * bx;
+    const area = areaA + areaB + areaC;
+    if (area !== 0 && areaA * area >= 0 && areaB * area >= 0 && areaC * area >= 0) {
+      lowest = Math.min(lowest, (areaA * positions[i + 2] + areaB * positions[i + 5] + areaC * positions[i + 8]) / area);
+    }
+  }
+  return lowest;
+}
