@@ -54,12 +54,7 @@ func newSample(t testing.TB) (s sample) {
 		t.Fatal(err)
 	}
 	s.table = table.New(written.Root, written.Numbers)
-	s.read = func(chunks []table.Chunk) (all [][]byte, _ error) {
-		for _, c := range chunks {
-			all = append(all, out.Bytes()[c.Offset:][:c.Size])
-		}
-		return all, nil
-	}
+	s.read = readerOf(out.Bytes())
 	if s.arrays, err = s.table.Arrays(s.read); err != nil {
 		t.Fatal(err)
 	}
@@ -139,29 +134,31 @@ func TestTheSpellingsOfAnAccentAreOneCategory(t *testing.T) {
 	}
 }
 
+var mistakes = map[string]string{
+	`Yeer < 1900`:            "at character 1: the archive has no array \"Yeer\"; did you mean year?",
+	`n_1_é > 1`:              "did you mean `n-1 é`?",
+	`zzzzzz`:                 "it has heat, type, big, code,",
+	`type == Building`:       `text needs quotes: "Building"`,
+	`"year" < 1900`:          "two constants",
+	`year <`:                 "at its end: expected a name",
+	`year < 1900 & listed`:   "write && for &",
+	`year < 19oo`:            "19oo is no number",
+	`year < "old"`:           `year is a number, and "old" is not`,
+	`year < null`:            "use == or !=",
+	`roof == "flat`:          "never closed",
+	`(year < 1`:              "expected )",
+	`year 1900`:              "at character 6: expected an operator",
+	`rgb > 1`:                "as in rgb[0]",
+	`rgb[3] > 1`:             "from 0 to 2",
+	`heat > 1`:               "is a face array",
+	`roof in "flat"`:         "expected a list",
+	`1900`:                   "expected a comparison",
+	strings.Repeat("(", 999): "nests",
+}
+
 func TestMistakesAreExplained(t *testing.T) {
 	s := newSample(t)
-	for source, want := range map[string]string{
-		`Yeer < 1900`:            "at character 1: the archive has no array \"Yeer\"; did you mean year?",
-		`n_1_é > 1`:              "did you mean `n-1 é`?",
-		`zzzzzz`:                 "it has heat, type, big, code,",
-		`type == Building`:       `text needs quotes: "Building"`,
-		`"year" < 1900`:          "two constants",
-		`year <`:                 "at its end: expected a name",
-		`year < 1900 & listed`:   "write && for &",
-		`year < 19oo`:            "19oo is no number",
-		`year < "old"`:           `year is a number, and "old" is not`,
-		`year < null`:            "use == or !=",
-		`roof == "flat`:          "never closed",
-		`(year < 1`:              "expected )",
-		`year 1900`:              "at character 6: expected an operator",
-		`rgb > 1`:                "as in rgb[0]",
-		`rgb[3] > 1`:             "from 0 to 2",
-		`heat > 1`:               "is a face array",
-		`roof in "flat"`:         "expected a list",
-		`1900`:                   "expected a comparison",
-		strings.Repeat("(", 999): "nests",
-	} {
+	for source, want := range mistakes {
 		if _, err := s.passing(source); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", source, err, want)
 		}

@@ -1,4 +1,4 @@
-import { quote } from "../table/text.js";
+import { lowerCase, quote } from "../table/text.js";
 
 /** A mistake in a filter. The message gives its place, and the cure where that is known. */
 export class FilterError extends Error {
@@ -81,7 +81,7 @@ function tokenAt(expression: string, at: number): Token {
 }
 
 function wordToken(word: string, at: number): Token {
-  const lower = word.toLowerCase();
+  const lower = lowerCase(word);
   const keyword = usualSpellings.get(lower);
   const length = word.length;
   if (keyword !== undefined) {

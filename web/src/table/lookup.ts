@@ -1,5 +1,5 @@
 import type { ArrayInfo } from "./catalogue.js";
-import { quote, toUtf8 } from "./text.js";
+import { lowerCase, quote, toUtf8 } from "./text.js";
 
 /** The archive has no array of the name asked for. The message suggests others. */
 export class NoArrayError extends Error {
@@ -24,8 +24,11 @@ export function findArray(arrays: readonly ArrayInfo[], name: string): ArrayInfo
 /** Says that a name is none of the arrays', and suggests some, written by `spell`. */
 export function noArrayMessage(arrays: readonly ArrayInfo[], name: string, spell: Spell): string {
   const known = arrays.map((array) => array.name);
-  const similar = similarNames(name, known).map(spell);
-  const listed = known.slice(0, maxListedNames).map(spell).join(", ");
+  const similar = similarNames(name, known).map((similarName) => spell(similarName));
+  const listed = known
+    .slice(0, maxListedNames)
+    .map((knownName) => spell(knownName))
+    .join(", ");
   let cure = `it has ${listed === "" ? "none" : listed}`;
   if (similar.length > 0) {
     cure = `did you mean ${similar.join(" or ")}?`;
@@ -37,11 +40,11 @@ export function noArrayMessage(arrays: readonly ArrayInfo[], name: string, spell
 
 /** Returns the known names that are nearest to a name or contain it, ignoring case. */
 function similarNames(name: string, known: readonly string[]): string[] {
-  const wanted = name.toLowerCase();
+  const wanted = lowerCase(name);
   const length = toUtf8(wanted).length;
   const matches: { candidate: string; distance: number; contains: boolean }[] = [];
   for (const candidate of known) {
-    const other = candidate.toLowerCase();
+    const other = lowerCase(candidate);
     if (Math.max(length, toUtf8(other).length) > maxComparedBytes) {
       continue;
     }

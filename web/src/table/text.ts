@@ -17,7 +17,21 @@ function rank(codeUnit: number): number {
   return isSurrogate ? codeUnit + 0x10000 : codeUnit;
 }
 
-const escapes: Readonly<Record<string, string>> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+/** Maps each character to one character, whatever its neighbours, as Go does. JavaScript makes two of "İ". */
+export function lowerCase(text: string): string {
+  return Array.from(text, (character) => [...character.toLowerCase()][0]).join("");
+}
+
+const escapes: Readonly<Record<string, string>> = {
+  "\\": "\\\\",
+  "\x07": "\\a",
+  "\b": "\\b",
+  "\f": "\\f",
+  "\v": "\\v",
+  "\n": "\\n",
+  "\r": "\\r",
+  "\t": "\\t",
+};
 const printable = /[\p{L}\p{M}\p{N}\p{P}\p{S} ]/u;
 
 /** Puts text in quotes for a message, with escapes for what would not show. */
