@@ -1,0 +1,17 @@
+// The viewer page and an archive, as `citylod publish` would put them on a host.
+import { buildSite } from "../build.mjs";
+import { startServer } from "../test/harness.js";
+import type { View } from "./options.js";
+import { link, type Site } from "./visit.js";
+
+/** Serves the page as it is built from this checkout. `keys` are more of the address, such as "&effects=none". */
+export async function viewerSite({ archive, eye, target, fov }: View, keys = ""): Promise<Site> {
+  const pageFiles = Object.entries(await buildSite()).map(([name, text]) => [`/${name}`, Buffer.from(text)] as const);
+  const files = { ...Object.fromEntries(pageFiles), "/city.clod": { path: archive } };
+  const server = await startServer({ files, link, gzip: true });
+  return {
+    server,
+    url: `${server.url}/#eye=${eye}&target=${target}&fov=${fov}${keys}`,
+    isCity: (path) => path.endsWith(".clod"),
+  };
+}
