@@ -7,3 +7,5 @@ export type { Stats } from "./streaming/stats.js";
 export { districts, FeatureTable, NoArrayError, NoFeatureError } from "./table/index.js";
 export type { ArrayInfo, Attribute, Category, FeatureRecord, Found } from "./table/index.js";
 export { FilterError, filterFeatures, parseFilter, spellName, type FilterResult } from "./filter/index.js";
+export { allEffects, defaultSun, parseEffects, Renderer } from "./render/index.js";
+export type { CityOptions, DrawIntoOptions, DrawOptions, Effects, Pick, RendererOptions } from "./render/index.js";

@@ -28,3 +28,7 @@ export function length(a: Vec3): number {
 export function normalize(a: Vec3): Vec3 {
   return scale(a, 1 / (length(a) || 1));
 }
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
+}

@@ -1,3 +1,3 @@
-export { allEffects, parseEffects } from "./options.js";
+export { allEffects, defaultSun, parseEffects } from "./options.js";
 export type { CityOptions, DrawIntoOptions, DrawOptions, Effects, Pick, RendererOptions } from "./options.js";
 export { Renderer } from "./renderer.js";

@@ -1,4 +1,5 @@
 import type { Vec3 } from "../mesh.js";
+import { normalize } from "../vector.js";
 
 /** The things that make a picture look better, at a price. They are those of the command's `--effects`. */
 export interface Effects {
@@ -13,7 +14,7 @@ export interface Effects {
 
 /** What both ways of drawing take. */
 export interface CityOptions {
-  /** The direction toward the sun. By default it is that of a south-westerly afternoon, as in the native viewer. */
+  /** The direction toward the sun. It is {@link defaultSun} by default. */
   readonly sun?: Vec3;
   readonly shadows?: boolean;
   /** The numbers of the features to highlight. */
@@ -43,8 +44,11 @@ export interface Pick {
   readonly point: Vec3;
 }
 
+/** The direction toward the sun of a south-westerly afternoon, as in the native viewer. */
+export const defaultSun: Vec3 = normalize([-0.72, -0.36, 0.6]);
+
 export const allEffects: Effects = { sky: true, haze: true, ground: true, antialiasing: true, shadows: true };
-const noEffects: Effects = { sky: false, haze: false, ground: false, antialiasing: false, shadows: false };
+export const noEffects: Effects = { sky: false, haze: false, ground: false, antialiasing: false, shadows: false };
 
 function isEffect(name: string): name is keyof Effects {
   return Object.hasOwn(allEffects, name);

@@ -1,0 +1,116 @@
+import type { Piece } from "../frame.js";
+import { texturedVariant, type Pass, type PieceDrawer } from "./piece-drawer.js";
+import { Variant } from "./programs.js";
+import type { Scene } from "./scene.js";
+import type { Uploads } from "./uploads.js";
+import { distanceToBox } from "./view.js";
+
+/** The alphas from which a fragment is blended, and from which it is drawn opaque. They are the native renderer's. */
+const visibleFrom = 1 / 256;
+const opaqueFrom = 0.98;
+
+/** What the surfaces of a picture are drawn into. */
+export interface SurfaceTarget {
+  readonly pass: Pass;
+  /** Whether a fragment's alpha may set which of its pixel's samples it covers. */
+  readonly alphaToCoverage: boolean;
+}
+
+function fadingVariant({ cover }: Piece): number {
+  return cover[0] > 0 || cover[1] < 1 ? Variant.DITHERED : 0;
+}
+
+/** Draws the pieces that are in view. Each method expects, and leaves, depth writes on and blending and culling off. */
+export class Surfaces {
+  /** The nearest first. */
+  private readonly inView: { piece: Piece; distanceM: number }[];
+  private readonly withTransparency: typeof this.inView;
+
+  constructor(
+    private readonly gl: WebGL2RenderingContext,
+    private readonly drawer: PieceDrawer,
+    private readonly uploads: Uploads,
+    private readonly scene: Scene,
+  ) {
+    const isInView = scene.view.frustumTest();
+    this.inView = scene.pieces
+      .filter(({ bounds, cover }) => cover[0] < cover[1] && isInView(bounds))
+      .map((piece) => ({ piece, distanceM: distanceToBox(scene.view.eye, piece.bounds) }))
+      .sort((a, b) => a.distanceM - b.distanceM);
+    this.withTransparency = this.inView.filter(
+      ({ piece }) => piece.mesh.opaqueTriangleCount < piece.mesh.triangleCount,
+    );
+  }
+
+  get hasTransparency(): boolean {
+    return this.withTransparency.length > 0;
+  }
+
+  /** Draws the opaque triangles, and what is as good as opaque in the others. */
+  drawOpaque({ pass, alphaToCoverage }: SurfaceTarget): void {
+    const { gl } = this;
+    const draws = this.inView
+      .filter(({ piece }) => piece.mesh.opaqueTriangleCount > 0)
+      .map(({ piece }) => {
+        const gaps = this.uploads.meshOf(piece).hasGaps ? Variant.DITHERED : 0;
+        return { piece, variant: texturedVariant(piece) | fadingVariant(piece) | gaps };
+      })
+      .sort((a, b) => a.variant - b.variant);
+    for (const { piece, variant } of draws) {
+      if (alphaToCoverage && variant & Variant.DITHERED) gl.enable(gl.SAMPLE_ALPHA_TO_COVERAGE);
+      this.drawer.bind(pass, piece, variant).drawOpaque();
+    }
+    gl.disable(gl.SAMPLE_ALPHA_TO_COVERAGE);
+
+    const solid = this.transparentPass(pass, opaqueFrom, 2);
+    for (const { piece } of this.withTransparency) {
+      const mesh = this.drawer.bind(solid, piece, texturedVariant(piece) | fadingVariant(piece));
+      mesh.drawRange(piece.mesh.opaqueTriangleCount, piece.mesh.triangleCount);
+    }
+  }
+
+  /** Blends what is partly opaque, from back to front. */
+  drawBlended({ pass }: SurfaceTarget): void {
+    const { gl } = this;
+    const blended = this.transparentPass(pass, visibleFrom, opaqueFrom);
+    gl.enable(gl.BLEND);
+    gl.blendEquation(gl.FUNC_ADD);
+    gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
+    gl.depthMask(false);
+    for (const { piece, distanceM } of [...this.withTransparency].reverse()) {
+      const mesh = this.drawer.bind(blended, piece, texturedVariant(piece) | fadingVariant(piece));
+      mesh.drawSorted(this.scene.view.eye, distanceM);
+    }
+    gl.depthMask(true);
+    gl.disable(gl.BLEND);
+  }
+
+  /** Draws the selected features over themselves, tinted and with an alpha of 1. */
+  drawHighlights({ pass }: SurfaceTarget): void {
+    const { selection } = this.scene;
+    if (selection.size === 0) return;
+    const highlight = { ...pass, variant: pass.variant | Variant.HIGHLIGHT };
+    for (const { piece } of this.inView) {
+      const counts = this.uploads.meshOf(piece).select(selection);
+      const variant = texturedVariant(piece) | fadingVariant(piece);
+      if (counts.opaque > 0) {
+        this.drawer.bind(highlight, piece, variant).drawSelected("opaque");
+      }
+      if (counts.transparent > 0) {
+        this.drawer.bind(highlight, piece, variant | Variant.TRANSPARENT).drawSelected("transparent");
+      }
+    }
+  }
+
+  /** Returns a pass that draws the fragments of transparent triangles whose alpha is in a range. */
+  private transparentPass(pass: Pass, fromAlpha: number, toAlpha: number): Pass {
+    return {
+      ...pass,
+      variant: pass.variant | Variant.TRANSPARENT,
+      setUniforms: (at) => {
+        pass.setUniforms(at);
+        this.gl.uniform2f(at("uAlphaRange"), fromAlpha, toAlpha);
+      },
+    };
+  }
+}
