@@ -63,7 +63,11 @@ export function findSource(arrays: readonly ArrayInfo[], name: string): ColourSo
 }
 
 /** Without a range, a ramp spans the values but for their outliers. The count tells how many features have none. */
-export function makeColourMap(source: ColourSource, featureCount: number, range?: readonly [number, number]): ColourMap {
+export function makeColourMap(
+  source: ColourSource,
+  featureCount: number,
+  range?: readonly [number, number],
+): ColourMap {
   const { array } = source;
   const isCategorical = array.kind === "text" || array.kind === "boolean";
   const map = isCategorical ? paletteMap(array) : rampMap(source, range ?? defaultRange(source));

@@ -23,3 +23,26 @@ export function create<Tag extends keyof HTMLElementTagNameMap>(
   }
   return made;
 }
+
+/** Handles a form in the page, in place of sending it. */
+export function onSubmit(id: string, handle: () => void): void {
+  element(id, HTMLFormElement).addEventListener("submit", (event) => {
+    event.preventDefault();
+    handle();
+  });
+}
+
+export function onClick(id: string, handle: () => void): void {
+  element(id, HTMLButtonElement).addEventListener("click", handle);
+}
+
+/** Writes the line below a field. */
+export function showMessage(id: string, text: string, kind: "note" | "error" = "note"): void {
+  const message = element(id, HTMLElement);
+  message.textContent = text.charAt(0).toUpperCase() + text.slice(1);
+  message.classList.toggle("error", kind === "error");
+}
+
+export function messageOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.message : String(thrown);
+}

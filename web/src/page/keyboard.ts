@@ -1,6 +1,6 @@
-import type { CameraController } from "./camera/controller.js";
-import { distanceOf, tanHalfFov } from "./camera/viewpoint.js";
 import type { Vec3 } from "../mesh.js";
+import type { CameraController } from "./camera/controller.js";
+import { distanceOf, screenCentre, tanHalfFov, type ScreenPoint } from "./camera/viewpoint.js";
 
 // These set how the keys feel. They are round values.
 const flyFasterWithShift = 5;
@@ -25,7 +25,7 @@ const zoomKeys = new Map([
 export interface KeyboardTarget {
   readonly canvas: HTMLCanvasElement;
   readonly controller: CameraController;
-  pointAtCentre(): Vec3;
+  pointUnder(pointer: ScreenPoint): Vec3;
   requestFrame(): void;
 }
 
@@ -53,6 +53,7 @@ export class KeyboardControls {
       }
     });
     addEventListener("blur", () => this.held.clear());
+    addEventListener("pointerdown", () => target.canvas.classList.remove("keyboard"));
   }
 
   /** Whether keys ask for the camera to move. */
@@ -67,8 +68,12 @@ export class KeyboardControls {
       this.held.clear();
       return;
     }
-    if (!(target instanceof Element) || target.closest("dialog") || event.isComposing) {
+    if (!(target instanceof Element) || target.closest("dialog, #failure") || event.isComposing) {
       return;
+    }
+    // The canvas then shows its focus and its centre. Those who fly by letters hold the mouse too, and need neither.
+    if (event.key === "Tab" || event.key === "Enter" || arrows.includes(event.key)) {
+      this.target.canvas.classList.add("keyboard");
     }
     // A field keeps every key but Escape, and other controls keep those that type nothing.
     const isOnCity = target === this.target.canvas || target === document.body;
@@ -96,6 +101,9 @@ export class KeyboardControls {
     }
     if (!event.repeat) {
       this.tapped.add(movement);
+    }
+    if (event.target === document.body) {
+      this.target.canvas.focus();
     }
     this.held.set(event.code, movement);
     this.target.controller.stop();
@@ -128,7 +136,7 @@ export class KeyboardControls {
 
     const zoomOut = axis("ZoomOut", "ZoomIn") * seconds;
     if (zoomOut !== 0) {
-      this.pivot ??= this.target.pointAtCentre();
+      this.pivot ??= this.target.pointUnder(screenCentre);
       controller.zoom(this.pivot, zoomPerS ** zoomOut);
     }
   }
@@ -137,7 +145,7 @@ export class KeyboardControls {
   private followArrows(rightS: number, upS: number, isFlying: boolean): void {
     const { controller } = this.target;
     if (isFlying || this.shift) {
-      const centre = isFlying ? controller.view.eye : (this.pivot ??= this.target.pointAtCentre());
+      const centre = isFlying ? controller.view.eye : (this.pivot ??= this.target.pointUnder(screenCentre));
       controller.orbit(centre, rightS * orbitRadiansPerS, upS * orbitRadiansPerS);
       return;
     }

@@ -46,7 +46,10 @@ function lowestSurface({ positions, triangleCount }: Mesh, x: number, y: number)
     const areaC = ax * by - ay * bx;
     const area = areaA + areaB + areaC;
     if (area !== 0 && areaA * area >= 0 && areaB * area >= 0 && areaC * area >= 0) {
-      lowest = Math.min(lowest, (areaA * positions[i + 2] + areaB * positions[i + 5] + areaC * positions[i + 8]) / area);
+      lowest = Math.min(
+        lowest,
+        (areaA * positions[i + 2] + areaB * positions[i + 5] + areaC * positions[i + 8]) / area,
+      );
     }
   }
   return lowest;

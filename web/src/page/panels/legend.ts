@@ -1,5 +1,5 @@
-import { rampColours, type ColourMap, type Swatch, type Tick } from "./colour-map.js";
-import { create, element } from "./dom.js";
+import { rampColours, type ColourMap, type Swatch, type Tick } from "../colour-map.js";
+import { create, element } from "../dom.js";
 
 /** Shows a colour map's legend, or hides the legend. */
 export function showLegend(map: ColourMap | null): void {

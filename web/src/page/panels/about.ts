@@ -1,0 +1,21 @@
+import type { Info } from "../../format/index.js";
+import { element } from "../dom.js";
+
+/** Shows an archive's title, credit and figures. */
+export function showAbout(info: Info): void {
+  document.title = info.title || document.title;
+  const title = element("title", HTMLElement);
+  title.textContent = document.title;
+  title.title = document.title;
+  element("credit-title", HTMLElement).textContent = document.title;
+  element("credit-text", HTMLElement).textContent = info.attribution;
+  element("help-name", HTMLElement).textContent = document.title;
+  element("help-credit", HTMLElement).textContent = info.attribution;
+  const figures = [
+    `${info.features.toLocaleString("en")} features`,
+    `${info.triangles.toLocaleString("en")} triangles`,
+    `${(info.bytes / 1e6).toLocaleString("en", { maximumSignificantDigits: 3 })} MB`,
+    info.crs,
+  ];
+  element("help-figures", HTMLElement).textContent = figures.filter((figure) => figure !== "").join(" · ");
+}

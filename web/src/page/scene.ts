@@ -1,0 +1,241 @@
+import type { Camera, Frame } from "../frame.js";
+import type { Vec3 } from "../mesh.js";
+import type { DrawOptions, Pick, Renderer } from "../render/index.js";
+import type { Client } from "../streaming/client.js";
+import type { StreamingError } from "../streaming/errors.js";
+import { districts } from "../table/index.js";
+import { CameraController } from "./camera/controller.js";
+import { overview } from "./camera/framing.js";
+import { groundAt, type Ground } from "./camera/ground.js";
+import { diagonalOf } from "./camera/vector.js";
+import type { ScreenPoint, Viewpoint } from "./camera/viewpoint.js";
+import { describeFailure, showFailure } from "./failure.js";
+import { markWhenDrawn } from "./mark.js";
+import type { Status } from "./status.js";
+import { storedToken } from "./token.js";
+
+export const defaultFovDeg = 60;
+export const defaultPixelError = 2;
+
+/** Finer screens are drawn at this many pixels to a CSS pixel. A third costs over twice as much, and hardly shows. */
+const maxPixelRatio = 2;
+/** A longer pause between two frames moves the camera no further, so that it does not leap after a stall. */
+const longestStepS = 0.25;
+/** The step of the first frame after a rest. */
+const firstStepS = 1 / 60;
+
+/** What the rest of the page does in each frame. */
+export interface SceneHooks {
+  /** Moves the camera for the time since the last frame, and returns whether it will go on doing so. */
+  steer(seconds: number): boolean;
+  cameraMoved(view: Viewpoint): void;
+  archiveReplaced(): void;
+}
+
+/** The city on its canvas. It runs a frame only when the camera, the look or what has arrived has changed. */
+export class Scene {
+  readonly controller: CameraController;
+  hooks: SceneHooks | null = null;
+
+  private options: DrawOptions = {};
+  private pixelError = defaultPixelError;
+  private frame: Frame | null = null;
+  private drawnView: Viewpoint | null = null;
+  private buildId: string;
+  private isFrameRequested = false;
+  private needsDraw = true;
+  private wasFading = false;
+  private hasPicture = false;
+  private isContextLost = false;
+  private hasStopped = false;
+  private shownFailure: string | null = null;
+  /** When the last frame began, if the camera has been moving ever since. */
+  private lastFrameMs: number | null = null;
+  private restWaiters: (() => void)[] = [];
+
+  constructor(
+    readonly canvas: HTMLCanvasElement,
+    readonly client: Client,
+    readonly renderer: Renderer,
+    private readonly status: Status,
+  ) {
+    this.buildId = client.info.buildId;
+    const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
+    this.controller = new CameraController(this.overview(defaultFovDeg), {
+      groundAt: (x, y) => this.groundAt(x, y),
+      cityDiagonalM: () => Math.max(diagonalOf(client.info.bounds), 0.01),
+      prefersReducedMotion: () => reducedMotion.matches,
+    });
+    // The canvas fills the window, and zooming the page resizes that too.
+    addEventListener("resize", () => this.requestDraw());
+    canvas.addEventListener("webglcontextlost", () => this.setContextLost(true));
+    canvas.addEventListener("webglcontextrestored", () => this.setContextLost(false));
+    this.requestDraw();
+  }
+
+  get aspect(): number {
+    return Math.max(this.canvas.clientWidth, 1) / Math.max(this.canvas.clientHeight, 1);
+  }
+
+  /** Returns the viewpoint that shows the whole city. */
+  overview(fovYDeg: number): Viewpoint {
+    return overview(districts(this.client.head), this.aspect, fovYDeg);
+  }
+
+  groundAt(x: number, y: number): Ground {
+    return groundAt(this.frame?.pieces ?? [], x, y, this.client.info.bounds.min[2]);
+  }
+
+  /** Changes some of the options with which the city is drawn. */
+  setOptions(options: DrawOptions): void {
+    this.options = { ...this.options, ...options };
+    this.requestDraw();
+  }
+
+  setPixelError(cssPixels: number): void {
+    this.pixelError = cssPixels;
+    this.requestDraw();
+  }
+
+  /** Returns what the last picture shows at a point. */
+  pick({ x, y }: ScreenPoint): Pick | null {
+    const { width, height } = this.canvas;
+    const canPick = this.hasPicture && !this.isContextLost;
+    return canPick ? this.renderer.pick(Math.floor(width / 2 + x * height), Math.floor((0.5 + y) * height)) : null;
+  }
+
+  pointUnder(pointer: ScreenPoint): Vec3 {
+    return this.controller.pointUnder(pointer, this.pick(pointer)?.point ?? null);
+  }
+
+  /** Resolves once the camera stands still, and its view has loaded or failed to. */
+  rest(): Promise<void> {
+    this.requestFrame();
+    return new Promise((resolve) => this.restWaiters.push(resolve));
+  }
+
+  /** Asks for a new picture, even if the camera and the city are as they were. */
+  requestDraw(): void {
+    this.needsDraw = true;
+    this.requestFrame();
+  }
+
+  /** Asks for a frame, which draws if the camera has moved or the city has changed. */
+  requestFrame(): void {
+    if (this.isFrameRequested || this.hasStopped) {
+      return;
+    }
+    this.isFrameRequested = true;
+    if (!this.client.stats.error?.permanent) {
+      this.status.setViewState("loading");
+    }
+    requestAnimationFrame((nowMs) => {
+      this.isFrameRequested = false;
+      try {
+        this.runFrame(nowMs);
+      } catch (error) {
+        this.hasStopped = true;
+        showFailure(describeFailure(error, false));
+        this.status.setViewState("error");
+      }
+    });
+  }
+
+  private setContextLost(isLost: boolean): void {
+    this.isContextLost = isLost;
+    this.requestDraw();
+  }
+
+  private runFrame(nowMs: number): void {
+    const isMoving = this.moveCamera(nowMs);
+    const camera = this.camera();
+    const frame = this.client.update(camera);
+    this.frame = frame;
+    if (this.client.info.buildId !== this.buildId) {
+      this.buildId = this.client.info.buildId;
+      this.hooks?.archiveReplaced();
+    }
+    this.drawIfChanged(frame, camera);
+    if (isMoving) {
+      this.requestFrame();
+    }
+    this.report(frame, isMoving);
+  }
+
+  /** Returns whether the camera will move again in the next frame. */
+  private moveCamera(nowMs: number): boolean {
+    const seconds = this.lastFrameMs === null ? firstStepS : Math.min((nowMs - this.lastFrameMs) / 1000, longestStepS);
+    const isSteered = this.hooks?.steer(seconds) ?? false;
+    this.controller.advance(seconds);
+    const isMoving = isSteered || this.controller.isMoving;
+    this.lastFrameMs = isMoving ? nowMs : null;
+    if (this.controller.view !== this.drawnView) {
+      this.drawnView = this.controller.view;
+      this.needsDraw = true;
+      this.hooks?.cameraMoved(this.drawnView);
+    }
+    return isMoving;
+  }
+
+  private camera(): Camera {
+    const pixelRatio = Math.min(devicePixelRatio, maxPixelRatio);
+    return {
+      ...this.controller.view,
+      width: Math.max(Math.round(this.canvas.clientWidth * pixelRatio), 1),
+      height: Math.max(Math.round(this.canvas.clientHeight * pixelRatio), 1),
+      pixelError: this.pixelError * pixelRatio,
+    };
+  }
+
+  private drawIfChanged(frame: Frame, camera: Camera): void {
+    const isFading = frame.pieces.some(({ cover }) => cover[1] - cover[0] < 1);
+    this.needsDraw ||= isFading || this.wasFading || frame.added.length + frame.removed.length > 0;
+    this.wasFading = isFading;
+    // A picture of the sky alone would only delay the first one of the city.
+    if (!this.needsDraw || frame.pieces.length === 0) {
+      return;
+    }
+    this.needsDraw = false;
+    this.renderer.draw(frame, camera, { ...this.options, gridM: this.client.info.grid });
+    if (!this.hasPicture) {
+      this.hasPicture = true;
+      markWhenDrawn(this.canvas, "citylod:first-picture");
+    }
+  }
+
+  private report(frame: Frame, isMoving: boolean): void {
+    const { error, pending } = this.client.stats;
+    const hasFailed = error?.permanent ?? false;
+    // Once there is a picture, the parts of the city that are sound can still be visited.
+    this.setFailure(hasFailed && (!this.hasPicture || error?.kind === "unauthorized") ? error : null);
+    this.status.setCondition(this.condition());
+    this.status.setPending(pending);
+    const isSettled = frame.settled && !error && !this.isFrameRequested && !this.isContextLost;
+    this.status.setViewState(hasFailed ? "error" : isSettled ? "ready" : "loading");
+    if (!isMoving && (frame.settled || hasFailed)) {
+      this.restWaiters.splice(0).forEach((resolve) => resolve());
+    }
+  }
+
+  private setFailure(error: StreamingError | null): void {
+    const message = error?.message ?? null;
+    if (message !== this.shownFailure) {
+      this.shownFailure = message;
+      showFailure(error && describeFailure(error, storedToken() !== null));
+    }
+  }
+
+  private condition(): string {
+    const { error, budgetLimited } = this.client.stats;
+    if (this.isContextLost) {
+      return "The browser has reset its graphics. Reload the page if the city does not come back.";
+    }
+    if (error?.permanent) {
+      return `${describeFailure(error, false).title}, so some of this view is missing its detail.\n(${error.message})`;
+    }
+    if (error) {
+      return "The connection is poor or lost. Still trying…";
+    }
+    return budgetLimited && this.frame?.settled ? "Detail is limited by the memory budget." : "";
+  }
+}
