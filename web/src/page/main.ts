@@ -3,6 +3,7 @@
 import { Renderer } from "../render/index.js";
 import { Client } from "../streaming/client.js";
 import { parseAddress } from "./address.js";
+import { clientCamera, defaultFovDeg } from "./client-camera.js";
 import { element } from "./dom.js";
 import { describeFailure, noWebGl, openedAsFile, showFailure, type Failure } from "./failure.js";
 import { Scene } from "./scene.js";
@@ -25,11 +26,15 @@ async function start(): Promise<void> {
   takeTokenFromAddress();
   const token = storedToken();
   const archive = document.querySelector<HTMLMetaElement>('meta[name="citylod-archive"]')?.content ?? "";
+  const canvas = element("city", HTMLCanvasElement);
+  const { address } = parseAddress(location.hash);
+  const { eye, target, fov: fovYDeg = defaultFovDeg } = address;
   const giveUp = new AbortController();
   let scene: Scene | null = null;
   const requestFrame = (): void => scene?.requestFrame();
   const opening = Client.open(new URL(archive, location.href), {
-    budgetBytes: parseAddress(location.hash).address.budget,
+    budgetBytes: address.budget,
+    camera: eye && target && clientCamera(canvas, { eye, target, fovYDeg }, address["pixel-error"]),
     headers: token ? { Authorization: `Bearer ${token}` } : undefined,
     transitions: true,
     onChange: requestFrame,
@@ -37,7 +42,6 @@ async function start(): Promise<void> {
   });
 
   element("title", HTMLElement).textContent = document.title;
-  const canvas = element("city", HTMLCanvasElement);
   let renderer: Renderer;
   try {
     renderer = new Renderer(canvas, { onRestore: () => scene?.requestDraw() });

@@ -3,9 +3,10 @@ import type { Address } from "./address.js";
 import { frameBox, lookDownAt } from "./camera/framing.js";
 import { centreOf, length, subtract } from "./camera/vector.js";
 import { distanceOf, facing, headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
+import { defaultFovDeg } from "./client-camera.js";
 import type { Coordinates } from "./latlon.js";
 import { locate } from "./place.js";
-import { defaultFovDeg, type Scene } from "./scene.js";
+import type { Scene } from "./scene.js";
 import type { Selection } from "./selection.js";
 
 /** An address puts the camera in its place at once. The user's own requests fly there, so that they see the way. */
@@ -60,8 +61,8 @@ export class CityNavigator {
 
   /** Looks down at a place, and throws if that is outside the city. */
   async goToPlace(coordinates: Coordinates, travel: Travel, signal: AbortSignal): Promise<void> {
-    const { info } = this.scene.client;
-    const [x, y] = locate(coordinates, info);
+    const { info, georeference } = this.scene.client;
+    const [x, y] = locate(coordinates, info.bounds, georeference);
     // Each pass loads finer tiles, and with them a better estimate of the ground's height.
     const maxPasses = 3;
     const closeEnoughM = 1;

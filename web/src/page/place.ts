@@ -1,4 +1,4 @@
-import { Georeference } from "../georef/index.js";
+import type { Georeference } from "../georef/index.js";
 import type { Box } from "../mesh.js";
 import { centreOf, planDistance } from "./camera/vector.js";
 import type { Coordinates } from "./latlon.js";
@@ -13,11 +13,10 @@ export type Place = readonly [number, number];
  * Takes two numbers for a latitude and a longitude if that is in the city, and otherwise for X and Y. If neither is, it
  * throws an error that says where the city lies.
  */
-export function locate(coordinates: Coordinates, city: { bounds: Box; georeference?: unknown }): Place {
+export function locate(coordinates: Coordinates, city: Box, georeference: Georeference | null): Place {
   const { first, second, inDegrees } = coordinates;
-  const georeference = Georeference.of(city);
   const ifNear = (place: Place | null | undefined): Place | null =>
-    place && planDistance(place[0], place[1], city.bounds) <= nearM ? place : null;
+    place && planDistance(place[0], place[1], city) <= nearM ? place : null;
   const fromDegrees = (lat: number, lon: number): Place | null =>
     Math.abs(lat) <= 90 && Math.abs(lon) <= 360 ? ifNear(georeference?.toMetres(lon, lat)) : null;
 
@@ -28,7 +27,7 @@ export function locate(coordinates: Coordinates, city: { bounds: Box; georeferen
   if (!inDegrees && fromDegrees(second, first)) {
     throw new Error(`put the latitude first: ${second}, ${first}`);
   }
-  const [x, y] = centreOf(city.bounds);
+  const [x, y] = centreOf(city);
   const inMetres = `${Math.round(x)}, ${Math.round(y)}`;
   if (!georeference) {
     throw new Error(`this model has no latitudes and longitudes; its middle is at X, Y = ${inMetres}`);

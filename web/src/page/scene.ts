@@ -3,22 +3,17 @@ import type { Vec3 } from "../mesh.js";
 import type { DrawOptions, Pick, Renderer } from "../render/index.js";
 import type { Client } from "../streaming/client.js";
 import type { StreamingError } from "../streaming/errors.js";
-import { districts } from "../table/index.js";
 import { CameraController } from "./camera/controller.js";
 import { overview } from "./camera/framing.js";
 import { groundAt, type Ground } from "./camera/ground.js";
 import { diagonalOf } from "./camera/vector.js";
 import type { ScreenPoint, Viewpoint } from "./camera/viewpoint.js";
+import { clientCamera, defaultFovDeg, defaultPixelError } from "./client-camera.js";
 import { describeFailure, showFailure } from "./failure.js";
 import { markWhenDrawn } from "./mark.js";
 import type { Status } from "./status.js";
 import { storedToken } from "./token.js";
 
-export const defaultFovDeg = 60;
-export const defaultPixelError = 2;
-
-/** Finer screens are drawn at this many pixels to a CSS pixel. A third costs over twice as much, and hardly shows. */
-const maxPixelRatio = 2;
 /** A longer pause between two frames moves the camera no further, so that it does not leap after a stall. */
 const longestStepS = 0.25;
 /** The step of the first frame after a rest. */
@@ -79,7 +74,7 @@ export class Scene {
 
   /** Returns the viewpoint that shows the whole city. */
   overview(fovYDeg: number): Viewpoint {
-    return overview(districts(this.client.head), this.aspect, fovYDeg);
+    return overview(this.client.districts, this.aspect, fovYDeg);
   }
 
   groundAt(x: number, y: number): Ground {
@@ -148,7 +143,7 @@ export class Scene {
 
   private runFrame(nowMs: number): void {
     const isMoving = this.moveCamera(nowMs);
-    const camera = this.camera();
+    const camera = clientCamera(this.canvas, this.controller.view, this.pixelError);
     const frame = this.client.update(camera);
     this.frame = frame;
     if (this.client.info.buildId !== this.buildId) {
@@ -175,16 +170,6 @@ export class Scene {
       this.hooks?.cameraMoved(this.drawnView);
     }
     return isMoving;
-  }
-
-  private camera(): Camera {
-    const pixelRatio = Math.min(devicePixelRatio, maxPixelRatio);
-    return {
-      ...this.controller.view,
-      width: Math.max(Math.round(this.canvas.clientWidth * pixelRatio), 1),
-      height: Math.max(Math.round(this.canvas.clientHeight * pixelRatio), 1),
-      pixelError: this.pixelError * pixelRatio,
-    };
   }
 
   private drawIfChanged(frame: Frame, camera: Camera): void {

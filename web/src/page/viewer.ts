@@ -1,6 +1,7 @@
 import { AddressBar } from "./address-bar.js";
 import { ignored, withViewpoint, type Address } from "./address.js";
 import { headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
+import { defaultPixelError } from "./client-camera.js";
 import { element, messageOf, onClick } from "./dom.js";
 import { KeyboardControls } from "./keyboard.js";
 import { parseCoordinates } from "./latlon.js";
@@ -12,7 +13,7 @@ import { FindPanel } from "./panels/find.js";
 import { SunPanel } from "./panels/sun.js";
 import { Toolbar } from "./panels/toolbar.js";
 import { PointerControls } from "./pointer.js";
-import { defaultPixelError, type Scene } from "./scene.js";
+import type { Scene } from "./scene.js";
 import { Selection } from "./selection.js";
 import type { Status } from "./status.js";
 import { LatestTask } from "./task.js";
