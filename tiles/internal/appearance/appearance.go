@@ -37,18 +37,29 @@ type normal32 struct{ x, y, z float32 }
 
 func normalOf(v vec.V) normal32 { return normal32{float32(v.X), float32(v.Y), float32(v.Z)} }
 
+func decodeNormal(n shading.Normal) normal32 { return normalOf(vec.Of(n.Vector())) }
+
+// firstNormal returns that of the first corner of triangle t.
+func firstNormal(m *shading.Mesh, t int) shading.Normal {
+	from, to := m.Section(shading.FN)
+	if from <= t && t < to {
+		return m.FaceNormals[t-from]
+	}
+	return m.Normals(t)[0]
+}
+
 // normalsOf returns a normal for each triangle of m.
 func normalsOf(m *shading.Mesh) []normal32 {
 	normals := make([]normal32, len(m.Triangles))
 	var last shading.Normal
 	for t := range normals {
 		// The triangles of a polygon come together, and decoding a normal takes a square root.
-		normal := m.Normals(t)[0]
+		normal := firstNormal(m, t)
 		if t > 0 && normal == last {
 			normals[t] = normals[t-1]
 			continue
 		}
-		normals[t] = normalOf(vec.Of(normal.Vector()))
+		normals[t] = decodeNormal(normal)
 		last = normal
 	}
 	return normals

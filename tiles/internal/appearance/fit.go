@@ -41,6 +41,8 @@ type Fitter struct {
 	FinerWeights []float32
 	// KeepMean makes a level as bright as the finer mesh on average, at the cost of some accuracy from place to place.
 	KeepMean bool
+	// RateLevels asks for each level's [Colours.VisibleError].
+	RateLevels bool
 	// SaveMemory fits one level at a time, which takes longer and gives the same colours.
 	SaveMemory bool
 
@@ -72,7 +74,6 @@ type fitMemory struct {
 	ownLooks  []packedLook
 	images    viewImages
 	equations []equations // by level
-	row       cellRow
 	solver    solver
 }
 
@@ -99,10 +100,10 @@ func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material)
 	}
 	m := fitMemories.Get().(*fitMemory)
 	defer fitMemories.Put(m)
-	m.finer.Set(finer)
+	m.finer.SetDense(finer)
 	normals := normalsOf(f.Mesh)
-	m.ownLooks = packedLooks(m.ownLooks, f.Mesh, normals)
-	m.images.finerLooks = packedLooks(m.images.finerLooks, f.Finer, normalsOf(f.Finer))
+	m.ownLooks = packLooks(m.ownLooks[:0], f.Mesh.Faces, normals)
+	m.images.finerLooks = appendLooks(append(m.images.finerLooks[:0], packedLook{}), f.Finer, m.finer.Sources())
 	ground := lookOfGround(f.Mesh, f.Terrain)
 	m.solver.keepMean = f.KeepMean
 	m.solver.views = float32(len(f.cameras))
@@ -118,7 +119,9 @@ func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material)
 		f.gather(m, some)
 		for i := range some {
 			solved := m.solver.solve(&m.equations[i], f.Mesh.Faces, normals, f.Freedom)
-			solved.VisibleError = f.visibleError(&m.equations[i])
+			if f.RateLevels {
+				solved.VisibleError = f.visibleError(&m.equations[i])
+			}
 			colours = append(colours, solved)
 		}
 	}
@@ -135,16 +138,13 @@ func (f *Fitter) gather(m *fitMemory, levels []Level) {
 		m.equations[i].reset(surface, m.ownLooks, level.ErrorUnits/f.cameras[0].PixelSize)
 	}
 	for view, camera := range f.cameras {
-		m.images.view = uint32(view)
 		m.images.gapLook = m.solver.gapLooks[view].look
 		m.images.finer.Draw(camera, &m.finer)
-		var total lookSum
-		for _, triangle := range m.images.finer.All() {
-			total.add(m.images.finerLooks[triangle+1])
+		if f.KeepMean {
+			m.images.finerTotal = sumLooks(&m.images.finer, m.images.finerLooks)
 		}
-		m.images.finerTotal = total.look(&m.images.gapLook)
 		for i := range levels {
-			m.equations[i].addView(&m.images, &m.row)
+			m.equations[i].addView(&m.images)
 		}
 	}
 }

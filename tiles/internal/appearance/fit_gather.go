@@ -3,9 +3,9 @@ package appearance
 // This file sets up the equations of a level's fit: one for each cell, a square of pixels in one view.
 
 import (
-	"math"
 	"slices"
 
+	"citylod/internal/topo"
 	"citylod/tiles/internal/raster"
 )
 
@@ -30,23 +30,26 @@ type term struct {
 	share float32
 }
 
-type unsortedTerm struct {
-	term
-	number uint32 // of its triangle, plus one
-}
-
 // coverage is what the views show of one triangle.
 type coverage struct {
 	own packedLook // its look before the fit, which is kept here to be in the same cache line
-	// redBlue and greenSolid sum the packed colours of the finer mesh at its pixels, in 32 bits each.
-	redBlue, greenSolid uint64
+	// seen sums the numbers of the finer mesh's packed colours at its pixels.
+	seen [4]uint32
+}
+
+func (c *coverage) addSeen(l packedLook) {
+	c.seen[0] += uint32(uint16(l.colour))
+	c.seen[1] += uint32(uint16(l.colour >> 16))
+	c.seen[2] += uint32(uint16(l.colour >> 32))
+	c.seen[3] += uint32(l.colour >> 48)
 }
 
 // viewTotals are sums over one view of a level, in cells.
 type viewTotals struct {
-	endCell      int  // after its last residual
-	missed       look // of the finer mesh, in the cells that the level does not reach
-	coveredCells float32
+	// endCell and endPatch are after its last.
+	endCell, endPatch int
+	missed            look // of the finer mesh, in the cells that the level does not reach
+	coveredCells      float32
 }
 
 // equations are those of one level. Each is scaled by the root of its weight: how much an error in that cell shows.
@@ -58,25 +61,29 @@ type equations struct {
 	// residuals has, for each cell, the mean look of the finer mesh less that of the level.
 	residuals []wideLook
 	scales    []float32 // of those
-	terms     []unsortedTerm
-	coverage  []coverage // by triangle, after that of the background
-	views     []viewTotals
+	patches   []patch
+	// These go by the numbers in the level's image, where 0 is the background.
+	coverage []coverage
+	tallies  []patchTally
+	views    []viewTotals
 }
 
 // reset empties the equations, and readies them for a level whose error is so many pixels of the finer mesh's image.
+// ownLooks go by the triangles of the level's source.
 func (e *equations) reset(level Surface, ownLooks []packedLook, errorPixels float64) {
-	e.mesh.Set(level)
+	e.mesh.SetDense(level)
 	side := cellPerError * errorPixels
 	e.step = int(side/(maxCellSide+0.5)) + 1
 	e.side = min(max(int(side/float64(e.step)+0.5), minCellSide), maxCellSide)
 	e.residuals = e.residuals[:0]
 	e.scales = e.scales[:0]
-	e.terms = e.terms[:0]
+	e.patches = e.patches[:0]
 	e.views = e.views[:0]
-	e.coverage = e.coverage[:0]
-	for _, own := range ownLooks {
-		e.coverage = append(e.coverage, coverage{own: own})
+	e.coverage = append(e.coverage[:0], coverage{})
+	for _, t := range e.mesh.Sources() {
+		e.coverage = append(e.coverage, coverage{own: ownLooks[t]})
 	}
+	e.tallies = topo.Filled(e.tallies, len(e.coverage), patchTally{latest: -1})
 }
 
 // pixelShare is the share of a cell that a pixel is.
@@ -84,80 +91,68 @@ func (e *equations) pixelShare() float32 { return 1 / float32(e.side*e.side) }
 
 // viewImages is what one view shows of the finer mesh and of a level.
 type viewImages struct {
-	view         uint32
 	finer, level raster.Image
 	// finerLooks go by the numbers in the image of the finer mesh.
 	finerLooks []packedLook
 	gapLook    look
-	// finerTotal is the sum of the looks of all the finer mesh's pixels.
-	finerTotal look
+	// finerTotal is the sum of the looks of all the finer mesh's pixels, if the fit keeps the mean.
+	finerTotal lookSum
+	lefts      []int32 // scratch
 }
 
 // addView draws the level, and adds an equation for each cell that it reaches.
-func (e *equations) addView(v *viewImages, row *cellRow) {
+func (e *equations) addView(v *viewImages) {
 	v.level.Draw(v.finer.Camera.Subsampled(e.step), &e.mesh)
-	var reached lookSum
-	for bottom := 0; bottom < v.level.Camera.Height; bottom += e.side {
-		row.read(v, bottom, e.side, e.step)
-		for i := range row.cells {
-			reached.add(row.cells[i].sum)
-		}
-		e.addRow(v, row)
+	job := cellJob{
+		levelPitch: v.level.Pitch,
+		finerPitch: v.finer.Pitch * e.step,
+		finerStep:  e.step,
+		levelMask:  v.level.NumberMask,
+		finerMask:  v.finer.NumberMask,
+		finerLooks: v.finerLooks,
+		coverage:   e.coverage,
+		tallies:    e.tallies,
+		toLook:     newCellTransform(e.pixelShare(), &v.gapLook),
+		patches:    e.patches,
+		residuals:  e.residuals,
+		scales:     e.scales,
 	}
-	missed := v.finerTotal.scaled(1 / float32(e.step*e.step))
-	reachedLook := reached.look(&v.gapLook)
-	missed.addScaled(&reachedLook, -1)
+	width, height := v.level.Camera.Width, v.level.Camera.Height
+	for bottom := 0; bottom < height; bottom += e.side {
+		job.rows = min(e.side, height-bottom)
+		job.level = v.level.Pixels[bottom*job.levelPitch:]
+		job.finer = v.finer.Pixels[bottom*job.finerPitch:]
+		v.lefts = appendCoveredCells(v.lefts[:0], &v.level, bottom, job.rows, e.side)
+		// The image's edge may cut the last cell short.
+		whole := len(v.lefts)
+		if whole > 0 && int(v.lefts[whole-1])+e.side > width {
+			whole--
+		}
+		job.run(v.lefts[:whole], e.side)
+		job.run(v.lefts[whole:], width%e.side)
+	}
+	e.patches, e.residuals, e.scales = job.patches, job.residuals, job.scales
+
+	missed := v.finerTotal.look(&v.gapLook).scaled(1 / float32(e.step*e.step))
+	reached := job.reached.look(&v.gapLook)
+	missed.addScaled(&reached, -1)
 	e.views = append(e.views, viewTotals{
 		endCell:      len(e.residuals),
+		endPatch:     len(e.patches),
 		missed:       missed.scaled(e.pixelShare()),
 		coveredCells: float32(v.level.CoveredPixels()) * e.pixelShare(),
 	})
 }
 
-// addRow adds the equations of a row of cells.
-func (e *equations) addRow(v *viewImages, row *cellRow) {
-	pixelShare := e.pixelShare()
-	perSum := pixelShare * (1.0 / packedOne)
-	for i := range row.cells {
-		c := &row.cells[i]
-		_, _, _, gaps := unpack(c.sum.direction)
-		luma := (lookColour(unpack(c.sum.colour)).luma + gaps*v.gapLook.colour.luma) * perSum
-		const midGrey = 0.3 // gets a weight of 1
-		c.scale = float32(math.Sqrt(float64((midGrey + darkLuma) / (luma + backgroundLight + darkLuma))))
+// run adds the cells that start at some columns and have so many.
+func (j *cellJob) run(lefts []int32, columns int) {
+	if len(lefts) == 0 {
+		return
 	}
-
-	for i := range row.patches {
-		p := &row.patches[i]
-		seen := &e.coverage[p.number]
-		seen.redBlue += p.colour & evenNumbers
-		seen.greenSolid += p.colour >> 16 & evenNumbers
-	}
-
-	firstCell := uint32(len(e.residuals))
-	terms := slices.Grow(e.terms, len(row.patches)+1)
-	count := len(terms)
-	terms = terms[:count+len(row.patches)+1]
-	for i := range row.patches {
-		p := &row.patches[i]
-		c := &row.cells[p.cell]
-		own := &e.coverage[p.number].own
-		c.sum.colour -= uint64(p.pixels) * own.colour
-		c.sum.direction -= uint64(p.pixels) * own.direction
-		cell := (firstCell+uint32(p.cell))<<viewBits | v.view
-		terms[count] = unsortedTerm{term{cell: cell, share: float32(p.pixels) * pixelShare * c.scale}, p.number}
-		// The background's is written over. A branch around the whole would often be mispredicted.
-		if p.number != 0 {
-			count++
-		}
-	}
-	e.terms = terms[:count]
-
-	for i := range row.cells {
-		c := &row.cells[i]
-		x, y, z, gaps := unpack(c.sum.direction)
-		difference := look{colour: lookColour(unpack(c.sum.colour)), direction: normal32{x, y, z}}
-		difference.addScaled(&v.gapLook, gaps)
-		e.residuals = append(e.residuals, wideLook{look: difference.scaled(perSum * c.scale)})
-		e.scales = append(e.scales, c.scale)
-	}
+	j.lefts = lefts
+	j.columns = columns
+	j.patches = slices.Grow(j.patches, len(lefts)*columns*j.rows)
+	j.residuals = slices.Grow(j.residuals, len(lefts))
+	j.scales = slices.Grow(j.scales, len(lefts))
+	sumCells(j)
 }

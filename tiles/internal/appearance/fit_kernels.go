@@ -10,6 +10,9 @@ type wideLook struct {
 	squaredLength, one float32
 }
 
+// prefetchTerms is how far a kernel may look ahead, beyond the terms that it is given, to fetch their residuals early.
+const prefetchTerms = 32
+
 // gapLooks are those of gaps, by view.
 type gapLooks [1 << viewBits]wideLook
 

@@ -18,7 +18,18 @@ func applyChange(change *wideLook, moreGaps float32, terms []term, residuals []w
 	applyChangePortably(change, moreGaps, terms, residuals, gaps)
 }
 
-// These need at least one term, and do not check its cell against the residuals.
+func sumCells(j *cellJob) {
+	if cpu.X86.HasAVX2 {
+		sumCellsAVX2(j)
+		return
+	}
+	sumCellsPortably(j)
+}
+
+// These need at least one term or cell, and check no index.
+
+//go:noescape
+func sumCellsAVX2(j *cellJob)
 
 //go:noescape
 func sumTermsAVX2(sums *termSums, terms []term, residuals []wideLook, gaps *gapLooks)

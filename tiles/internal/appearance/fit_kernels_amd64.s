@@ -22,6 +22,10 @@ TEXT ·sumTermsAVX2(SB), NOSPLIT, $0-64
 	VXORPS Y2, Y2, Y2
 
 nextTerm:
+	MOVL       (const_prefetchTerms*term__size+term_cell)(SI), AX
+	SHRL       $const_viewBits, AX
+	SHLQ       $5, AX
+	PREFETCHT0 (DI)(AX*1)
 	TERM
 	VMULPS (DI)(AX*1), Y3, Y4
 	VADDPS Y4, Y0, Y0

@@ -9,3 +9,5 @@ func sumTerms(sums *termSums, terms []term, residuals []wideLook, gaps *gapLooks
 func applyChange(change *wideLook, moreGaps float32, terms []term, residuals []wideLook, gaps *gapLooks) {
 	applyChangePortably(change, moreGaps, terms, residuals, gaps)
 }
+
+func sumCells(j *cellJob) { sumCellsPortably(j) }

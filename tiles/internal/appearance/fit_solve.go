@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"citylod/internal/colourcodec"
-	"citylod/internal/topo"
 	"citylod/shading"
 )
 
@@ -54,7 +53,7 @@ type solver struct {
 
 	triangles []fittedTriangle // those that are seen and not fixed
 	terms     []term
-	nextTerm  []int32 // by triangle, after that of the background: where its next term goes
+	nextTerm  []int32 // by the numbers in the level's image: where the triangle's next term goes
 }
 
 // solve returns the colours of the faces. It uses up the equations.
@@ -66,7 +65,7 @@ func (s *solver) solve(e *equations, faces []shading.Face, normals []normal32, f
 	}
 	var sums termSums
 	for sweep := range sweeps {
-		if sweep > 0 && s.keepMean && len(s.terms) > 0 {
+		if sweep > 0 && s.keepMean && len(s.triangles) > 0 {
 			s.restoreMean(e)
 		}
 		for i := range s.triangles {
@@ -131,53 +130,61 @@ func (s *solver) restoreMean(e *equations) {
 		lacking[view].look = sum.scaled(1 / max(totals.coveredCells, 1))
 	}
 	// The kernel takes a look off the cells for each view; here that is what they lack, and it is added.
-	applyChange(&wideLook{}, -1, s.terms, e.residuals, &lacking)
+	applyChange(&wideLook{}, -1, s.terms[e.tallies[0].count:], e.residuals, &lacking)
 }
 
 // setUp lists the triangles to be fitted, and sorts the terms by triangle.
 func (s *solver) setUp(e *equations, faces []shading.Face, normals []normal32, freedom []Freedom) {
 	s.triangles = s.triangles[:0]
-	s.nextTerm = topo.Zeroed(s.nextTerm, len(e.coverage))
-	for i := range e.terms {
-		s.nextTerm[e.terms[i].number]++
-	}
-	var next int32
-	for number := range faces {
+	s.nextTerm = append(s.nextTerm[:0], 0)
+	next := e.tallies[0].count // the background's terms come first, and are not used
+	for i, t := range e.mesh.Sources() {
 		first := next
-		next += s.nextTerm[number+1]
-		s.nextTerm[number+1] = first
-		if first == next || freedom[number] == Fixed {
+		next += e.tallies[i+1].count
+		s.nextTerm = append(s.nextTerm, first)
+		if first == next || freedom[t] == Fixed {
 			continue
 		}
-		source := linearColourOf(faces[number].Material)
-		s.triangles = append(s.triangles, fittedTriangle{
-			colour:    source,
-			number:    uint32(number),
-			freedom:   freedom[number],
-			normal:    normals[number],
-			source:    source,
-			firstTerm: first,
-			endTerm:   next,
-		})
-		s.triangles[len(s.triangles)-1].setSeen(&e.coverage[number+1], e.pixelShare())
+		s.triangles = append(s.triangles, fittedTriangle{})
+		fitted := &s.triangles[len(s.triangles)-1]
+		fitted.source = linearColourOf(faces[t].Material)
+		fitted.colour = fitted.source
+		fitted.number = t
+		fitted.freedom = freedom[t]
+		fitted.normal = normals[t]
+		fitted.firstTerm, fitted.endTerm = first, next
+		fitted.setSeen(&e.coverage[i+1], e.pixelShare())
 	}
-	s.terms = slices.Grow(s.terms[:0], len(e.terms))[:len(e.terms)]
-	for _, t := range e.terms {
-		s.terms[s.nextTerm[t.number]] = t.term
-		s.nextTerm[t.number]++
+	s.sortTerms(e)
+}
+
+// sortTerms makes a term of each patch, at the place that s.nextTerm has for its triangle.
+func (s *solver) sortTerms(e *equations) {
+	s.terms = slices.Grow(s.terms[:0], len(e.patches)+prefetchTerms)[:len(e.patches)]
+	terms, nextTerm, scales := s.terms, s.nextTerm, e.scales
+	pixelShare := e.pixelShare()
+	first := 0
+	for view, totals := range e.views {
+		for _, p := range e.patches[first:totals.endPatch] {
+			cell, pixels := p.cell>>pixelBits, int32(p.cell%(1<<pixelBits))
+			at := nextTerm[p.number]
+			nextTerm[p.number] = at + 1
+			terms[at] = term{cell: cell<<viewBits | uint32(view), share: float32(pixels) * pixelShare * scales[cell]}
+		}
+		first = totals.endPatch
 	}
 }
 
 // setSeen notes what the finer mesh has in t's place. Each primary of t is to stay between the source's and that,
 // give or take a margin: blurred errors alone would ask for black and glaring specks.
 func (t *fittedTriangle) setSeen(c *coverage, pixelShare float32) {
-	solid := float32(uint32(c.greenSolid >> 32))
+	solid := float32(c.seen[3])
 	t.seenCells = solid * pixelShare * (1.0 / packedOne)
 	ownR, ownG, ownB := t.source.rgb()
 	own := [3]float32{ownR, ownG, ownB}
 	seen := own
 	if solid > 0 {
-		for k, sum := range [3]uint32{uint32(c.redBlue), uint32(c.greenSolid), uint32(c.redBlue >> 32)} {
+		for k, sum := range c.seen[:3] {
 			seen[k] = float32(sum) / solid
 		}
 	}

@@ -18,6 +18,7 @@ func fit(fine, coarse *shading.Mesh, errorUnits float64, freedom Freedom) ([]sha
 func fitBoth(fine, coarse *shading.Mesh, errorUnits float64, freedom Freedom) (Colours, shading.Material) {
 	n := len(coarse.Triangles)
 	f := &Fitter{Mesh: coarse, Freedom: slices.Repeat([]Freedom{freedom}, n), Terrain: make([]bool, n), Finer: fine}
+	f.RateLevels = true
 	f.cameras = fitViews.cameras(fine, n)
 	colours, walls := f.Fit([]Level{{coarse.Positions, coarse.Triangles, errorUnits}})
 	return colours[0], walls
@@ -49,7 +50,7 @@ func TestTheKernelsOfThisProcessorAgreeWithThePortableOnes(t *testing.T) {
 		residuals[i] = random()
 	}
 	portable := slices.Clone(residuals)
-	var terms []term
+	terms := make([]term, 0, 50+prefetchTerms)
 	for range 50 {
 		terms = append(terms, term{cell: r.Uint32N(uint32(len(residuals)) << viewBits), share: r.Float32()})
 		var got, want termSums

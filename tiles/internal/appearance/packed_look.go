@@ -1,6 +1,9 @@
 package appearance
 
-import "citylod/shading"
+import (
+	"citylod/shading"
+	"citylod/tiles/internal/raster"
+)
 
 // packedLook is a look in fixed point, as four 16-bit numbers in each word, so that adding two takes two
 // instructions. A number may be negative: it then borrows from the next, which unpacking gives back.
@@ -18,8 +21,6 @@ const (
 	// half, added to a number, makes it positive. halves does that to all four of a word.
 	half   = 1 << 15
 	halves = half * 0x0001_0001_0001_0001
-	// evenNumbers masks the first and the third, which leaves each room for 32 bits.
-	evenNumbers = 0x0000_ffff_0000_ffff
 )
 
 func pack(a, b, c, d float32) uint64 {
@@ -30,30 +31,62 @@ func pack(a, b, c, d float32) uint64 {
 	return fixed(a) + fixed(b)<<16 + fixed(c)<<32 + fixed(d)<<48
 }
 
-// unpack returns the four numbers of a word, in units of 1/packedOne.
-func unpack(word uint64) (a, b, c, d float32) {
-	word += halves
-	signed := func(shift uint) float32 { return float32(int32(word>>shift&0xffff) - half) }
-	return signed(0), signed(16), signed(32), signed(48)
+func (l *packedLook) add(m packedLook) {
+	l.colour += m.colour
+	l.direction += m.direction
 }
 
-// packedLooks returns one for each triangle, after that of the background.
-func packedLooks(looks []packedLook, m *shading.Mesh, normals []normal32) []packedLook {
-	looks = append(looks[:0], packedLook{})
-	for t, face := range m.Faces {
-		if t > 0 && face.Material == m.Faces[t-1].Material && normals[t] == normals[t-1] {
-			looks = append(looks, looks[t])
-			continue
+func (l packedLook) minus(m packedLook) packedLook {
+	return packedLook{colour: l.colour - m.colour, direction: l.direction - m.direction}
+}
+
+// numbers returns those of the colour and then of the direction, in units of 1/packedOne.
+func (l packedLook) numbers() [8]int32 {
+	signed := func(word uint64, shift uint) int32 { return int32((word+halves)>>shift&0xffff) - half }
+	c, d := l.colour, l.direction
+	return [8]int32{
+		signed(c, 0), signed(c, 16), signed(c, 32), signed(c, 48),
+		signed(d, 0), signed(d, 16), signed(d, 32), signed(d, 48),
+	}
+}
+
+// packLook returns the look of a surface.
+func packLook(m shading.Material, n normal32) packedLook {
+	gaps := float32(m.Gaps())
+	solid := 1 - gaps
+	r, g, b := linearRGB(m)
+	length := directionWeight * solid * linearColourOfRGB(r, g, b).luma
+	return packedLook{
+		colour:    pack(solid*r, solid*g, solid*b, solid),
+		direction: pack(length*n.x, length*n.y, length*n.z, gaps),
+	}
+}
+
+// packLooks appends those of some faces, which have the given normals.
+func packLooks(looks []packedLook, faces []shading.Face, normals []normal32) []packedLook {
+	var last packedLook
+	for t, face := range faces {
+		if t == 0 || face.Material != faces[t-1].Material || normals[t] != normals[t-1] {
+			last = packLook(face.Material, normals[t])
 		}
-		gaps := float32(face.Material.Gaps())
-		solid := 1 - gaps
-		r, g, b := linearRGB(face.Material)
-		length := directionWeight * solid * linearColourOfRGB(r, g, b).luma
-		n := normals[t]
-		looks = append(looks, packedLook{
-			colour:    pack(solid*r, solid*g, solid*b, solid),
-			direction: pack(length*n.x, length*n.y, length*n.z, gaps),
-		})
+		looks = append(looks, last)
+	}
+	return looks
+}
+
+// appendLooks appends those of the triangles of m that have the given numbers.
+func appendLooks(looks []packedLook, m *shading.Mesh, numbers []uint32) []packedLook {
+	var lastNormal shading.Normal
+	var lastMaterial shading.Material
+	var last packedLook
+	for i, t := range numbers {
+		// The triangles of a polygon come together, and decoding a normal takes a square root.
+		normal, material := firstNormal(m, int(t)), m.Faces[t].Material
+		if i == 0 || normal != lastNormal || material != lastMaterial {
+			last = packLook(material, decodeNormal(normal))
+			lastNormal, lastMaterial = normal, material
+		}
+		looks = append(looks, last)
 	}
 	return looks
 }
@@ -65,37 +98,40 @@ func lookColour(r, g, b, solid float32) linearColour {
 	return c
 }
 
-// lookSum adds up any number of packed looks.
-type lookSum struct {
-	// Each word has two of the eight numbers, with [half] added to each look's.
-	words [4]uint64
-	count uint64
-}
+// lookSum adds up the numbers of packed looks. They fit unless a mesh has 1.6 million pixels in one view.
+type lookSum [8]int32
 
-func (s *lookSum) add(l packedLook) {
-	colour := l.colour + halves
-	direction := l.direction + halves
-	s.words[0] += colour & evenNumbers
-	s.words[1] += colour >> 16 & evenNumbers
-	s.words[2] += direction & evenNumbers
-	s.words[3] += direction >> 16 & evenNumbers
-	s.count++
+func (s *lookSum) add(numbers *[8]int32) {
+	for i, number := range numbers {
+		s[i] += number
+	}
 }
 
 // look returns the sum, given how gaps look.
 func (s *lookSum) look(ofGaps *look) look {
-	// The sums wrap around, but the true ones fit 31 bits unless a mesh has 1.6 million pixels in one view.
-	pair := func(word uint64) (low, high float32) {
-		word -= s.count * half * (1<<32 + 1)
-		first := int32(word)
-		second := int32((word - uint64(int64(first))) >> 32)
-		return float32(first) / packedOne, float32(second) / packedOne
+	number := func(i int) float32 { return float32(s[i]) / packedOne }
+	sum := look{
+		colour:    lookColour(number(0), number(1), number(2), number(3)),
+		direction: normal32{number(4), number(5), number(6)},
 	}
-	r, b := pair(s.words[0])
-	g, solid := pair(s.words[1])
-	x, z := pair(s.words[2])
-	y, gaps := pair(s.words[3])
-	sum := look{colour: lookColour(r, g, b, solid), direction: normal32{x, y, z}}
-	sum.addScaled(ofGaps, gaps)
+	sum.addScaled(ofGaps, number(7))
 	return sum
+}
+
+// sumLooks adds up those of all the pixels of an image.
+func sumLooks(image *raster.Image, looks []packedLook) (total lookSum) {
+	const maxPacked = maxCellSide * maxCellSide
+	var sum packedLook
+	room := maxPacked
+	for _, triangle := range image.All() {
+		sum.add(looks[triangle+1])
+		if room--; room == 0 {
+			numbers := sum.numbers()
+			total.add(&numbers)
+			sum, room = packedLook{}, maxPacked
+		}
+	}
+	numbers := sum.numbers()
+	total.add(&numbers)
+	return total
 }

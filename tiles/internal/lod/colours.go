@@ -117,6 +117,7 @@ func (s *simplification) newFitter(saveMemory bool) *appearance.Fitter {
 		Finer:        s.target,
 		FinerWeights: s.targetVisibility,
 		KeepMean:     s.blocks,
+		RateLevels:   s.aerialViews != nil,
 		SaveMemory:   saveMemory,
 	}
 	triangles := s.triangleCount()
@@ -130,9 +131,6 @@ func (s *simplification) newFitter(saveMemory bool) *appearance.Fitter {
 // noteVisibleError lets a distant level, and those coarser than it, state the error that its picture suggests.
 // A few vertices set the error of its shape, so several levels may share one, of which a view would take the coarsest.
 func (s *simplification) noteVisibleError(level int, errorUnits float64) {
-	if s.aerialViews == nil {
-		return
-	}
 	errorUnits = min(errorUnits, maxVisibleExcess*s.leastStatedError(level))
 	for coarser := level; coarser < len(s.visibleErrors); coarser++ {
 		s.visibleErrors[coarser] = max(s.visibleErrors[coarser], errorUnits)

@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// maxSide bounds an image's width and height, and so its memory to 16 MiB.
-	maxSide = 2048
+	// MaxSide bounds an image's width and height, and so its memory to 16 MiB.
+	MaxSide = 2048
 	// padding is the pixels added to each dimension, so that nothing in the camera's box touches the image's edge.
 	padding = 8
 	// coordinateBits is the size of a fixed-point coordinate. With more, an edge function would overflow 32 bits.
@@ -53,7 +53,7 @@ func NewCamera(box aabb.Box, azimuth, elevation, pixelSize float64) Camera {
 	span := func(d vec.V) float64 { return math.Abs(d.X)*size.X + math.Abs(d.Y)*size.Y + math.Abs(d.Z)*size.Z }
 	// A box of no size still gets a pixel that can be divided by.
 	const minPixelSize = 1e-3
-	pixelSize = max(pixelSize, max(span(right), span(up))/(maxSide-padding), minPixelSize)
+	pixelSize = max(pixelSize, max(span(right), span(up))/(MaxSide-padding), minPixelSize)
 	c := Camera{
 		Toward:    toward,
 		Width:     int(span(right)/pixelSize) + padding,

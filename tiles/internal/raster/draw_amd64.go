@@ -20,3 +20,15 @@ func drawOpaque(p *projection, list []batch, pixels []uint32, covered []uint64) 
 //
 //go:noescape
 func drawAVX2(p *projection, list *batch, count int, pixels *uint32, covered *uint64)
+
+// lanesOfMask has, for each mask of lanes, the numbers of those that are set, a byte each and the lowest first.
+var lanesOfMask = func() (lists [1 << lanes]uint64) {
+	for mask := range lists {
+		for lane := lanes - 1; lane >= 0; lane-- {
+			if mask>>lane&1 != 0 {
+				lists[mask] = lists[mask]<<8 | uint64(lane)
+			}
+		}
+	}
+	return lists
+}()

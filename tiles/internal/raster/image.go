@@ -47,7 +47,7 @@ func (im *Image) begin(c Camera, m *Mesh) projection {
 	im.NumberMask = 1<<m.numberBits - 1
 	size := im.Pitch * c.Height
 	if cap(im.Pixels) < size {
-		room := min(2*size, maxSide*maxSide) // so that images of about this size need no other
+		room := min(2*size, MaxSide*MaxSide) // so that images of about this size need no other
 		im.Pixels = make([]uint32, room)
 		im.Covered = make([]uint64, room/WordPixels)
 	}
@@ -59,8 +59,8 @@ func (im *Image) begin(c Camera, m *Mesh) projection {
 // seenThrough says whether a transparent face leaves a pixel free. The choice depends on the feature and not on the
 // triangle, so all levels of a mesh make the same, and a subsampled camera makes that of the original.
 func (im *Image) seenThrough(number uint32, x, y int32) bool {
-	face := im.mesh.faces[number-1]
-	hash := uint32(y*maxSide+x)*uint32(im.Camera.step)*0x9e3779b1 ^ face.Feature*0x85ebca6b
+	face := im.mesh.faces[im.mesh.sources[number-1]]
+	hash := uint32(y*MaxSide+x)*uint32(im.Camera.step)*0x9e3779b1 ^ face.Feature*0x85ebca6b
 	hash = (hash ^ hash>>15) * 0xc2b2ae35
 	return float64(hash) >= face.Material.Opacity()*(1<<32)
 }

@@ -4,6 +4,8 @@ import (
 	"math/bits"
 
 	"citylod/internal/aabb"
+	"citylod/internal/branchless"
+	"citylod/internal/topo"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -58,7 +60,8 @@ func (s *Surface) Has(t int) bool {
 // Mesh is a surface laid out for drawing. The zero value is empty.
 type Mesh struct {
 	opaque, transparent batches
-	faces               []shading.Face
+	sources             []uint32
+	faces               []shading.Face // of the surface
 	// origin is the lowest corner of the bounds. Coordinates count from there, so that single precision will do.
 	origin                    vec.V
 	numberBits                uint
@@ -66,22 +69,30 @@ type Mesh struct {
 	positions                 [][3]float32 // scratch
 }
 
-// Set makes m the given surface, reusing its memory. It keeps the surface's faces.
-func (m *Mesh) Set(s Surface) {
-	bounds := aabb.Of(s.Positions)
-	m.origin = vec.OfGrid(bounds.Min)
-	m.faces = s.Faces
-	m.numberBits = uint(bits.Len(uint(len(s.Triangles))))
-	m.setHeightRange(float64(bounds.Max[2]) - float64(bounds.Min[2]))
-	m.positions = m.positions[:0]
-	for i := range s.Positions {
-		p := vec.OfGrid(s.Positions[i]).Sub(m.origin)
-		m.positions = append(m.positions, [3]float32{float32(p.X), float32(p.Y), float32(p.Z)})
+// Set makes m the given surface, reusing its memory. Its triangles keep their numbers.
+func (m *Mesh) Set(s Surface) { m.set(s, false) }
+
+// SetDense is like [Mesh.Set], but numbers only the triangles that are part of the surface. See [Mesh.Sources].
+func (m *Mesh) SetDense(s Surface) { m.set(s, true) }
+
+// Sources returns the surface's number for each triangle of m.
+func (m *Mesh) Sources() []uint32 { return m.sources }
+
+func (m *Mesh) set(s Surface, dense bool) {
+	m.sources = topo.Resized(m.sources, len(s.Triangles))
+	count := 0
+	for t := range s.Triangles {
+		m.sources[count] = uint32(t)
+		count += int(branchless.Bit(!dense || s.Has(t)))
 	}
+	m.sources = m.sources[:count]
+	m.faces = s.Faces
+	m.numberBits = uint(bits.Len(uint(count)))
+	m.setPositions(s.Positions)
 	m.opaque.reset()
 	m.transparent.reset()
-	for t := range s.Triangles {
-		if !s.Has(t) {
+	for number, t := range m.sources {
+		if !dense && !s.Has(int(t)) {
 			continue
 		}
 		material := s.Faces[t].Material
@@ -91,10 +102,23 @@ func (m *Mesh) Set(s Surface) {
 		}
 		v := &s.Triangles[t]
 		a, b, c := &m.positions[v[0]], &m.positions[v[1]], &m.positions[v[2]]
-		list.add(t, a, b, c)
+		list.add(number, a, b, c)
 		if material&shading.TwoSided != 0 {
-			list.add(t, a, c, b)
+			list.add(number, a, c, b)
 		}
+	}
+}
+
+func (m *Mesh) setPositions(positions []shading.Point) {
+	bounds := aabb.Of(positions)
+	m.origin = vec.OfGrid(bounds.Min)
+	m.setHeightRange(float64(bounds.Max[2]) - float64(bounds.Min[2]))
+	m.positions = topo.Resized(m.positions, len(positions))
+	for i := range positions {
+		from, to := &positions[i], &m.positions[i]
+		to[0] = float32(uint32(from[0] - bounds.Min[0]))
+		to[1] = float32(uint32(from[1] - bounds.Min[1]))
+		to[2] = float32(uint32(from[2] - bounds.Min[2]))
 	}
 }
 
