@@ -135,7 +135,7 @@ func (m *Mesh) Append(chunks ...[]byte) error {
 	step := m.step
 	levels := m.levels
 	m.SetStep(math.MaxInt)
-	c := codecs.Get().(*codec)
+	c := codecs.Get()
 	defer c.release()
 	c.resume(m, size)
 	end := m.step

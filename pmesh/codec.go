@@ -3,9 +3,8 @@ package pmesh
 // This file and the other codec files describe the chunks of format 2, for writing and for reading alike.
 
 import (
-	"sync"
-
 	"citylod/internal/ans"
+	"citylod/internal/pool"
 	"citylod/shading"
 )
 
@@ -60,7 +59,7 @@ type levelState struct {
 	recent      [recentMaterials]shading.Material // most recent first
 }
 
-var codecs = sync.Pool{New: func() any { return new(codec) }}
+var codecs pool.Pool[codec]
 
 func (c *codec) release() {
 	c.replay = nil

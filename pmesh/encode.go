@@ -46,7 +46,7 @@ func (s *Simplifier) Encode() ([]Chunk, error) {
 		return nil, fmt.Errorf("the option LatticeShift is %d, but may be at most %d", s.options.LatticeShift, maxShift)
 	}
 	s.EndLevel()
-	c := codecs.Get().(*codec)
+	c := codecs.Get()
 	defer c.release()
 	c.replay = &c.spareReplay
 	c.replay.reset(s.source, &s.history, s.positions)

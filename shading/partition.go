@@ -2,9 +2,9 @@ package shading
 
 import (
 	"slices"
-	"sync"
 
 	"citylod/internal/branchless"
+	"citylod/internal/pool"
 	"citylod/internal/topo"
 )
 
@@ -18,7 +18,7 @@ import (
 // Vertices inside a flat patch share a normal too. Unless the whole mesh is
 // smooth they are not made SN, so that the patch is FN and keeps its normal.
 func Partition(m *Mesh) (out *Mesh, from []int32) {
-	p := partitioners.Get().(*partitioner)
+	p := partitioners.Get()
 	defer p.release()
 	welder := &p.welder
 	welder.Reset(len(m.Positions))
@@ -87,7 +87,7 @@ type partitioner struct {
 	shared  []Normal // that of each sharing vertex
 }
 
-var partitioners = sync.Pool{New: func() any { return new(partitioner) }}
+var partitioners pool.Pool[partitioner]
 
 // release lets another call use the memory of p.
 func (p *partitioner) release() {

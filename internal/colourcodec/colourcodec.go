@@ -6,10 +6,10 @@ import (
 	_ "embed"
 	"math/bits"
 	"slices"
-	"sync"
 
 	"citylod/internal/ans"
 	"citylod/internal/branchless"
+	"citylod/internal/pool"
 	"citylod/shading"
 )
 
@@ -69,7 +69,7 @@ type codec struct {
 	ans.Coder
 }
 
-var codecs = sync.Pool{New: func() any { return new(codec) }}
+var codecs pool.Pool[codec]
 
 func (c *codec) start(m *shading.Mesh, header []byte) {
 	c.typicalSize = int(header[len(Steps{})])
@@ -178,7 +178,7 @@ func Encode(m *shading.Mesh, wanted []shading.Material) []byte {
 		header = append(header, 1, r, g, b)
 	}
 	header = header[:MinBytes]
-	c := codecs.Get().(*codec)
+	c := codecs.Get()
 	defer codecs.Put(c)
 	c.start(m, header)
 	c.Write(&scheme)
@@ -207,7 +207,7 @@ func Encode(m *shading.Mesh, wanted []shading.Material) []byte {
 // If it is malformed, some triangles keep their own colours or get wrong ones.
 func Decode(data []byte, m *shading.Mesh) {
 	const maxNumbers = 5 // for each triangle
-	c := codecs.Get().(*codec)
+	c := codecs.Get()
 	defer codecs.Put(c)
 	if c.Read(&scheme, data[MinBytes:], maxNumbers*len(m.Faces)) != nil {
 		return

@@ -77,7 +77,7 @@ func (a normal32) distance(b normal32) float32 {
 func NewReference(m *shading.Mesh, triangles int, points []shading.Point) (t *Reference, shown []bool) {
 	shown = topo.Filled(nil, len(points), len(m.Triangles) == 0)
 	t = &Reference{mesh: m, normals: normalsOf(m), cameras: shapeViews.cameras(m, triangles)}
-	c := canvases.Get().(*canvas)
+	c := canvases.Get()
 	defer canvases.Put(c)
 	c.mesh.Set(Surface{Positions: m.Positions, Triangles: m.Triangles, Faces: m.Faces})
 	for _, camera := range t.cameras {
@@ -114,7 +114,7 @@ func (t *Reference) NewComparison(levels int) *Comparison {
 
 // Add renders one level from every direction.
 func (s *Comparison) Add(level Surface) {
-	c := canvases.Get().(*canvas)
+	c := canvases.Get()
 	defer canvases.Put(c)
 	c.mesh.Set(level)
 	for i, seen := range s.reference.seen {

@@ -7,8 +7,8 @@ package appearance
 
 import (
 	"slices"
-	"sync"
 
+	"citylod/internal/pool"
 	"citylod/shading"
 	"citylod/tiles/internal/raster"
 )
@@ -77,7 +77,7 @@ type fitMemory struct {
 	solver    solver
 }
 
-var fitMemories = sync.Pool{New: func() any { return new(fitMemory) }}
+var fitMemories pool.Pool[fitMemory]
 
 // Colours are the materials of a level's triangles.
 type Colours struct {
@@ -98,7 +98,7 @@ func (f *Fitter) Fit(levels []Level) (colours []Colours, walls shading.Material)
 	if len(levels) == 0 {
 		return nil, walls
 	}
-	m := fitMemories.Get().(*fitMemory)
+	m := fitMemories.Get()
 	defer fitMemories.Put(m)
 	m.finer.SetDense(finer)
 	normals := normalsOf(f.Mesh)

@@ -2,9 +2,9 @@ package appearance
 
 import (
 	"math"
-	"sync"
 
 	"citylod/internal/aabb"
+	"citylod/internal/pool"
 	"citylod/internal/vec"
 	"citylod/shading"
 	"citylod/tiles/internal/raster"
@@ -66,4 +66,4 @@ type canvas struct {
 	image raster.Image
 }
 
-var canvases = sync.Pool{New: func() any { return new(canvas) }}
+var canvases pool.Pool[canvas]

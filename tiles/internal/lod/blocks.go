@@ -2,8 +2,8 @@ package lod
 
 import (
 	"math"
-	"sync"
 
+	"citylod/internal/pool"
 	"citylod/pmesh"
 	"citylod/shading"
 	"citylod/tiles/internal/appearance"
@@ -123,12 +123,12 @@ func (in *tileInput) trialScore() float64 {
 }
 
 // trialSimplifiers are kept apart from those of tiles, which would otherwise all grow to the size of raw blocks.
-var trialSimplifiers = sync.Pool{New: func() any { return new(pmesh.Simplifier) }}
+var trialSimplifiers pool.Pool[pmesh.Simplifier]
 
 // simplifyFast simplifies m with no levels, and returns its surface.
 func simplifyFast(m *shading.Mesh, o pmesh.Options, triangles int) ([]shading.Point, []shading.Triangle) {
 	o.Fast = true
-	s := trialSimplifiers.Get().(*pmesh.Simplifier)
+	s := trialSimplifiers.Get()
 	defer trialSimplifiers.Put(s)
 	s.Reset(m, o)
 	s.Reduce(unlimitedCost, triangles)

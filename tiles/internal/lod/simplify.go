@@ -1,10 +1,10 @@
 package lod
 
 import (
-	"sync"
 	"sync/atomic"
 
 	"citylod/internal/aabb"
+	"citylod/internal/pool"
 	"citylod/pmesh"
 	"citylod/tiles/internal/appearance"
 	"citylod/tiles/internal/bake"
@@ -52,14 +52,14 @@ type simplification struct {
 
 // Simplifiers and measurers are reused, since new memory for each tile takes a good part of their time.
 var (
-	simplifiers = sync.Pool{New: func() any { return new(pmesh.Simplifier) }}
-	measurers   = sync.Pool{New: func() any { return new(deviation.Measurer) }}
+	simplifiers pool.Pool[pmesh.Simplifier]
+	measurers   pool.Pool[deviation.Measurer]
 )
 
 func newSimplification(in *tileInput) *simplification {
 	s := &simplification{
 		tileInput:  in,
-		simplifier: simplifiers.Get().(*pmesh.Simplifier),
+		simplifier: simplifiers.Get(),
 		current:    in.surface(),
 		triangles:  in.triangleCount(),
 		bounds:     aabb.Of(in.Mesh.Positions),
@@ -77,7 +77,7 @@ func newSimplification(in *tileInput) *simplification {
 // measure finds the error of each level, once all have been made. Measuring each as it ends would give the same,
 // but every sibling would then hold search trees at once.
 func (s *simplification) measure() {
-	m := measurers.Get().(*deviation.Measurer)
+	m := measurers.Get()
 	defer measurers.Put(m)
 	surface := s.surface()
 	m.Reset(surface, s.probes, s.reference, s.minError)

@@ -7,8 +7,8 @@ package occlusion
 
 import (
 	"math"
-	"sync"
 
+	"citylod/internal/pool"
 	"citylod/internal/vec"
 	"citylod/shading"
 )
@@ -39,11 +39,11 @@ type scratch struct {
 	listings                   []listing
 }
 
-var scratches = sync.Pool{New: func() any { return new(scratch) }}
+var scratches pool.Pool[scratch]
 
 // Classify finds what can be seen of a scene that is not empty.
 func Classify(scene Scene) Visibility {
-	memory := scratches.Get().(*scratch)
+	memory := scratches.Get()
 	defer scratches.Put(memory)
 	c := newClassifier(scene, memory)
 	weights := make([]float32, len(scene.Mesh.Triangles))
