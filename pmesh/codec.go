@@ -39,6 +39,7 @@ type codec struct {
 	roots    []uint32
 	gates    []uint32
 
+	recoloured  recolouredLevel
 	spareReplay replay // keeps its memory from one mesh to the next
 	fan         splitFan
 	ans.Coder

@@ -28,13 +28,21 @@ func (s *Simplifier) Recolour(level int, colours []shading.Material, walls shadi
 // which takes no bytes. Those that it adds have the source's.
 func (s *Simplifier) InheritColours(level int) { s.colours[level] = levelColours{inherited: true} }
 
+// recolouredLevel is the memory that [codec.encodeColours] reuses.
+type recolouredLevel struct {
+	triangles []shading.Triangle
+	faces     []shading.Face
+	wanted    []shading.Material
+}
+
 // encodeColours returns those of the level that has just been written, or nil if none differs from the source's.
 func (c *codec) encodeColours(colours levelColours) []byte {
 	if colours.triangles == nil {
 		return nil
 	}
 	active := shading.Mesh{Positions: c.mesh.Positions, WallColour: colours.walls}
-	var wanted []shading.Material
+	active.Triangles, active.Faces = c.recoloured.triangles[:0], c.recoloured.faces[:0]
+	wanted := c.recoloured.wanted[:0]
 	for class, count := range c.active.triangles {
 		from := c.start.triangles[class]
 		for i := range count {
@@ -45,6 +53,7 @@ func (c *codec) encodeColours(colours levelColours) []byte {
 			wanted = append(wanted, colours.triangles[corner/3])
 		}
 	}
+	c.recoloured = recolouredLevel{triangles: active.Triangles, faces: active.Faces, wanted: wanted}
 	return colourcodec.Encode(&active, wanted)
 }
 
