@@ -15,13 +15,30 @@ import (
 // items are dropped sooner.
 const idleCollections = 4
 
-// Pool holds items that are not in use. The zero value is empty.
+// Pool holds items that are not in use. The zero value is empty. A pool is meant to be a package's variable: once
+// used, it is never freed itself.
 type Pool[T any] struct {
 	mu   sync.Mutex
 	idle []idleItem[T] // the latest last
 	// collections counts those that have ended while isCounting was set, as it is while there are items.
 	collections int
 	isCounting  bool
+	listed      sync.Once
+}
+
+// clearers has a function for each pool that has ever held an item, which empties it.
+var clearers struct {
+	sync.Mutex
+	list []func()
+}
+
+// ClearAll empties every pool, so that the next collection frees what a finished job has left in them.
+func ClearAll() {
+	clearers.Lock()
+	defer clearers.Unlock()
+	for _, clearPool := range clearers.list {
+		clearPool()
+	}
 }
 
 type idleItem[T any] struct {
@@ -44,6 +61,7 @@ func (p *Pool[T]) Get() *T {
 
 // Put hands over an item, which the caller must no longer use.
 func (p *Pool[T]) Put(item *T) {
+	p.listed.Do(p.addClearer)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.idle = append(p.idle, idleItem[T]{item: item, since: p.collections})
@@ -51,6 +69,16 @@ func (p *Pool[T]) Put(item *T) {
 		p.isCounting = true
 		p.awaitCollection()
 	}
+}
+
+func (p *Pool[T]) addClearer() {
+	clearers.Lock()
+	defer clearers.Unlock()
+	clearers.list = append(clearers.list, func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.idle = nil
+	})
 }
 
 // awaitCollection has the next collection call dropUnused.

@@ -60,9 +60,14 @@ func (a V) Max(b V) V { return V{max(a.X, b.X), max(a.Y, b.Y), max(a.Z, b.Z)} }
 
 // Area returns the area of a triangle of grid points, in squared grid units.
 func Area(points [][3]int32, t [3]uint32) float64 {
-	return Normal(OfGrid(points[t[0]]), OfGrid(points[t[1]]), OfGrid(points[t[2]])).Len() / 2
+	return AreaNormal(points, t).Len() / 2
 }
 
 // Normal returns the normal of the anticlockwise triangle abc. Its length is
 // twice the triangle's area.
 func Normal(a, b, c V) V { return b.Sub(a).Cross(c.Sub(a)) }
+
+// AreaNormal returns the normal of a triangle of grid points, with twice its area as the length.
+func AreaNormal(points [][3]int32, t [3]uint32) V {
+	return Normal(OfGrid(points[t[0]]), OfGrid(points[t[1]]), OfGrid(points[t[2]]))
+}

@@ -147,7 +147,7 @@ func lookOfGround(m *shading.Mesh, terrain []bool) (l look) {
 	var terrainArea, builtArea float32
 	var sum look
 	for t, v := range m.Triangles {
-		planArea := float32(max(areaVector(m.Positions, v).Z, 0))
+		planArea := float32(max(vec.AreaNormal(m.Positions, v).Z, 0))
 		if !terrain[t] {
 			builtArea += planArea
 			continue
@@ -168,7 +168,7 @@ func meanWallColour(s Surface) shading.Material {
 		if !s.Has(t) {
 			continue
 		}
-		n := areaVector(s.Positions, v)
+		n := vec.AreaNormal(s.Positions, v)
 		area := n.Len()
 		if area > 0 && isWall(n.Z/area) {
 			sum.addScaled(linearColourOf(s.Faces[t].Material), float32(area))
@@ -177,9 +177,4 @@ func meanWallColour(s Surface) shading.Material {
 	}
 	mean.addScaled(sum, 1/max(total, 1))
 	return mean.material()
-}
-
-// areaVector returns a triangle's normal, with twice its area as the length.
-func areaVector(positions []shading.Point, t shading.Triangle) vec.V {
-	return vec.Normal(vec.OfGrid(positions[t[0]]), vec.OfGrid(positions[t[1]]), vec.OfGrid(positions[t[2]]))
 }

@@ -27,7 +27,7 @@ func everywhere(uint32, vec.V) bool { return true }
 // measure returns the error of a mesh that stands for full.
 func measure(full, coarse Surface) float64 {
 	samples := Join([]Samples{NewSamples(full, everywhere)}, len(coarse.Triangles))
-	return NewMeasurer(coarse, samples, &Reference{Surface: full}, 0).Measure(coarse)
+	return newMeasurer(coarse, samples, &Reference{Surface: full}, 0).Measure(coarse)
 }
 
 func TestErrorOfKnownShapes(t *testing.T) {
@@ -53,7 +53,7 @@ func TestErrorOfKnownShapes(t *testing.T) {
 
 func TestErrorFollowsTheLevelsAndNeverFalls(t *testing.T) {
 	full := surfaceOf(field)
-	m := NewMeasurer(full, NewSamples(full, everywhere), nil, 0)
+	m := newMeasurer(full, NewSamples(full, everywhere), nil, 0)
 	for _, step := range []struct{ height, want int32 }{{0, 0}, {30, 30}, {80, 80}, {10, 80}} {
 		level := surfaceOf(shape.Rectangle(0, 0, 10_000, 10_000, step.height, white))
 		if got := m.Measure(level); math.Abs(got-float64(step.want)) > 0.01 {
@@ -68,7 +68,7 @@ func TestWhatCannotBeSeenDoesNotCount(t *testing.T) {
 	level.Triangles = slices.Clone(full.Triangles)
 	clear(level.Triangles[2:])
 	aboveGround := func(_ uint32, p vec.V) bool { return p.Z >= 0 }
-	if got := NewMeasurer(full, NewSamples(full, aboveGround), nil, 0).Measure(level); got > 0.01 {
+	if got := newMeasurer(full, NewSamples(full, aboveGround), nil, 0).Measure(level); got > 0.01 {
 		t.Errorf("losing a cellar is an error of %v", got)
 	}
 }
@@ -84,7 +84,7 @@ func TestMovedColourBorderCountsByHalf(t *testing.T) {
 	if got := measure(full, halves(3000)); got < 900 || got > 1000 {
 		t.Errorf("a border that moves by 2000 is an error of %v", got)
 	}
-	m := NewMeasurer(full, NewSamples(full, everywhere), nil, 0)
+	m := newMeasurer(full, NewSamples(full, everywhere), nil, 0)
 	m.Provisional = func(uint32) bool { return true }
 	if got := m.Measure(halves(3000)); got > 0.01 {
 		t.Errorf("without colour the error is %v", got)
@@ -119,4 +119,10 @@ func TestNearestAgreesWithAFullSearch(t *testing.T) {
 			t.Fatalf("triangle %d: found one at %v, but there is one at %v", i, math.Sqrt(got), math.Sqrt(want))
 		}
 	}
+}
+
+func newMeasurer(mesh Surface, samples Samples, reference *Reference, floor float64) *Measurer {
+	m := &Measurer{}
+	m.Reset(mesh, samples, reference, floor)
+	return m
 }

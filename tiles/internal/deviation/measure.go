@@ -53,15 +53,8 @@ type Measurer struct {
 	unsettled []uint32
 }
 
-// NewMeasurer prepares to measure a mesh whose error is known to be at least floor.
-// With a nil reference, the mesh is full detail. The samples must not be used again.
-func NewMeasurer(mesh Surface, samples Samples, reference *Reference, floor float64) *Measurer {
-	m := &Measurer{}
-	m.Reset(mesh, samples, reference, floor)
-	return m
-}
-
-// Reset makes m what [NewMeasurer] would return, reusing its memory. It may be called on the zero value.
+// Reset prepares to measure a mesh whose error is known to be at least floor, reusing m's memory. It may be called on
+// the zero value. With a nil reference, the mesh is full detail. The samples must not be used again.
 func (m *Measurer) Reset(mesh Surface, samples Samples, reference *Reference, floor float64) {
 	m.Provisional = nil
 	m.samples = samples

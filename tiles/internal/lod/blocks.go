@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"citylod/internal/pool"
+	"citylod/internal/vec"
 	"citylod/pmesh"
 	"citylod/shading"
 	"citylod/tiles/internal/appearance"
@@ -103,7 +104,7 @@ func (in *tileInput) mergeIntoBlocks(detail annotatedMesh, side, spread float64,
 	positions, left := simplifyFast(cells, merged.simplifierOptions(), triangles)
 	merged.annotatedMesh = merged.simplified(positions, left, everyTriangle)
 	for t, v := range merged.Mesh.Triangles {
-		n := areaNormal(positions, v)
+		n := vec.AreaNormal(positions, v)
 		normal := shading.NormalOf(n.X, n.Y, n.Z)
 		merged.Mesh.CornerNormals[t] = [3]shading.Normal{normal, normal, normal}
 	}

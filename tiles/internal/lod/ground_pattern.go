@@ -99,7 +99,7 @@ func (j *job) groundFitsAnImage(in *tileInput, level bake.Level, isGround []bool
 	var area, terrainArea float64
 	for t, v := range in.Mesh.Triangles {
 		if isGround[t] {
-			area += max(areaNormal(in.Mesh.Positions, v).Z, 0) / 2
+			area += max(vec.AreaNormal(in.Mesh.Positions, v).Z, 0) / 2
 		}
 		if in.Terrain[t] && in.Visibility[t] > 0 {
 			terrainArea += vec.Area(in.Mesh.Positions, v)

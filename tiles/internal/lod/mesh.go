@@ -162,16 +162,11 @@ func (a annotatedMesh) cover() cover {
 		if a.neverBlock(t) || a.Visibility[t] <= 0 {
 			continue
 		}
-		n := areaNormal(a.Mesh.Positions, v).Scale(0.5)
+		n := vec.AreaNormal(a.Mesh.Positions, v).Scale(0.5)
 		roofs += (n.Z + math.Abs(n.Z)) / 2
 		walls += wallCover * float64(a.Visibility[t]) * math.Sqrt(n.X*n.X+n.Y*n.Y)
 	}
 	return cover{Plan: roofs, Oblique: roofs + walls}
-}
-
-// areaNormal returns a triangle's normal, with twice its area as the length.
-func areaNormal(positions []shading.Point, t shading.Triangle) vec.V {
-	return vec.Normal(vec.OfGrid(positions[t[0]]), vec.OfGrid(positions[t[1]]), vec.OfGrid(positions[t[2]]))
 }
 
 // unoccludedVisibility weighs each triangle by its slope alone.

@@ -10,6 +10,7 @@ import (
 
 	"citylod/internal/aabb"
 	"citylod/internal/archive"
+	"citylod/internal/pool"
 	"citylod/internal/spill"
 	"citylod/internal/table"
 	"citylod/tiles/internal/arrays"
@@ -36,6 +37,7 @@ type TableWriter func(context.Context, io.Writer) (table.Written, error)
 
 // WriteArchive builds what is left of the tree while writeTable runs, and then writes the archive.
 func (b *Builder) WriteArchive(ctx context.Context, out Output, writeTable TableWriter) (archive.Info, error) {
+	defer pool.ClearAll()
 	j := b.newJob(b.root)
 	defer j.chunks.Close()
 	tableBytes := spill.Buffer{Room: b.options.Memory.Room(32)}

@@ -3,6 +3,7 @@ package partition
 import (
 	"citylod/internal/aabb"
 	"citylod/internal/topo"
+	"citylod/internal/vec"
 	"citylod/shading"
 )
 
@@ -52,7 +53,7 @@ func isTerrain(planArea, area float64) bool { return planArea > terrainPlanShare
 func (p *Part) facesUp() bool {
 	var area, planArea float64
 	for _, t := range p.Triangles {
-		n := areaNormal(p.Positions, t)
+		n := vec.AreaNormal(p.Positions, t)
 		area += n.Len()
 		planArea += n.Z
 	}

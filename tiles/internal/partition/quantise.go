@@ -128,11 +128,6 @@ func (b *Batch) snap(p shading.Point) shading.Point {
 	return p
 }
 
-// areaNormal returns a triangle's normal, with twice its area as the length.
-func areaNormal(positions []shading.Point, t shading.Triangle) vec.V {
-	return vec.Normal(vec.OfGrid(positions[t[0]]), vec.OfGrid(positions[t[1]]), vec.OfGrid(positions[t[2]]))
-}
-
 // materialOf returns the material of triangle t, without the flags that it cannot have.
 func materialOf(f *feature.Feature, t int) shading.Material {
 	material := plainMaterial(f, f.Materials[t])
