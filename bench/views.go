@@ -7,8 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"image"
-	"image/draw"
-	"image/png"
 	"log"
 	"math"
 	"os"
@@ -104,7 +102,7 @@ func (b *bench) render(ctx context.Context, archive string, v view, flags ...str
 	if err := b.query(ctx, &r, append(args, flags...)...); err != nil {
 		return r, err
 	}
-	r.picture, err = readPNG(output)
+	r.picture, err = imagediff.ReadPNG(output)
 	return r, err
 }
 
@@ -117,19 +115,4 @@ func (b *bench) query(ctx context.Context, result any, args ...string) error {
 		return fmt.Errorf("%s %s: %w", b.citylod, args[0], err)
 	}
 	return json.Unmarshal(output, result)
-}
-
-func readPNG(path string) (*image.RGBA, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	decoded, err := png.Decode(file)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	picture := image.NewRGBA(decoded.Bounds())
-	draw.Draw(picture, picture.Rect, decoded, picture.Rect.Min, draw.Src)
-	return picture, nil
 }
