@@ -17,6 +17,8 @@ interface ProvokingVertex {
 
 export interface Device {
   readonly isSoftware: boolean;
+  /** The steps into which the rasteriser divides the side of a pixel. */
+  readonly subpixels: number;
   readonly clipControl: ClipControl | null;
   readonly provokingVertex: ProvokingVertex | null;
 }
@@ -24,6 +26,7 @@ export interface Device {
 export function describeDevice(gl: WebGL2RenderingContext): Device {
   return {
     isSoftware: /swiftshader|llvmpipe|softpipe|software|basic render/i.test(driverName(gl)),
+    subpixels: 2 ** Number(gl.getParameter(gl.SUBPIXEL_BITS)),
     clipControl: gl.getExtension("EXT_clip_control") as ClipControl | null,
     provokingVertex: gl.getExtension("WEBGL_provoking_vertex") as ProvokingVertex | null,
   };

@@ -104,6 +104,7 @@ export class Session {
   private surfacePass(scene: Scene, variant: number, samples: number, roundingBias: number): Pass {
     const { gl } = this;
     const { view, effects } = scene;
+    const { subpixels, isSoftware } = this.device;
     // The sky shows on a surface only as the colour of haze.
     const lighting = lightingVariant({ ...scene, effects: { ...effects, sky: effects.sky && effects.haze } });
     return {
@@ -114,10 +115,12 @@ export class Session {
         this.setLighting(scene, at);
         this.style.apply(at);
         gl.uniformMatrix4fv(at("uToClip"), false, view.toClip);
+        gl.uniformMatrix3fv(at("uClipToRay"), false, view.clipToRay);
+        gl.uniform2f(at("uSubpixels"), (subpixels * view.width) / 2, (subpixels * view.height) / 2);
         gl.uniform1f(at("uLevelBiasM"), levelBiasUnits * scene.gridM);
         gl.uniform1f(at("uRoundingBias"), roundingBias);
         gl.uniform1f(at("uSamples"), samples);
-        gl.uniform1f(at("uMaxTaps"), this.device.isSoftware ? softwareTextureTaps : textureTaps);
+        gl.uniform1f(at("uMaxTaps"), isSoftware ? softwareTextureTaps : textureTaps);
       },
     };
   }

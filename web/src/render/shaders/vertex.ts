@@ -21,7 +21,7 @@ VARYING vec2 vTexel; // from the chart's corner
 flat VARYING ivec4 vChart;
 #endif
 #if FRAGMENT_DEPTH
-flat VARYING float vClipZ;
+VARYING float vClipZ;
 #endif
 
 uniform mat4 uToClip;
@@ -52,12 +52,31 @@ const float MAX_LEVEL_BIAS = ${maxLevelBias};
 uniform float uLevelBiasM;
 uniform float uRoundingBias; // in normalised device depth, where the buffer is too coarse for those
 
+bool isLevel() { return aNormalAndFlags.xyz == ivec3(0, 0, 127); }
+
 float depthBias(vec3 point, float w) {
   // What is highlighted is drawn over itself, so it outranks everything.
   float rank = HIGHLIGHT == 1 ? 1.25 : float(int(aFeature * ${rankHash}u >> 25)) / 127.0;
-  bool level = aNormalAndFlags.xyz == ivec3(0, 0, 127);
-  float levelBias = level ? min(uLevelBiasM / (abs(point.z) + 1e-9), MAX_LEVEL_BIAS) : 0.0;
+  float levelBias = isLevel() ? min(uLevelBiasM / (abs(point.z) + 1e-9), MAX_LEVEL_BIAS) : 0.0;
   return rank * (uToClip[3].z * (DEPTH_BIAS + levelBias) + uRoundingBias * w);
+}
+
+// A rasteriser rounds a vertex to its grid of subpixels but keeps the depth, which tilts the triangle by more than
+// those biases. So the vertex is rounded here, and takes the depth that its plane has at its new place.
+const float MIN_COSINE = 0.02; // nearer to edge on, a normal of 8 bits says too little of the plane
+uniform vec2 uSubpixels;       // from the middle of the picture to its sides
+uniform mat3 uClipToRay;
+uniform float uPixelAngle;
+
+vec4 snapped(vec4 clip, vec3 point, vec3 normal) {
+  vec2 subpixel = clip.xy * uSubpixels / (clip.w == 0.0 ? 1.0 : clip.w);
+  vec2 shift = (round(subpixel) - subpixel) / uSubpixels * clip.w;
+  float facing = dot(normal, point);
+  // A level normal is exact, so it serves to within a quarter of a pixel of the horizon.
+  float minCosine = isLevel() ? 0.25 * uPixelAngle : MIN_COSINE;
+  float leastSquared = minCosine * minCosine * dot(normal, normal) * dot(point, point) + 1e-20;
+  float nearer = dot(normal, uClipToRay * vec3(shift, 0.0)) * facing / max(facing * facing, leastSquared);
+  return clip + vec4(shift, uToClip[3].z * nearer, 0.0);
 }
 
 #if FEATURE_STYLE
@@ -82,6 +101,7 @@ void main() {
 #endif
   gl_Position = uToClip * vec4(vPoint, 1.0);
 #if !SHADOW_CASTER
+  gl_Position = snapped(gl_Position, vPoint, vNormal);
   gl_Position.z += depthBias(vPoint, gl_Position.w);
 #endif
 #if FRAGMENT_DEPTH
