@@ -27,6 +27,16 @@ export interface Mesh {
   /** The sRGB colour of the walls that show in the triangles' gaps. */
   readonly wallColour: Vec3;
   readonly mapping: Mapping | null;
+  /** The vertex, corner and face arrays that were asked for. */
+  readonly arrays?: readonly MeshArray[];
+}
+
+/** An array of the archive, whatever it was stored by. */
+export interface MeshArray {
+  readonly name: string;
+  readonly components: number;
+  /** The components at each vertex. NaN means no value. */
+  readonly values: Float32Array<ArrayBuffer>;
 }
 
 /** The bits of the fourth component of {@link Mesh.normals}. */

@@ -1,5 +1,5 @@
-import type { Grid, Level, Texture } from "../format/index.js";
-import type { Vec3 } from "../mesh.js";
+import type { Grid, Level, Texture, TileArray } from "../format/index.js";
+import type { Mesh, Vec3 } from "../mesh.js";
 
 /** One level of one tile to be built. It is plain data, which can be posted to a worker. Its chunks are verified. */
 export interface MeshJob extends Grid {
@@ -12,6 +12,13 @@ export interface MeshJob extends Grid {
   readonly chunks: readonly Uint8Array[];
   /** The bytes of the wanted level's `texture.mapping`. Without them the mesh has no mapping. */
   readonly mapping?: Uint8Array;
+  /** Those of the tile's arrays that the mesh is to have. */
+  readonly arrays?: readonly ArrayJob[];
+}
+
+export interface ArrayJob {
+  readonly array: TileArray;
+  readonly data: Uint8Array;
 }
 
 /** The bytes of a position, a normal, a colour and a feature number. */
@@ -27,4 +34,15 @@ export function meshBytes(level: Level): number {
 /** Returns the bytes of a decoded atlas. */
 export function atlasBytes(texture: Texture): number {
   return 4 * texture.width * texture.height;
+}
+
+/** Returns the bytes that one of the tile's arrays adds to a level's mesh. */
+export function arrayBytes(level: Level, array: TileArray): number {
+  return 3 * level.triangles * 4 * array.components;
+}
+
+/** Returns the buffers of a mesh, for `postMessage`. */
+export function transferables({ positions, normals, colours, features, mapping, arrays = [] }: Mesh): ArrayBuffer[] {
+  const optional = [...(mapping ? [mapping.uvs, mapping.charts] : []), ...arrays.map((array) => array.values)];
+  return [positions, normals, colours, features, ...optional].map((attribute) => attribute.buffer);
 }

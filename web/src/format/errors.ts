@@ -29,9 +29,12 @@ export function decoding<T>(place: string, decode: () => T): T {
   try {
     return decode();
   } catch (error) {
-    if (error instanceof FormatError && error.message.startsWith(damagedPrefix)) {
-      throw damaged(`${place}: ${error.message.slice(damagedPrefix.length)}`);
-    }
-    throw error;
+    throw located(place, error);
   }
+}
+
+/** Returns the error for damage with its place added, and any other error as it is. */
+export function located(place: string, error: unknown): unknown {
+  if (!(error instanceof FormatError && error.message.startsWith(damagedPrefix))) return error;
+  return damaged(`${place}: ${error.message.slice(damagedPrefix.length)}`);
 }

@@ -1,0 +1,14 @@
+package colourcodec
+
+import (
+	"flag"
+	"testing"
+
+	"citylod/internal/ans/webtables"
+)
+
+var update = flag.Bool("update", false, "rewrite the browser client's copy of the tables")
+
+func TestWebTables(t *testing.T) {
+	webtables.Check(t, &scheme, "../../web/src/format/tables/colours.ts", *update)
+}

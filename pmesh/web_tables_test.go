@@ -1,0 +1,14 @@
+package pmesh
+
+import (
+	"flag"
+	"testing"
+
+	"citylod/internal/ans/webtables"
+)
+
+var update = flag.Bool("update", false, "rewrite the browser client's copy of the tables")
+
+func TestWebTables(t *testing.T) {
+	webtables.Check(t, &meshScheme, "../web/src/format/tables/mesh.ts", *update)
+}
