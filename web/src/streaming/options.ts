@@ -1,3 +1,5 @@
+import type { Camera } from "../frame.js";
+
 /** New credentials for an archive. What is left out stays as it is. */
 export interface Credentials {
   readonly url?: string | URL;
@@ -17,8 +19,10 @@ export interface ClientOptions {
   readonly transitions?: boolean;
   /** If false, no atlas is fetched, and mean colours stand in. */
   readonly textures?: boolean;
-  /** Is called when another update would give another frame or error, and not again before that update. */
+  /** Is called after an update, once, when the next would give another frame or error for the same camera. */
   readonly onChange?: () => void;
+  /** The first camera, if it is known. Its requests then start as soon as the head has been read. */
+  readonly camera?: Camera;
   /** Closes the client, whether or not it has finished opening. */
   readonly signal?: AbortSignal;
 
@@ -33,9 +37,9 @@ export interface ClientOptions {
   /** How long a request may go without progress; 15 seconds by default. */
   readonly timeoutMs?: number;
 
-  /** Where citylod-worker.js is, on the page's own origin. By default it is beside the library. */
+  /** Where citylod-worker.js is; by default beside the library. Another origin must allow this one (CORS). */
   readonly workerUrl?: string | URL;
-  /** How many workers decode; by default one for each core but one, from 2 to 4. One more computes checksums. */
+  /** How many workers decode; by default one for each core but one, from 2 to 4. */
   readonly workers?: number;
 }
 
