@@ -1,6 +1,7 @@
 // The client's worker, citylod-worker.js. It decodes tiles and atlases, and verifies large chunks.
 
 import { buildMesh, decodeAtlas } from "./build/index.js";
+import { transferables } from "./build/job.js";
 import { FormatError, verifyChunk } from "./format/index.js";
 import type { BuiltPiece } from "./streaming/runner.js";
 import type { Answer, Task } from "./streaming/tasks.js";
@@ -17,7 +18,7 @@ async function carryOut(task: Task): Promise<BuiltPiece | null> {
 async function answer(task: Task): Promise<void> {
   try {
     const piece = await carryOut(task);
-    const transfer = piece ? [piece.mesh.positions.buffer] : [];
+    const transfer = piece ? transferables(piece.mesh) : [];
     if (piece?.atlas) transfer.push(piece.atlas.texels.buffer);
     postMessage({ ok: true, piece } satisfies Answer, { transfer });
   } catch (error) {
