@@ -6,7 +6,9 @@ import { link, type Site } from "./visit.js";
 
 /** Serves the page as it is built from this checkout. `keys` are more of the address, such as "&effects=none". */
 export async function viewerSite({ archive, eye, target, fov }: View, keys = ""): Promise<Site> {
-  const pageFiles = Object.entries(await buildSite()).map(([name, text]) => [`/${name}`, Buffer.from(text)] as const);
+  const site = await buildSite();
+  site["index.html"] = site["index.html"].replaceAll("{{.Archive}}", "city.clod").replaceAll("{{.Title}}", "city");
+  const pageFiles = Object.entries(site).map(([name, text]) => [`/${name}`, Buffer.from(text)] as const);
   const files = { ...Object.fromEntries(pageFiles), "/city.clod": { path: archive } };
   const server = await startServer({ files, link, gzip: true });
   return {
