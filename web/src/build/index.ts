@@ -1,5 +1,6 @@
 // Turns verified chunks into meshes and atlases that can be drawn. Damage gives a FormatError.
 
+import { decodeCages } from "../cage/decode.js";
 import { decodeArray } from "../format/array.js";
 import { decoding, located } from "../format/errors.js";
 import { type Texture, toMetres } from "../format/index.js";
@@ -8,6 +9,7 @@ import { decodeImage } from "../format/texture/image.js";
 import { type DecodedMapping, decodeMapping } from "../format/texture/mapping.js";
 import type { Atlas, Mesh, MeshArray, Vec3 } from "../mesh.js";
 import { expandArray, expandFaces, expandMapping, expandNormals, expandPositions, opaqueFirst } from "./attributes.js";
+import { withSurfaces } from "./cages.js";
 import type { ArrayJob, MeshJob } from "./job.js";
 
 export { arrayBytes, atlasBytes, meshBytes, type MeshJob, transferables } from "./job.js";
@@ -15,13 +17,13 @@ export { arrayBytes, atlasBytes, meshBytes, type MeshJob, transferables } from "
 /** Decodes a tile up to a level. Every array of the result has a buffer of its own, which can be transferred. */
 export function buildMesh(job: MeshJob): Mesh {
   const decoded = decodeMesh(job.levels, job.chunks);
-  const { texture } = job.levels[job.levels.length - 1];
+  const { texture, cages } = job.levels[job.levels.length - 1];
   const mapping = texture && job.mapping ? readMapping(job.mapping, decoded, texture) : null;
   const { triangles: order, opaqueCount } = opaqueFirst(decoded);
   const middle = (axis: number): number => Math.floor((job.min[axis] + job.max[axis]) / 2);
   const centre: Vec3 = [middle(0), middle(1), middle(2)];
   const { wallColour } = decoded;
-  return {
+  const mesh: Mesh = {
     triangleCount: order.length,
     opaqueTriangleCount: opaqueCount,
     origin: toMetres(job, centre),
@@ -32,6 +34,7 @@ export function buildMesh(job: MeshJob): Mesh {
     mapping: texture && mapping && expandMapping(mapping, order, texture),
     ...(job.arrays && { arrays: job.arrays.map((array) => buildArray(array, decoded, order)) }),
   };
+  return cages && job.cages ? withSurfaces(mesh, decodeCages(cages, job.cages.bytes), job.cages.subdivisions) : mesh;
 }
 
 /** Decodes the verified bytes of a texture's image. A photograph needs `createImageBitmap` and `OffscreenCanvas`. */

@@ -12,6 +12,8 @@ export interface MeshJob extends Grid {
   readonly chunks: readonly Uint8Array[];
   /** The bytes of the wanted level's `texture.mapping`. Without them the mesh has no mapping. */
   readonly mapping?: Uint8Array;
+  /** The bytes of the wanted level's `cages`, and how often to refine them. Without them their stand-ins stay. */
+  readonly cages?: { readonly bytes: Uint8Array; readonly subdivisions: number };
   /** Those of the tile's arrays that the mesh is to have. */
   readonly arrays?: readonly ArrayJob[];
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { mutate, seededRandom } from "../../test/mutate.js";
+import { mutations } from "../../test/mutations.js";
 import { FormatError } from "../format/index.js";
 import { decodeCage } from "./decode.js";
 import { tessellate, type Tessellation } from "./tessellate.js";
@@ -70,10 +70,9 @@ test.each(vectors)("$name is refined as in Go", (vector) => {
 });
 
 test("a damaged cage is refused with a message, or gives a finite surface", () => {
-  const random = seededRandom(3);
+  const damagedCages = vectors.flatMap(({ cage }, seed) => [...mutations(Buffer.from(cage, "base64"), seed, 150)]);
   let surfaces = 0;
-  for (let round = 0; round < 3000; round++) {
-    const damaged = mutate(Buffer.from(vectors[round % vectors.length].cage, "base64"), random);
+  for (const damaged of damagedCages) {
     let cage;
     try {
       cage = decodeCage(damaged);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { bytesOf, digest, oddVector, openTable, tableVectors } from "../../test/table-vectors.js";
-import { mutate, seededRandom } from "../../test/mutate.js";
+import { mutations } from "../../test/mutations.js";
 import { type Chunk, FormatError } from "../format/index.js";
 import { cacheBytes, ChunkCache, joinRuns } from "./chunks.js";
 import { type FeatureTable, NoArrayError, NoFeatureError } from "./index.js";
@@ -47,6 +47,15 @@ describe.each(tableVectors)("$file reads as in Go", (vector) => {
   });
 });
 
+/** Returns copies of a file in which one chunk is damaged. It keeps its place and its size. */
+function damagedCopies(file: Uint8Array, { offset, size }: Chunk): Uint8Array[] {
+  return Array.from(mutations(file.subarray(offset, offset + size), offset, 18), (damaged) => {
+    const copy = file.slice();
+    copy.fill(0, offset, offset + size).set(damaged.subarray(0, size), offset);
+    return copy;
+  });
+}
+
 describe("a table", () => {
   const data = bytesOf(oddVector);
 
@@ -82,16 +91,14 @@ describe("a table", () => {
       (table: FeatureTable) => table.values("eaves"),
       (table: FeatureTable) => table.values("serial"),
     ];
-    const random = seededRandom(1);
     let refusals = 0;
     for (const use of uses) {
       const whole = openTable(oddVector, data);
       await use(whole.table);
       const chunks = whole.requests.flat();
-      for (let round = 0; round < 80; round++) {
-        const { offset, size } = chunks[Math.floor(random() * chunks.length)];
-        const damaged = data.slice();
-        damaged.set(mutate(data.subarray(offset, offset + size), random).subarray(0, size), offset);
+      // A record takes some two hundred chunks, most of them alike.
+      const some = chunks.filter((_, i) => i < 3 || i >= chunks.length - 5);
+      for (const damaged of some.flatMap((chunk) => damagedCopies(data, chunk))) {
         await use(openTable(oddVector, damaged).table).catch((error) => {
           expect([FormatError, NoArrayError, NoFeatureError], error.stack).toContain(error.constructor);
           refusals++;
