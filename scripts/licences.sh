@@ -30,3 +30,5 @@ while read -r module version dir; do
 		section "$module $version, ${file#./}" "$dir/$file"
 	done <<<"$files"
 done <<<"$modules"
+
+section "The browser viewer" web/embedded/LICENSES.txt

@@ -6,7 +6,8 @@ cd "$(dirname "$0")/.."
 readonly extensions='glsl|vert|frag|mesh|task|comp|c|cc|cpp|h|s|sh|js|mjs|ts|py|html|css'
 
 # shellcheck disable=SC2016 # Perl expands these itself.
-find . \( -name .git -o -name node_modules -o -path ./bin -o -path ./dist \) -prune -o -type f -print0 |
+find . \( -name .git -o -name node_modules -o -path ./bin -o -name dist -o -path ./web/embedded \) -prune \
+	-o -type f -print0 |
 	grep -zE "\.($extensions)\$|/Makefile\$|^\./\.ci/" |
 	xargs -0 perl -CSD -ne '
 		chomp;

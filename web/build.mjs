@@ -2,6 +2,7 @@
 //
 //   node build.mjs site [DIR]      the viewer page, by default into embedded/
 //   node build.mjs library [DIR]   the library and the MapLibre layer, by default into dist/
+//   node build.mjs check           fails unless embedded/ holds the viewer page of these sources
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -92,13 +93,26 @@ export function buildLibrary() {
   ]);
 }
 
+/** @returns {Promise<void>} */
+async function checkEmbedded() {
+  const dir = join(webDir, "embedded");
+  const wanted = await buildSite();
+  const found = Object.fromEntries(readdirSync(dir).map((name) => [name, readFileSync(join(dir, name), "utf8")]));
+  const stale = Object.keys({ ...wanted, ...found }).filter((name) => wanted[name] !== found[name]);
+  if (stale.length > 0) {
+    console.error(`web/embedded does not match its source (${stale.join(", ")}); run make web, and commit the result`);
+    process.exit(1);
+  }
+}
+
 /**
  * @param {string[]} args
  * @returns {Promise<void>}
  */
 async function main([target, chosenDir]) {
+  if (target === "check") return checkEmbedded();
   if (target !== "site" && target !== "library") {
-    console.error("usage: node build.mjs site|library [DIR]");
+    console.error("usage: node build.mjs site [DIR] | library [DIR] | check");
     process.exit(2);
   }
   const files = await (target === "site" ? buildSite() : buildLibrary());

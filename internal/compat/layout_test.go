@@ -19,8 +19,8 @@ const root = "../.."
 
 // layers are the top folders, in the order of docs/development.md.
 var layers = []string{
-	"shading", "pmesh", "meshlets", "tiles", "importer", "datasets", "streaming", "exporter", "gpu", "subdiv",
-	"viewer", "profile", "cmd", "bench",
+	"shading", "pmesh", "meshlets", "tiles", "importer", "datasets", "web", "streaming", "exporter", "gpu",
+	"subdiv", "viewer", "profile", "cmd", "bench",
 }
 
 // sources returns the module's files other than tests, by folder, whatever their build tags.

@@ -21,7 +21,7 @@ func (s *Server) serveArchive(w http.ResponseWriter, r *http.Request, name strin
 		if !errors.Is(err, fs.ErrNotExist) {
 			s.options.Logger.Warn("cannot open an archive", "name", name, "error", err)
 		}
-		http.Error(w, "no such city; the front page lists those that are served", http.StatusNotFound)
+		refuseUnknownCity(w)
 		return
 	}
 	defer a.release()
@@ -30,6 +30,10 @@ func (s *Server) serveArchive(w http.ResponseWriter, r *http.Request, name strin
 	h.Set("ETag", a.etag)
 	h.Set("Cache-Control", s.cacheControl)
 	http.ServeContent(w, r, "", a.info.ModTime(), io.NewSectionReader(a.file, 0, a.info.Size()))
+}
+
+func refuseUnknownCity(w http.ResponseWriter) {
+	http.Error(w, "no such city; the front page lists those that are served", http.StatusNotFound)
 }
 
 // recorder notes what a handler replies, and renews the write deadline as

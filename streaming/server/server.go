@@ -1,5 +1,6 @@
 // Package server serves city archives over HTTP. Clients need nothing from it
-// that a static host lacks; it adds a front page, a health check and metrics.
+// that a static host lacks; it adds a front page, the browser viewer, a health
+// check and metrics.
 package server
 
 import (
@@ -34,7 +35,7 @@ const maxHeaderBytes = 32 << 10
 
 // Options configures a [Server]. The zero value serves plain HTTP to anyone.
 type Options struct {
-	// Token, if set, is the bearer token needed for everything but /healthz.
+	// Token, if set, is the bearer token needed for everything but /healthz and the viewer's own files.
 	Token string
 	// Origins lists the web origins that may read archives; "*" allows all.
 	Origins []string
@@ -133,15 +134,17 @@ func isOurFailure(sendErr error) bool {
 }
 
 func (s *Server) route(w http.ResponseWriter, r *http.Request) {
+	archiveName, file, isViewer := viewerFile(r.URL.Path)
 	switch {
 	case r.Method != http.MethodGet && r.Method != http.MethodHead:
 		w.Header().Set("Allow", "GET, HEAD")
 		http.Error(w, "only GET and HEAD are allowed", http.StatusMethodNotAllowed)
 	case r.URL.Path == "/healthz":
 		s.serveHealth(w)
+	case isViewer:
+		s.serveViewer(w, r, archiveName, file)
 	case !authorised(r, s.options.Token):
-		w.Header().Set("WWW-Authenticate", `Bearer realm="citylod"`)
-		http.Error(w, "this server needs a bearer token", http.StatusUnauthorized)
+		askForToken(w, r)
 	case r.URL.Path == "/":
 		s.serveFrontPage(w, r)
 	case r.URL.Path == "/metrics":
