@@ -87,11 +87,15 @@ func TestInstalledBinary(t *testing.T) {
 	} {
 		expect(exitFailure, "no Vulkan driver", noDriver, append([]string{full}, line...)...)
 	}
+	expect(exitFailure, "citylod demo --web", noDriver, full, "demo")
 	expect(exitOK, ": ok", noDriver, full, "verify", archive)
 
 	static := install("0")
 	expect(exitOK, ": ok", nil, static, "verify", archive)
 	expect(exitOK, "features", nil, static, "info", archive)
+	expect(exitOK, "index.html", nil, static, "publish", archive, "-o", "site")
+	expect(exitFailure, "citylod demo --web", nil, static, "demo")
+	expect(exitFailure, "Add --web", nil, static, "view", archive)
 	expect(exitFailure, "render needs cgo", nil, static, "render", archive, "-o", "x.png")
 }
 

@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"citylod/internal/latlon"
 	"citylod/internal/units"
 )
 
@@ -56,6 +58,41 @@ func (p *point) Set(s string) error {
 	}
 	p.xyz = [3]float64(xyz)
 	p.given = true
+	return nil
+}
+
+// place is a flag of a latitude and a longitude.
+type place struct {
+	lat, lon float64
+	given    bool
+}
+
+func (p *place) Type() string   { return "LAT,LON" }
+func (p *place) String() string { return "" }
+
+func (p *place) Set(s string) (err error) {
+	p.lat, p.lon, err = latlon.Parse(s)
+	p.given = true
+	return err
+}
+
+// numbers is a flag of as many finite numbers as its slice has room for.
+type numbers struct {
+	values []float64
+	form   string
+	parse  quantityParser
+}
+
+func (n numbers) Type() string   { return n.form }
+func (n numbers) String() string { return "" }
+
+func (n numbers) Set(s string) error {
+	list, err := parseList(s, n.form, len(n.values), len(n.values), n.parse)
+	beyondFloat32 := func(x float64) bool { return !(math.Abs(x) < math.MaxFloat32) }
+	if err != nil || slices.ContainsFunc(list, beyondFloat32) {
+		return fmt.Errorf("want the %d numbers %s", len(n.values), n.form)
+	}
+	copy(n.values, list)
 	return nil
 }
 

@@ -3,10 +3,13 @@
 package main
 
 import (
+	"math"
 	"strings"
 	"testing"
 
 	"citylod/importer"
+	"citylod/internal/proj"
+	"citylod/tiles"
 )
 
 func TestAnUpdateRemembersTheOffset(t *testing.T) {
@@ -35,5 +38,35 @@ func TestAnExportWarnsOfADoubtfulPlace(t *testing.T) {
 		if got.code != exitOK || !strings.Contains(got.stderr, warning) || warning == "" && got.stderr != "" {
 			t.Errorf("%s exits with %d and prints %q; want %q", flag, got.code, got.stderr, warning)
 		}
+	}
+}
+
+func TestAnArchiveKeepsItsPlaceThroughUpdates(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFile(t, "near.obj", "v 0 0 0\nv 50 0 0\nv 0 50 0\nf 1 2 3\n")
+	writeFile(t, "far.obj", "v 60000 0 0\nv 60000 50 0\nv 60050 0 0\nf 1 2 3\n")
+	check := func(when string) {
+		t.Helper()
+		info := decodeJSON[tiles.Info](t, "info", "a.clod", "--json")
+		g := info.Georeference
+		if g == nil || !g.Accurate() || !g.Covers(info.Bounds) || info.Warnings["rough-georeference"] > 0 {
+			t.Fatalf("%s: got %+v", when, info)
+		}
+		for _, corner := range info.Bounds {
+			lon, lat := g.Degrees(corner[0], corner[1])
+			x, y, err := proj.Metres(info.CRS, lon, lat)
+			if off := math.Hypot(x-corner[0], y-corner[1]); err != nil || off > 0.05 {
+				t.Errorf("%s: %v is %v m off, %v", when, corner, off, err)
+			}
+		}
+	}
+	succeed(t, "import", "near.obj", "-o", "a.clod", "--up", "z", "--crs", "28992", "--offset", "155000,463000")
+	check("imported")
+	succeed(t, "update", "a.clod", "far.obj")
+	check("grown")
+
+	succeed(t, "import", "near.obj", "-o", "local.clod")
+	if info := decodeJSON[tiles.Info](t, "info", "local.clod", "--json"); info.Georeference != nil {
+		t.Errorf("a local model has the georeference %+v", info.Georeference)
 	}
 }

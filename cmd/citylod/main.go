@@ -70,7 +70,7 @@ func newRoot(started func()) *cobra.Command {
 		Use:   "citylod",
 		Short: "Stream and draw large city models with continuous level of detail",
 		Long: "citylod turns a city's 3D model files into one archive, and flies through it\n" +
-			"from disk or from any HTTP server, within a fixed memory budget.\n\n" +
+			"in a window or a browser, from any HTTP server, within a fixed memory budget.\n\n" +
 			"SOURCE is an archive's path or its http(s) URL. Start with: citylod demo",
 		Version:       describeBuild(),
 		SilenceErrors: true,

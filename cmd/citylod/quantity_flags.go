@@ -46,6 +46,11 @@ func numberValue(number *float64, byDefault float64, suffixes ...string) pflag.V
 	return quantity{number, func(text string) (float64, error) { return units.ParseNumber(text, suffixes...) }}
 }
 
+// pixelsValue returns a flag's value in pixels, and sets its default.
+func pixelsValue(pixels *float64, byDefault float64) pflag.Value {
+	return numberValue(pixels, byDefault, "px", "pixel", "pixels")
+}
+
 func parseNumber(text string) (float64, error) { return units.ParseNumber(text) }
 
 // parseList parses from least to most values, and pads them with zeros to most. The parsers take turns.

@@ -90,7 +90,7 @@ func renderTo(
 	if err != nil {
 		return rendered{}, err
 	}
-	source, release, err := inputs.archive(cmd, flags, args)
+	source, release, err := flags.archive(cmd, inputs, args)
 	if err != nil {
 		return rendered{}, err
 	}

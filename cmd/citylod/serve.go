@@ -31,8 +31,8 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve ARCHIVE|DIR",
 		Short: "Serve an archive, or a folder of them, over HTTP",
 		Long: "Serve an archive, or the .clod files in and below a folder. GET /NAME.clod serves\n" +
-			"that file, / lists the cities, /healthz and /metrics are for monitoring.\n" +
-			"Each archive's URL is printed on stdout.",
+			"that file, /NAME.clod/ shows it in a browser, / lists the cities, and /healthz and\n" +
+			"/metrics are for monitoring. Each archive's URL is printed on stdout.",
 		Example: "  citylod serve city.clod\n" +
 			"  citylod serve cities/ --listen :8443 --tls-cert cert.pem --tls-key key.pem --token-file token",
 		Args: oneArg("ARCHIVE or DIR"),

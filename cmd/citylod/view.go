@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"citylod/gpu"
 	"citylod/internal/controls"
 	"citylod/viewer"
 )
@@ -16,13 +17,15 @@ func init() { register(newViewCommand) }
 
 func newViewCommand() *cobra.Command {
 	flags := viewFlags{cacheOn: true}
-	inputs := viewInputs{beforeImport: func() error { return suggestRender(viewer.CheckDisplay()) }}
+	var web webFlags
+	inputs := viewInputs{beforeImport: func() error { return suggestCure(viewer.CheckDisplay()) }}
 	cmd := &cobra.Command{
 		Use:   "view SOURCE|IN...",
-		Short: "Explore a city in a window",
+		Short: "Explore a city in a window, or in a browser",
 		Long: "Explore a city in a window. On leaving, it prints the view as flags.\n\n" +
-			viewInputsHelp + "\n\n" + controls.Text(),
+			viewWebHelp + "\n\n" + viewInputsHelp + "\n\n" + controls.Text(),
 		Example: "  citylod view town.gml\n" +
+			"  citylod view city.clod --web\n" +
 			"  citylod view city.clod --color-by yearOfConstruction --at 52.0907,5.1214\n" +
 			"  citylod view http://127.0.0.1:8080/city.clod --target-fps 30",
 		Args: someSource,
@@ -31,14 +34,18 @@ func newViewCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			source, release, err := inputs.archive(cmd, &flags, args)
+			if web.chosen {
+				inputs.beforeImport = nil
+				return web.view(cmd, &inputs, &flags.source, args)
+			}
+			source, release, err := flags.archive(cmd, &inputs, args)
 			if err != nil {
 				return err
 			}
 			defer release()
 			w, err := viewer.OpenWindow(cmd.Context(), source, o)
 			if err != nil {
-				return suggestRender(contentAsUsageError(err))
+				return suggestCure(contentAsUsageError(err))
 			}
 			defer w.Close()
 			restoreGC := tuneGCForViewing(w.Client().Info())
@@ -58,14 +65,18 @@ func newViewCommand() *cobra.Command {
 		},
 	}
 	flags.register(cmd)
+	web.register(cmd)
 	inputs.register(cmd)
 	return cmd
 }
 
-// suggestRender adds the cure to the error of a missing display, and returns any other as it is.
-func suggestRender(err error) error {
-	if errors.Is(err, viewer.ErrNoDisplay) {
-		return fmt.Errorf("%w; citylod render draws a picture without one", err)
+// suggestCure adds the cure to the error of a missing display or driver, and returns any other as it is.
+func suggestCure(err error) error {
+	switch {
+	case errors.Is(err, viewer.ErrNoDisplay):
+		return fmt.Errorf("%w; citylod render draws a picture without one, and --web serves a page for a browser", err)
+	case errors.Is(err, gpu.ErrNoDevice):
+		return fmt.Errorf("%w\nAdd --web to see the city in a browser, which needs none", err)
 	}
 	return err
 }

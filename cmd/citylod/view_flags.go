@@ -47,7 +47,7 @@ func (f *viewFlags) register(cmd *cobra.Command) {
 	cmd.MarkFlagsMutuallyExclusive("at", "target")
 	flags.Var(angleValue(&f.fovYDeg, 60), "fov", "the vertical field of view in `DEGREES`")
 	flags.Var(pair{&o.Width, &o.Height, "x", "WxH"}, "size", "the picture's size in pixels")
-	flags.Var(numberValue(&o.PixelError, o.PixelError, "px", "pixel", "pixels"), "pixel-error",
+	flags.Var(pixelsValue(&o.PixelError, o.PixelError), "pixel-error",
 		"the deviation allowed on screen, in `PIXELS`; 0 is full detail")
 	flags.Var(numberValue(&o.TargetFPS, 0, "fps"), "target-fps",
 		"raise the pixel error, up to 16, to hold `N` frames a second")
@@ -97,6 +97,12 @@ func (f *viewFlags) options(cmd *cobra.Command) (viewer.Options, error) {
 	o.Streaming.Budget = int64(f.budget)
 	o.Streaming.NoTextures = f.look.noTextures
 	return o, err
+}
+
+// archive is [viewInputs.archive] with these flags.
+func (f *viewFlags) archive(cmd *cobra.Command, inputs *viewInputs, args []string) (string, func(), error) {
+	inputs.flags.NoTextures = f.look.noTextures
+	return inputs.archive(cmd, &f.source, args)
 }
 
 // needsCityLookup says that the camera depends on what is in the city.

@@ -1,5 +1,3 @@
-//go:build cgo
-
 package main
 
 import (
@@ -48,15 +46,15 @@ func someSource(cmd *cobra.Command, args []string) error {
 
 // archive returns the source that the arguments stand for, which lasts until release is called.
 func (v *viewInputs) archive(
-	cmd *cobra.Command, view *viewFlags, args []string,
+	cmd *cobra.Command, from *sourceFlags, args []string,
 ) (source string, release func(), err error) {
 	// With --header, a URL can only be an archive's, since imports send none.
-	mayProbe := len(view.source.headers) == 0
+	mayProbe := len(from.headers) == 0
 	i := slices.IndexFunc(args, func(arg string) bool {
 		return isArchive(arg) && (!mayProbe || !servesModel(cmd.Context(), arg))
 	})
 	if i < 0 {
-		entry, err := v.importCached(cmd, view, args)
+		entry, err := v.importCached(cmd, from, args)
 		if err != nil {
 			return "", nil, err
 		}
@@ -73,11 +71,10 @@ func (v *viewInputs) archive(
 }
 
 // importCached asks the import cache for the archive of some city models.
-func (v *viewInputs) importCached(cmd *cobra.Command, view *viewFlags, inputs []string) (*importcache.Entry, error) {
-	if len(view.source.headers) > 0 {
+func (v *viewInputs) importCached(cmd *cobra.Command, from *sourceFlags, inputs []string) (*importcache.Entry, error) {
+	if len(from.headers) > 0 {
 		return nil, usageErrorf("--header is sent only for an archive; download %s first", redact.Source(inputs[0]))
 	}
-	v.flags.NoTextures = view.look.noTextures
 	options, err := v.flags.options()
 	if err != nil {
 		return nil, usageError{err}
@@ -98,8 +95,8 @@ func (v *viewInputs) importCached(cmd *cobra.Command, view *viewFlags, inputs []
 	if options.NoTextures {
 		job.Settings = append(job.Settings, "--no-textures")
 	}
-	cache := importcache.Cache{Bytes: int64(view.source.cacheSize)}
-	if dir := view.source.cacheDir(); dir != "" {
+	cache := importcache.Cache{Bytes: int64(from.cacheSize)}
+	if dir := from.cacheDir(); dir != "" {
 		cache.Dir = filepath.Join(dir, "imports")
 	}
 	return cache.Open(cmd.Context(), job)

@@ -21,7 +21,7 @@ func importsForViewing(t *testing.T, args ...string) bool {
 	var flags viewFlags
 	var inputs viewInputs
 	cmd := &cobra.Command{RunE: func(cmd *cobra.Command, args []string) error {
-		_, release, err := inputs.archive(cmd, &flags, args)
+		_, release, err := flags.archive(cmd, &inputs, args)
 		if err == nil {
 			release()
 		}

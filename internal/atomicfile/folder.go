@@ -16,12 +16,12 @@ import (
 // manifest lists, one a line, the files that we put in a folder.
 const manifest = ".citylod-files"
 
-// Folder collects the files that go with a main file. It is goroutine safe.
+// Folder collects the files of a folder, which may go with a main file. It is goroutine safe.
 type Folder struct {
 	path, stage string   // the stage holds the new folder and, at the end, the old one
 	stageLock   *os.File // a temporary file, which shows that the stage is in use
-	main        string
-	moves       []move // the renames so far, which a failure undoes
+	main        string   // empty if there is none
+	moves       []move   // the renames so far, which a failure undoes
 
 	mu    sync.Mutex
 	names []string
@@ -50,6 +50,11 @@ func WriteWithFolder(path, folder string, fill func(io.Writer, *Folder) error) e
 		}
 		return f.swapIn()
 	})
+	return f.undoAfter(err)
+}
+
+// undoAfter takes back the renames if there is an error, which it returns.
+func (f *Folder) undoAfter(err error) error {
 	if err == nil {
 		return nil
 	}
@@ -108,6 +113,27 @@ func (f *Folder) Put(name string, data []byte) error {
 	return cannotWrite(filepath.Join(f.path, name), err)
 }
 
+// PutStream is [Folder.Put] for a file that is too large to hold in memory.
+func (f *Folder) PutStream(name string, fill func(io.Writer) error) error {
+	if err := f.note(name); err != nil {
+		return err
+	}
+	path := f.staged(name)
+	finalPath := filepath.Join(f.path, name)
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return cannotWrite(finalPath, err)
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return cannotWrite(finalPath, err)
+	}
+	defer file.Close()
+	if err := fill(named{file, finalPath}); err != nil {
+		return err
+	}
+	return cannotWrite(finalPath, cmp.Or(file.Sync(), file.Close()))
+}
+
 // note lists a file. At the first, it checks what would otherwise fail only after all the work, and claims a stage.
 func (f *Folder) note(name string) error {
 	f.mu.Lock()
@@ -130,13 +156,19 @@ func (f *Folder) note(name string) error {
 	return nil
 }
 
-// checkOurs fails if replacing a folder would lose anything that its manifest does not list.
-func checkOurs(folder string) error {
+// listedIn returns the names in a folder's manifest, and the manifest's own.
+func listedIn(folder string) map[string]bool {
 	ours := map[string]bool{manifest: true}
 	list, _ := os.ReadFile(filepath.Join(folder, manifest)) // without one, nothing is ours
 	for name := range strings.Lines(string(list)) {
 		ours[strings.TrimSuffix(name, "\n")] = true
 	}
+	return ours
+}
+
+// checkOurs fails if replacing a folder would lose anything that its manifest does not list.
+func checkOurs(folder string) error {
+	ours := listedIn(folder)
 	err := filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
