@@ -1,0 +1,1 @@
+export { CityLayer, NoGeoreferenceError, type CityLayerOptions, type MapPick } from "./layer.js";
