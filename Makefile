@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 CLIENTS := exporter/testdata/clients
 
-.PHONY: dist test-dist test-arm64 build demo test lint fuzz bench bench-scale slurm-test bench-textures clean
+.PHONY: dist test-dist test-arm64 build web demo test test-web lint lint-web fuzz bench bench-scale slurm-test bench-textures clean
 .NOTPARALLEL:
 
 build: setup-build
@@ -13,10 +13,22 @@ build: setup-build
 demo: setup-demo build
 	bin/citylod demo
 
-test: lint $(CLIENTS)/node_modules
+# Its result is committed, so that a build needs no npm.
+web: setup-web web/node_modules
+	node web/build.mjs site
+
+test: lint $(CLIENTS)/node_modules test-web
 	scripts/test.sh
 
-lint: setup-test $(LINT)
+test-web: setup-test setup-web web/node_modules
+	node web/build.mjs check
+	npm --prefix web --silent test
+
+lint-web: setup-web web/node_modules
+	npm --prefix web --silent run check
+	npm --prefix web --silent run lint
+
+lint: setup-test $(LINT) lint-web
 	shellcheck scripts/*.sh .ci/run
 	scripts/line-length.sh
 	go vet -tags bench ./...
@@ -43,7 +55,8 @@ slurm-test: setup-slurm build
 bench-textures: setup-demo setup-bench build
 	scripts/textured-flight.sh
 
-dist: setup-dist
+dist: setup-dist setup-web web/node_modules
+	node web/build.mjs check
 	scripts/dist.sh
 
 test-dist: dist
@@ -52,13 +65,13 @@ test-dist: dist
 	GOOS=darwin GOARCH=arm64 CGO_ENABLED=0 go build ./cmd/citylod ./meshlets ./streaming/...
 
 clean:
-	rm -rf bin dist $(CLIENTS)/node_modules bench/node_modules citylod-demo.png
+	rm -rf bin dist $(CLIENTS)/node_modules bench/node_modules web/node_modules web/dist citylod-demo.png
 
 setup-%:
 	@scripts/setup.sh $*
 
-$(CLIENTS)/node_modules: $(CLIENTS)/package.json
-	npm install --prefix $(CLIENTS) --ignore-scripts --no-package-lock --no-audit --no-fund --loglevel=error
+$(CLIENTS)/node_modules web/node_modules: %/node_modules: %/package.json
+	npm install --prefix $* --ignore-scripts --no-package-lock --no-audit --no-fund --loglevel=error
 	touch $@
 
 $(LINT):

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the release into dist/: an archive, a Debian package and the static server binary.
+# Builds the release into dist/: an archive, a Debian package, the static server binary and the npm package.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 umask 022
@@ -16,6 +16,7 @@ platform=$version-$(go env GOOS)-$(go env GOARCH)
 readonly out=$work/dist platform
 mkdir "$out"
 CGO_ENABLED=0 scripts/build.sh -trimpath -ldflags='-s -w' -o "$out/citylod-server-$platform"
+scripts/pack-web.sh "$version" "$out"
 scripts/licences.sh >"$out/THIRD-PARTY-LICENSES"
 
 # lay_out PREFIX fills a folder such as /usr.

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a make target needs and the machine lacks, saying which first.
 #
-#   scripts/setup.sh build|demo|test|bench|slurm|dist|arm64
+#   scripts/setup.sh build|web|demo|test|bench|slurm|dist|arm64
 #
 # On Debian and Ubuntu it uses apt, with sudo unless run as root. Elsewhere it
 # lists the packages and goes on. It never upgrades a graphics driver.
@@ -49,6 +49,11 @@ server=()
 
 case $target in
 build) ;;
+web)
+	packages=()
+	need node nodejs
+	need npm npm
+	;;
 demo)
 	if ! has_gpu || ! has_vulkan_driver; then
 		packages+=(mesa-vulkan-drivers)
@@ -79,7 +84,7 @@ bench)
 	need node nodejs
 	need npm npm
 	;;
-*) die "usage: $0 build|demo|test|bench|slurm|dist|arm64" ;;
+*) die "usage: $0 build|web|demo|test|bench|slurm|dist|arm64" ;;
 esac
 
 command -v go >/dev/null || die "Go is not on PATH; install version 1.26 or later from https://go.dev/dl/"
@@ -116,12 +121,18 @@ if command -v apt-get >/dev/null; then
 	if ((${#server[@]} > 0)); then
 		"$here/unpack.sh" "${server[0]}" "${server[@]}"
 	fi
-else
+elif ((${#packages[@]} > 0)); then
 	echo "setup: this system has no apt. If the build fails, install its equivalents of:" >&2
 	printf '  %s\n' "${packages[@]}" "${server[@]}" >&2
 fi
 
-if [[ $target == test ]]; then
+if [[ $target == web ]]; then
+	# ESLint and Vitest need it. Debian 12's own is older, and would fail with errors that do not say so.
+	readonly oldest_node=v20.19
+	found_node=$(node --version)
+	printf '%s\n' "$oldest_node" "$found_node" | sort --version-sort --check=quiet ||
+		die "the browser client's tools need Node.js $oldest_node or later, not $found_node; see https://nodejs.org/"
+elif [[ $target == test ]]; then
 	"$here/software-driver.sh" >/dev/null
 elif [[ $target == demo ]] && ! has_gpu; then
 	"$here/software-driver.sh" >/dev/null || echo "setup: going on with the system's own Vulkan driver" >&2

@@ -45,4 +45,8 @@ fresh bin/citylod export town.clod --place 52,5 -o web/tileset.json
 server=$(built '^citylod-server')
 ! ldd "$server" >/dev/null 2>&1 || die "$server is not static"
 fresh "$server" verify town.clod
-echo "The package, the archive and the static binary work."
+fresh "$server" publish town.clod -o site
+[[ -s site/viewer.js ]] || die "the static binary publishes no viewer"
+
+"$dist/../scripts/test-npm-package.sh" "$(built '\.tgz$')"
+echo "The package, the archive, the static binary and the npm package work."
