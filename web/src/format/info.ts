@@ -29,6 +29,8 @@ export interface Info extends Grid {
   readonly geometryBytes: number;
   /** A hash that covers every byte of the archive. */
   readonly buildId: string;
+  /** As it is stored, for `Georeference.of` to check and read. */
+  readonly georeference?: unknown;
 }
 
 /** Returns where a point of the grid lies, in metres. */
@@ -57,6 +59,7 @@ export function parseInfo(json: string, headBytes: number, buildId: string): Inf
     bytes: asCount(stored.bytes) + headBytes,
     geometryBytes: asCount(stored.geometry_bytes) + headBytes,
     buildId,
+    georeference: stored.georeference,
   };
 }
 
