@@ -10,7 +10,6 @@ import { diagonalOf } from "./camera/vector.js";
 import type { ScreenPoint, Viewpoint } from "./camera/viewpoint.js";
 import { clientCamera, defaultFovDeg, defaultPixelError } from "./client-camera.js";
 import { describeFailure, showFailure } from "./failure.js";
-import { markWhenDrawn } from "./mark.js";
 import type { Status } from "./status.js";
 import { storedToken } from "./token.js";
 
@@ -184,7 +183,7 @@ export class Scene {
     this.renderer.draw(frame, camera, { ...this.options, gridM: this.client.info.grid });
     if (!this.hasPicture) {
       this.hasPicture = true;
-      markWhenDrawn(this.canvas, "citylod:first-picture");
+      performance.mark("citylod:first-picture");
     }
   }
 
