@@ -23,8 +23,8 @@ const (
 // is live. A build keeps much of its memory for reuse, and its garbage has few pointers, so collecting that often costs
 // less than the page faults of a larger heap. Reading keeps little, and would be collected all the time at that rate.
 const (
-	garbageBytes = 192 << 20
-	minGCPercent = 50
+	garbageBytes = 96 << 20
+	minGCPercent = 25
 	maxGCPercent = 400
 )
 

@@ -13,7 +13,7 @@ import (
 
 // idleCollections is how many collections an unused item outlasts. Where memory is short they come more often, and so
 // items are dropped sooner.
-const idleCollections = 4
+const idleCollections = 6
 
 // Pool holds items that are not in use. The zero value is empty. A pool is meant to be a package's variable: once
 // used, it is never freed itself.
