@@ -4,11 +4,11 @@ import (
 	"flag"
 	"testing"
 
-	"citylod/internal/ans/webtables"
+	"citylod/internal/webvectors"
 )
 
-var update = flag.Bool("update", false, "rewrite the browser client's copy of the tables")
+var update = flag.Bool("update", false, "rewrite the browser client's copy of the tables, and its test vectors")
 
 func TestWebTables(t *testing.T) {
-	webtables.Check(t, &meshScheme, "../web/src/format/tables/mesh.ts", *update)
+	webvectors.Check(t, "../web/src/format/tables/mesh.ts", webvectors.Tables(&meshScheme), *update)
 }

@@ -4,11 +4,11 @@ import (
 	"flag"
 	"testing"
 
-	"citylod/internal/ans/webtables"
+	"citylod/internal/webvectors"
 )
 
 var update = flag.Bool("update", false, "rewrite the browser client's copy of the tables")
 
 func TestWebTables(t *testing.T) {
-	webtables.Check(t, &scheme, "../../web/src/format/tables/colours.ts", *update)
+	webvectors.Check(t, "../../web/src/format/tables/colours.ts", webvectors.Tables(&scheme), *update)
 }
