@@ -14,6 +14,9 @@ import (
 // pixelBits is the part of [patch.cell] that counts pixels.
 const pixelBits = 5
 
+// This fails to compile if a cell has more pixels than that can count.
+const _ uint = 1<<pixelBits - 1 - maxCellSide*maxCellSide
+
 // patch is the pixels that a triangle of the level, or the background, has in one cell.
 type patch struct {
 	// number is the triangle's in the level's image.

@@ -91,11 +91,11 @@ nextPixel:
 	ANDL      MASKS(SP), BX
 	MOVL      (DI), CX
 	ANDL      (MASKS+4)(SP), CX
-	SHLQ      $4, CX
+	SHLQ      $4, CX // the size of a packedLook
 	VMOVDQU   (R8)(CX*1), X2
 	VPADDQ    X2, X0, X0
 	MOVQ      BX, CX
-	SHLQ      $5, CX
+	SHLQ      $5, CX // the size of a coverage
 	VPADDQ    coverage_own(R9)(CX*1), X1, X1
 	VPMOVZXWD X2, X2
 	VPADDD    coverage_seen(R9)(CX*1), X2, X2
@@ -168,7 +168,7 @@ nextPixel:
 	SHRQ    $const_pixelBits, CX
 	MOVQ    cellJob_scales(AX), BX
 	VMOVSS  X0, (BX)(CX*4)
-	SHLQ    $5, CX
+	SHLQ    $5, CX // the size of a wideLook
 	MOVQ    cellJob_residuals(AX), BX
 	VMOVUPS Y2, (BX)(CX*1)
 

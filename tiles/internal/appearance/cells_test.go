@@ -1,6 +1,7 @@
 package appearance
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -58,7 +59,8 @@ func TestThisProcessorSumsCellsAsThePortableKernelDoes(t *testing.T) {
 		got, want := randomCellJob(rand.New(rand.NewPCG(seed, 1))), randomCellJob(rand.New(rand.NewPCG(seed, 1)))
 		sumCells(got)
 		sumCellsPortably(want)
-		if !reflect.DeepEqual(got, want) {
+		// Printing tells a negative zero from a positive one.
+		if !reflect.DeepEqual(got, want) || fmt.Sprint(got.residuals) != fmt.Sprint(want.residuals) {
 			t.Fatalf("they differ with seed %d, in cells of %d × %d", seed, want.columns, want.rows)
 		}
 	}

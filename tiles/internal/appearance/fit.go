@@ -140,6 +140,7 @@ func (f *Fitter) gather(m *fitMemory, levels []Level) {
 	for view, camera := range f.cameras {
 		m.images.gapLook = m.solver.gapLooks[view].look
 		m.images.finer.Draw(camera, &m.finer)
+		m.images.finerTotal = lookSum{}
 		if f.KeepMean {
 			m.images.finerTotal = sumLooks(&m.images.finer, m.images.finerLooks)
 		}

@@ -33,7 +33,7 @@ type term struct {
 // coverage is what the views show of one triangle.
 type coverage struct {
 	own packedLook // its look before the fit, which is kept here to be in the same cache line
-	// seen sums the numbers of the finer mesh's packed colours at its pixels.
+	// seen sums the numbers of the finer mesh's packed colours at its pixels, of which 3.3 million fit.
 	seen [4]uint32
 }
 

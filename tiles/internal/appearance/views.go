@@ -33,6 +33,9 @@ const (
 	goldenAngle = 2.399963
 	// minTriangles keeps the images of a very small mesh large enough to compare.
 	minTriangles = 2000
+	// maxTriangles keeps those of a very large one small enough that the sums of their pixels' packed looks fit in 32
+	// bits: see [lookSum] and [coverage].
+	maxTriangles = 50_000
 )
 
 // cameras returns those that see m finely enough to compare it with meshes of so many triangles.
@@ -47,7 +50,8 @@ func (set viewSet) cameras(m *shading.Mesh, triangles int) (cameras []raster.Cam
 		area += vec.Area(m.Positions, v)
 	}
 	// About a quarter of a surface's area shows from any one side.
-	pixelSize := math.Sqrt(area / 4 / (set.pixelsPerTriangle * float64(max(triangles, minTriangles))))
+	pixels := set.pixelsPerTriangle * float64(min(max(triangles, minTriangles), maxTriangles))
+	pixelSize := math.Sqrt(area / 4 / pixels)
 	for i := range set.directions {
 		azimuth := 1 + goldenAngle*float64(i)
 		height := (float64(i) + 0.5) / float64(set.directions)

@@ -177,6 +177,8 @@ next:                             \
 done:
 
 // func drawAVX2(p *projection, list *batch, count int, pixels *uint32, covered *uint64)
+//
+// The frame reaches to the end of the last list, LIST(5), with 64 bytes more for aligning R13.
 TEXT ·drawAVX2(SB), 0, $8592-40
 	MOVQ p+0(FP), AX
 	MOVQ list+8(FP), SI

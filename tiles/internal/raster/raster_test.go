@@ -131,6 +131,33 @@ func TestATransparentFaceCoversItsShareOfPixels(t *testing.T) {
 }
 
 // BenchmarkDraw has triangles of a few pixels, as a coarse level's are.
+func TestDenseNumbersShowTheSameTriangles(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	m := randomTriangles(r, 60, 4000)
+	surface := Surface{Positions: m.Positions, Triangles: m.Triangles, Faces: m.Faces}
+	for i := range m.Faces {
+		// Over half are shown, so that both kinds of number take six bits and leave the heights the same precision.
+		surface.Weights = append(surface.Weights, float32(i%3))
+		m.Faces[i].Feature = uint32(i)
+		m.Faces[i].Material = m.Faces[i].Material.WithOpacity(1 - 0.5*float64(i%2))
+	}
+	var sparse, dense Mesh
+	sparse.Set(surface)
+	dense.SetDense(surface)
+	var want, got Image
+	camera := NewCamera(cube, 1, 0.7, 100)
+	want.Draw(camera, &sparse)
+	got.Draw(camera, &dense)
+	if want.CoveredPixels() == 0 || !slices.Equal(got.Covered, want.Covered) {
+		t.Fatalf("%d pixels are covered, want the same %d", got.CoveredPixels(), want.CoveredPixels())
+	}
+	for index, number := range got.All() {
+		if source := want.Pixels[index]&want.NumberMask - 1; dense.Sources()[number] != source {
+			t.Fatalf("pixel %d shows triangle %d, want %d", index, dense.Sources()[number], source)
+		}
+	}
+}
+
 func BenchmarkDraw(b *testing.B) {
 	const triangles = 20_000
 	m := meshOf(randomTriangles(rand.New(rand.NewPCG(1, 2)), triangles, 250))
