@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { MemoryArchive } from "../../test/format-archive.js";
-import { mutations } from "../../test/mutations.js";
+import { mutations } from "../../test/mutate.js";
 import { decodeCages } from "../cage/decode.js";
 import { planCages } from "../cage/plan.js";
 import { FormatError, toMetres } from "../format/index.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { mutations } from "../../test/mutations.js";
+import { mutations } from "../../test/mutate.js";
 import { FormatError } from "../format/index.js";
 import { decodeCage } from "./decode.js";
 import { tessellate, type Tessellation } from "./tessellate.js";
@@ -70,7 +70,7 @@ test.each(vectors)("$name is refined as in Go", (vector) => {
 });
 
 test("a damaged cage is refused with a message, or gives a finite surface", () => {
-  const damagedCages = vectors.flatMap(({ cage }, seed) => [...mutations(Buffer.from(cage, "base64"), seed, 150)]);
+  const damagedCages = vectors.flatMap(({ cage }, seed) => mutations(Buffer.from(cage, "base64"), seed, 150));
   let surfaces = 0;
   for (const damaged of damagedCages) {
     let cage;

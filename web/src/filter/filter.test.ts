@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { seededRandom } from "../../test/mutations.js";
+import { seededRandom } from "../../test/mutate.js";
 import { bytesOf, digest, oddVector, openTable, tableVectors } from "../../test/table-vectors.js";
 import { FilterError, filterFeatures, parseFilter, spellName } from "./index.js";
 import { tokenize } from "./lexer.js";
@@ -24,7 +24,8 @@ test("every feature passes a blank filter", async () => {
 
 test("any text compiles or is refused at a place in it, and can be spelt as a name", async () => {
   const arrays = await openTable(oddVector, bytesOf(oddVector)).table.arrays();
-  const below = seededRandom(2);
+  const random = seededRandom(2);
+  const below = (count: number): number => Math.floor(random() * count);
   const pick = (): string => oddVector.filters[below(oddVector.filters.length)].expression;
   let compiled = 0;
   for (let round = 0; round < 2000; round++) {

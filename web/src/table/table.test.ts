@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { bytesOf, digest, oddVector, openTable, tableVectors } from "../../test/table-vectors.js";
-import { mutations } from "../../test/mutations.js";
+import { mutations } from "../../test/mutate.js";
 import { type Chunk, FormatError } from "../format/index.js";
 import { cacheBytes, ChunkCache, joinRuns } from "./chunks.js";
 import { type FeatureTable, NoArrayError, NoFeatureError } from "./index.js";
