@@ -5,6 +5,7 @@ LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 CLIENTS := exporter/testdata/clients
 
 .PHONY: dist test-dist test-arm64 build web demo test test-web lint lint-web fuzz bench bench-scale slurm-test bench-textures clean
+.PHONY: bench-web
 .NOTPARALLEL:
 
 build: setup-build
@@ -54,6 +55,10 @@ slurm-test: setup-slurm build
 
 bench-textures: setup-demo setup-bench build
 	scripts/textured-flight.sh
+
+# For example, ARGS='cesium --archive city.clod --eye X,Y,Z --target X,Y,Z'.
+bench-web: setup-test setup-web web/node_modules $(CLIENTS)/node_modules
+	node web/bench/run.mjs $(ARGS)
 
 dist: setup-dist setup-web web/node_modules
 	node web/build.mjs check

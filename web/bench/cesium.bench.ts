@@ -19,8 +19,8 @@ export default async function (options: BenchOptions): Promise<Report> {
       console.error(`left out ${view.name}: its archive has no place on the Earth; import it with --crs`);
       continue;
     }
-    // Neither draws a sky, shadows or smooth edges.
-    const sites: Record<string, Site> = { citylod: await viewerSite(view, "&effects=none") };
+    // Neither draws a sky, shadows, smooth edges or controls.
+    const sites: Record<string, Site> = { citylod: await viewerSite(view, "&effects=none&overlay=none") };
     const server = await startCesiumServer(view.archive);
     for (const [client, error] of Object.entries(screenSpaceErrors)) {
       sites[client] = cesiumSite(server, view, georeference, error);
