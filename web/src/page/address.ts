@@ -21,7 +21,6 @@ export interface Address {
   readonly filter?: string;
   readonly sun?: SunAngles;
   readonly effects?: string;
-  /** In CSS pixels. */
   readonly "pixel-error"?: number;
   /** In bytes. */
   readonly budget?: number;

@@ -22,15 +22,15 @@ export class CityNavigator {
   /** Goes to an address's eye and target. What it leaves out is filled in as by the command. */
   jumpToAddress({ eye, target, fov: fovYDeg = defaultFovDeg }: Address): void {
     const { bounds } = this.scene.client.info;
-    let view = this.scene.overview(fovYDeg);
     if (eye) {
       const middle = centreOf(bounds);
       const northward: Vec3 = [eye[0], eye[1] + 1, eye[2]];
-      view = { eye, target: target ?? (length(subtract(middle, eye)) > 0.001 ? middle : northward), fovYDeg };
-    } else if (target) {
-      view = lookDownAt(target, bounds, view);
+      const isInMiddle = length(subtract(middle, eye)) < 0.001;
+      this.go({ eye, target: target ?? (isInMiddle ? northward : middle), fovYDeg }, "jump");
+      return;
     }
-    this.go(view, "jump");
+    const whole = this.scene.overview(fovYDeg);
+    this.go(target ? lookDownAt(target, bounds, whole) : whole, "jump");
   }
 
   showWholeCity(): void {

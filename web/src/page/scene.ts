@@ -1,14 +1,13 @@
 import type { Camera, Frame } from "../frame.js";
-import type { Vec3 } from "../mesh.js";
+import type { Box, Vec3 } from "../mesh.js";
 import type { DrawOptions, Pick, Renderer } from "../render/index.js";
 import type { Client } from "../streaming/client.js";
-import type { StreamingError } from "../streaming/errors.js";
 import { CameraController } from "./camera/controller.js";
-import { overview } from "./camera/framing.js";
+import { outlineOf, overview } from "./camera/framing.js";
 import { groundAt, type Ground } from "./camera/ground.js";
 import { diagonalOf } from "./camera/vector.js";
 import type { ScreenPoint, Viewpoint } from "./camera/viewpoint.js";
-import { clientCamera, defaultFovDeg, defaultPixelError } from "./client-camera.js";
+import { clientCamera, defaultFovDeg } from "./client-camera.js";
 import { describeFailure, showFailure } from "./failure.js";
 import type { Status } from "./status.js";
 import { storedToken } from "./token.js";
@@ -17,6 +16,12 @@ import { storedToken } from "./token.js";
 const longestStepS = 0.25;
 /** The step of the first frame after a rest. */
 const firstStepS = 1 / 60;
+
+/**
+ * A software renderer takes the processor from the workers that decode. While the camera stands still, it shows the
+ * detail that has arrived no more often than this.
+ */
+const softwareIntervalMs = 1500;
 
 /** What the rest of the page does in each frame. */
 export interface SceneHooks {
@@ -32,17 +37,19 @@ export class Scene {
   hooks: SceneHooks | null = null;
 
   private options: DrawOptions = {};
-  private pixelError = defaultPixelError;
+  private pixelError: number | undefined;
   private frame: Frame | null = null;
   private drawnView: Viewpoint | null = null;
+  private outline: readonly Box[] | null = null;
   private buildId: string;
   private isFrameRequested = false;
   private needsDraw = true;
   private wasFading = false;
-  private hasPicture = false;
+  private hasNewDetail = false;
+  private drawnAtMs = -Infinity;
   private isContextLost = false;
   private hasStopped = false;
-  private shownFailure: string | null = null;
+  private asksForToken = false;
   /** When the last frame began, if the camera has been moving ever since. */
   private lastFrameMs: number | null = null;
   private restWaiters: (() => void)[] = [];
@@ -55,7 +62,7 @@ export class Scene {
   ) {
     this.buildId = client.info.buildId;
     const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
-    this.controller = new CameraController(this.overview(defaultFovDeg), {
+    this.controller = new CameraController(overview(client.districts, this.aspect, defaultFovDeg), {
       groundAt: (x, y) => this.groundAt(x, y),
       cityDiagonalM: () => Math.max(diagonalOf(client.info.bounds), 0.01),
       prefersReducedMotion: () => reducedMotion.matches,
@@ -73,7 +80,13 @@ export class Scene {
 
   /** Returns the viewpoint that shows the whole city. */
   overview(fovYDeg: number): Viewpoint {
-    return overview(this.client.districts, this.aspect, fovYDeg);
+    const { client, canvas, aspect } = this;
+    if (!this.outline) {
+      const rough = overview(client.districts, aspect, fovYDeg);
+      const { pieces } = this.frame ?? client.update(clientCamera(canvas, rough, this.pixelError));
+      this.outline = outlineOf(pieces, client.info.bounds) ?? client.districts;
+    }
+    return overview(this.outline, aspect, fovYDeg);
   }
 
   groundAt(x: number, y: number): Ground {
@@ -86,16 +99,15 @@ export class Scene {
     this.requestDraw();
   }
 
-  setPixelError(cssPixels: number): void {
-    this.pixelError = cssPixels;
+  setPixelError(pixelError: number | undefined): void {
+    this.pixelError = pixelError;
     this.requestDraw();
   }
 
   /** Returns what the last picture shows at a point. */
   pick({ x, y }: ScreenPoint): Pick | null {
     const { width, height } = this.canvas;
-    const canPick = this.hasPicture && !this.isContextLost;
-    return canPick ? this.renderer.pick(Math.floor(width / 2 + x * height), Math.floor((0.5 + y) * height)) : null;
+    return this.renderer.pick(width / 2 + x * height, (0.5 + y) * height);
   }
 
   pointUnder(pointer: ScreenPoint): Vec3 {
@@ -147,9 +159,10 @@ export class Scene {
     this.frame = frame;
     if (this.client.info.buildId !== this.buildId) {
       this.buildId = this.client.info.buildId;
+      this.outline = null;
       this.hooks?.archiveReplaced();
     }
-    this.drawIfChanged(frame, camera);
+    this.drawIfChanged(frame, camera, nowMs);
     if (isMoving) {
       this.requestFrame();
     }
@@ -171,41 +184,39 @@ export class Scene {
     return isMoving;
   }
 
-  private drawIfChanged(frame: Frame, camera: Camera): void {
+  private drawIfChanged(frame: Frame, camera: Camera, nowMs: number): void {
     const isFading = frame.pieces.some(({ cover }) => cover[1] - cover[0] < 1);
-    this.needsDraw ||= isFading || this.wasFading || frame.added.length + frame.removed.length > 0;
+    this.hasNewDetail ||= isFading || this.wasFading || frame.added.length + frame.removed.length > 0;
     this.wasFading = isFading;
-    // A picture of the sky alone would only delay the first one of the city.
-    if (!this.needsDraw || frame.pieces.length === 0) {
+    const isDetailFinal = frame.settled || this.client.stats.error !== null;
+    const mayDrawDetail = !this.renderer.isSoftware || isDetailFinal || nowMs - this.drawnAtMs >= softwareIntervalMs;
+    if (!this.needsDraw && !(this.hasNewDetail && mayDrawDetail)) {
       return;
     }
-    this.needsDraw = false;
     this.renderer.draw(frame, camera, { ...this.options, gridM: this.client.info.grid });
-    if (!this.hasPicture) {
-      this.hasPicture = true;
+    if (this.drawnAtMs === -Infinity) {
       performance.mark("citylod:first-picture");
     }
+    this.drawnAtMs = nowMs;
+    this.needsDraw = false;
+    this.hasNewDetail = false;
   }
 
   private report(frame: Frame, isMoving: boolean): void {
     const { error, pending } = this.client.stats;
     const hasFailed = error?.permanent ?? false;
-    // Once there is a picture, the parts of the city that are sound can still be visited.
-    this.setFailure(hasFailed && (!this.hasPicture || error?.kind === "unauthorized") ? error : null);
+    // After any other failure, the parts of the city that are sound can still be visited.
+    const wantsToken = error?.kind === "unauthorized";
+    if (wantsToken !== this.asksForToken) {
+      this.asksForToken = wantsToken;
+      showFailure(wantsToken ? describeFailure(error, storedToken() !== null) : null);
+    }
     this.status.setCondition(this.condition());
     this.status.setPending(pending);
     const isSettled = frame.settled && !error && !this.isFrameRequested && !this.isContextLost;
     this.status.setViewState(hasFailed ? "error" : isSettled ? "ready" : "loading");
     if (!isMoving && (frame.settled || hasFailed)) {
       this.restWaiters.splice(0).forEach((resolve) => resolve());
-    }
-  }
-
-  private setFailure(error: StreamingError | null): void {
-    const message = error?.message ?? null;
-    if (message !== this.shownFailure) {
-      this.shownFailure = message;
-      showFailure(error && describeFailure(error, storedToken() !== null));
     }
   }
 

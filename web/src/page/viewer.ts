@@ -1,7 +1,6 @@
 import { AddressBar } from "./address-bar.js";
 import { ignored, withViewpoint, type Address } from "./address.js";
 import { headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
-import { defaultPixelError } from "./client-camera.js";
 import { element, messageOf, onClick } from "./dom.js";
 import { KeyboardControls } from "./keyboard.js";
 import { parseCoordinates } from "./latlon.js";
@@ -37,12 +36,13 @@ export class Viewer {
     this.addressBar = new AddressBar(status, (previous) => this.followEdit(previous));
     this.selection = new Selection(scene, this.addressBar, status, () => this.makeRoomForCard());
     this.navigator = new CityNavigator(scene, this.selection);
-    this.find = new FindPanel(scene, this.navigator, this.selection.task);
+    this.find = new FindPanel(scene, this.navigator, this.selection.task, () => this.toolbar.close());
     this.colour = new ColourPanel(scene, this.addressBar, status);
     this.filter = new FilterPanel(scene, this.addressBar, status);
     this.sun = new SunPanel(scene, this.addressBar);
     this.placeTask = new LatestTask(status);
     this.toolbar = new Toolbar((name) => {
+      this.find.close();
       if (name !== "sun") {
         this[name].fill();
       }
@@ -106,7 +106,7 @@ export class Viewer {
   private followAddress(hasChanged: (key: keyof Address) => boolean): void {
     const address = this.addressBar.current;
     element("viewer", HTMLElement).dataset.overlay = address.overlay ?? "full";
-    this.scene.setPixelError(address["pixel-error"] ?? defaultPixelError);
+    this.scene.setPixelError(address["pixel-error"]);
     this.sun.followAddress();
     if (hasChanged("color-by") || hasChanged("color-range")) {
       this.colour.followAddress();

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import type { Box, Mesh, Vec3 } from "../../mesh.js";
 import { CameraController } from "./controller.js";
-import { overview } from "./framing.js";
+import { outlineOf, overview } from "./framing.js";
 import { groundAt } from "./ground.js";
 import { dot, length, subtract } from "./vector.js";
 import { axesOf, headingOf, tanHalfFov, type ScreenPoint, type Viewpoint } from "./viewpoint.js";
@@ -82,6 +82,14 @@ test.each([0.5, 2])("the overview just holds the city at an aspect of %f", (aspe
   const reach = Math.max(...corners.flatMap(({ x, y }) => [Math.abs(x) / aspect, Math.abs(y)]));
   expect(reach).toBeGreaterThan(0.45);
   expect(reach).toBeLessThan(0.5);
+  expect(view.target[2]).toBeCloseTo(40);
+});
+
+test("the outline is the pieces' vertices, unless they cover little of the city", () => {
+  const mesh = { origin: [100, 0, 0], positions: Float32Array.of(0, 0, 0, 30, 0, 0, 0, 40, 0) } as unknown as Mesh;
+  const outline = outlineOf([{ mesh }], { min: [100, 0, 0], max: [140, 50, 0] });
+  expect(outline?.map((box) => box.min[0])).toEqual([100, 130, 100]);
+  expect(outlineOf([{ mesh }], { min: [0, 0, 0], max: [500, 500, 0] })).toBeNull();
 });
 
 test("the ground is the lowest surface at a place, or else the nearest tile's bottom", () => {

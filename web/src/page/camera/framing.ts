@@ -1,5 +1,6 @@
 // These aim the camera as the native viewer does.
 
+import type { Piece } from "../../frame.js";
 import type { Box, Vec3 } from "../../mesh.js";
 import { add, centreOf, diagonalOf, scale, subtract } from "./vector.js";
 import { axesOf, degree, facing, headingOf, tanHalfFov, type Viewpoint } from "./viewpoint.js";
@@ -9,7 +10,7 @@ const closeElevation = -42 * degree;
 
 /** Returns the nearest viewpoint that sees all of one or more boxes from above, at an angle. */
 export function overview(boxes: readonly Box[], aspect: number, fovYDeg: number): Viewpoint {
-  const share = 0.97; // of the picture that the boxes fill
+  const share = 0.92; // of the picture that the boxes fill
   // Nearly north reads like a map. The pitch is steep enough to show the plan, and shallow enough to show the walls.
   const heading = { azimuth: -8 * degree, elevation: -48 * degree };
   const { forward, right, up } = axesOf(heading);
@@ -37,7 +38,27 @@ export function overview(boxes: readonly Box[], aspect: number, fovYDeg: number)
   const upright = fit(up, tan);
   const target = add(centre, add(across.shift, upright.shift));
   const distance = Math.max(across.distance, upright.distance) + Math.max(0.005 * diagonalOf(whole), 0.01);
-  return facing(target, heading, distance, fovYDeg);
+  // The target slides along the line of sight to the boxes' own height, so that the camera can turn around it.
+  const slideM = Math.max((centre[2] - target[2]) / forward[2], -distance / 2);
+  return facing(add(target, scale(forward, slideM)), heading, distance + slideM, fovYDeg);
+}
+
+/**
+ * Returns a sample of the pieces' vertices, as boxes. They frame a city more closely than its tiles do, which have
+ * empty corners. It returns null if the pieces are so coarse that they have lost much of the city's extent.
+ */
+export function outlineOf(pieces: readonly Pick<Piece, "mesh">[], city: Box): Box[] | null {
+  const sampleSize = 4000; // which takes about a millisecond to frame
+  const points: Box[] = [];
+  for (const { mesh } of pieces) {
+    const { positions, origin } = mesh;
+    const stride = 3 * Math.ceil((positions.length / 3) * (pieces.length / sampleSize));
+    for (let i = 0; i < positions.length; i += stride) {
+      const point = add(origin, [positions[i], positions[i + 1], positions[i + 2]]);
+      points.push({ min: point, max: point });
+    }
+  }
+  return points.length > 0 && diagonalOf(points.reduce(union)) > diagonalOf(city) / 2 ? points : null;
 }
 
 function union(a: Box, b: Box): Box {

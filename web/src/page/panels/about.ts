@@ -7,8 +7,8 @@ export function showAbout(info: Info): void {
   const title = element("title", HTMLElement);
   title.textContent = document.title;
   title.title = document.title;
-  element("credit-title", HTMLElement).textContent = document.title;
-  element("credit-text", HTMLElement).textContent = info.attribution;
+  // Without an attribution, the title is all the credit that there is, and the heading may cut it short.
+  element("credit", HTMLElement).textContent = info.attribution || info.title;
   element("help-name", HTMLElement).textContent = document.title;
   element("help-credit", HTMLElement).textContent = info.attribution;
   const figures = [

@@ -17,6 +17,7 @@ export class FindPanel {
     private readonly scene: Scene,
     private readonly navigator: CityNavigator,
     private readonly task: LatestTask,
+    private readonly makeRoomForList: () => void,
   ) {
     onSubmit("find", () => {
       const query = this.field.value.trim();
@@ -75,6 +76,7 @@ export class FindPanel {
   }
 
   private list(matches: readonly Match[]): void {
+    this.makeRoomForList();
     const summary = matches.length > maxMatches ? `The first ${maxMatches} matches` : `${matches.length} found`;
     showMessage("find-message", summary);
     for (const { id, text } of matches.slice(0, maxMatches)) {
