@@ -74,9 +74,14 @@ test("a missing worker", async () => {
   expect(await visibleText()).toContain("citylod-worker.js");
 });
 
-test("a host without Range", async () => {
+test("a host without Range still shows a city, unless that is too large to download whole", async () => {
   server.fault = () => "ignore-range";
-  expect(await open()).toBe("error");
+  expect(await open()).toBe("ready");
+  await page.route("**/city.clod", (route) =>
+    route.fulfill({ body: Buffer.from(archive), headers: { "Content-Length": String(2 ** 31) } }),
+  );
+  await page.reload();
+  expect(await settled(page)).toBe("error");
   expect(await visibleText()).toContain("must answer Range requests");
 });
 

@@ -7,8 +7,9 @@ import { citylod, scratchDir, type Content } from "./harness.js";
 
 export const markup = `<img src=x onerror="window.ran=1"><script>window.ran=1</script>`;
 
-/** The middle of the street, in the Dutch grid. It is at 52.09069° N, 5.12122° E. */
-export const middle = [136777, 455856];
+/** The middle of the street, in the Dutch grid. This is the grid's central point, in Amersfoort. */
+export const middle = [155000, 463000];
+export const middleInDegrees = "52.155172,5.387204";
 
 /** Each is 20 m square. They stand in a row from west to east, 40 m apart. */
 export const buildings = [
@@ -77,12 +78,15 @@ export async function settled(page: Page): Promise<string | null> {
   return viewer.getAttribute("data-state");
 }
 
-/** Returns the red, green and blue that the user sees at some pixels. */
+/** Returns the red, green and blue that the city has at some pixels, behind any panel. */
 export async function coloursAt(page: Page, pixels: [number, number][]): Promise<number[][]> {
-  const png = [...(await page.screenshot({ scale: "css" }))];
+  const setOpacity = (opacity: string) => (document.getElementById("overlay")!.style.opacity = opacity);
+  await page.evaluate(setOpacity, "0");
+  const png = (await page.screenshot({ scale: "css" })).toString("base64");
+  await page.evaluate(setOpacity, "");
   return page.evaluate(
     async ({ png, pixels }) => {
-      const image = await createImageBitmap(new Blob([new Uint8Array(png)]));
+      const image = await createImageBitmap(new Blob([Uint8Array.from(atob(png), (byte) => byte.charCodeAt(0))]));
       const context = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
       context.drawImage(image, 0, 0);
       return pixels.map(([x, y]) => [...context.getImageData(x, y, 1, 1).data.slice(0, 3)]);

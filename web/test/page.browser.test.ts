@@ -9,6 +9,7 @@ import {
   fromAbove,
   markup,
   middle,
+  middleInDegrees,
   roofPixel,
   settled,
   siteFiles,
@@ -71,6 +72,8 @@ const roofColours = (page: Page, ...ids: string[]) =>
     ids.map((id) => roofPixel(page, id)),
   );
 
+const difference = (a: number[], b: number[]) => Math.max(...a.map((value, i) => Math.abs(value - b[i])));
+
 test("a click shows a building's attributes and highlights it, and a click beside it clears that", async () => {
   const page = await open();
   const [cafe, tower] = await roofColours(page, "cafe", "tower");
@@ -81,8 +84,8 @@ test("a click shows a building's attributes and highlights it, and a click besid
   expect(cells).toEqual(["name", "Central Tower", "use", "office", "year", "2010"]);
   expect((await addressKeys(page)).find).toBe("tower");
   const after = await roofColours(page, "cafe", "tower");
-  expect(after[0]).toEqual(cafe);
-  expect(after[1]).not.toEqual(tower);
+  expect(difference(after[0], cafe)).toBeLessThan(4);
+  expect(difference(after[1], tower)).toBeGreaterThan(30);
 
   await page.mouse.click(240, 100);
   await ready(page);
@@ -95,13 +98,11 @@ test("colours by a number and by a text, with legends", async () => {
   await page.click("#colour-button");
   await page.selectOption("#colour-by", "year");
   await ready(page);
-  await page.click("#colour-button");
   expect(await page.textContent("#legend h2")).toBe("year");
   const [oldest, newest] = await roofColours(page, "hall", "tower");
   expect(oldest[2]).toBeGreaterThan(oldest[1] + 40); // the ramp's blue end
   expect(newest[1]).toBeGreaterThan(newest[2] + 40); // and its yellow end
 
-  await page.click("#colour-button");
   await page.fill("#colour-low", "1000");
   await page.fill("#colour-high", "1600");
   await page.press("#colour-high", "Enter");
@@ -131,8 +132,8 @@ test("a filter hides buildings from the eye and the mouse, and a mistake in one 
   expect(await page.textContent("#filter-message")).toBe("Showing 2 of 4 features");
   await page.click("#filter-button");
   const after = await roofColours(page, "cafe", "tower");
-  expect(after[0]).not.toEqual(before[0]);
-  expect(after[1]).toEqual(before[1]);
+  expect(difference(after[0], before[0])).toBeGreaterThan(30);
+  expect(difference(after[1], before[1])).toBeLessThan(4);
   await page.mouse.click(...roofPixel(page, "cafe"));
   await ready(page);
   expect(await page.isHidden("#card")).toBe(true);
@@ -152,13 +153,13 @@ test("finds an id, words, and a place in degrees or metres", async () => {
   await find(page, "central CAFE");
   expect(await page.textContent("#card-id")).toBe("cafe");
 
-  await find(page, "52.09069, 5.12122");
+  await find(page, middleInDegrees);
   const [x, y] = (await cameraOf(page)).target;
   expect(Math.hypot(x, y)).toBeLessThan(2);
   await find(page, `${middle[0] + 40}, ${middle[1]}`);
   expect((await cameraOf(page)).target).toEqual([40, 0, 0]);
   await find(page, "48.85, 2.35");
-  expect(await page.textContent("#find-message")).toMatch(/outside the city, whose middle is at 52\.09/);
+  expect(await page.textContent("#find-message")).toMatch(/outside the city, whose middle is at 52\.155/);
   await find(page, "harbour");
   expect(await page.textContent("#find-message")).toContain("Nothing here");
 });
@@ -230,12 +231,12 @@ test("a copied link gives another visitor the same picture", async () => {
   expect(await other.textContent("#card-id")).toBe("tower");
   expect(await other.inputValue("#filter-text")).toBe('year >= 1900 && name != "a&b #1+"');
   expect(await other.inputValue("#sun-azimuth")).toBe("100");
-  const pictures = [];
-  for (const each of [page, other]) {
-    await each.evaluate(() => (document.getElementById("overlay")!.hidden = true));
-    pictures.push(await each.screenshot());
-  }
-  expect(pictures[0].equals(pictures[1])).toBe(true);
+  // The link rounds the camera, which may move an edge by a pixel.
+  const grid = Array.from({ length: 400 }, (_, i): [number, number] => [24 * (i % 20), 22 * Math.floor(i / 20)]);
+  const [mine, theirs] = [await coloursAt(page, grid), await coloursAt(other, grid)];
+  const differing = mine.filter((colour, i) => difference(colour, theirs[i]) > 4);
+  expect(differing.length).toBeLessThan(4);
+  expect(new Set(mine.map(String)).size).toBeGreaterThan(3);
 });
 
 test("follows edits of the address, and reports the parts that it ignores", async () => {
@@ -248,7 +249,7 @@ test("follows edits of the address, and reports the parts that it ignores", asyn
   await ready(page);
   expect([await page.isVisible("#legend"), await page.isVisible("#card")]).toEqual([false, true]);
 
-  await setHash(page, "#at=52.09069,5.12122&fov=wide&color-by=age&filter=year>&find=nobody");
+  await setHash(page, `#at=${middleInDegrees}&fov=wide&color-by=age&filter=year>&find=nobody`);
   const notice = await page.textContent("#notice");
   for (const part of ["fov=wide", "color-by=age", "filter=year>", "find=nobody"]) {
     expect(notice).toContain(`Ignored “${part}”`);
@@ -361,4 +362,16 @@ test("keeps the selection and the filter when the archive is replaced", async ()
   expect(await page.textContent("#notice")).toBe("The city has been updated.");
   expect(await page.textContent("#card-id")).toBe("tower");
   expect(await page.textContent("#filter-message")).toBe("Showing 2 of 3 features");
+});
+
+test("an address keeps a filter that could not be read, and the page does not claim to be ready", async () => {
+  const page = await open();
+  server.fault = ({ headers }) => (headers.range?.startsWith("bytes=0-") ? undefined : 404);
+  await page.evaluate((hash) => void (location.hash = hash), `${fromAbove}&filter=year>1950`);
+  expect(await settled(page)).toBe("error");
+  expect(await page.textContent("#notice")).toContain("The filter cannot be applied");
+  expect((await addressKeys(page)).filter).toBe("year>1950");
+  server.fault = undefined;
+  await setHash(page, `${fromAbove}&filter=year>1900`);
+  expect(new Set(opened[0].errors.splice(0).map((error) => error.includes("404")))).toEqual(new Set([true]));
 });

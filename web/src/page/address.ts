@@ -2,7 +2,7 @@
 
 import type { Vec3 } from "../mesh.js";
 import { allEffects, parseEffects } from "../render/options.js";
-import { clamp, length, subtract } from "./camera/vector.js";
+import { clamp, length, subtract } from "../vector.js";
 import { distanceOf, type Viewpoint } from "./camera/viewpoint.js";
 import { parseCoordinates } from "./latlon.js";
 import { sunAngles, type SunAngles } from "./sun.js";

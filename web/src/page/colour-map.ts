@@ -1,7 +1,7 @@
 // Chooses the colours that show an array's values, and makes their legend, as the native viewer does.
 
 import type { ArrayInfo } from "../table/catalogue.js";
-import { clamp } from "./camera/vector.js";
+import { clamp } from "../vector.js";
 
 /** Colours are sRGB, as 0xRRGGBB. The ramp grows lighter all the way, so it keeps its order without colour vision. */
 export const rampColours = [0x4b4fd6, 0x9548c8, 0xcc4b8f, 0xf0735a, 0xfbab3f, 0xf4ea62];

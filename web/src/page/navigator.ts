@@ -1,7 +1,8 @@
 import type { Vec3 } from "../mesh.js";
+import { length, subtract } from "../vector.js";
 import type { Address } from "./address.js";
+import { centreOf } from "./camera/box.js";
 import { frameBox, lookDownAt } from "./camera/framing.js";
-import { centreOf, length, subtract } from "./camera/vector.js";
 import { distanceOf, facing, headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
 import { defaultFovDeg } from "./client-camera.js";
 import type { Coordinates } from "./latlon.js";

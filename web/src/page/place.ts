@@ -1,6 +1,6 @@
 import type { Georeference } from "../georef/index.js";
 import type { Box } from "../mesh.js";
-import { centreOf, planDistance } from "./camera/vector.js";
+import { centreOf, planDistance } from "./camera/box.js";
 import type { Coordinates } from "./latlon.js";
 
 /** From a place that is farther outside the city than this, nothing would be in view. */

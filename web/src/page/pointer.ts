@@ -1,7 +1,7 @@
 import type { Vec3 } from "../mesh.js";
+import { clamp } from "../vector.js";
 import type { CameraController } from "./camera/controller.js";
 import { shortestTurn } from "./camera/transition.js";
-import { clamp } from "./camera/vector.js";
 import type { ScreenPoint } from "./camera/viewpoint.js";
 
 /** How far a pointer may move during a click or a tap, in CSS pixels. */

@@ -18,7 +18,7 @@ export class Selection {
     private readonly status: Status,
     private readonly onShown: () => void,
   ) {
-    this.task = new LatestTask(status);
+    this.task = new LatestTask(scene, status);
   }
 
   /** Selects the feature at a point of the picture, or nothing if there is none. */
@@ -63,9 +63,14 @@ export class Selection {
 
   clear(): void {
     this.task.cancel();
+    this.hide();
+    this.addressBar.change({ find: undefined });
+  }
+
+  /** Takes the highlight and the card away, and leaves the address as it is. */
+  hide(): void {
     this.scene.setOptions({ selectedFeatures: [] });
     hideCard();
-    this.addressBar.change({ find: undefined });
   }
 
   private show(id: string, features: readonly number[], record: FeatureRecord): void {

@@ -11,6 +11,7 @@ export class Status {
   private readonly progress = element("progress", HTMLElement);
   private viewState: State = "loading";
   private unfinishedTasks = 0;
+  private readonly failedTasks = new Set<object>();
   private isStreaming = true;
   /** The most that has been waited for since nothing was. */
   private mostPending = 0;
@@ -33,6 +34,16 @@ export class Status {
       this.unfinishedTasks--;
       this.show();
     }
+  }
+
+  /** While a task has failed to read what it needs, the page does not show what was asked, and so is not ready. */
+  setTaskFailed(task: object, hasFailed: boolean): void {
+    if (hasFailed) {
+      this.failedTasks.add(task);
+    } else {
+      this.failedTasks.delete(task);
+    }
+    this.show();
   }
 
   /** Moves the progress bar, given how many things the view still waits for. */
@@ -71,8 +82,18 @@ export class Status {
     element("announcement", HTMLElement).textContent = text;
   }
 
+  private get state(): State {
+    if (this.viewState !== "ready") {
+      return this.viewState;
+    }
+    if (this.unfinishedTasks > 0) {
+      return "loading";
+    }
+    return this.failedTasks.size > 0 ? "error" : "ready";
+  }
+
   private show(): void {
-    const state = this.viewState === "ready" && this.unfinishedTasks > 0 ? "loading" : this.viewState;
+    const { state } = this;
     this.progress.classList.toggle("busy", state === "loading" && (this.isStreaming || this.unfinishedTasks > 0));
     if (this.root.dataset.state !== state) {
       this.root.dataset.state = state;

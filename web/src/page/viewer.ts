@@ -15,7 +15,7 @@ import { PointerControls } from "./pointer.js";
 import type { Scene } from "./scene.js";
 import { Selection } from "./selection.js";
 import type { Status } from "./status.js";
-import { LatestTask } from "./task.js";
+import { isReadFailure, LatestTask } from "./task.js";
 
 /** Connects the scene, the panels, the controls and the address. */
 export class Viewer {
@@ -40,7 +40,7 @@ export class Viewer {
     this.colour = new ColourPanel(scene, this.addressBar, status);
     this.filter = new FilterPanel(scene, this.addressBar, status);
     this.sun = new SunPanel(scene, this.addressBar);
-    this.placeTask = new LatestTask(status);
+    this.placeTask = new LatestTask(scene, status);
     this.toolbar = new Toolbar((name) => {
       this.find.close();
       if (name !== "sun") {
@@ -145,6 +145,11 @@ export class Viewer {
         }
       },
       (error) => {
+        if (isReadFailure(error)) {
+          this.selection.hide();
+          this.status.notify(`The selection cannot be shown: ${messageOf(error)}`);
+          return;
+        }
         this.selection.clear();
         this.status.notify(ignored(`find=${id}`, messageOf(error)));
       },

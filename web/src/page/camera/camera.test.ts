@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import type { Box, Mesh, Vec3 } from "../../mesh.js";
+import { dot, length, subtract } from "../../vector.js";
 import { CameraController } from "./controller.js";
 import { outlineOf, overview } from "./framing.js";
 import { groundAt } from "./ground.js";
-import { dot, length, subtract } from "./vector.js";
 import { axesOf, headingOf, tanHalfFov, type ScreenPoint, type Viewpoint } from "./viewpoint.js";
 
 const start: Viewpoint = { eye: [0, -300, 200], target: [0, 0, 0], fovYDeg: 60 };

@@ -1,7 +1,7 @@
 import type { Vec3 } from "../../mesh.js";
+import { add, clamp, cross, dot, length, normalize, scale, subtract } from "../../vector.js";
 import type { Ground } from "./ground.js";
 import { Transition } from "./transition.js";
-import { add, clamp, cross, dot, length, normalize, scale, subtract } from "./vector.js";
 import {
   axesOf,
   distanceOf,

@@ -2,7 +2,8 @@
 
 import type { Piece } from "../../frame.js";
 import type { Box, Vec3 } from "../../mesh.js";
-import { add, centreOf, diagonalOf, scale, subtract } from "./vector.js";
+import { add, scale, subtract } from "../../vector.js";
+import { centreOf, diagonalOf } from "./box.js";
 import { axesOf, degree, facing, headingOf, tanHalfFov, type Viewpoint } from "./viewpoint.js";
 
 /** The pitch of a close view. It is steep enough to see over the houses across a street. */

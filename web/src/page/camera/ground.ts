@@ -1,6 +1,6 @@
 import type { Piece } from "../../frame.js";
 import type { Mesh } from "../../mesh.js";
-import { planDistance } from "./vector.js";
+import { planDistance } from "./box.js";
 
 /** What is known of the ground's height at a place. */
 export interface Ground {

@@ -1,4 +1,4 @@
-import { add, length, scale, subtract } from "./vector.js";
+import { add, length, scale, subtract } from "../../vector.js";
 import { distanceOf, facing, headingOf, type Viewpoint } from "./viewpoint.js";
 
 // A transition lasts longer the farther it goes, but only by the logarithm, so that long ones are not tedious.

@@ -1,5 +1,5 @@
 import type { Vec3 } from "../../mesh.js";
-import { add, clamp, cross, length, scale, subtract } from "./vector.js";
+import { add, clamp, cross, length, scale, subtract } from "../../vector.js";
 
 export const degree = Math.PI / 180;
 

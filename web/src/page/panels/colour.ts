@@ -4,7 +4,7 @@ import { featureColours, findSource, formatNumber, makeColourMap, sourceName, ty
 import { element, messageOf, onSubmit, showMessage } from "../dom.js";
 import type { Scene } from "../scene.js";
 import type { Status } from "../status.js";
-import { LatestTask } from "../task.js";
+import { isReadFailure, LatestTask } from "../task.js";
 import { showLegend } from "./legend.js";
 
 type Range = readonly [number, number];
@@ -24,8 +24,8 @@ export class ColourPanel {
     private readonly addressBar: AddressBar,
     private readonly status: Status,
   ) {
-    this.task = new LatestTask(status);
-    this.listing = new LatestTask(status);
+    this.task = new LatestTask(scene, status);
+    this.listing = new LatestTask(scene, status);
     this.choice.addEventListener("change", () => this.choose(this.choice.value));
     element("colour-range", HTMLFormElement).addEventListener("change", () => this.chooseRange());
     onSubmit("colour-range", () => this.chooseRange());
@@ -53,7 +53,12 @@ export class ColourPanel {
     this.task.run(
       (signal) => this.apply(name, range, signal),
       (error) => {
-        this.choose("");
+        this.show(null, null);
+        if (isReadFailure(error)) {
+          this.status.notify(`The colours cannot be shown: ${messageOf(error)}`);
+          return;
+        }
+        this.addressBar.change({ "color-by": undefined, "color-range": undefined });
         this.status.notify(ignored(`color-by=${name}`, messageOf(error)));
       },
     );

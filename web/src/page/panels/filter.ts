@@ -6,7 +6,7 @@ import { formatNumber } from "../colour-map.js";
 import { create, element, messageOf, onClick, onSubmit, showMessage } from "../dom.js";
 import type { Scene } from "../scene.js";
 import type { Status } from "../status.js";
-import { LatestTask } from "../task.js";
+import { isReadFailure, LatestTask } from "../task.js";
 
 /** Hides the features that fail an expression. */
 export class FilterPanel {
@@ -19,8 +19,8 @@ export class FilterPanel {
     private readonly addressBar: AddressBar,
     private readonly status: Status,
   ) {
-    this.task = new LatestTask(status);
-    this.listing = new LatestTask(status);
+    this.task = new LatestTask(scene, status);
+    this.listing = new LatestTask(scene, status);
     onSubmit("filter", () => this.applyField());
     onClick("filter-clear", () => {
       this.field.value = "";
@@ -49,8 +49,13 @@ export class FilterPanel {
     this.task.run(
       (signal) => this.apply(filter, signal),
       (error) => {
-        this.show("", null);
+        this.show(null);
         this.showError(error);
+        if (isReadFailure(error)) {
+          this.status.notify(`The filter cannot be applied: ${messageOf(error)}`);
+          return;
+        }
+        this.addressBar.change({ filter: undefined });
         this.status.notify(ignored(`filter=${filter}`, reasonOf(error)));
       },
     );
@@ -72,14 +77,16 @@ export class FilterPanel {
 
   private async apply(expression: string, signal: AbortSignal): Promise<void> {
     if (expression.trim() === "") {
-      this.show("", null);
+      this.show(null);
+      this.addressBar.change({ filter: undefined });
       showMessage("filter-message", "");
       return;
     }
     const { table, info } = this.scene.client;
     const { mask, count } = await filterFeatures(table, expression, signal);
     signal.throwIfAborted();
-    this.show(expression.trim(), mask);
+    this.show(mask);
+    this.addressBar.change({ filter: expression.trim() });
     // The count may include numbers that an update has left unused.
     const shown = Math.min(count, info.features).toLocaleString("en");
     showMessage("filter-message", `Showing ${shown} of ${info.features.toLocaleString("en")} features`);
@@ -88,10 +95,9 @@ export class FilterPanel {
     }
   }
 
-  private show(expression: string, mask: Uint8Array | null): void {
+  private show(mask: Uint8Array | null): void {
     this.scene.renderer.setFeatureMask(mask);
     this.scene.requestDraw();
-    this.addressBar.change({ filter: expression || undefined });
     this.field.removeAttribute("aria-invalid");
     element("filter-button", HTMLElement).classList.toggle("in-use", mask !== null);
   }

@@ -1,11 +1,5 @@
 import type { Box, Vec3 } from "../../mesh.js";
-import { add, length, scale, subtract } from "../../vector.js";
-
-export { add, cross, dot, length, normalize, scale, subtract } from "../../vector.js";
-
-export function clamp(value: number, low: number, high: number): number {
-  return Math.min(Math.max(value, low), high);
-}
+import { add, clamp, length, scale, subtract } from "../../vector.js";
 
 export function centreOf(box: Box): Vec3 {
   return scale(add(box.min, box.max), 0.5);
