@@ -1,45 +1,28 @@
-// Reads an archive's feature table in every way that the viewer does, and watches the main thread meanwhile.
+// Reads an archive's feature table in every way that the viewer does.
 import { filterFeatures, spellName } from "../src/filter/index.js";
 import { Client } from "../src/streaming/client.js";
 
-export interface TableTiming {
-  readonly totalMs: number;
-  /** The longest time for which no other task could run. */
-  readonly longestTaskMs: number;
+/** Sets a mark before and after each piece of work, with the same name. Each starts in a task of its own. */
+async function marked<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+  await new Promise((resume) => setTimeout(resume));
+  performance.mark(name);
+  const result = await work();
+  performance.mark(name);
+  return result;
 }
 
-async function watch(work: () => Promise<unknown>): Promise<TableTiming> {
-  const start = performance.now();
-  let last = start;
-  let longestTaskMs = 0;
-  const channel = new MessageChannel();
-  const tick = (): void => {
-    longestTaskMs = Math.max(longestTaskMs, performance.now() - last);
-    last = performance.now();
-    channel.port2.postMessage(null);
-  };
-  channel.port1.onmessage = tick;
-  tick();
-  await work();
-  tick();
-  channel.port1.close();
-  return { totalMs: last - start, longestTaskMs };
-}
-
-/** Returns the timings by what was done. */
-export async function measure(url: string): Promise<Record<string, TableTiming>> {
+/** Returns the names of the marks. */
+export async function useTable(url: string): Promise<string[]> {
   const client = await Client.open(url);
   const { table } = client;
-  const timings: Record<string, TableTiming> = {};
-  let id = "";
-  timings["a record"] = await watch(async () => ({ id } = await table.record(table.featureCount >> 1)));
-  timings["find its id"] = await watch(() => table.find(id));
-  timings["filter by id"] = await watch(() => filterFeatures(table, 'id > "5"'));
+  const { id } = await marked("a record", () => table.record(table.featureCount >> 1));
+  await marked("find its id", () => table.find(id));
+  await marked("filter by id", () => filterFeatures(table, 'id > "5"'));
   const arrays = (await table.arrays()).filter((array) => array.association === "feature");
   for (const { name } of arrays.toSorted((a, b) => b.count - a.count).slice(0, 4)) {
-    timings[`values of ${name}`] = await watch(() => table.values(name));
-    timings[`filter by ${name}`] = await watch(() => filterFeatures(table, `${spellName(name)} != null`));
+    await marked(`values of ${name}`, () => table.values(name));
+    await marked(`filter by ${name}`, () => filterFeatures(table, `${spellName(name)} != null`));
   }
   client.close();
-  return timings;
+  return [...new Set(performance.getEntriesByType("mark").map((mark) => mark.name))];
 }
