@@ -121,16 +121,18 @@ test("requests join neighbours, and are cancelled once the camera has left", () 
   expect(simulator.engine.stats.cancelled).toBeGreaterThan(0);
 });
 
-test("pieces cross-fade only if that is asked for", () => {
+test("pieces cross-fade only if that is asked for, and not while the first view loads", () => {
   for (const transitions of [false, true]) {
     const simulator = new Simulator(plain, { transitions });
-    simulator.rest(otherStreet);
-    let hasFaded = false;
-    do {
-      simulator.tick(street);
-      hasFaded ||= simulator.frame!.pieces.some(({ cover }) => cover[0] > 0);
-    } while (!simulator.frame!.settled);
-    expect(hasFaded).toBe(transitions);
+    const fades = [otherStreet, street].map((camera) => {
+      let hasFaded = false;
+      do {
+        simulator.tick(camera);
+        hasFaded ||= simulator.frame!.pieces.some(({ cover }) => cover[0] > 0);
+      } while (!simulator.frame!.settled);
+      return hasFaded;
+    });
+    expect(fades).toEqual([false, transitions]);
   }
 });
 

@@ -103,6 +103,15 @@ export class Client {
     return this.latestTable;
   }
 
+  /** Whether pieces cross-fade. It starts as the option says. */
+  get transitions(): boolean {
+    return this.engine.transitions;
+  }
+
+  set transitions(on: boolean) {
+    this.engine.transitions = on;
+  }
+
   get stats(): Stats {
     const { stats } = this.engine;
     const { requests, bytesFetched } = this.runner.source;

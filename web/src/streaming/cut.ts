@@ -53,13 +53,13 @@ export class Cut {
   }
 
   /** Swaps finished changes in, as far as the upload limit allows. One change always passes. */
-  swapFinished(): void {
+  swapFinished(mayFade: boolean): void {
     const { settings, step } = this.context;
     let bytes = sum(this.uploads.values());
     while (this.finished.length > 0) {
       bytes += sum(this.finished[0].pieces.map(uploadBytes));
       if (this.uploads.size > 0 && bytes > settings.uploadBytes && !step.blocking) break;
-      this.swap(this.finished[0]);
+      this.swap(this.finished[0], mayFade && !step.blocking);
       this.finished.shift();
     }
     if (step.blocking) {
@@ -129,8 +129,7 @@ export class Cut {
     }
   }
 
-  private swap({ change, pieces }: FinishedChange): void {
-    const { settings, step } = this.context;
+  private swap({ change, pieces }: FinishedChange, mayFade: boolean): void {
     const { node } = change;
     const isReload = this.replacedPieces.length > 0;
     const old = this.detach(node, this.replacedPieces);
@@ -145,7 +144,7 @@ export class Cut {
       for (const piece of old) this.endFade(piece.fade);
     }
     const isSeen = old.some((piece) => piece.visible);
-    const fadesOut = settings.transitions && isSeen && !step.blocking && !isReload;
+    const fadesOut = mayFade && isSeen && !isReload;
     if (fadesOut) {
       fade = { from: old, progress: 0, speedUp: 1, advancedAtMs: null };
       this.fades.add(fade);

@@ -30,6 +30,8 @@ const patience = 2;
 const askedPausePatience = 8;
 
 export class Engine {
+  /** Whether pieces cross-fade. */
+  transitions: boolean;
   private readonly context: Context;
   private readonly step = new Step();
   private readonly cameras = new CameraHistory();
@@ -41,6 +43,8 @@ export class Engine {
   private view: View | null = null;
   /** Whether the latest step passed over a place that was still fading. */
   private deferred = false;
+  /** Until the first view has settled or moved, nothing fades: each stage of loading would wait for a fade. */
+  private isFirstView = true;
   /** What the latest frame said. */
   private published: { settled: boolean; error: string | undefined } = { settled: false, error: undefined };
 
@@ -50,6 +54,7 @@ export class Engine {
     const memory = new Memory(settings.budgetBytes, step);
     const isIdle = (): boolean => this.builds.count === 0 && !this.isLoading && !this.cut.holdsMemory;
     this.context = { settings, sizes: new Sizes(settings), step, memory, stats: newStats(), runner, isIdle };
+    this.transitions = settings.transitions;
     this.backoff = new Backoff(step, random);
     this.headWatch = new HeadWatch(this.context, this.backoff);
     this.requests = new Requests(this.context, this.backoff, (reply) => this.headWatch.noteReply(reply));
@@ -125,7 +130,8 @@ export class Engine {
     const { step, headWatch } = this;
     step.begin();
     if (!step.blocking) step.waitsUntil(this.cameras.restsAtMs);
-    this.cut.swapFinished();
+    if (this.published.settled || !this.isResting) this.isFirstView = false;
+    this.cut.swapFinished(this.transitions && !this.isFirstView);
     this.switchArchive();
     step.pending += this.builds.count + this.cut.waiting;
     const needs = headWatch.archive ? this.refine(headWatch.archive) : [];

@@ -15,7 +15,7 @@ export interface ClientOptions {
   readonly budgetBytes?: number;
   /** Bounds the meshes and atlases that one update adds, except that one change always passes; 8 MiB by default. */
   readonly uploadBytes?: number;
-  /** Turns on cross-fading. The caller must then apply each piece's `cover`. */
+  /** Turns on cross-fading, once the first view has loaded or moved. The caller must apply each piece's `cover`. */
   readonly transitions?: boolean;
   /** If false, no atlas is fetched, and mean colours stand in. */
   readonly textures?: boolean;
@@ -39,7 +39,7 @@ export interface ClientOptions {
 
   /** Where citylod-worker.js is; by default beside the library. Another origin must allow this one (CORS). */
   readonly workerUrl?: string | URL;
-  /** How many workers decode; by default one for each core but one, from 2 to 4. */
+  /** How many workers decode; by default one for each core but one, from 1 to 4. */
   readonly workers?: number;
 }
 
@@ -61,7 +61,7 @@ export function withDefaults(options: ClientOptions, cores: number): Settings {
     textures: options.textures ?? true,
     connections: options.connections ?? 6,
     timeoutMs: options.timeoutMs ?? 15_000,
-    workers: options.workers ?? Math.min(Math.max(cores - 1, 2), 4),
+    workers: options.workers ?? Math.min(Math.max(cores - 1, 1), 4),
   };
   for (const name of ["budgetBytes", "uploadBytes", "connections", "timeoutMs", "workers"] as const) {
     if (!Number.isFinite(settings[name]) || settings[name] < 1) {
