@@ -7,7 +7,7 @@ const query = new URLSearchParams(location.search);
 const plainStyle: StyleSpecification = {
   version: 8,
   sources: {},
-  layers: [{ id: "land", type: "background", paint: { "background-color": "#e4e2d8" } }],
+  layers: [{ id: "land", type: "background", paint: { "background-color": "#9fae9a" } }],
 };
 
 async function main(): Promise<void> {

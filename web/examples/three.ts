@@ -1,4 +1,5 @@
 // Draws a city with three.js. The client hands out meshes for a camera, and this keeps a scene in step with them.
+// It uses only their colours: textures, baked windows and cross-fades need `mapping`, `atlas` and `cover` too.
 import { Client, type Piece } from "citylod";
 import * as THREE from "three";
 import { MapControls } from "three/addons/controls/MapControls.js";
