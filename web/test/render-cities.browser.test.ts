@@ -12,7 +12,8 @@ afterAll(() => comparer.close());
 
 const smooth = "antialiasing";
 const full = "sky,haze,ground,antialiasing,shadows";
-const textured = () => generatedArchive({ textures: "4MiB" });
+// Browsers interpolate the colours of a JPEG file and Go does not, which would show in much magnified textures.
+const textured = () => generatedArchive({ buildings: 60, textures: "32MiB" });
 
 test.each([
   { name: "a town from afar", archive: generatedArchive, eye: [-500, -700, 400], target: [0, 0, 0], effects: smooth },

@@ -1,9 +1,10 @@
 import type { Mesh, Vec3 } from "../mesh.js";
+import { countingSort } from "./counting-sort.js";
 
 /** The steps of distance that are told apart. They are finest near the eye, and a few thousand sort quickly. */
 const buckets = 4096;
 
-/** Returns a mesh's transparent triangles, the farthest first, by a counting sort. The eye is in the mesh's frame. */
+/** Returns a mesh's transparent triangles, the farthest first. The eye is in the mesh's frame. */
 export function backToFront({ positions, opaqueTriangleCount, triangleCount }: Mesh, eye: Vec3): Uint32Array {
   const keys = new Float32Array(triangleCount - opaqueTriangleCount);
   let least = Infinity;
@@ -24,11 +25,7 @@ export function backToFront({ positions, opaqueTriangleCount, triangleCount }: M
   }
 
   const bucketsPerKey = (buckets - 1) / (most - least || 1);
-  const bucketOf = (i: number): number => Math.floor((most - keys[i]) * bucketsPerKey);
-  const starts = new Uint32Array(buckets + 1);
-  for (let i = 0; i < keys.length; i++) starts[bucketOf(i) + 1]++;
-  for (let bucket = 0; bucket < buckets; bucket++) starts[bucket + 1] += starts[bucket];
-  const order = new Uint32Array(keys.length);
-  for (let i = 0; i < keys.length; i++) order[starts[bucketOf(i)]++] = opaqueTriangleCount + i;
-  return order;
+  const bucketOfTriangle = new Uint16Array(keys.length);
+  for (let i = 0; i < keys.length; i++) bucketOfTriangle[i] = (most - keys[i]) * bucketsPerKey;
+  return countingSort(bucketOfTriangle, buckets).order.map((i) => opaqueTriangleCount + i);
 }

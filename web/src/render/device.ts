@@ -1,4 +1,4 @@
-// What a context can do.
+// What a context can do, and switches for it.
 
 /** EXT_clip_control, which TypeScript's library does not declare. */
 interface ClipControl {
@@ -55,4 +55,12 @@ export function withFirstVertex(gl: WebGL2RenderingContext, { provokingVertex }:
 export function setDepthFromZero({ clipControl }: Device, fromZero: boolean): void {
   const depth = fromZero ? clipControl?.ZERO_TO_ONE_EXT : clipControl?.NEGATIVE_ONE_TO_ONE_EXT;
   if (depth) clipControl?.clipControlEXT(clipControl.LOWER_LEFT_EXT, depth);
+}
+
+export function setEnabled(gl: WebGL2RenderingContext, capability: GLenum, enabled: boolean): void {
+  if (enabled) {
+    gl.enable(capability);
+  } else {
+    gl.disable(capability);
+  }
 }

@@ -1,5 +1,6 @@
-import { SurfaceFlags, type Mesh, type Vec3 } from "../mesh.js";
+import type { Mesh, Vec3 } from "../mesh.js";
 import { length, subtract } from "../vector.js";
+import { sortIntoBatches, type Batch } from "./batches.js";
 import { backToFront } from "./depth-sort.js";
 
 /** Transparent triangles are sorted again when the eye has moved by this share of its distance, or else by this far. */
@@ -10,25 +11,38 @@ const resortM = 0.1;
 class TriangleList {
   count = 0;
   private buffer: WebGLBuffer | null = null;
+  /** Whether indices need 32 bits. The greatest of 16 bits restarts a strip, so it cannot be used. */
+  private readonly isWide: boolean;
 
-  constructor(private readonly gl: WebGL2RenderingContext) {}
+  constructor(
+    private readonly gl: WebGL2RenderingContext,
+    mesh: Mesh,
+  ) {
+    this.isWide = 3 * mesh.triangleCount > 0xffff;
+  }
 
   set(triangles: ArrayLike<number>): void {
     const { gl } = this;
     this.count = triangles.length;
     if (this.count === 0) return;
-    const indices = new Uint32Array(3 * this.count);
-    for (let i = 0; i < indices.length; i++) indices[i] = 3 * triangles[Math.floor(i / 3)] + (i % 3);
+    const indices = new (this.isWide ? Uint32Array : Uint16Array)(3 * this.count);
+    for (let i = 0; i < this.count; i++) {
+      const firstVertex = 3 * triangles[i];
+      indices[3 * i] = firstVertex;
+      indices[3 * i + 1] = firstVertex + 1;
+      indices[3 * i + 2] = firstVertex + 2;
+    }
     this.buffer ??= gl.createBuffer();
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.buffer);
     gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, indices, gl.STATIC_DRAW);
   }
 
-  draw(): void {
+  draw(first = 0, count = this.count): void {
     const { gl } = this;
-    if (this.count === 0) return;
+    if (count === 0) return;
+    const [type, indexBytes] = this.isWide ? [gl.UNSIGNED_INT, 4] : [gl.UNSIGNED_SHORT, 2];
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.buffer);
-    gl.drawElements(gl.TRIANGLES, 3 * this.count, gl.UNSIGNED_INT, 0);
+    gl.drawElements(gl.TRIANGLES, 3 * count, type, 3 * first * indexBytes);
   }
 
   dispose(): void {
@@ -38,12 +52,11 @@ class TriangleList {
 
 /** A mesh's copy on the GPU. Its methods that draw need {@link bind} first. */
 export class GpuMesh {
-  readonly hasGaps: boolean;
+  readonly batches: readonly Batch[];
   private readonly vertexArray: WebGLVertexArrayObject;
   private readonly buffers: WebGLBuffer[] = [];
-  private readonly isAllTwoSided: boolean;
-  /** The opaque triangles that are two-sided, unless all are. */
-  private readonly twoSided: TriangleList;
+  /** The opaque triangles by batch, unless there is only one. */
+  private readonly batched: TriangleList;
   private readonly transparent: TriangleList;
   private sortedFrom: Vec3 | null = null;
   private readonly selectedOpaque: TriangleList;
@@ -65,38 +78,26 @@ export class GpuMesh {
       gl.vertexAttribPointer(this.upload(4, mesh.mapping.uvs), 2, gl.FLOAT, false, 0, 0);
       gl.vertexAttribIPointer(this.upload(5, mesh.mapping.charts), 4, gl.SHORT, 0, 0);
     }
-    this.twoSided = new TriangleList(gl);
-    this.transparent = new TriangleList(gl);
-    this.selectedOpaque = new TriangleList(gl);
-    this.selectedTransparent = new TriangleList(gl);
+    this.batched = new TriangleList(gl, mesh);
+    this.transparent = new TriangleList(gl, mesh);
+    this.selectedOpaque = new TriangleList(gl, mesh);
+    this.selectedTransparent = new TriangleList(gl, mesh);
 
-    const twoSided: number[] = [];
-    let allFlags = 0;
-    for (let triangle = 0; triangle < mesh.opaqueTriangleCount; triangle++) {
-      const flags = mesh.normals[12 * triangle + 3];
-      allFlags |= flags;
-      if (flags & SurfaceFlags.twoSided) twoSided.push(triangle);
-    }
-    this.hasGaps = (allFlags & SurfaceFlags.gaps) !== 0;
-    this.isAllTwoSided = twoSided.length === mesh.opaqueTriangleCount;
-    if (!this.isAllTwoSided) this.twoSided.set(twoSided);
+    const { batches, order } = sortIntoBatches(mesh);
+    this.batches = batches;
+    if (order) this.batched.set(order);
   }
 
   bind(): void {
     this.gl.bindVertexArray(this.vertexArray);
   }
 
-  /** Draws the opaque triangles, and the backs of those that are two-sided. It leaves culling off. */
-  drawOpaque(): void {
-    const { gl } = this;
-    if (!this.isAllTwoSided) gl.enable(gl.CULL_FACE);
-    gl.cullFace(gl.BACK);
-    this.drawRange(0, this.mesh.opaqueTriangleCount);
-    if (this.twoSided.count > 0) {
-      gl.cullFace(gl.FRONT);
-      this.twoSided.draw();
+  drawBatch({ first, count }: Batch): void {
+    if (this.batched.count > 0) {
+      this.batched.draw(first, count);
+    } else {
+      this.drawRange(first, first + count);
     }
-    gl.disable(gl.CULL_FACE);
   }
 
   drawRange(firstTriangle: number, endTriangle: number): void {
@@ -132,7 +133,7 @@ export class GpuMesh {
   dispose(): void {
     this.gl.deleteVertexArray(this.vertexArray);
     for (const buffer of this.buffers) this.gl.deleteBuffer(buffer);
-    for (const list of [this.twoSided, this.transparent, this.selectedOpaque, this.selectedTransparent]) list.dispose();
+    for (const list of [this.batched, this.transparent, this.selectedOpaque, this.selectedTransparent]) list.dispose();
   }
 
   /** Uploads the values of the attribute at a location, leaves their buffer bound, and returns the location. */

@@ -1,4 +1,5 @@
 // Borrows a context whose state is another's.
+import { setEnabled } from "./device.js";
 import { textureUnits } from "./programs.js";
 
 type GL = WebGL2RenderingContext;
@@ -35,14 +36,6 @@ export function withHostState(gl: GL, draw: (target: HostTarget) => void): void 
     draw({ width, height, bind });
   } finally {
     for (const restore of restores.reverse()) restore();
-  }
-}
-
-function setEnabled(gl: GL, capability: GLenum, enabled: boolean): void {
-  if (enabled) {
-    gl.enable(capability);
-  } else {
-    gl.disable(capability);
   }
 }
 

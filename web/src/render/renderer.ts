@@ -10,6 +10,7 @@ import { pickAlong } from "./pick.js";
 import { dominantPieces, type Scene } from "./scene.js";
 import { Session } from "./session.js";
 import { View } from "./view.js";
+import { warmUpCamera, warmUpFrame } from "./warm-up.js";
 
 const defaultGridM = 0.001;
 
@@ -51,18 +52,22 @@ export class Renderer {
     gl.canvas.addEventListener("webglcontextrestored", () => options.onRestore?.(), { signal });
   }
 
+  /**
+   * Compiles the shaders that the first {@link draw} with these options is likely to need. It is optional: call it
+   * while the archive's first read is under way, and the first picture comes sooner.
+   */
+  prepare(options: DrawOptions = {}): void {
+    const scene = this.sceneOf(warmUpFrame(), View.ofCamera(warmUpCamera), this.effectsOf(options), options);
+    this.withSession((session) => session.drawPicture(scene));
+    this.gl.flush();
+  }
+
   /** Draws a whole picture on the canvas, which it gives the camera's size. */
   draw(frame: Frame, camera: Camera, options: DrawOptions = {}): void {
-    const { gl, defaultEffects } = this;
+    const { gl } = this;
     const view = View.ofCamera(camera);
-    const effects: Effects = {
-      sky: options.sky ?? defaultEffects.sky,
-      haze: options.haze ?? defaultEffects.haze,
-      ground: options.ground ?? defaultEffects.ground,
-      antialiasing: options.antialiasing ?? defaultEffects.antialiasing,
-      shadows: options.shadows ?? defaultEffects.shadows,
-    };
-    const scene = this.setScene(frame, view, effects, options);
+    const scene = this.sceneOf(frame, view, this.effectsOf(options), options);
+    this.lastScene = scene;
     if (gl.canvas.width !== view.width) gl.canvas.width = view.width;
     if (gl.canvas.height !== view.height) gl.canvas.height = view.height;
     this.withSession((session) => session.drawPicture(scene));
@@ -78,7 +83,8 @@ export class Renderer {
       withHostState(this.gl, (host) => {
         if (host.width === 0 || host.height === 0) return;
         const view = View.ofMatrix(options.viewProjection, host.width, host.height);
-        session.drawInto(this.setScene(frame, view, effects, options), host);
+        this.lastScene = this.sceneOf(frame, view, effects, options);
+        session.drawInto(this.lastScene, host);
       });
     });
   }
@@ -127,7 +133,18 @@ export class Renderer {
     }
   }
 
-  private setScene(frame: Frame, view: View, effects: Effects, options: CityOptions): Scene {
+  private effectsOf(options: DrawOptions): Effects {
+    const { defaultEffects } = this;
+    return {
+      sky: options.sky ?? defaultEffects.sky,
+      haze: options.haze ?? defaultEffects.haze,
+      ground: options.ground ?? defaultEffects.ground,
+      antialiasing: options.antialiasing ?? defaultEffects.antialiasing,
+      shadows: options.shadows ?? defaultEffects.shadows,
+    };
+  }
+
+  private sceneOf(frame: Frame, view: View, effects: Effects, options: CityOptions): Scene {
     const { sun = defaultSun, selectedFeatures = [], gridM = defaultGridM } = options;
     if (!(length(sun) > 0 && length(sun) < Infinity)) throw new RangeError("the sun must be a finite direction");
     const selection = new Set(selectedFeatures);
@@ -135,7 +152,7 @@ export class Renderer {
       this.selection = selection;
     }
     const needsGround = effects.haze || effects.ground || effects.shadows;
-    this.lastScene = {
+    return {
       // The client changes its pieces at its next update, and picking may come after that.
       pieces: frame.pieces.map((piece) => ({ ...piece })),
       view,
@@ -146,6 +163,5 @@ export class Renderer {
       selection: this.selection,
       gridM,
     };
-    return this.lastScene;
   }
 }

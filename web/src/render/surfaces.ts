@@ -1,4 +1,5 @@
 import type { Piece } from "../frame.js";
+import { setEnabled } from "./device.js";
 import { texturedVariant, type Pass, type PieceDrawer } from "./piece-drawer.js";
 import { Variant } from "./programs.js";
 import type { Scene } from "./scene.js";
@@ -49,17 +50,20 @@ export class Surfaces {
   /** Draws the opaque triangles, and what is as good as opaque in the others. */
   drawOpaque({ pass, alphaToCoverage }: SurfaceTarget): void {
     const { gl } = this;
-    const draws = this.inView
-      .filter(({ piece }) => piece.mesh.opaqueTriangleCount > 0)
-      .map(({ piece }) => {
-        const gaps = this.uploads.meshOf(piece).hasGaps ? Variant.DITHERED : 0;
-        return { piece, variant: texturedVariant(piece) | fadingVariant(piece) | gaps };
-      })
-      .sort((a, b) => a.variant - b.variant);
-    for (const { piece, variant } of draws) {
-      if (alphaToCoverage && variant & Variant.DITHERED) gl.enable(gl.SAMPLE_ALPHA_TO_COVERAGE);
-      this.drawer.bind(pass, piece, variant).drawOpaque();
+    const draws = this.inView.flatMap(({ piece }) =>
+      this.uploads.meshOf(piece).batches.map((batch) => {
+        const texture = batch.isMapped ? texturedVariant(piece) : 0;
+        return { piece, batch, variant: texture | (batch.hasGaps ? Variant.DITHERED : fadingVariant(piece)) };
+      }),
+    );
+    gl.cullFace(gl.BACK);
+    // The cheap shaders go first, and hide some of the fragments of the others.
+    for (const { piece, batch, variant } of draws.sort((a, b) => a.variant - b.variant)) {
+      setEnabled(gl, gl.CULL_FACE, !batch.isTwoSided);
+      setEnabled(gl, gl.SAMPLE_ALPHA_TO_COVERAGE, alphaToCoverage && (variant & Variant.DITHERED) !== 0);
+      this.drawer.bind(pass, piece, variant).drawBatch(batch);
     }
+    gl.disable(gl.CULL_FACE);
     gl.disable(gl.SAMPLE_ALPHA_TO_COVERAGE);
 
     const solid = this.transparentPass(pass, opaqueFrom, 2);
