@@ -1,5 +1,5 @@
 // What the renderer's tests run in the browser.
-import type { Camera } from "../src/frame.js";
+import type { Camera, Frame } from "../src/frame.js";
 import { Renderer, type DrawOptions, type Pick } from "../src/render/index.js";
 import { noEffects } from "../src/render/options.js";
 import { frameOf, type PieceSpec } from "./render-scenes.js";
@@ -21,7 +21,9 @@ interface Canvas {
   onRestore?: () => void;
 }
 
-function newCanvas(withoutClipControl: boolean, attributes: WebGLContextAttributes = { antialias: false }): Canvas {
+function newCanvas(withoutClipControl: boolean): Canvas {
+  // The one without clip control also has the alpha and the samples that a canvas has by default.
+  const attributes = withoutClipControl ? {} : { alpha: false, antialias: false };
   const gl = document.createElement("canvas").getContext("webgl2", attributes)!;
   const getExtension = gl.getExtension.bind(gl) as (name: string) => unknown;
   const isHidden = (name: string): boolean => withoutClipControl && name === "EXT_clip_control";
@@ -43,11 +45,20 @@ function readPixels(gl: WebGL2RenderingContext): number[] {
   return [...pixels];
 }
 
+const frames = new Map<string, Frame>();
+
+/** Gives the same pieces the same meshes, so that what the renderer keeps from an earlier picture is tested too. */
+function sharedFrameOf(pieces: readonly PieceSpec[]): Frame {
+  const key = JSON.stringify(pieces);
+  if (!frames.has(key)) frames.set(key, frameOf(pieces));
+  return frames.get(key)!;
+}
+
 export function draw({ pieces, camera, options, colours, mask, withoutClipControl }: Shot): number[] {
   const { gl, renderer } = withoutClipControl ? limited : usual;
   renderer.setFeatureColours(colours ? Uint8Array.from(colours) : null);
   renderer.setFeatureMask(mask ? Uint8Array.from(mask) : null);
-  renderer.draw(frameOf(pieces), camera, { ...noEffects, ...options });
+  renderer.draw(sharedFrameOf(pieces), camera, { ...noEffects, ...options });
   return readPixels(gl);
 }
 
@@ -58,10 +69,9 @@ export function pick([x, y]: readonly [number, number]): Pick | null {
 /** Draws a shot, loses the context, and returns the picture of the same frame and style once it is back. */
 export async function drawAfterLoss(shot: Shot): Promise<number[]> {
   const { gl, renderer } = usual;
-  const frame = frameOf(shot.pieces);
+  const frame = sharedFrameOf(shot.pieces);
   const drawFrame = (): void => renderer.draw(frame, shot.camera, { ...noEffects, ...shot.options });
   draw(shot);
-  drawFrame();
   const extension = gl.getExtension("WEBGL_lose_context")!;
   const lost = new Promise((resolve) => gl.canvas.addEventListener("webglcontextlost", () => setTimeout(resolve)));
   extension.loseContext();
@@ -94,6 +104,21 @@ export function countObjects(shots: readonly Shot[]): number[] {
   });
   renderer.dispose();
   return [...counts, live.size];
+}
+
+/** Returns how many programs are linked in preparing for a shot, and then in drawing it. */
+export function countLinks({ pieces, camera, options }: Shot): [number, number] {
+  const { gl, renderer } = newCanvas(false);
+  const linkProgram = gl.linkProgram.bind(gl);
+  const linked: WebGLProgram[] = [];
+  gl.linkProgram = (program) => {
+    linked.push(program);
+    linkProgram(program);
+  };
+  renderer.prepare(options);
+  const inPreparing = linked.length;
+  renderer.draw(frameOf(pieces), camera, options);
+  return [inPreparing, linked.length - inPreparing];
 }
 
 /** Returns every parameter of a context, and the bindings of its first texture units. */

@@ -306,6 +306,17 @@ test("what frames no longer have is freed, and everything at the end", async () 
   expect(empty).toBeLessThan(first);
 });
 
+test("preparing compiles what a plain city needs, and no more", async () => {
+  const pieces = [{ rectangles: [square([0, 0, 0], 8, red), square([9, 0, 0], 8, red, { flags: SurfaceFlags.gaps })] }];
+  expect(await page.evaluate((shot) => entry.countLinks(shot), { pieces, camera: above })).toEqual([3, 0]);
+});
+
+test("a camera or a sun that makes no sense is refused", async () => {
+  await expect(drawFromAbove([], { camera: { ...above, target: above.eye } })).rejects.toThrow("finite and apart");
+  await expect(drawFromAbove([], { camera: { ...above, width: 0 } })).rejects.toThrow("at least one pixel");
+  await expect(drawFromAbove([], { options: { sun: [0, 0, 0] } })).rejects.toThrow("the sun must be");
+});
+
 test("drawing into a host shares its depths, and leaves its state", async () => {
   // The camera above, with planes at 1 and 100 m.
   const [a, b] = [-101 / 99, -200 / 99];

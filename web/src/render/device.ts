@@ -17,6 +17,8 @@ interface ProvokingVertex {
 
 export interface Device {
   readonly isSoftware: boolean;
+  /** Whether a picture can be copied to the canvas as it is, which the canvas's own samples or alpha would prevent. */
+  readonly hasPlainCanvas: boolean;
   /** The steps into which the rasteriser divides the side of a pixel. */
   readonly subpixels: number;
   readonly clipControl: ClipControl | null;
@@ -24,7 +26,9 @@ export interface Device {
 }
 
 export function describeDevice(gl: WebGL2RenderingContext): Device {
+  const attributes = gl.getContextAttributes();
   return {
+    hasPlainCanvas: !attributes?.antialias && !attributes?.alpha,
     isSoftware: /swiftshader|llvmpipe|softpipe|software|basic render/i.test(driverName(gl)),
     subpixels: 2 ** Number(gl.getParameter(gl.SUBPIXEL_BITS)),
     clipControl: gl.getExtension("EXT_clip_control") as ClipControl | null,

@@ -70,7 +70,9 @@ export class Renderer {
     this.lastScene = scene;
     if (gl.canvas.width !== view.width) gl.canvas.width = view.width;
     if (gl.canvas.height !== view.height) gl.canvas.height = view.height;
-    this.withSession((session) => session.drawPicture(scene));
+    // A browser gives a canvas fewer pixels than it asks for, if the device has no room for them.
+    const actual = view.resized(gl.drawingBufferWidth, gl.drawingBufferHeight);
+    this.withSession((session) => session.drawPicture({ ...scene, view: actual }));
   }
 
   /**

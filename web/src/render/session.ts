@@ -16,6 +16,8 @@ import { Uploads } from "./uploads.js";
 
 /** The samples of a pixel with antialiasing. Every WebGL 2 device allows so many. */
 const antialiasingSamples = 4;
+/** A larger picture gets half as many, since its pixels are small and a sample takes 8 bytes. */
+const maxFullySampledPixels = 2560 * 1440;
 /** The most trilinear samples that a pixel takes along its footprint in a texture, as in the native renderer. */
 const textureTaps = 16;
 const softwareTextureTaps = 4;
@@ -46,8 +48,8 @@ export class Session {
     const { gl, device } = this;
     const surfaces = this.begin(scene);
     const hasOutline = scene.selection.size > 0;
-    const samples = scene.effects.antialiasing ? antialiasingSamples : 1;
-    const isLinear = samples > 1 || hasOutline || surfaces.hasTransparency;
+    const samples = samplesOf(scene);
+    const isLinear = samples > 1 || hasOutline || surfaces.hasTransparency || !device.hasPlainCanvas;
     const picture = this.pictureOf({ width: scene.view.width, height: scene.view.height, samples, isLinear });
     const output = isLinear ? 0 : Variant.GAMMA_OUTPUT;
     const pass = this.surfacePass(scene, output | (device.clipControl ? 0 : Variant.FRAGMENT_DEPTH), samples, 0);
@@ -146,6 +148,11 @@ export class Session {
     gl.uniform1f(at("uEyeHeight"), scene.eyeHeightM);
     if (scene.effects.shadows) this.shadowMap.apply(scene, at);
   }
+}
+
+function samplesOf({ effects, view }: Scene): number {
+  if (!effects.antialiasing) return 1;
+  return view.width * view.height > maxFullySampledPixels ? antialiasingSamples / 2 : antialiasingSamples;
 }
 
 function lightingVariant({ effects, style }: Scene): number {

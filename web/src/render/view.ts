@@ -55,6 +55,11 @@ export class View {
     return new View(eye, x, y, z, w, zAtEye, width, height);
   }
 
+  /** Returns the same projection, for a picture of another size. */
+  resized(width: number, height: number): View {
+    return new View(this.eye, this.x, this.y, this.z, this.w, this.zAtEye, width, height);
+  }
+
   /** The matrix from the eye's frame to clip space, by columns. */
   get toClip(): number[] {
     const columns = [0, 1, 2].flatMap((axis) => [this.x[axis], this.y[axis], this.z[axis], this.w[axis]]);
