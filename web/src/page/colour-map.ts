@@ -117,7 +117,7 @@ function rampMap({ array, component }: ColourSource, [low, high]: readonly [numb
   return { ramp: { low, high, ticks }, swatches: [], colourOf: (value) => rampColour((value - low) / (high - low)) };
 }
 
-/** Reports whether two labels differ and have room. The ends' labels lie inside the ramp, and the others are centred. */
+/** Reports whether two labels differ and have room. The ends' lie inside the ramp, and the others are centred. */
 function areApart(left: Tick, right: Tick): boolean {
   const charactersAcross = 34; // the ramp, where the legend is narrowest
   const leftReach = left.text.length / (left.at === 0 ? 1 : 2);
@@ -165,7 +165,7 @@ export function formatNumber(value: number): string {
   return String(Number(value.toPrecision(7)));
 }
 
-/** Dates are years and their fractions. A ramp over a few years is labelled with months, and a shorter one with days. */
+/** Dates are years and their fractions. A ramp over a few years shows months, and a shorter one days. */
 function dateLabeller(spanYears: number): (years: number) => string {
   return (years) => {
     if (years < 0 || years >= 10000 || (spanYears > 3 && Number.isInteger(years))) {

@@ -6,6 +6,7 @@ import { parseAddress } from "./address.js";
 import { clientCamera, defaultFovDeg } from "./client-camera.js";
 import { element } from "./dom.js";
 import { describeFailure, noWebGl, openedAsFile, showFailure, type Failure } from "./failure.js";
+import { revealPanelsIfSlow } from "./reveal.js";
 import { Scene } from "./scene.js";
 import { Status } from "./status.js";
 import { storedToken, takeTokenFromAddress } from "./token.js";
@@ -36,12 +37,14 @@ async function start(): Promise<void> {
     budgetBytes: address.budget,
     camera: eye && target && clientCamera(canvas, { eye, target, fovYDeg }, address["pixel-error"]),
     headers: token ? { Authorization: `Bearer ${token}` } : undefined,
-    transitions: true,
     onChange: requestFrame,
     signal: giveUp.signal,
   });
 
   element("title", HTMLElement).textContent = document.title;
+  if (address.overlay !== "none") {
+    revealPanelsIfSlow();
+  }
   let renderer: Renderer;
   try {
     renderer = new Renderer(canvas, { onRestore: () => scene?.requestDraw() });

@@ -9,6 +9,7 @@ import { groundAt, type Ground } from "./camera/ground.js";
 import type { ScreenPoint, Viewpoint } from "./camera/viewpoint.js";
 import { clientCamera, defaultFovDeg } from "./client-camera.js";
 import { describeFailure, showFailure } from "./failure.js";
+import { revealPanelsAfterPicture } from "./reveal.js";
 import type { Status } from "./status.js";
 import { storedToken } from "./token.js";
 
@@ -61,6 +62,8 @@ export class Scene {
     private readonly status: Status,
   ) {
     this.buildId = client.info.buildId;
+    // A fade takes several frames, and a software renderer would take seconds over them.
+    client.transitions = !renderer.isSoftware;
     const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
     this.controller = new CameraController(overview(client.districts, this.aspect, defaultFovDeg), {
       groundAt: (x, y) => this.groundAt(x, y),
@@ -196,6 +199,7 @@ export class Scene {
     this.renderer.draw(frame, camera, { ...this.options, gridM: this.client.info.grid });
     if (this.drawnAtMs === -Infinity) {
       performance.mark("citylod:first-picture");
+      void this.status.track(revealPanelsAfterPicture(this.canvas));
     }
     this.drawnAtMs = nowMs;
     this.needsDraw = false;

@@ -85,10 +85,10 @@ test.each([0.5, 2])("the overview just holds the city at an aspect of %f", (aspe
   expect(view.target[2]).toBeCloseTo(40);
 });
 
-test("the outline is the pieces' vertices, unless they cover little of the city", () => {
+test("the outline surrounds the pieces' vertices within the city, unless they cover little of the city", () => {
   const mesh = { origin: [100, 0, 0], positions: Float32Array.of(0, 0, 0, 30, 0, 0, 0, 40, 0) } as unknown as Mesh;
-  const outline = outlineOf([{ mesh }], { min: [100, 0, 0], max: [140, 50, 0] });
-  expect(outline?.map((box) => box.min[0])).toEqual([100, 130, 100]);
+  const outline = outlineOf([{ mesh }], { min: [100, 0, 0], max: [130, 40, 0] });
+  expect(outline?.map((box) => box.min[0])).toEqual([100, 128, 100]);
   expect(outlineOf([{ mesh }], { min: [0, 0, 0], max: [500, 500, 0] })).toBeNull();
 });
 
