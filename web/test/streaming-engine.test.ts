@@ -200,7 +200,13 @@ describe("waiting gives up", () => {
     };
     const camera = looking(-100, -100, 50, 0.7);
     expect(simulator.settle(camera)?.kind).toBe("corrupt");
-    expect(simulator.picture().length).toBeGreaterThan(expectedPicture(simulator, camera).length - 4);
+    // Its parent stays in place of it and its siblings. Each entry of a picture starts with its first leaf.
+    const parentEnd = Math.min(
+      ...[...plain.spans.values()].flatMap(([first, end]) => (first === 0 && end > 1 ? end : [])),
+    );
+    const rest = (picture: string[]) => picture.filter((entry) => parseInt(entry) >= parentEnd);
+    expect(rest(simulator.picture())).toEqual(rest(expectedPicture(simulator, camera)));
+    expect(rest(simulator.picture()).length).toBeGreaterThan(4);
   });
 
   test("on images that cannot be decoded, with mean colours in their place", () => {
