@@ -234,9 +234,11 @@ test("gaps show what is beneath from above, and walls from the side", async () =
   const halfGaps = 32;
   const rectangles = [square([0, 0, 0], 900, red, { flags: halfGaps }), square([0, 0, -1], 900, blue)];
   const pieces = [{ rectangles, wallColour: [0, 200, 0] as const }];
-  const from = async (eye: Vec3) => countHues(await draw({ pieces, camera: { ...above, eye, fovYDeg: 0.5 } }));
-  expect((await from([0, 0, 1000])).b / (side * side)).toBeCloseTo(0.5, 1);
-  expect(await from([0, -1000, 300])).toEqual({ rg: side * side });
+  const from = (eye: Vec3) =>
+    draw({ pieces, camera: { ...above, eye, fovYDeg: 0.5 }, options: { antialiasing: true } });
+  const swatches = await drawFromAbove([square([-8, 0, 0], 8, red), square([8, 0, 0], 8, blue)]);
+  expectNear(at(await from([0, 0, 1000]), 0, 0), mixed(at(swatches, -8, 0), at(swatches, 8, 0), 0.5));
+  expect(countHues(await from([0, -1000, 300]))).toEqual({ rg: side * side });
 });
 
 describe("features", () => {

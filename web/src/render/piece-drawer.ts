@@ -33,18 +33,18 @@ export class PieceDrawer {
     private readonly uploads: Uploads,
   ) {}
 
-  /** Binds all that a piece needs, and returns its mesh. No other program may be used between two pieces of a pass. */
+  /** Binds all that a piece needs, and returns its mesh. */
   bind(pass: Pass, piece: Piece, ownVariant: number): GpuMesh {
     const { gl } = this;
     const { mesh, atlas, cover } = piece;
     const variant = pass.variant | ownVariant;
-    if (this.current?.pass !== pass || this.current.variant !== variant) {
+    if (this.current?.pass !== pass || this.current.variant !== variant || this.current.at !== this.programs.current) {
       this.current = { pass, variant, at: this.programs.use(pass.program, variant) };
       pass.setUniforms(this.current.at);
     }
     const { at } = this.current;
     gl.uniform3f(at("uOrigin"), ...subtract(mesh.origin, pass.origin));
-    if (variant & Variant.DITHERED) {
+    if (variant & Variant.PARTIAL) {
       gl.uniform2f(at("uCover"), ditherLevels * cover[0], ditherLevels * cover[1]);
       gl.uniform3f(at("uWallColour"), ...scale(mesh.wallColour, 1 / 255));
     }

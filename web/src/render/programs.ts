@@ -9,8 +9,8 @@ import { surfaceVertex, varyings } from "./shaders/vertex.js";
 /** The bits of a variant of a program. Each is a macro in the shaders, of 0 or 1. */
 export const Variant = {
   TEXTURED: 1 << 0,
-  /** It has gaps, or is fading. */
-  DITHERED: 1 << 1,
+  /** It covers its pixels only in part, because it has gaps or is fading. */
+  PARTIAL: 1 << 1,
   TRANSPARENT: 1 << 2,
   HIGHLIGHT: 1 << 3,
   FEATURE_STYLE: 1 << 4,
@@ -50,6 +50,8 @@ interface Program {
 
 /** Compiles each variant of each program when it is first used. */
 export class Programs {
+  /** The uniforms of the program that was used last. */
+  current: Uniforms | null = null;
   private readonly compiled = new Map<string, Program>();
 
   constructor(private readonly gl: WebGL2RenderingContext) {}
@@ -60,6 +62,7 @@ export class Programs {
     const program = this.compiled.get(key) ?? this.compile(name, variant);
     this.compiled.set(key, program);
     this.gl.useProgram(program.handle);
+    this.current = program.uniforms;
     return program.uniforms;
   }
 

@@ -52,18 +52,17 @@ export class Session {
     const isLinear = samples > 1 || hasOutline || surfaces.hasTransparency || !device.hasPlainCanvas;
     const picture = this.pictureOf({ width: scene.view.width, height: scene.view.height, samples, isLinear });
     const output = isLinear ? 0 : Variant.GAMMA_OUTPUT;
-    const pass = this.surfacePass(scene, output | (device.clipControl ? 0 : Variant.FRAGMENT_DEPTH), samples, 0);
-    const target = { pass, alphaToCoverage: samples > 1 };
+    const pass = this.surfacePass(scene, output | (device.clipControl ? 0 : Variant.FRAGMENT_DEPTH), 0);
 
     picture.begin(backdrop);
     setDepthFromZero(device, true);
     // The picture's alpha is kept for marking what is highlighted.
     gl.colorMask(true, true, true, !hasOutline);
-    surfaces.drawOpaque(target);
+    surfaces.drawOpaque(pass);
     this.drawBackground(scene, output);
-    surfaces.drawBlended(target);
+    surfaces.drawBlended(pass);
     gl.colorMask(true, true, true, true);
-    surfaces.drawHighlights(target);
+    surfaces.drawHighlights(pass);
     setDepthFromZero(device, false);
     picture.present(this.programs, hasOutline);
   }
@@ -71,12 +70,12 @@ export class Session {
   /** Draws the city alone, among what a host has drawn. */
   drawInto(scene: Scene, host: HostTarget): void {
     const surfaces = this.begin(scene);
-    const target = { pass: this.surfacePass(scene, Variant.GAMMA_OUTPUT, 1, hostRoundingBias), alphaToCoverage: false };
+    const pass = this.surfacePass(scene, Variant.GAMMA_OUTPUT, hostRoundingBias);
     host.bind();
     this.gl.depthFunc(this.gl.LEQUAL);
-    surfaces.drawOpaque(target);
-    surfaces.drawBlended(target);
-    surfaces.drawHighlights(target);
+    surfaces.drawOpaque(pass);
+    surfaces.drawBlended(pass);
+    surfaces.drawHighlights(pass);
   }
 
   dispose(): void {
@@ -103,7 +102,7 @@ export class Session {
     return this.picture;
   }
 
-  private surfacePass(scene: Scene, variant: number, samples: number, roundingBias: number): Pass {
+  private surfacePass(scene: Scene, variant: number, roundingBias: number): Pass {
     const { gl } = this;
     const { view, effects } = scene;
     const { subpixels, isSoftware } = this.device;
@@ -121,7 +120,6 @@ export class Session {
         gl.uniform2f(at("uSubpixels"), (subpixels * view.width) / 2, (subpixels * view.height) / 2);
         gl.uniform1f(at("uLevelBiasM"), levelBiasUnits * scene.gridM);
         gl.uniform1f(at("uRoundingBias"), roundingBias);
-        gl.uniform1f(at("uSamples"), samples);
         gl.uniform1f(at("uMaxTaps"), isSoftware ? softwareTextureTaps : textureTaps);
       },
     };

@@ -10,15 +10,8 @@ import { distanceToBox } from "./view.js";
 const visibleFrom = 1 / 256;
 const opaqueFrom = 0.98;
 
-/** What the surfaces of a picture are drawn into. */
-export interface SurfaceTarget {
-  readonly pass: Pass;
-  /** Whether a fragment's alpha may set which of its pixel's samples it covers. */
-  readonly alphaToCoverage: boolean;
-}
-
 function fadingVariant({ cover }: Piece): number {
-  return cover[0] > 0 || cover[1] < 1 ? Variant.DITHERED : 0;
+  return cover[0] > 0 || cover[1] < 1 ? Variant.PARTIAL : 0;
 }
 
 /** Draws the pieces that are in view. Each method expects, and leaves, depth writes on and blending and culling off. */
@@ -47,25 +40,9 @@ export class Surfaces {
     return this.withTransparency.length > 0;
   }
 
-  /** Draws the opaque triangles, and what is as good as opaque in the others. */
-  drawOpaque({ pass, alphaToCoverage }: SurfaceTarget): void {
-    const { gl } = this;
-    const draws = this.inView.flatMap(({ piece }) =>
-      this.uploads.meshOf(piece).batches.map((batch) => {
-        const texture = batch.isMapped ? texturedVariant(piece) : 0;
-        return { piece, batch, variant: texture | (batch.hasGaps ? Variant.DITHERED : fadingVariant(piece)) };
-      }),
-    );
-    gl.cullFace(gl.BACK);
-    // The cheap shaders go first, and hide some of the fragments of the others.
-    for (const { piece, batch, variant } of draws.sort((a, b) => a.variant - b.variant)) {
-      setEnabled(gl, gl.CULL_FACE, !batch.isTwoSided);
-      setEnabled(gl, gl.SAMPLE_ALPHA_TO_COVERAGE, alphaToCoverage && (variant & Variant.DITHERED) !== 0);
-      this.drawer.bind(pass, piece, variant).drawBatch(batch);
-    }
-    gl.disable(gl.CULL_FACE);
-    gl.disable(gl.SAMPLE_ALPHA_TO_COVERAGE);
-
+  /** Draws the opaque triangles that have no gaps, and what is as good as opaque in the transparent ones. */
+  drawOpaque(pass: Pass): void {
+    this.drawBatches(pass, false);
     const solid = this.transparentPass(pass, opaqueFrom, 2);
     for (const { piece } of this.withTransparency) {
       const mesh = this.drawer.bind(solid, piece, texturedVariant(piece) | fadingVariant(piece));
@@ -73,13 +50,16 @@ export class Surfaces {
     }
   }
 
-  /** Blends what is partly opaque, from back to front. */
-  drawBlended({ pass }: SurfaceTarget): void {
+  /** Blends the triangles that have gaps over the rest, and then the transparent ones from back to front. */
+  drawBlended(pass: Pass): void {
     const { gl } = this;
-    const blended = this.transparentPass(pass, visibleFrom, opaqueFrom);
     gl.enable(gl.BLEND);
     gl.blendEquation(gl.FUNC_ADD);
     gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
+    // Gaps are open only to a steep view, in which one block seldom hides another. So they are not sorted.
+    this.drawBatches(pass, true);
+
+    const blended = this.transparentPass(pass, visibleFrom, opaqueFrom);
     gl.depthMask(false);
     for (const { piece, distanceM } of [...this.withTransparency].reverse()) {
       const mesh = this.drawer.bind(blended, piece, texturedVariant(piece) | fadingVariant(piece));
@@ -90,7 +70,7 @@ export class Surfaces {
   }
 
   /** Draws the selected features over themselves, tinted and with an alpha of 1. */
-  drawHighlights({ pass }: SurfaceTarget): void {
+  drawHighlights(pass: Pass): void {
     const { selection } = this.scene;
     if (selection.size === 0) return;
     const highlight = { ...pass, variant: pass.variant | Variant.HIGHLIGHT };
@@ -104,6 +84,26 @@ export class Surfaces {
         this.drawer.bind(highlight, piece, variant | Variant.TRANSPARENT).drawSelected("transparent");
       }
     }
+  }
+
+  private drawBatches(pass: Pass, withGaps: boolean): void {
+    const { gl } = this;
+    const draws = this.inView.flatMap(({ piece }) => {
+      const batches = this.uploads.meshOf(piece).batches.filter(({ hasGaps }) => hasGaps === withGaps);
+      const coverage = withGaps ? Variant.PARTIAL : fadingVariant(piece);
+      return batches.map((batch) => ({
+        piece,
+        batch,
+        variant: coverage | (batch.isMapped ? texturedVariant(piece) : 0),
+      }));
+    });
+    gl.cullFace(gl.BACK);
+    // The cheap shaders go first, and hide some of the fragments of the others.
+    for (const { piece, batch, variant } of draws.sort((a, b) => a.variant - b.variant)) {
+      setEnabled(gl, gl.CULL_FACE, !batch.isTwoSided);
+      this.drawer.bind(pass, piece, variant).drawBatch(batch);
+    }
+    gl.disable(gl.CULL_FACE);
   }
 
   /** Returns a pass that draws the fragments of transparent triangles whose alpha is in a range. */

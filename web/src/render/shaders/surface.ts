@@ -1,4 +1,4 @@
-/** Lights a surface. Only its DITHERED and TRANSPARENT variants discard. */
+/** Lights a surface. Only its PARTIAL and TRANSPARENT variants discard. */
 export const surfaceFragment = /* glsl */ `
 const float NEUTRAL_LIGHTNESS = 216.0; // leaves a colour as it is
 const float MEAN_LIGHTNESS = 128.0;
@@ -36,14 +36,13 @@ vec3 shade(Shading shading, vec3 colour, vec3 normal, float sun) {
   return toneMap(lit);
 }
 
-#if DITHERED
+#if PARTIAL
 const float GAP_DEPTH = 0.7;
 // The walls turn this far from the eye, to the left and to the right. Their mean normal is then a cylinder's.
 const vec2 WALL_TURN = vec2(0.785, 0.619);
 
 uniform vec2 uCover; // the values of the dither at which the piece is drawn
 uniform vec3 uWallColour;
-uniform float uSamples;
 
 // Mixes in the gaps of a coarse triangle, each of which shows a wall or lets what lies behind through. The native
 // renderer chooses for each sample, and this is its mean. Alpha is the share of the pixel that is covered.
@@ -61,12 +60,6 @@ vec4 withGaps(Shading shading, vec3 own) {
   float covered = 1.0 - gaps + walls;
   return vec4(mix(own, wall, walls / covered), covered);
 }
-
-// Rounds coverage to whole samples. Each feature has its own order, so that gaps do not line up with a fade.
-float ditheredCoverage(float covered) {
-  uint threshold = dither() ^ vFlagsAndFeature.y * 0x85ebca6bu >> 26;
-  return floor(covered * uSamples + (float(int(threshold)) + 0.5) / 64.0) / uSamples;
-}
 #endif
 
 #if FRAGMENT_DEPTH
@@ -81,7 +74,7 @@ float reversedDepth() {
 
 void main() {
   vec4 colour = materialColour();
-#if DITHERED
+#if PARTIAL
   float threshold = float(int(dither()));
   if (threshold < uCover.x || threshold >= uCover.y) discard;
 #endif
@@ -97,12 +90,8 @@ void main() {
   outColour = vec4(shade(shading, colour.rgb, normal, sunVisibility(vPoint, normal)), 1.0);
 #if TRANSPARENT && !HIGHLIGHT
   outColour.a = uAlphaRange.y > 1.0 ? 1.0 : colour.a;
-#elif DITHERED && !HIGHLIGHT
-  if (has(GAP_QUARTERS)) {
-    outColour = withGaps(shading, outColour.rgb);
-    outColour.a = ditheredCoverage(outColour.a);
-    if (outColour.a == 0.0) discard;
-  }
+#elif PARTIAL && !HIGHLIGHT
+  if (has(GAP_QUARTERS)) outColour = withGaps(shading, outColour.rgb);
 #endif
 #if GAMMA_OUTPUT
   outColour.rgb = sqrt(outColour.rgb);
