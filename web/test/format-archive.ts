@@ -26,10 +26,13 @@ export class MemoryArchive {
     return data;
   }
 
+  children(tile: Tile): readonly Tile[] {
+    return tile.page ? parseIndexPage(tile.page, this.read(tile.page)) : tile.children;
+  }
+
   /** Returns a tile and its descendants, depth first. */
   tiles(tile: Tile = this.head.root): Tile[] {
-    const children = tile.page ? parseIndexPage(tile.page, this.read(tile.page)) : tile.children;
-    return [tile, ...children.flatMap((child) => this.tiles(child))];
+    return [tile, ...this.children(tile).flatMap((child) => this.tiles(child))];
   }
 
   /** Returns the job for a level, with its mapping and all its arrays. */
