@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"testing"
 
 	"citylod/internal/webvectors"
@@ -98,4 +99,30 @@ func TestWebVectors(t *testing.T) {
 		t.Fatal(err)
 	}
 	webvectors.Check(t, webVectorsPath, append(data, '\n'), *update)
+}
+
+// No stored mesh of format 1 has edges so long that a double cannot hold their products.
+func TestWebVectorsOfFormat1Normals(t *testing.T) {
+	r := rand.New(rand.NewPCG(8, 2))
+	var vectors [][10]int32 // three points, and the normal
+	for i := range 48 {
+		var points [3]shading.Point
+		for k := range 9 {
+			points[k/3][k%3] = r.Int32() >> (i / 4) * (1 - 2*r.Int32N(2))
+		}
+		if i%4 == 0 {
+			// This makes a wall that leans by next to nothing.
+			points[1][0] = points[0][0] + 1
+			points[1][1] = points[0][1]
+		}
+		var vector [10]int32
+		copy(vector[:], slices.Concat(points[0][:], points[1][:], points[2][:]))
+		vector[9] = int32(format1Normal(&points[0], &points[1], &points[2]))
+		vectors = append(vectors, vector)
+	}
+	data, err := json.Marshal(vectors)
+	if err != nil {
+		t.Fatal(err)
+	}
+	webvectors.Check(t, "../web/testdata/format1-normals.json", append(data, '\n'), *update)
 }

@@ -35,6 +35,8 @@ function readJson<T>(name: string): T {
 
 export const archiveVectors = (): Record<string, ArchiveReading> => readJson("archives.json");
 export const meshVectors = (): LevelVector[][] => readJson("meshes.json");
+/** Each has three points, and the normal that format 1 predicts for their triangle. */
+export const normalVectors = (): number[][] => readJson("format1-normals.json");
 
 export function fixtureBytes(name: string): Uint8Array {
   return new Uint8Array(readFileSync(new URL(`../../tiles/testdata/${name}`, import.meta.url)));

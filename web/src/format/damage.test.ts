@@ -10,6 +10,8 @@ import { decodeMesh } from "./mesh/index.js";
 const mutationCount = Number(process.env.CITYLOD_MUTATIONS ?? 200);
 /** No fixture needs an array of a quarter of this. */
 const maxArrayBytes = 8 << 20;
+/** The sizes of the arrays that were too large. An error thrown for one might be turned into a FormatError. */
+const tooLarge: number[] = [];
 
 beforeEach(() => {
   for (const type of [Uint8Array, Int8Array, Uint16Array, Int16Array, Uint32Array, Int32Array, Float32Array]) {
@@ -21,9 +23,6 @@ beforeEach(() => {
     vi.stubGlobal(type.name, new Proxy(type, { construct }));
   }
 });
-
-/** The sizes of the arrays that were too large. An error thrown for one might be turned into a FormatError. */
-const tooLarge: number[] = [];
 
 afterEach(() => {
   vi.unstubAllGlobals();

@@ -19,9 +19,9 @@ export function clamp(x: number, least: number, most: number): number {
   return Math.min(Math.max(x, least), most);
 }
 
-/** Returns 1 if a condition holds, or else 0. */
+/** Returns 1 if a condition holds, or else 0. Unlike `?:` it takes no branch, which here would be hard to predict. */
 export function bit(condition: boolean): number {
-  return condition ? 1 : 0;
+  return +condition;
 }
 
 /** Moves an entry to the front of a list, with a new value. */

@@ -7,12 +7,14 @@ import {
   type LevelVector,
   meshDigest,
   meshVectors,
+  normalVectors,
   tileReading,
 } from "../../test/format-readings.js";
 import { buildMesh, meshBytes, arrayBytes, transferables } from "../build/index.js";
 import { SurfaceFlags } from "../mesh.js";
 import { FormatError } from "./index.js";
 import { decodeMesh } from "./mesh/index.js";
+import { predictedNormal } from "./mesh1/normal.js";
 
 const archives = Object.entries(archiveVectors());
 
@@ -94,4 +96,10 @@ test("a chunk with one wrong number is refused, or read, as by Go", () => {
     });
   }
   expect(verdicts.size).toBe(2);
+});
+
+test("format 1 predicts the normals of huge triangles as Go does", () => {
+  const vectors = normalVectors();
+  const normals = vectors.map((vector) => predictedNormal(new Int32Array(vector), 0, 1, 2));
+  expect(normals).toEqual(vectors.map((vector) => vector[9]));
 });

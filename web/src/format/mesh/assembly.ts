@@ -5,47 +5,22 @@
 import type { BitReader } from "../bits.js";
 import { check } from "../errors.js";
 import { bit, IntList } from "../integers.js";
+import {
+  fnTriangle,
+  maxCornerRank,
+  moved,
+  none,
+  noNeighbour,
+  nsnTriangle,
+  nsnVertex,
+  snTriangle,
+  snVertex,
+  triangleOf,
+  turned,
+  wrongCounts,
+} from "./elements.js";
 import { type LevelHeader, sum } from "./header.js";
 import { slopeOf, smoothSlope } from "./normal.js";
-
-/** Ends a list, or stands for no vertex, corner or triangle. */
-export const none = -1;
-
-// The sections of vertices.
-export const snVertex = 0;
-export const nsnVertex = 1;
-
-// The classes of triangles: with their vertices' normals, with one normal, and with one for each corner.
-export const snTriangle = 0;
-export const fnTriangle = 1;
-export const nsnTriangle = 2;
-
-// The placements of a split: q stays, p takes the position of q, or neither keeps it.
-export const stays = 0;
-export const swapped = 1;
-export const moved = 2;
-
-/** How far down a vertex's list a reference may go. */
-export const maxCornerRank = 8;
-/** The most triangles that return with one split. */
-export const maxRestored = 0xffff;
-
-export const wrongCounts = "its contents disagree with its header";
-export const noNeighbour = "it refers to a neighbour where there is none";
-
-// Corner k of triangle t has the number 4t + k.
-
-export function triangleOf(corner: number): number {
-  return corner >> 2;
-}
-
-export function nextCorner(corner: number): number {
-  return (corner & 2) === 0 ? corner + 1 : corner - 2;
-}
-
-export function previousCorner(corner: number): number {
-  return (corner & 3) === 0 ? corner + 2 : corner - 1;
-}
 
 /** Each section has room for the last level from the start, so an element keeps its number. */
 export class Assembly {
@@ -172,7 +147,7 @@ export class Assembly {
 
   /** Returns the vertex after a corner in its triangle, or before it if `back` is 1. */
   beside(corner: number, back: number): number {
-    return this.vertexAt[back === 0 ? nextCorner(corner) : previousCorner(corner)];
+    return this.vertexAt[turned(corner, back)];
   }
 
   /** Returns the corner with a rank in a vertex's list, or none. */

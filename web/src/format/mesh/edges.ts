@@ -1,4 +1,6 @@
-import { type Assembly, none, previousCorner } from "./assembly.js";
+import { bit } from "../integers.js";
+import type { Assembly } from "./assembly.js";
+import { none, turned } from "./elements.js";
 
 /** How many of a vertex's corners are searched for an edge. */
 const maxSearched = 16;
@@ -11,11 +13,14 @@ export class Edges {
   private readonly mesh: Assembly;
   /** For each corner, 1 if no triangle is to be grown behind the edge to its next vertex. */
   private readonly closed: Uint8Array;
-  private readonly opposites = new Int32Array(maxSearched);
+  /** For each vertex, the last search that found an edge to it in the opposite direction. */
+  private readonly marks: Int32Array;
+  private searches = 0;
 
   constructor(mesh: Assembly) {
     this.mesh = mesh;
     this.closed = new Uint8Array(mesh.vertexAt.length);
+    this.marks = new Int32Array(mesh.firstCorner.length);
   }
 
   isClosed(corner: number): boolean {
@@ -23,7 +28,7 @@ export class Edges {
   }
 
   close(corner: number, back: number): void {
-    this.closed[back === 0 ? corner : previousCorner(corner)] = 1;
+    this.closed[back === 0 ? corner : turned(corner, 1)] = 1;
   }
 
   /** Closes the first edge from one vertex to another, if there is one. */
@@ -38,20 +43,20 @@ export class Edges {
 
   /** Returns a corner of a vertex whose edge has no triangle on its other side, after skipping some such, or none. */
   open(vertex: number, back: number, skip: number): number {
-    const { mesh, opposites } = this;
-    let count = 0;
-    let corner = mesh.firstCorner[vertex];
-    for (; count < maxSearched && corner !== none; corner = mesh.olderCorner[corner]) {
-      opposites[count++] = mesh.beside(corner, back ^ 1);
+    const { vertexAt, olderCorner, firstCorner } = this.mesh;
+    const { marks } = this;
+    const search = ++this.searches;
+    let corner = firstCorner[vertex];
+    for (let rank = 0; rank < maxSearched && corner !== none; rank++) {
+      marks[vertexAt[turned(corner, back ^ 1)]] = search;
+      corner = olderCorner[corner];
     }
     let found = 0;
-    corner = mesh.firstCorner[vertex];
-    for (let rank = 0; rank < count; rank++) {
-      const end = mesh.beside(corner, back);
-      let at = 0;
-      while (at < count && opposites[at] !== end) at++;
-      if (at === count && found++ === skip) return corner;
-      corner = mesh.olderCorner[corner];
+    corner = firstCorner[vertex];
+    for (let rank = 0; rank < maxSearched && corner !== none; rank++) {
+      found += bit(marks[vertexAt[turned(corner, back)]] !== search);
+      if (found > skip) return corner;
+      corner = olderCorner[corner];
     }
     return none;
   }

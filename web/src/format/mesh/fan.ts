@@ -1,6 +1,7 @@
 import { check } from "../errors.js";
 import { IntList } from "../integers.js";
-import { type Assembly, none, triangleOf } from "./assembly.js";
+import type { Assembly } from "./assembly.js";
+import { none, triangleOf } from "./elements.js";
 import { wallSlope } from "./normal.js";
 
 const maxFanSize = 1024;

@@ -5,7 +5,8 @@ import { check } from "../errors.js";
 import { bit, moveToFront } from "../integers.js";
 import { colourMask, storedMaterial } from "../material.js";
 import { faceContexts, featureStepContexts, materialContexts } from "../tables/mesh.js";
-import { type Assembly, none, wrongCounts } from "./assembly.js";
+import type { Assembly } from "./assembly.js";
+import { none, wrongCounts } from "./elements.js";
 import { facingOf } from "./normal.js";
 
 // A face's symbol is `materialWays` times the way that it gets its feature, plus the way that it gets its material.

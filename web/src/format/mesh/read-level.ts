@@ -3,7 +3,8 @@
 import { streamOpener } from "../ans.js";
 import { check } from "../errors.js";
 import { contexts, families, trained } from "../tables/mesh.js";
-import { type Assembly, wrongCounts } from "./assembly.js";
+import type { Assembly } from "./assembly.js";
+import { wrongCounts } from "./elements.js";
 import { Edges } from "./edges.js";
 import { Fan } from "./fan.js";
 import { type LevelHeader, sum } from "./header.js";

@@ -4,7 +4,8 @@ import type { CodedNumbers } from "../ans.js";
 import { check } from "../errors.js";
 import { bit, bitLength, wideBitLength } from "../integers.js";
 import { azimuthContexts, cornerContexts, normalContexts, riseContexts } from "../tables/mesh.js";
-import { type Assembly, maxCornerRank, none, snVertex } from "./assembly.js";
+import type { Assembly } from "./assembly.js";
+import { maxCornerRank, none, snVertex } from "./elements.js";
 import { flatSlope, normalSteps, offMap, offsetNormal, riseOf, slopeOf, xOf, yOf } from "./normal.js";
 import { azimuthOn, nearestRise, norm, normalOn, radiusAt, wrapped } from "./rings.js";
 

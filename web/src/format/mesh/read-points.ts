@@ -5,7 +5,8 @@
 import type { CodedNumbers } from "../ans.js";
 import { bit, bitLength } from "../integers.js";
 import { acrossContexts, alongContexts, heightContexts, heightStepContexts, planContexts } from "../tables/mesh.js";
-import { type Assembly, none } from "./assembly.js";
+import type { Assembly } from "./assembly.js";
+import { none } from "./elements.js";
 import { flatSlope, pitchedSlope, riseOf, smoothSlope, xOf, yOf } from "./normal.js";
 import { divideRounding } from "./rings.js";
 

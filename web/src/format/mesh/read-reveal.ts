@@ -4,7 +4,7 @@
 import { check } from "../errors.js";
 import { bit, IntList } from "../integers.js";
 import { countContexts, nameContexts, seedContexts } from "../tables/mesh.js";
-import { maxCornerRank, none, noNeighbour, nsnVertex, triangleOf, wrongCounts } from "./assembly.js";
+import { maxCornerRank, none, noNeighbour, nsnVertex, triangleOf, wrongCounts } from "./elements.js";
 import type { Edges } from "./edges.js";
 import { slopeCount } from "./normal.js";
 import { grownPoint, grownSettings, seedPoint, seedSettings } from "./read-points.js";

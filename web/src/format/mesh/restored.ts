@@ -1,6 +1,6 @@
 import { check } from "../errors.js";
 import { IntList } from "../integers.js";
-import { maxRestored } from "./assembly.js";
+import { maxRestored } from "./elements.js";
 
 /** The triangles that return with a split of q into p and q. Each is p, q, apex, or q, p, apex if its turn is 1. */
 export class RestoredTriangles {

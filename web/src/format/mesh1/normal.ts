@@ -11,9 +11,10 @@ const keptBits = 20;
 /** Below this, the products of a triangle's edges and their differences are exact in doubles. */
 const exactEdge = 2 ** 26;
 
-/** The edges and then the cross product of the triangle that is being predicted. */
+/** Of the triangle that is being predicted: two edges, and their cross product's reduced magnitudes and its signs. */
 const edges = new Int32Array(6);
-const product = new Float64Array(3);
+const magnitudes = new Int32Array(3);
+const isNegative = [false, false, false];
 
 /** Returns the normal of a triangle's shape. */
 export function predictedNormal(positions: Int32Array, a: number, b: number, c: number): number {
@@ -26,34 +27,39 @@ export function predictedNormal(positions: Int32Array, a: number, b: number, c: 
   if (longest < exactEdge) crossShortEdges();
   else crossLongEdges();
 
-  const largest = Math.max(Math.abs(product[0]), Math.abs(product[1]), Math.abs(product[2]));
-  const scale = 1 / 2 ** Math.max(wideBitLength(largest) - keptBits, 0);
-  const x = (Math.abs(product[0]) * scale) | 0;
-  const plan = x + ((Math.abs(product[1]) * scale) | 0);
-  const up = (Math.abs(product[2]) * scale) | 0;
+  const plan = magnitudes[0] + magnitudes[1];
+  const up = magnitudes[2];
   if (plan + up === 0) return 0;
   const ring = normalSteps - (((2 * normalSteps * up + plan + up) / (2 * (plan + up))) | 0);
-  const ringU = ((2 * ring * x + plan) / Math.max(2 * plan, 1)) | 0;
+  const ringU = ((2 * ring * magnitudes[0] + plan) / Math.max(2 * plan, 1)) | 0;
   const ringV = ring - ringU;
-  const u = product[2] < 0 ? normalSteps - ringV : ringU;
-  const v = product[2] < 0 ? normalSteps - ringU : ringV;
-  return normalAt(product[0] < 0 && ringU > 0 ? -u : u, product[1] < 0 && ringV > 0 ? -v : v);
+  const u = isNegative[2] ? normalSteps - ringV : ringU;
+  const v = isNegative[2] ? normalSteps - ringU : ringV;
+  return normalAt(isNegative[0] && ringU > 0 ? -u : u, isNegative[1] && ringV > 0 ? -v : v);
 }
 
 function crossShortEdges(): void {
-  product[0] = edges[1] * edges[5] - edges[2] * edges[4];
-  product[1] = edges[2] * edges[3] - edges[0] * edges[5];
-  product[2] = edges[0] * edges[4] - edges[1] * edges[3];
+  const x = edges[1] * edges[5] - edges[2] * edges[4];
+  const y = edges[2] * edges[3] - edges[0] * edges[5];
+  const z = edges[0] * edges[4] - edges[1] * edges[3];
+  const excess = Math.max(wideBitLength(Math.max(Math.abs(x), Math.abs(y), Math.abs(z))) - keptBits, 0);
+  const divisor = 2 ** excess;
+  magnitudes[0] = Math.abs(x) / divisor;
+  magnitudes[1] = Math.abs(y) / divisor;
+  magnitudes[2] = Math.abs(z) / divisor;
+  isNegative[0] = x < 0;
+  isNegative[1] = y < 0;
+  isNegative[2] = z < 0;
 }
 
-/** Drops low bits that would be dropped anyway, so that doubles hold the rest. The signs stay. */
+/** This is slow, but an edge must be tens of kilometres long to need it. */
 function crossLongEdges(): void {
-  const [ex, ey, ez, fx, fy, fz] = Array.from(edges, BigInt);
-  const exact = [ey * fz - ez * fy, ez * fx - ex * fz, ex * fy - ey * fx];
-  const isLarge = exact.some((x) => Math.abs(Number(x)) >= 2 ** 52);
-  exact.forEach((x, axis) => {
-    product[axis] = isLarge ? Number(x / 4096n) + Math.sign(Number(x)) * Number.MIN_VALUE : Number(x);
-  });
+  const [ex, ey, ez, fx, fy, fz] = Array.from(edges, (coordinate) => BigInt(coordinate));
+  const product = [ey * fz - ez * fy, ez * fx - ex * fz, ex * fy - ey * fx];
+  const [x, y, z] = product.map((part) => (part < 0n ? -part : part));
+  const excess = BigInt(Math.max((x | y | z).toString(2).length - keptBits, 0));
+  magnitudes.set([x, y, z].map((magnitude) => Number(magnitude >> excess)));
+  product.forEach((part, axis) => (isNegative[axis] = part < 0n));
 }
 
 /** Numbers the wall normals anticlockwise from +X. Another normal gets the number of a wall that faces its way. */

@@ -2,7 +2,8 @@
 
 import { bit, moveToFront } from "../integers.js";
 import { storedMaterial } from "../material.js";
-import { type Assembly, fnTriangle, maxCornerRank, none, nsnTriangle, snTriangle, snVertex } from "../mesh/assembly.js";
+import type { Assembly } from "../mesh/assembly.js";
+import { fnTriangle, maxCornerRank, none, nsnTriangle, snTriangle, snVertex } from "../mesh/elements.js";
 import { facingOf, offsetNormal } from "../mesh/normal.js";
 import {
   cornerNormalCode,

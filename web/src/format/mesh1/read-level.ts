@@ -2,8 +2,8 @@
 
 import { check } from "../errors.js";
 import { bit, IntList } from "../integers.js";
+import type { Assembly } from "../mesh/assembly.js";
 import {
-  type Assembly,
   maxCornerRank,
   maxRestored,
   none,
@@ -14,7 +14,7 @@ import {
   swapped,
   triangleOf,
   wrongCounts,
-} from "../mesh/assembly.js";
+} from "../mesh/elements.js";
 import type { LevelHeader } from "../mesh/header.js";
 import { RestoredTriangles } from "../mesh/restored.js";
 import { gapCode, gateCode, HuffmanReader, seedCode, splitCode } from "./huffman.js";
