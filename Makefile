@@ -4,7 +4,8 @@ LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 CLIENTS := exporter/testdata/clients
 
-.PHONY: dist test-dist test-arm64 build web demo test test-web lint lint-web fuzz bench bench-scale slurm-test bench-textures clean
+.PHONY: dist test-dist test-arm64 build web demo test test-web lint lint-web
+.PHONY: fuzz bench bench-scale slurm-test bench-textures clean
 .PHONY: bench-web
 .NOTPARALLEL:
 

@@ -38,6 +38,11 @@ func generatedArchive(t testing.TB) (path string, generated datasets.Summary) {
 	return path, generated
 }
 
+func writeFile(t *testing.T, path, text string) {
+	t.Helper()
+	orFatal(t, os.WriteFile(path, []byte(text), 0o600))
+}
+
 func contents(t testing.TB, path string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(path)

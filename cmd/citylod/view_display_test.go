@@ -10,7 +10,6 @@ import (
 	"image"
 	"image/color"
 	"math"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -216,9 +215,4 @@ func (v *visit) enter(key, text string) {
 	v.do("key %s", key)
 	orFatal(v.t, exec.Command("xdotool", "type", "--", text).Run())
 	v.do("key Return")
-}
-
-func writeFile(t *testing.T, path, text string) {
-	t.Helper()
-	orFatal(t, os.WriteFile(path, []byte(text), 0o600))
 }
