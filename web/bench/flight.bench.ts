@@ -1,11 +1,12 @@
 // A long flight within 64 MiB, through resets, 503s, cut replies and a replaced archive. Nothing is drawn, so the main
 // thread's time is the client's, with the browser's share of its requests and messages, and the check for holes.
 import { readFileSync } from "node:fs";
-import type { Browser, CDPSession, Page } from "playwright-core";
+import type { Browser } from "playwright-core";
 import { MIB } from "../src/streaming/options.js";
-import { entryFiles, launchBrowser, openEntry, startServer } from "../test/harness.js";
+import { entryFiles, launchBrowser, startServer } from "../test/harness.js";
 import { flakyHost, rebuilt, spansOf, streamingEntry } from "../test/streaming-site.js";
 import type { BenchOptions, Report } from "./options.js";
+import { PlainTab } from "./plain-tab.js";
 import { link } from "./visit.js";
 
 declare const entry: typeof import("../test/streaming-page.js");
@@ -27,9 +28,9 @@ interface TraceEvent {
 }
 
 /** Flies a leg, and returns the processor time of all the main thread's tasks from each frame to the next, sorted. */
-async function flyLeg(browser: Browser, page: Page): Promise<number[]> {
-  await browser.startTracing(page, { categories: ["devtools.timeline", "disabled-by-default-devtools.timeline"] });
-  await page.evaluate((frames) => entry.flight.fly(frames), framesPerLeg);
+async function flyLeg(browser: Browser, tab: PlainTab): Promise<number[]> {
+  await browser.startTracing(undefined, { categories: ["devtools.timeline", "disabled-by-default-devtools.timeline"] });
+  await tab.evaluate((frames) => entry.flight.fly(frames), framesPerLeg);
   const events: TraceEvent[] = JSON.parse((await browser.stopTracing()).toString()).traceEvents;
   events.sort((a, b) => a.ts - b.ts);
   const frames = events.filter(({ name }) => name === "FireAnimationFrame");
@@ -47,11 +48,13 @@ async function flyLeg(browser: Browser, page: Page): Promise<number[]> {
 }
 
 /** Returns the live objects and array buffers of the page. */
-async function measureHeap(session: CDPSession): Promise<{ objects: number; buffers: number }> {
+async function measureHeap(tab: PlainTab): Promise<{ objects: number; buffers: number }> {
   // Buffers are released only after the collection that finds them dead.
-  await session.send("HeapProfiler.collectGarbage");
-  await session.send("HeapProfiler.collectGarbage");
-  const { usedSize, backingStorageSize } = await session.send("Runtime.getHeapUsage");
+  await tab.send("HeapProfiler.collectGarbage");
+  await tab.send("HeapProfiler.collectGarbage");
+  const { usedSize, backingStorageSize } = await tab.send<{ usedSize: number; backingStorageSize: number }>(
+    "Runtime.getHeapUsage",
+  );
   return { objects: usedSize, buffers: backingStorageSize };
 }
 
@@ -63,25 +66,24 @@ export default async function ({ archive, runs }: BenchOptions): Promise<Report>
   const browser = await launchBrowser();
   const report: Report = [];
   try {
-    const { page } = await openEntry(browser, `${server.url}/`);
-    const session = await page.context().newCDPSession(page);
-    const error = await page.evaluate((options) => entry.open("city.clod", options), {
+    const tab = await PlainTab.open(browser, `${server.url}/`);
+    const error = await tab.evaluate((options) => entry.open("city.clod", options), {
       budgetBytes,
       transitions: true,
     });
     if (error) throw new Error(error.message);
-    await page.evaluate(([spans, stepM]) => entry.startFlight(spans, stepM), [spansOf(original), stepM] as const);
+    await tab.evaluate(([spans, stepM]) => entry.startFlight(spans, stepM), [spansOf(original), stepM] as const);
     server.fault = flakyHost(faultShare);
 
     for (let leg = 0; leg < legsPerRun * runs; leg++) {
       if (leg === 1) server.files.set("/city.clod", rebuilt(original));
-      const timesMs = await flyLeg(browser, page);
+      const timesMs = await flyLeg(browser, tab);
       const percentile = (share: number): number => Number(timesMs[Math.ceil(share * timesMs.length) - 1].toFixed(2));
-      const summary = await page.evaluate(() => entry.rest(entry.flight.camera()));
-      const heap = await measureHeap(session);
+      const summary = await tab.evaluate(() => entry.rest(entry.flight.camera()), null);
+      const heap = await measureHeap(tab);
       report.push({
-        frames: await page.evaluate(() => entry.flight.frames),
-        "with holes": await page.evaluate(() => entry.flight.framesWithHoles),
+        frames: await tab.evaluate(() => entry.flight.frames, null),
+        "with holes": await tab.evaluate(() => entry.flight.framesWithHoles, null),
         requests: summary.requests,
         retries: summary.retries,
         reloads: summary.reloads,

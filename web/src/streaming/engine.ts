@@ -28,6 +28,11 @@ const openAttempts = 3;
 /** For how many of its time-outs a caller that waits goes on through failures, and through pauses that the host asks. */
 const patience = 2;
 const askedPausePatience = 8;
+/**
+ * A request takes the main thread about a millisecond, so those of a moving camera are spread over its frames. At 60
+ * frames a second, this still keeps six connections busy over a round trip of 50 ms.
+ */
+const maxStartsWhileMoving = 2;
 
 export class Engine {
   /** Whether pieces cross-fade. */
@@ -214,7 +219,7 @@ export class Engine {
     if (headWatch.incoming || step.waitsUntil(backoff.holdUntilMs)) return;
     const connections = backoff.inOutage ? 1 : this.context.settings.connections;
     if (requests.count >= connections || headWatch.readIfDue() || headWatch.failure || this.builds.outOfRoom) return;
-    requests.start(needs, connections);
+    requests.start(needs, connections, this.isResting ? Infinity : maxStartsWhileMoving);
     if (requests.outOfRoom && !wasOutOfRoom) step.wakeAtMs = step.nowMs;
   }
 }

@@ -68,8 +68,9 @@ function headingOf(camera: FullCamera): Vec3 {
 }
 
 function isSame(a: FullCamera, b: FullCamera): boolean {
-  const numbers = (c: FullCamera): number[] =>
-    [c.eye, c.target, c.up, c.fovYDeg, c.width, c.height, c.pixelError].flat();
-  const others = numbers(b);
-  return numbers(a).every((value, i) => value === others[i]);
+  const same = (u: Vec3, v: Vec3): boolean => u[0] === v[0] && u[1] === v[1] && u[2] === v[2];
+  const hasSameLens = a.fovYDeg === b.fovYDeg && a.width === b.width && a.height === b.height;
+  return (
+    same(a.eye, b.eye) && same(a.target, b.target) && same(a.up, b.up) && hasSameLens && a.pixelError === b.pixelError
+  );
 }

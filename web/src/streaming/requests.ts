@@ -58,20 +58,23 @@ export class Requests {
     }
   }
 
-  /** Asks for the most urgent needs, until so many requests are under way. */
-  start(needs: Need[], connections: number): void {
-    if (this.count >= connections) return;
-    const { memory, sizes } = this.context;
+  /** Asks for the most urgent needs, until so many requests are under way, or `maxStarts` have been sent. */
+  start(needs: Need[], connections: number, maxStarts: number): void {
+    const { memory, sizes, step } = this.context;
     const sorted = inFileOrder(needs);
     const maxBytes = Math.min(maxRequestBytes, sizes.headroom / requestShare);
     // Prefetching leaves a quarter of the connections for what cannot wait, but may use the only one.
     const prefetchConnections = this.backoff.failedRounds > 0 ? 0 : Math.max(Math.floor((connections * 3) / 4), 1);
-    while (this.count < connections) {
+    for (let started = 0; this.count < connections; started++) {
       const next = nextRun(sorted, maxBytes);
       if (!next) return;
       const { run, purpose } = next;
       const isPrefetch = purpose === Purpose.predicted;
       if (isPrefetch && this.count >= prefetchConnections) return;
+      if (started === maxStarts) {
+        step.wakeAtMs = step.nowMs;
+        return;
+      }
       // The reply is read into one buffer, and its chunks are then copied out.
       const room = run.reduce((sum, need) => sum + need.slot.bytes, span(run[0], run[run.length - 1]));
       if (!memory.reserve(room, isPrefetch ? "unused" : "prefetched")) {

@@ -56,7 +56,13 @@ export class View {
     const tanY = Math.tan((camera.fovYDeg * Math.PI) / 360);
     const x = scale(forward, (tanY * camera.width) / camera.height);
     const y = scale(forward, tanY);
-    this.planes = new Float64Array([forward, add(x, right), subtract(x, right), add(y, up), subtract(y, up)].flat());
+    this.planes = Float64Array.of(
+      ...forward,
+      ...add(x, right),
+      ...subtract(x, right),
+      ...add(y, up),
+      ...subtract(y, up),
+    );
     this.eye = scale(subtract(camera.eye, origin), 1 / grid);
     this.gridM = grid;
     this.focalPx = camera.height / (2 * tanY);
