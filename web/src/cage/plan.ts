@@ -1,4 +1,4 @@
-// How finely a level's cages are refined. It needs only the index, so that the cost is known before anything is fetched.
+// How finely the cages of a level are refined. This needs only the index, so the cost is known before any request.
 
 import { meshBytes } from "../build/job.js";
 import type { Level } from "../format/index.js";
