@@ -56,7 +56,7 @@ export function meshDigest(mesh: DecodedMesh): string {
   for (const coordinate of mesh.positions) numbers.push(coordinate);
   mesh.features.forEach((feature, t) => {
     numbers.push(feature, mesh.materials[t]);
-    for (let corner = 4 * t; corner < 4 * t + 3; corner++) numbers.push(mesh.vertexAt[corner], mesh.normalAt(corner));
+    for (let corner = 4 * t; corner < 4 * t + 3; corner++) numbers.push(mesh.vertexAt[corner], mesh.normalAt[corner]);
   });
   return digest(numbers);
 }

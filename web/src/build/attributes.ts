@@ -71,7 +71,7 @@ export function expandNormals(mesh: DecodedMesh, order: Int32Array, mapping: Dec
     const triangle = order[i];
     const flags = surfaceFlags(mesh.materials[triangle]) | mappingFlags(mapping, triangle);
     for (let k = 0; k < 3; k++) {
-      const normal = mesh.normalAt(4 * triangle + k);
+      const normal = mesh.normalAt[4 * triangle + k];
       if (normal !== lastNormal) bytes = normalBytes(normal);
       lastNormal = normal;
       words[3 * i + k] = bytes | (flags << 24);

@@ -200,15 +200,14 @@ export class CodedNumbers {
 
   private decodeQueue(table: Int32Array, { bases, extraBits }: Alphabet, start: number, end: number): void {
     const { bits, values } = this;
-    let { state, otherState } = this;
     for (let at = start; at < end; at++) {
-      const entry = table[state];
+      const entry = table[this.state];
       const token = entry & 0xff;
       const width = (entry >> entryBitsShift) & 0xff;
       const extra = extraBits[token];
       const word = bits.peek();
-      state = otherState;
-      otherState = (entry >> entryNextShift) + (word & ((1 << width) - 1));
+      this.state = this.otherState;
+      this.otherState = (entry >> entryNextShift) + (word & ((1 << width) - 1));
       if (extra <= peekBits - stateBits) {
         values[at] = bases[token] + ((word >> width) & ((1 << extra) - 1));
         bits.skip(width + extra);
@@ -217,8 +216,6 @@ export class CodedNumbers {
         values[at] = bases[token] + bits.raw(extra);
       }
     }
-    this.state = state;
-    this.otherState = otherState;
   }
 }
 

@@ -38,7 +38,7 @@ export function toMetres({ origin, grid }: Grid, point: Vec3): Vec3 {
   return [origin[0] + grid * point[0], origin[1] + grid * point[1], origin[2] + grid * point[2]];
 }
 
-/** Decodes the head's JSON, and adds what depends on the head itself. A missing or null value counts as zero or empty. */
+/** Decodes the head's JSON, and adds what depends on the head itself. A missing or null value is zero or empty. */
 export function parseInfo(json: string, headBytes: number, buildId: string): Info {
   const stored = asObject(parseJson(json));
   const bounds = asList(stored.bounds);

@@ -1,4 +1,5 @@
-// A material is 32 bits: sRGB red, green and blue from the lowest byte up, and then these. See docs/format.md, "Meshes".
+// A material is 32 bits: sRGB red, green and blue from the lowest byte up, and then these.
+// See docs/format.md, "Meshes".
 
 export const colourMask = 0xffffff;
 export const twoSidedBit = 1 << 24;

@@ -178,6 +178,17 @@ export class Assembly {
     return this.vertexNormals[this.vertexAt[corner]];
   }
 
+  /** Returns the normal of every corner, once the last level is in. */
+  allNormals(): Int32Array {
+    const all = new Int32Array(this.vertexAt.length);
+    const firstFn = 4 * this.triangleStarts[fnTriangle];
+    const firstNsn = 4 * this.triangleStarts[nsnTriangle];
+    gather(all.subarray(0, firstFn), this.vertexNormals, this.vertexAt);
+    spread(all.subarray(firstFn, firstNsn), this.normals.subarray(triangleOf(firstFn)));
+    all.set(this.cornerNormals, firstNsn);
+    return all;
+  }
+
   /** Sets the normal at corner k of the NSN triangle that is to be added next. */
   setCornerNormal(k: number, normal: number): void {
     this.cornerNormals[4 * this.triangleCounts[nsnTriangle] + k] = normal;
@@ -267,4 +278,14 @@ export class Assembly {
     this.olderCorner[corner] = this.firstCorner[vertex];
     this.firstCorner[vertex] = corner;
   }
+}
+
+// Each of these loops has a function of its own, so that one which first runs late does not undo the other's compiling.
+
+function gather(byCorner: Int32Array, byVertex: Int32Array, vertexAt: Int32Array): void {
+  for (let corner = 0; corner < byCorner.length; corner++) byCorner[corner] = byVertex[vertexAt[corner]];
+}
+
+function spread(byCorner: Int32Array, byTriangle: Int32Array): void {
+  for (let corner = 0; corner < byCorner.length; corner++) byCorner[corner] = byTriangle[triangleOf(corner)];
 }

@@ -15,15 +15,14 @@ export interface DecodedMesh {
   readonly triangleCounts: Int32Array;
   /** X, Y and Z of each vertex, on the grid. */
   readonly positions: Int32Array;
-  /** The vertex of each corner. */
+  /** The vertex of each corner, and its normal on the octahedral map. */
   readonly vertexAt: Int32Array;
+  readonly normalAt: Int32Array;
   /** The face of each triangle, with the colours that were fitted to the level. */
   readonly features: Int32Array;
   readonly materials: Int32Array;
   /** The colour of the walls in the triangles' gaps, as in a material. */
   readonly wallColour: number;
-  /** Returns the normal of a corner, on the octahedral map. */
-  normalAt(corner: number): number;
 }
 
 /** What decoding needs of a level's entry in the index. */
@@ -55,7 +54,7 @@ export function decodeMesh(levels: readonly LevelEntry[], chunks: readonly Uint8
   }
   if (fitted) applyColours(mesh, fitted);
   const { vertexCounts, triangleCounts, positions, vertexAt, features, materials } = mesh;
-  const normalAt = (corner: number): number => mesh.normalAt(corner);
+  const normalAt = mesh.allNormals();
   const wallColour = fitted?.wallColour ?? 0;
   return { vertexCounts, triangleCounts, positions, vertexAt, features, materials, wallColour, normalAt };
 }

@@ -63,14 +63,17 @@ export class RevealReader {
 
   read(): void {
     const { gates } = this;
-    while (this.level.mesh.trianglesLeft > 0) {
-      this.seed();
-      while (gates.length > 0) {
-        const gate = gates.pop();
-        const corner = gate >> originBits;
-        if (!this.edges.isClosed(corner)) this.grow(corner, gate & ((1 << originBits) - 1));
-      }
+    const { mesh } = this.level;
+    while (gates.length > 0 || mesh.trianglesLeft > 0) {
+      if (gates.length > 0) this.takeGate();
+      else this.seed();
     }
+  }
+
+  private takeGate(): void {
+    const gate = this.gates.pop();
+    const corner = gate >> originBits;
+    if (!this.edges.isClosed(corner)) this.grow(corner, gate & ((1 << originBits) - 1));
   }
 
   private pushGate(corner: number, origin: number): void {

@@ -66,7 +66,6 @@ export class SplitReader {
 
   read(): void {
     const { mesh, numbers } = this.level;
-    const { stack } = this;
     if (mesh.splitsLeft === 0) return;
     const vertexCount = mesh.vertexCount;
     const snCount = mesh.vertexCounts[snVertex];
@@ -77,13 +76,18 @@ export class SplitReader {
       gap = numbers.number(gapContexts + bit(gap > 0) + bit(gap > 2) + bit(gap > 7));
       rank += gap + 1;
       check(rank < vertexCount, wrongCounts);
-      stack.push(mesh.ranked(rank, snCount) << 2);
-      while (stack.length > 0) {
-        const entry = stack.pop();
-        this.split(entry >> 2, entry & 3);
-      }
+      this.splitRoot(mesh.ranked(rank, snCount));
     }
-    check(mesh.splitsLeft === 0, wrongCounts);
+  }
+
+  /** Reads the splits of a vertex from before the level, and of those that come from it. */
+  private splitRoot(vertex: number): void {
+    const { stack } = this;
+    stack.push(vertex << 2);
+    while (stack.length > 0) {
+      const entry = stack.pop();
+      this.split(entry >> 2, entry & 3);
+    }
   }
 
   private split(q: number, history: number): void {

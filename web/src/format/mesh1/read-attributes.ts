@@ -17,7 +17,7 @@ import {
 } from "./huffman.js";
 import { azimuthOf, fullTurn, predictedNormal, wallAt } from "./normal.js";
 
-// A position's symbol is 0 for that of the origin, or one of these. The bit length of an offset is added to the last two.
+// A position's symbol is 0 for that of the origin, or one of these. The last two add an offset's bit length.
 const otherPoint = 1;
 const nearbyPoint = 2;
 const latticeOffset = 3;
