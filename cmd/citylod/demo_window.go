@@ -27,7 +27,8 @@ func (d *demoCommand) show(source string, viewArgs []string) error {
 		if !errors.Is(err, viewer.ErrNoDisplay) {
 			return err
 		}
-		fmt.Fprintln(d.ErrOrStderr(), "There is no display, so the demo writes a picture. --web serves it to a browser.")
+		fmt.Fprintln(d.ErrOrStderr(),
+			"There is no display, so the demo writes a picture. With --web, it serves a page for a browser.")
 	}
 	// Even a software device can afford every effect for one frame.
 	renderArgs := slices.Concat([]string{source, "--effects", "all"}, viewArgs, []string{"-o", d.picturePath()})
