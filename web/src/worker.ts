@@ -1,8 +1,10 @@
-// The client's worker, citylod-worker.js. It decodes tiles and atlases, and verifies large chunks.
+// The client's worker, citylod-worker.js. It decodes tiles and atlases and verifies large chunks, or else reads.
 
 import { buildMesh, decodeAtlas } from "./build/index.js";
 import { transferables } from "./build/job.js";
 import { FormatError, verifyChunk } from "./format/index.js";
+import type { ReaderCall } from "./streaming/reader-messages.js";
+import { answerReaderCall } from "./streaming/reader-service.js";
 import type { BuiltPiece } from "./streaming/runner.js";
 import type { Answer, Task } from "./streaming/tasks.js";
 
@@ -29,6 +31,7 @@ async function answer(task: Task): Promise<void> {
 
 // Decoding an image waits for the browser, and the next task must not overtake it.
 let previous = Promise.resolve();
-addEventListener("message", ({ data }: MessageEvent<Task>) => {
-  previous = previous.then(() => answer(data));
+addEventListener("message", ({ data }: MessageEvent<Task | ReaderCall>) => {
+  if (data.kind === "build" || data.kind === "verify") previous = previous.then(() => answer(data));
+  else answerReaderCall(data);
 });

@@ -218,10 +218,56 @@ describe("workers", () => {
 
   test.each([
     ["missing.js", 15_000],
-    ["silent.js", 500],
+    ["silent.js", 300],
   ])("give a message if the script is %s", async (workerUrl, timeoutMs) => {
     server.files.set("/silent.js", "close();");
     expect(await open({ workerUrl, timeoutMs })).toEqual({ kind: "worker", message: expect.stringMatching(/worker/) });
+  });
+});
+
+describe("the worker that reads once the camera moves", () => {
+  /** Opens the town with a changed worker, and moves the camera where nothing is seen until the worker has started. */
+  async function openMoving(prelude: string, options: ClientOptions = {}) {
+    // The mark tells the worker's requests from the page's.
+    const marking = `const plainFetch = fetch;
+      globalThis.fetch = (url, init) => {
+        init.headers.set("X-Worker", "1");
+        ${prelude};
+        return plainFetch(url, init);
+      };`;
+    server.files.set("/marking.js", `{${marking}}\n${worker}`);
+    expect(await open({ workerUrl: "marking.js", ...options })).toBeNull();
+    await page.evaluate(async () => {
+      for (let z = 1e4; !entry.client["runner"].reader.isUsable; z++) {
+        entry.client.update({ eye: [0, 0, z], target: [0, 0, 1e5], width: 9, height: 9 });
+        await new Promise(requestAnimationFrame);
+      }
+    });
+    server.requests.length = 0;
+  }
+  const readers = () => new Set(server.requests.map(({ headers }) => (headers["x-worker"] ? "worker" : "page")));
+
+  test("makes all the requests, with the caller's headers", async () => {
+    await openMoving("", { headers: { Authorization: "token" } });
+    server.fault = ({ headers }) => (headers.authorization === "token" ? undefined : 401);
+    const summary = await settle();
+    expect(summary).toMatchObject({ error: null, triangles, requests: 1 + server.requestCount() });
+    expect(readers()).toEqual(new Set(["worker"]));
+  });
+
+  test.each([
+    ["has no network", "return Promise.reject(new TypeError())"],
+    ["dies", "setTimeout(() => { throw new Error() }); return new Promise(() => {})"],
+  ])("leaves them to the page if it %s", async (_, prelude) => {
+    await openMoving(prelude);
+    expect(await settle()).toMatchObject({ error: null, triangles, retries: 0 });
+    expect(readers()).toEqual(new Set(["page"]));
+  });
+
+  test("leaves a host that begins to ignore Range to the page", async () => {
+    await openMoving("");
+    server.fault = () => "ignore-range";
+    expect(await settle()).toMatchObject({ error: null, triangles, retries: 0 });
   });
 });
 

@@ -2,6 +2,7 @@ import { asStreamingError, type StreamingError } from "./errors.js";
 import { HttpSource } from "./http.js";
 import { Loader } from "./loader.js";
 import type { ClientOptions, Settings } from "./options.js";
+import { Reader } from "./reader.js";
 import type { BuiltPiece, PieceJob, Reply, Runner, Start, Wanted } from "./runner.js";
 import { WorkerPool } from "./workers.js";
 
@@ -13,6 +14,7 @@ export class BrowserRunner implements Runner {
   readonly source: HttpSource;
   readonly loader: Loader;
   readonly workers: WorkerPool;
+  readonly reader: Reader;
   private readonly underWay = new Set<AbortController>();
 
   /** `deliver` is given each answer, to call when the engine is ready for it. */
@@ -25,6 +27,7 @@ export class BrowserRunner implements Runner {
     const workerUrl = options.workerUrl ?? new URL("./citylod-worker.js", import.meta.url);
     this.source = new HttpSource(url, options, settings.timeoutMs);
     this.workers = new WorkerPool(workerUrl, settings.workers, workerTimeouts * settings.timeoutMs);
+    this.reader = new Reader(this.source, this.workers.scriptUrl, workerTimeouts * settings.timeoutMs);
     this.loader = new Loader(this.source, (chunk, data) => this.workers.verify(chunk, data));
   }
 
@@ -34,7 +37,11 @@ export class BrowserRunner implements Runner {
   }
 
   fetchChunks(wanted: readonly Wanted[], answer: (reply: Reply) => void): () => void {
-    return this.start((signal) => this.loader.loadChunks(wanted, signal), answer);
+    const load = async (signal: AbortSignal): Promise<Reply> => {
+      const reply = this.reader.isUsable ? await this.reader.loadChunks(wanted, signal) : null;
+      return reply ?? this.loader.loadChunks(wanted, signal);
+    };
+    return this.start(load, answer);
   }
 
   build(jobs: readonly PieceJob[], answer: (results: readonly (BuiltPiece | StreamingError)[]) => void): void {
@@ -45,6 +52,7 @@ export class BrowserRunner implements Runner {
   close(): void {
     for (const controller of this.underWay) controller.abort();
     this.source.close();
+    this.reader.close();
     this.workers.close();
   }
 

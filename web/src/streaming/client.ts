@@ -158,6 +158,8 @@ export class Client {
   private setCamera(camera: Camera): void {
     this.engine.advance(performance.now());
     this.engine.setCamera(completeCamera(camera));
+    // Starting it any sooner would take time from the first view.
+    if (!this.engine.isResting) this.runner.reader.start();
   }
 
   private publish(): Frame {

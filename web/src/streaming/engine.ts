@@ -29,7 +29,7 @@ const openAttempts = 3;
 const patience = 2;
 const askedPausePatience = 8;
 /**
- * A request takes the main thread about a millisecond, so those of a moving camera are spread over its frames. At 60
+ * Each request and each reply takes some of the main thread, so those of a moving camera are spread over its frames. At 60
  * frames a second, this still keeps six connections busy over a round trip of 50 ms.
  */
 const maxStartsWhileMoving = 2;

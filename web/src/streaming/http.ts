@@ -3,6 +3,7 @@
 import { bodyParts, Download } from "./download.js";
 import { StreamingError } from "./errors.js";
 import type { ClientOptions } from "./options.js";
+import type { Address } from "./reader-messages.js";
 import { checkPartial, checkWhole, statusError } from "./response.js";
 import { unlessAborted, Watchdog } from "./watchdog.js";
 
@@ -27,6 +28,11 @@ interface Transfer {
   fileSize: number | null;
 }
 
+interface SourceOptions extends Pick<ClientOptions, "headers" | "credentials" | "refresh"> {
+  /** Makes it an error if the host ignores Range. */
+  readonly refusesDownload?: boolean;
+}
+
 interface Access {
   readonly url: URL;
   readonly headers: Headers;
@@ -42,10 +48,25 @@ export class HttpSource {
 
   constructor(
     url: string | URL,
-    private readonly options: Pick<ClientOptions, "headers" | "credentials" | "refresh">,
+    private readonly options: SourceOptions,
     private readonly timeoutMs: number,
   ) {
     this.access = { url: parseUrl(url), headers: parseHeaders(options.headers) };
+  }
+
+  /** What another source needs to make the same requests. */
+  get address(): Address {
+    const { url, headers } = this.access;
+    return { url: url.href, headers: [...headers], credentials: this.options.credentials, timeoutMs: this.timeoutMs };
+  }
+
+  get isDownloading(): boolean {
+    return this.download !== null;
+  }
+
+  /** Whether a status that such a source has failed on may not stop this one. */
+  canCure(status: number): boolean {
+    return status === 200 || (this.options.refresh !== undefined && expiredStatuses.includes(status));
   }
 
   /** Makes one attempt to read a range. It never rejects. */
@@ -99,14 +120,14 @@ export class HttpSource {
       if (response.status === 206) {
         transfer.fileSize = checkPartial(response, from);
         await this.readBody(response, transfer, watchdog);
-      } else if (response.status === 200) {
+      } else if (response.status === 200 && !this.options.refusesDownload) {
         checkWhole(response);
         isDownload = this.startDownload(response, watchdog);
       } else if (response.status !== 416) {
         throw statusError(response, Date.now());
       }
     } catch (thrown) {
-      throw thrown instanceof StreamingError ? thrown : this.networkError(watchdog);
+      throw thrown instanceof StreamingError ? thrown : this.networkError(from, watchdog);
     } finally {
       if (!isDownload) watchdog.abort();
     }
@@ -171,12 +192,16 @@ export class HttpSource {
   }
 
   /** A browser does not tell a page why a request has failed. */
-  private networkError(watchdog: Watchdog): StreamingError {
+  private networkError(offset: number, watchdog: Watchdog): StreamingError {
     if (watchdog.hasExpired) {
       return new StreamingError("network", `the host has sent nothing for ${this.timeoutMs / 1000} seconds`);
     }
-    const neverAnswered = this.bytesFetched === 0 && this.access.url.origin !== globalThis.location?.origin;
-    const hint = neverAnswered ? "; it must also allow this page's origin (CORS), and not compress the archive" : "";
+    const neverAnswered = offset === 0 && this.bytesFetched === 0;
+    const isCrossOrigin = this.access.url.origin !== globalThis.location?.origin;
+    const hint =
+      neverAnswered && isCrossOrigin
+        ? "; it must also allow this page's origin (CORS), and not compress the archive"
+        : "";
     return new StreamingError("network", `the host cannot be reached, or broke off${hint}`);
   }
 }

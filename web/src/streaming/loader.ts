@@ -17,7 +17,7 @@ export interface Source {
 export class Loader {
   constructor(
     private readonly source: Source,
-    private readonly verifyElsewhere: (chunk: Chunk, data: Uint8Array) => Promise<void>,
+    private readonly verifyLarge: (chunk: Chunk, data: Uint8Array) => Promise<void> | void,
   ) {}
 
   async loadStart(signal: AbortSignal): Promise<Start | StreamingError> {
@@ -52,7 +52,7 @@ export class Loader {
         // A view would hold on to the whole reply.
         const data = bytes.slice(chunk.offset - start, end - start);
         if (isPage) return parseIndexPage(chunk, data);
-        if (data.length > maxInlineChecksumBytes) await this.verifyElsewhere(chunk, data);
+        if (data.length > maxInlineChecksumBytes) await this.verifyLarge(chunk, data);
         else verifyChunk(chunk, data);
         return data;
       } catch (thrown) {

@@ -39,7 +39,7 @@ export interface ClientOptions {
 
   /** Where citylod-worker.js is; by default beside the library. Another origin must allow this one (CORS). */
   readonly workerUrl?: string | URL;
-  /** How many workers decode; by default one for each core but one, from 1 to 4. */
+  /** How many workers decode; by default the cores less one, from 1 to 4. One more reads, once the camera moves. */
   readonly workers?: number;
 }
 

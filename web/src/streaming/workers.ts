@@ -25,9 +25,10 @@ interface Member {
 }
 
 export class WorkerPool {
+  /** It is of the page's origin, and valid until the pool is closed. */
+  readonly scriptUrl: string;
   private readonly members = new Set<Member>();
   private readonly queue: Pending[] = [];
-  private readonly scriptUrl: string;
   private isClosed = false;
 
   /** Starts the workers at once. One that takes `timeoutMs` over a task counts as dead. */
