@@ -27,7 +27,7 @@ interface TraceEvent {
   readonly tdur?: number;
 }
 
-/** Flies a leg, and returns the processor time of all the main thread's tasks from each frame to the next, sorted. */
+/** Flies a leg, and returns the processor time of all the main thread's tasks from each frame to the next. */
 async function flyLeg(browser: Browser, tab: PlainTab): Promise<number[]> {
   await browser.startTracing(undefined, { categories: ["devtools.timeline", "disabled-by-default-devtools.timeline"] });
   await tab.evaluate((frames) => entry.flight.fly(frames), framesPerLeg);
@@ -44,7 +44,7 @@ async function flyLeg(browser: Browser, tab: PlainTab): Promise<number[]> {
     while (frames[frame + 1]?.ts <= ts) frame++;
     if (frame >= 0) timesMs[frame] += tdur / 1000;
   }
-  return timesMs.sort((a, b) => a - b);
+  return timesMs;
 }
 
 /** Returns the live objects and array buffers of the page. */
@@ -58,6 +58,10 @@ async function measureHeap(tab: PlainTab): Promise<{ objects: number; buffers: n
   return { objects: usedSize, buffers: backingStorageSize };
 }
 
+function percentile(timesMs: readonly number[], share: number): number {
+  return Number(timesMs.toSorted((a, b) => a - b)[Math.ceil(share * timesMs.length) - 1].toFixed(2));
+}
+
 const inMiB = (bytes: number): number => Number((bytes / MIB).toFixed(1));
 
 export default async function ({ archive, runs }: BenchOptions): Promise<Report> {
@@ -65,6 +69,7 @@ export default async function ({ archive, runs }: BenchOptions): Promise<Report>
   const server = await startServer({ files: { ...(await entryFiles(streamingEntry)), "/city.clod": original }, link });
   const browser = await launchBrowser();
   const report: Report = [];
+  const allTimesMs: number[] = [];
   try {
     const tab = await PlainTab.open(browser, `${server.url}/`);
     const error = await tab.evaluate((options) => entry.open("city.clod", options), {
@@ -78,7 +83,7 @@ export default async function ({ archive, runs }: BenchOptions): Promise<Report>
     for (let leg = 0; leg < legsPerRun * runs; leg++) {
       if (leg === 1) server.files.set("/city.clod", rebuilt(original));
       const timesMs = await flyLeg(browser, tab);
-      const percentile = (share: number): number => Number(timesMs[Math.ceil(share * timesMs.length) - 1].toFixed(2));
+      allTimesMs.push(...timesMs);
       const summary = await tab.evaluate(() => entry.rest(entry.flight.camera()), null);
       const heap = await measureHeap(tab);
       report.push({
@@ -91,9 +96,10 @@ export default async function ({ archive, runs }: BenchOptions): Promise<Report>
         "peak counted, MiB": inMiB(summary.peakResidentBytes),
         "objects, MiB": inMiB(heap.objects),
         "buffers, MiB": inMiB(heap.buffers),
-        "median, ms": percentile(0.5),
-        "p99, ms": percentile(0.99),
-        "worst, ms": percentile(1),
+        "median, ms": percentile(timesMs, 0.5),
+        "p99, ms": percentile(timesMs, 0.99),
+        "worst, ms": percentile(timesMs, 1),
+        "p99 so far, ms": percentile(allTimesMs, 0.99),
       });
     }
   } finally {

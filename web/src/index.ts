@@ -9,3 +9,5 @@ export type { ArrayInfo, Attribute, Category, FeatureRecord, Found } from "./tab
 export { FilterError, filterFeatures, parseFilter, spellName, type FilterResult } from "./filter/index.js";
 export { allEffects, defaultSun, parseEffects, Renderer } from "./render/index.js";
 export type { CityOptions, DrawIntoOptions, DrawOptions, Effects, Pick, RendererOptions } from "./render/index.js";
+export { Georeference } from "./georef/index.js";
+export { FormatError, type Head, type Info } from "./format/index.js";

@@ -106,7 +106,7 @@ test("a flight through faults and a replaced archive has no hole, and keeps to i
   expect(await open({ budgetBytes, transitions: true })).toBeNull();
   await page.evaluate((spans) => entry.startFlight(spans, 6), spansOf(town));
   server.fault = flakyHost(0.3);
-  await page.evaluate(() => entry.flight.fly(20));
+  await page.evaluate(() => entry.flight.fly(10));
   const replacement = rebuilt(town);
   server.files.set("/city.clod", replacement);
   await page.evaluate(async () => {

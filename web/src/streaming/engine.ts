@@ -25,11 +25,11 @@ import { Step } from "./step.js";
 
 /** A host that fails from the start is most often a wrong address, so opening gives up early. */
 const openAttempts = 3;
-/** For how many of its time-outs a caller that waits goes on through failures, and through pauses that the host asks. */
+/** For how many time-outs a caller that waits goes on through failures, and through pauses that the host asks for. */
 const patience = 2;
 const askedPausePatience = 8;
 /**
- * Each request and each reply takes some of the main thread, so those of a moving camera are spread over its frames. At 60
+ * Each request and reply takes some of the main thread, so those of a moving camera are spread over its frames. At 60
  * frames a second, this still keeps six connections busy over a round trip of 50 ms.
  */
 const maxStartsWhileMoving = 2;

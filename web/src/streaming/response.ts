@@ -45,6 +45,6 @@ export function checkWhole({ headers }: Response): void {
 export function compressionError(): StreamingError {
   return new StreamingError(
     "host",
-    "the archive is compressed, by its host or before upload, which breaks Range requests; serve .clod files as they are",
+    "the archive is compressed, by its host or before upload, which breaks Range requests; serve it uncompressed",
   );
 }
