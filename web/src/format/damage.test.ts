@@ -8,7 +8,7 @@ import { decodeMesh } from "./mesh/index.js";
 
 /** CITYLOD_MUTATIONS asks for a longer search. */
 const mutationCount = Number(process.env.CITYLOD_MUTATIONS ?? 200);
-/** No fixture needs an array of a quarter of this. */
+/** No fixture needs an array as large as this. */
 const maxArrayBytes = 8 << 20;
 /** The sizes of the arrays that were too large. An error thrown for one might be turned into a FormatError. */
 const tooLarge: number[] = [];
