@@ -92,7 +92,7 @@ test.each([
 ])("an archive that is %s", async (_, damage) => {
   server.files.set("/city.clod", damage());
   expect(await open(`${server.url}/#effects=none&pixel-error=0`)).toBe("error");
-  expect(await visibleText()).toContain("damaged or incomplete");
+  expect(await visibleText()).toMatch(/damaged|truncated/);
 });
 
 test("a busy host is tried until it answers", async () => {

@@ -71,12 +71,12 @@ export class KeyboardControls {
     if (!(target instanceof Element) || target.closest("dialog, #failure") || event.isComposing) {
       return;
     }
-    // The canvas then shows its focus and its centre. Those who fly by letters hold the mouse too, and need neither.
-    if (event.key === "Tab" || event.key === "Enter" || arrows.includes(event.key)) {
+    const isOnCity = target === this.target.canvas || target === document.body;
+    if (event.key === "Tab" || (isOnCity && (event.key === "Enter" || arrows.includes(event.key)))) {
+      // The canvas then shows its focus and its centre. Those who fly by letters hold the mouse too, and need neither.
       this.target.canvas.classList.add("keyboard");
     }
     // A field keeps every key but Escape, and other controls keep those that type nothing.
-    const isOnCity = target === this.target.canvas || target === document.body;
     const isLetter = event.key.length === 1 && event.key !== " ";
     if (!(isOnCity || event.key === "Escape" || (isLetter && !target.closest("input, select")))) {
       return;

@@ -1,6 +1,6 @@
 // The viewer page. It asks for the archive before anything else, so that the rest is done while the network answers.
 
-import { Renderer } from "../render/index.js";
+import { parseEffects, Renderer } from "../render/index.js";
 import { Client } from "../streaming/client.js";
 import { parseAddress } from "./address.js";
 import { clientCamera, defaultFovDeg } from "./client-camera.js";
@@ -48,6 +48,7 @@ async function start(): Promise<void> {
   let renderer: Renderer;
   try {
     renderer = new Renderer(canvas, { onRestore: () => scene?.requestDraw() });
+    renderer.prepare(address.effects ? parseEffects(address.effects, renderer.defaultEffects) : {});
   } catch (error) {
     opening.catch(() => undefined); // It can only say that it was given up.
     giveUp.abort();

@@ -198,6 +198,7 @@ export class Scene {
     }
     this.renderer.draw(frame, camera, { ...this.options, gridM: this.client.info.grid });
     if (this.drawnAtMs === -Infinity) {
+      this.canvas.classList.remove("blank");
       performance.mark("citylod:first-picture");
       void this.status.track(revealPanelsAfterPicture(this.canvas));
     }
@@ -230,7 +231,7 @@ export class Scene {
       return "The browser has reset its graphics. Reload the page if the city does not come back.";
     }
     if (error?.permanent) {
-      return `${describeFailure(error, false).title}, so some of this view is missing its detail.\n(${error.message})`;
+      return `Some detail cannot be loaded: ${error.message}`;
     }
     if (error) {
       return "The connection is poor or lost. Still trying…";
