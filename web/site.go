@@ -7,6 +7,8 @@ import (
 	"embed"
 	"html/template"
 	"io/fs"
+	"maps"
+	"slices"
 	"sync"
 )
 
@@ -45,6 +47,9 @@ func (p Page) index() ([]byte, error) {
 	err := indexTemplate().Execute(&page, p)
 	return page.Bytes(), err
 }
+
+// FileNames lists the viewer's files. The page is last, since it needs the others.
+func FileNames() []string { return append(slices.Sorted(maps.Keys(assets())), IndexName) }
 
 // Write calls put with each of the viewer's files. They belong in one folder, and put must not change them.
 func (p Page) Write(put func(name string, data []byte) error) error {

@@ -30,8 +30,9 @@ func newPublishCommand() *cobra.Command {
 		Use:   "publish SOURCE -o DIR",
 		Short: "Write a static site that shows a city in any browser",
 		Long: "Write a folder with index.html, the viewer and the archive, for any host that answers\n" +
-			"Range requests. Every chunk is checked. The folder appears whole or not at all, and\n" +
-			"replaces only one that is empty or holds nothing but an earlier site.",
+			"Range requests. Every chunk is checked, and nothing changes until all is ready.\n" +
+			"In a folder that exists, such as a Git checkout, it replaces only what an earlier\n" +
+			"publish wrote, and keeps your other files.",
 		Example: "  citylod publish city.clod -o site",
 		Args:    oneArg("SOURCE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -52,7 +53,8 @@ func newPublishCommand() *cobra.Command {
 
 func publish(cmd *cobra.Command, source, dir string, access streaming.Access) error {
 	var info tiles.Info
-	err := atomicfile.WriteFolder(dir, publishedArchive, func(site *atomicfile.Folder) error {
+	names := append([]string{publishedArchive}, web.FileNames()...)
+	err := atomicfile.WriteInto(dir, names, func(site *atomicfile.Folder) error {
 		err := site.PutStream(publishedArchive, func(w io.Writer) (err error) {
 			options := streaming.DownloadOptions{Access: access, Progress: fetchProgress(cmd.ErrOrStderr())}
 			info, err = streaming.Download(cmd.Context(), w, source, options)

@@ -58,24 +58,53 @@ func TestPublishWritesASiteAndReplacesIt(t *testing.T) {
 	if info, err := os.Stat("empty"); err != nil || info.Mode().Perm() != 0o750 {
 		t.Errorf("the folder lost its permissions: %v, %v", info, err)
 	}
-	if left, _ := filepath.Glob(".citylod-*"); len(left) > 0 {
-		t.Errorf("these were left: %v", left)
+	for path := range treeOf(t) {
+		if strings.Contains(path, ".citylod-") && filepath.Base(path) != ".citylod-checksums" {
+			t.Errorf("%s was left", path)
+		}
+	}
+}
+
+func TestPublishIntoACheckoutKeepsTheUsersFiles(t *testing.T) {
+	_, archive := cityToServe(t)
+	t.Chdir(t.TempDir())
+	orFatal(t, os.Mkdir(".git", 0o777))
+	writeFile(t, ".git/HEAD", "ref: refs/heads/main\n")
+	writeFile(t, "CNAME", "city.example\n")
+	writeFile(t, "shed.obj", "v 0 0 0\nv 4 0 0\nv 0 0 3\nf 1 2 3\n")
+	succeed(t, "import", "shed.obj", "-o", "shed.clod")
+	own := treeOf(t)
+
+	succeed(t, "publish", archive, "-o", ".")
+	for _, name := range []string{"index.html", ".citylod-checksums"} { // as Git checks them out on Windows
+		writeFile(t, name, strings.ReplaceAll(string(contents(t, name)), "\n", "\r\n"))
+	}
+	succeed(t, "publish", "shed.clod", "-o", ".")
+
+	after := treeOf(t)
+	for path, text := range own {
+		if got, ok := after[path]; !ok || got != text {
+			t.Errorf("%s has changed", path)
+		}
+	}
+	if after["city.clod"] != own["shed.clod"] || !strings.Contains(after["index.html"], "<title>shed</title>") {
+		t.Error("the site does not show the second city")
 	}
 }
 
 func TestARefusedPublishChangesNothing(t *testing.T) {
 	_, archive := cityToServe(t)
 	t.Chdir(t.TempDir())
-	for _, site := range []string{"site", "added", "repository"} {
+	for _, site := range []string{"site", "edited"} {
 		succeed(t, "publish", archive, "-o", site)
 	}
 	orFatal(t, os.Mkdir("mine", 0o777))
-	orFatal(t, os.Mkdir("repository/.git", 0o777))
-	for _, name := range []string{"mine/index.html", "added/notes.txt", "file"} {
+	orFatal(t, os.Mkdir("models", 0o777))
+	orFatal(t, os.Symlink("nowhere", "dangling"))
+	for _, name := range []string{"mine/index.html", "edited/index.html", "models/city.clod", "file"} {
 		writeFile(t, name, "the user's")
 	}
-	succeed(t, "generate", "-o", "town.city.jsonl", "--buildings", "3", "--textures", "1MiB")
-	textures, _ := filepath.Glob("*.textures")
+	succeed(t, "generate", "-o", "town.city.jsonl", "--buildings", "3")
 	damaged := contents(t, archive)
 	writeFile(t, "short.clod", string(damaged[:len(damaged)-9]))
 	damaged[len(damaged)/2] ^= 1
@@ -83,12 +112,11 @@ func TestARefusedPublishChangesNothing(t *testing.T) {
 	before := treeOf(t)
 
 	for _, c := range []struct{ source, output, want string }{
-		{archive, "mine", "did not write mine/index.html"},
-		{archive, "added", "did not write added/notes.txt"},
-		{archive, "repository", "did not write repository/.git"},
-		{archive, textures[0], "did not write"},
+		{archive, "mine", "mine/index.html; move that away"},
+		{archive, "edited", "since: edited/index.html; move that away"},
+		{archive, "models", "models/city.clod; move that away"},
 		{archive, "file", "not a folder"},
-		{archive, ".", "working folder"},
+		{archive, "dangling", "link to nothing"},
 		{archive, "missing/site", "the folder missing does not exist"},
 		{"damaged.clod", "site", "damaged.clod"},
 		{"short.clod", "new", "short.clod"},

@@ -23,8 +23,9 @@ type Folder struct {
 	main        string   // empty if there is none
 	moves       []move   // the renames so far, which a failure undoes
 
-	mu    sync.Mutex
-	names []string
+	mu       sync.Mutex
+	names    []string
+	streamed []string // those of the names that PutStream put
 }
 
 type move struct{ from, to string }
@@ -118,6 +119,9 @@ func (f *Folder) PutStream(name string, fill func(io.Writer) error) error {
 	if err := f.note(name); err != nil {
 		return err
 	}
+	f.mu.Lock()
+	f.streamed = append(f.streamed, name)
+	f.mu.Unlock()
 	path := f.staged(name)
 	finalPath := filepath.Join(f.path, name)
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
@@ -134,41 +138,42 @@ func (f *Folder) PutStream(name string, fill func(io.Writer) error) error {
 	return cannotWrite(finalPath, cmp.Or(file.Sync(), file.Close()))
 }
 
-// note lists a file. At the first, it checks what would otherwise fail only after all the work, and claims a stage.
+// note lists a file. With no stage yet, it checks what would otherwise fail only after all the work, and claims one.
 func (f *Folder) note(name string) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.names == nil {
+	if f.stageLock == nil {
 		if old, err := os.Stat(f.main); err == nil && !old.Mode().IsRegular() {
 			return fmt.Errorf("cannot write %s: it needs a folder beside it, so it must be an ordinary file", f.main)
 		}
 		if err := checkOurs(f.path); err != nil {
 			return err
 		}
-		lock, err := createTemporary(filepath.Dir(f.path))
-		if err != nil {
-			return cannotWrite(f.path, err)
+		if err := f.claimStage(filepath.Dir(f.path)); err != nil {
+			return err
 		}
-		f.stageLock = lock
-		f.stage = lock.Name() + stageSuffix
 	}
 	f.names = append(f.names, name)
 	return nil
 }
 
-// listedIn returns the names in a folder's manifest, and the manifest's own.
-func listedIn(folder string) map[string]bool {
+func (f *Folder) claimStage(parent string) error {
+	lock, err := createTemporary(parent)
+	if err != nil {
+		return cannotWrite(f.path, err)
+	}
+	f.stageLock = lock
+	f.stage = lock.Name() + stageSuffix
+	return nil
+}
+
+// checkOurs fails if replacing a folder would lose anything that its manifest does not list.
+func checkOurs(folder string) error {
 	ours := map[string]bool{manifest: true}
 	list, _ := os.ReadFile(filepath.Join(folder, manifest)) // without one, nothing is ours
 	for name := range strings.Lines(string(list)) {
 		ours[strings.TrimSuffix(name, "\n")] = true
 	}
-	return ours
-}
-
-// checkOurs fails if replacing a folder would lose anything that its manifest does not list.
-func checkOurs(folder string) error {
-	ours := listedIn(folder)
 	err := filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err

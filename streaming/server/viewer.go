@@ -22,7 +22,8 @@ func viewerFile(urlPath string) (archiveName, file string, ok bool) {
 func (s *Server) serveViewer(w http.ResponseWriter, r *http.Request, archiveName, file string) {
 	base := path.Base(archiveName)
 	page := web.Page{Archive: "../" + url.PathEscape(base), Title: strings.TrimSuffix(base, extension)}
-	if file == "" && authorised(r, s.options.Token) {
+	isPage := file == "" || file == web.IndexName
+	if isPage && authorised(r, s.options.Token) {
 		c := s.describe(archiveName)
 		if c.Size == "" {
 			refuseUnknownCity(w)

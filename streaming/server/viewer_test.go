@@ -19,6 +19,7 @@ func TestEachCityHasAViewer(t *testing.T) {
 		"/":                   `href=".` + link + `"`,
 		link:                  `content="../den%20haag%20%232.clod"`,
 		link + "?":            "<title>&lt;i&gt;The Hague</title>",
+		link + "index.html":   "<title>&lt;i&gt;The Hague</title>",
 		link + "LICENSES.txt": "citylod",
 		"/folder.clod/b.clod": digits,
 	} {
@@ -26,7 +27,7 @@ func TestEachCityHasAViewer(t *testing.T) {
 			t.Errorf("%s: got %d, without %s", target, w.Code, want)
 		}
 	}
-	for _, target := range []string{"/missing.clod/", link + "missing.js", "/viewer.js"} {
+	for _, target := range []string{"/missing.clod/", "/missing.clod/index.html", link + "missing.js", "/viewer.js"} {
 		if w := get(s, target); w.Code != http.StatusNotFound {
 			t.Errorf("%s: got %d", target, w.Code)
 		}
