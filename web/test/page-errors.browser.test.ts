@@ -122,8 +122,8 @@ test("asks for a token until it gets the right one", async () => {
   expect(page.url()).not.toContain("cret");
 });
 
-test("takes a token out of the address", async () => {
+test.each(["s3%2Bcret", "s3+cret"])("takes the token %s out of the address", async (token) => {
   requireToken();
-  expect(await open(`${server.url}/#token=s3%2Bcret&effects=none`)).toBe("ready");
+  expect(await open(`${server.url}/#token=${token}&effects=none`)).toBe("ready");
   expect(Object.keys(await addressKeys(page))).toEqual(["eye", "target", "effects"]);
 });

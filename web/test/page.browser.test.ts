@@ -137,6 +137,8 @@ test("a filter hides buildings from the eye and the mouse, and a mistake in one 
   await page.mouse.click(...roofPixel(page, "cafe"));
   await ready(page);
   expect(await page.isHidden("#card")).toBe(true);
+  await find(page, "cafe");
+  expect(await page.textContent("#notice")).toBe("The filter hides what was found.");
 });
 
 test("finds an id, words, and a place in degrees or metres", async () => {
@@ -162,6 +164,24 @@ test("finds an id, words, and a place in degrees or metres", async () => {
   expect(await page.textContent("#find-message")).toMatch(/outside the city, whose middle is at 52\.155/);
   await find(page, "harbour");
   expect(await page.textContent("#find-message")).toContain("Nothing here");
+});
+
+test("a place that was found keeps its marker as the camera moves, in a link too, until Escape", async () => {
+  const page = await open();
+  const tipOfMarker = async () => {
+    const { x, y, width, height } = (await page.locator("#marker").boundingBox())!;
+    return [x + width / 2, y + height].map(Math.round);
+  };
+  await find(page, `${middle[0] + 40}, ${middle[1]}`);
+  expect(await tipOfMarker()).toEqual([240, 220]);
+  const { at } = await addressKeys(page);
+  await setHash(page, `${fromAbove}&at=${at}`);
+  const pixelsPerMetre = viewport.height / (2 * 150 * Math.tan(Math.PI / 6));
+  expect(await tipOfMarker()).toEqual([Math.round(240 + 40 * pixelsPerMetre), 220]);
+  await page.keyboard.press("Escape");
+  await ready(page);
+  expect(await page.isHidden("#marker")).toBe(true);
+  expect(await addressKeys(page)).not.toHaveProperty("at");
 });
 
 test("the mouse pans with the ground, zooms toward the pointer and orbits", async () => {
@@ -254,7 +274,7 @@ test("follows edits of the address, and reports the parts that it ignores", asyn
   for (const part of ["fov=wide", "color-by=age", "filter=year>", "find=nobody"]) {
     expect(notice).toContain(`Ignored “${part}”`);
   }
-  expect(Object.keys(await addressKeys(page))).toEqual(["eye", "target"]);
+  expect(Object.keys(await addressKeys(page))).toEqual(["eye", "target", "at"]);
   expect(Math.hypot(...(await cameraOf(page)).target)).toBeLessThan(2);
 });
 
@@ -362,6 +382,19 @@ test("keeps the selection and the filter when the archive is replaced", async ()
   expect(await page.textContent("#notice")).toBe("The city has been updated.");
   expect(await page.textContent("#card-id")).toBe("tower");
   expect(await page.textContent("#filter-message")).toBe("Showing 2 of 3 features");
+});
+
+test.each([
+  ["filter", "f", "year>1950"],
+  ["find", "/", "tower"],
+])("a %s that meets a replaced archive is applied to the new one", async (addressKey, shortcut, text) => {
+  const page = await open();
+  server.files.set("/city.clod", streetArchive(buildings.slice(1)));
+  await page.keyboard.press(shortcut);
+  await page.keyboard.type(`${text}\n`);
+  await ready(page);
+  expect(await page.textContent("#notice")).toBe("The city has been updated.");
+  expect((await addressKeys(page))[addressKey]).toBe(text);
 });
 
 test("an address keeps a filter that could not be read, and the page does not claim to be ready", async () => {

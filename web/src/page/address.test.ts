@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { formatAddress, parseAddress, withViewpoint, type Address } from "./address.js";
+import { addressOfCamera, formatAddress, parseAddress, type Address } from "./address.js";
 
 const full: Address = {
   eye: [136000.25, -454000, 400],
@@ -35,6 +35,7 @@ test.each([
   "eye=1e99,0,0",
   "fov=0",
   "at=here",
+  "sun=1,1,1e-9",
   "color-range=2,1",
   "sun=10,-5",
   "effects=glow",
@@ -62,7 +63,7 @@ test("reads the command's sizes, and a sun's direction", () => {
 
 test("a near camera gets more decimals than a far one", () => {
   const eyeAt = (distance: number) =>
-    withViewpoint({}, { eye: [1 / 3, 0, 0], target: [1 / 3, distance, 0], fovYDeg: 60 }).eye![0];
+    addressOfCamera({ eye: [1 / 3, 0, 0], target: [1 / 3, distance, 0], fovYDeg: 60 }).eye![0];
   expect([eyeAt(5000), eyeAt(0.1)]).toEqual([0.33, 0.33333]);
 });
 

@@ -12,7 +12,7 @@ export interface Address {
   readonly eye?: Vec3;
   readonly target?: Vec3;
   readonly fov?: number;
-  /** A place to look down at, unless there is an eye. */
+  /** The place of the marker. The camera looks down at it, unless there is an eye or a target. */
   readonly at?: string;
   /** The id of the selection. The camera frames it, unless there is an eye or a place. */
   readonly find?: string;
@@ -98,12 +98,12 @@ function encode(text: string): string {
   return new URLSearchParams({ v: text }).toString().slice("v=".length).replaceAll("%2C", ",");
 }
 
-/** Returns the address with a camera, rounded to a ten-thousandth of its distance or finer. */
-export function withViewpoint(address: Address, view: Viewpoint): Address {
+/** Returns the keys of a camera, rounded to a ten-thousandth of its distance or finer. */
+export function addressOfCamera(view: Viewpoint): Address {
   const decimals = clamp(Math.ceil(4 - Math.log10(distanceOf(view))), 2, 10);
   const round = (value: number): number => Number(value.toFixed(decimals));
   const rounded = ([x, y, z]: Vec3): Vec3 => [round(x), round(y), round(z)];
-  return { ...address, eye: rounded(view.eye), target: rounded(view.target), at: undefined };
+  return { eye: rounded(view.eye), target: rounded(view.target) };
 }
 
 function refuse(wanted: string): never {
@@ -137,11 +137,9 @@ function parseRange(text: string): [number, number] {
 /** Reads two angles, or a direction toward the sun. */
 function parseSun(text: string): SunAngles {
   const numbers = parseNumbers(text);
-  if (numbers.length === 3 && numbers[2] > 0) {
-    return sunAngles([numbers[0], numbers[1], numbers[2]]);
-  }
-  const [azimuth, elevation] = numbers;
-  const fits = numbers.length === 2 && azimuth >= 0 && azimuth <= 360 && elevation > 0 && elevation <= 90;
+  const angles = numbers.length === 3 ? sunAngles([numbers[0], numbers[1], numbers[2]]) : numbers;
+  const [azimuth, elevation] = angles;
+  const fits = angles.length === 2 && azimuth >= 0 && azimuth <= 360 && elevation > 0 && elevation <= 90;
   return fits ? [azimuth, elevation] : refuse("degrees from north and above the horizon, such as 240,35");
 }
 

@@ -5,8 +5,7 @@ import { centreOf } from "./camera/box.js";
 import { frameBox, lookDownAt } from "./camera/framing.js";
 import { distanceOf, facing, headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
 import { defaultFovDeg } from "./client-camera.js";
-import type { Coordinates } from "./latlon.js";
-import { locate } from "./place.js";
+import type { Place } from "./place.js";
 import type { Scene } from "./scene.js";
 import type { Selection } from "./selection.js";
 
@@ -60,10 +59,9 @@ export class CityNavigator {
     return found !== null;
   }
 
-  /** Looks down at a place, and throws if that is outside the city. */
-  async goToPlace(coordinates: Coordinates, travel: Travel, signal: AbortSignal): Promise<void> {
-    const { info, georeference } = this.scene.client;
-    const [x, y] = locate(coordinates, info.bounds, georeference);
+  /** Looks down at a place. */
+  async goToPlace([x, y]: Place, travel: Travel, signal: AbortSignal): Promise<void> {
+    const { info } = this.scene.client;
     // Each pass loads finer tiles, and with them a better estimate of the ground's height.
     const maxPasses = 3;
     const closeEnoughM = 1;

@@ -1,10 +1,10 @@
 import type { Camera, Frame } from "../frame.js";
-import type { Box, Vec3 } from "../mesh.js";
+import type { Vec3 } from "../mesh.js";
 import type { DrawOptions, Pick, Renderer } from "../render/index.js";
 import type { Client } from "../streaming/client.js";
 import { diagonalOf } from "./camera/box.js";
 import { CameraController } from "./camera/controller.js";
-import { outlineOf, overview } from "./camera/framing.js";
+import { overview } from "./camera/framing.js";
 import { groundAt, type Ground } from "./camera/ground.js";
 import type { ScreenPoint, Viewpoint } from "./camera/viewpoint.js";
 import { clientCamera, defaultFovDeg } from "./client-camera.js";
@@ -29,6 +29,7 @@ export interface SceneHooks {
   /** Moves the camera for the time since the last frame, and returns whether it will go on doing so. */
   steer(seconds: number): boolean;
   cameraMoved(view: Viewpoint): void;
+  pictureDrawn(): void;
   archiveReplaced(): void;
 }
 
@@ -41,7 +42,7 @@ export class Scene {
   private pixelError: number | undefined;
   private frame: Frame | null = null;
   private drawnView: Viewpoint | null = null;
-  private outline: readonly Box[] | null = null;
+  private mask: Uint8Array | null = null;
   private buildId: string;
   private isFrameRequested = false;
   private needsDraw = true;
@@ -65,7 +66,7 @@ export class Scene {
     // A fade takes several frames, and a software renderer would take seconds over them.
     client.transitions = !renderer.isSoftware;
     const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
-    this.controller = new CameraController(overview(client.districts, this.aspect, defaultFovDeg), {
+    this.controller = new CameraController(this.overview(defaultFovDeg), {
       groundAt: (x, y) => this.groundAt(x, y),
       cityDiagonalM: () => Math.max(diagonalOf(client.info.bounds), 0.01),
       prefersReducedMotion: () => reducedMotion.matches,
@@ -83,13 +84,7 @@ export class Scene {
 
   /** Returns the viewpoint that shows the whole city. */
   overview(fovYDeg: number): Viewpoint {
-    const { client, canvas, aspect } = this;
-    if (!this.outline) {
-      const rough = overview(client.districts, aspect, fovYDeg);
-      const { pieces } = this.frame ?? client.update(clientCamera(canvas, rough, this.pixelError));
-      this.outline = outlineOf(pieces, client.info.bounds) ?? client.districts;
-    }
-    return overview(this.outline, aspect, fovYDeg);
+    return overview(this.client.districts, this.aspect, fovYDeg);
   }
 
   groundAt(x: number, y: number): Ground {
@@ -100,6 +95,17 @@ export class Scene {
   setOptions(options: DrawOptions): void {
     this.options = { ...this.options, ...options };
     this.requestDraw();
+  }
+
+  /** Hides each feature whose byte is zero. Null shows all. */
+  setFeatureMask(mask: Uint8Array | null): void {
+    this.mask = mask;
+    this.renderer.setFeatureMask(mask);
+    this.requestDraw();
+  }
+
+  isHidden(feature: number): boolean {
+    return this.mask?.[feature] === 0;
   }
 
   setPixelError(pixelError: number | undefined): void {
@@ -150,6 +156,13 @@ export class Scene {
     });
   }
 
+  /** In a new archive, the old numbers would colour, hide and highlight the wrong features. */
+  private forgetFeatureNumbers(): void {
+    this.renderer.setFeatureColours(null);
+    this.setFeatureMask(null);
+    this.setOptions({ selectedFeatures: [] });
+  }
+
   private setContextLost(isLost: boolean): void {
     this.isContextLost = isLost;
     this.requestDraw();
@@ -162,7 +175,7 @@ export class Scene {
     this.frame = frame;
     if (this.client.info.buildId !== this.buildId) {
       this.buildId = this.client.info.buildId;
-      this.outline = null;
+      this.forgetFeatureNumbers();
       this.hooks?.archiveReplaced();
     }
     this.drawIfChanged(frame, camera, nowMs);
@@ -205,6 +218,7 @@ export class Scene {
     this.drawnAtMs = nowMs;
     this.needsDraw = false;
     this.hasNewDetail = false;
+    this.hooks?.pictureDrawn();
   }
 
   private report(frame: Frame, isMoving: boolean): void {

@@ -29,11 +29,17 @@ export class Selection {
       this.status.announce("Nothing is selected");
       return;
     }
-    // The highlight need not wait for the attributes.
+    // The highlight need not wait for the attributes, but must not stand beside those of the last selection.
+    this.clear();
+    const { client } = this.scene;
+    const { buildId } = client.info;
     this.scene.setOptions({ selectedFeatures: [feature] });
     this.task.run(
       async (signal) => {
-        const record = await this.scene.client.table.record(feature, signal);
+        if (client.info.buildId !== buildId) {
+          throw new Error("the city has changed since it was drawn; select again");
+        }
+        const record = await client.table.record(feature, signal);
         signal.throwIfAborted();
         this.show(record.id, [feature], record);
       },
@@ -77,6 +83,9 @@ export class Selection {
     showCard(id, features.length, record);
     this.addressBar.change({ find: id });
     this.status.announce(`Selected ${record.type} ${id}`);
+    if (features.every((feature) => this.scene.isHidden(feature))) {
+      this.status.notify("The filter hides what was found.");
+    }
     this.onShown();
   }
 }

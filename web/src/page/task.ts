@@ -11,6 +11,8 @@ export function isReadFailure(error: unknown): boolean {
 /** Runs one piece of work at a time, such as applying a filter. New work cancels the work before it. */
 export class LatestTask {
   private running = new AbortController();
+  /** Starts the latest work afresh, for as long as that is unfinished. */
+  private rerun: (() => void) | null = null;
 
   constructor(
     private readonly scene: Scene,
@@ -21,9 +23,10 @@ export class LatestTask {
   run(work: (signal: AbortSignal) => Promise<void>, onError: (error: unknown) => void): void {
     this.cancel();
     const { signal } = this.running;
+    this.rerun = () => this.run(work, onError);
     const finished = work(signal).catch(async (error: unknown) => {
       if (error instanceof StreamingError && error.permanent) {
-        // A replaced archive looks damaged until the client has read its head again. That cancels this work.
+        // A replaced archive looks damaged until the client has read its head again. That restarts this work.
         await this.scene.rest();
       }
       if (!signal.aborted) {
@@ -31,11 +34,23 @@ export class LatestTask {
         this.status.setTaskFailed(this, isReadFailure(error));
       }
     });
-    void this.status.track(finished);
+    void this.status.track(finished).finally(() => {
+      if (!signal.aborted) {
+        this.rerun = null;
+      }
+    });
+  }
+
+  /** Starts unfinished work again. It returns whether there was any. */
+  restart(): boolean {
+    const { rerun } = this;
+    rerun?.();
+    return rerun !== null;
   }
 
   cancel(): void {
     this.running.abort();
+    this.rerun = null;
     this.running = new AbortController();
     this.status.setTaskFailed(this, false);
   }

@@ -36,7 +36,8 @@ export function keepTokenForReload(token: string): void {
 /** Moves a `token` key from the address to the tab's storage. It returns the token, if there was a usable one. */
 export function takeTokenFromAddress(): string | null {
   const fragment = location.hash.slice(1);
-  const token = new URLSearchParams(fragment).get("token");
+  // In a token, a plus is a digit of base 64, and does not stand for a space.
+  const token = new URLSearchParams(fragment.replaceAll("+", "%2B")).get("token");
   if (token === null) {
     return null;
   }

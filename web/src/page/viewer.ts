@@ -1,9 +1,10 @@
 import { AddressBar } from "./address-bar.js";
-import { ignored, withViewpoint, type Address } from "./address.js";
+import { addressOfCamera, ignored, type Address } from "./address.js";
 import { headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
 import { element, messageOf, onClick } from "./dom.js";
 import { KeyboardControls } from "./keyboard.js";
 import { parseCoordinates } from "./latlon.js";
+import { PlaceMarker } from "./marker.js";
 import { CityNavigator } from "./navigator.js";
 import { showAbout } from "./panels/about.js";
 import { ColourPanel } from "./panels/colour.js";
@@ -22,6 +23,7 @@ export class Viewer {
   private readonly addressBar: AddressBar;
   private readonly selection: Selection;
   private readonly navigator: CityNavigator;
+  private readonly marker: PlaceMarker;
   private readonly find: FindPanel;
   private readonly colour: ColourPanel;
   private readonly filter: FilterPanel;
@@ -36,7 +38,8 @@ export class Viewer {
     this.addressBar = new AddressBar(status, (previous) => this.followEdit(previous));
     this.selection = new Selection(scene, this.addressBar, status, () => this.makeRoomForCard());
     this.navigator = new CityNavigator(scene, this.selection);
-    this.find = new FindPanel(scene, this.navigator, this.selection.task, () => this.toolbar.close());
+    this.marker = new PlaceMarker(scene, this.addressBar);
+    this.find = new FindPanel(scene, this.navigator, this.marker, this.selection.task, () => this.toolbar.close());
     this.colour = new ColourPanel(scene, this.addressBar, status);
     this.filter = new FilterPanel(scene, this.addressBar, status);
     this.sun = new SunPanel(scene, this.addressBar);
@@ -88,6 +91,7 @@ export class Viewer {
         return keyboard.isActive;
       },
       cameraMoved: (view) => this.followCamera(view),
+      pictureDrawn: () => this.marker.followPicture(),
       archiveReplaced: () => this.followArchive(),
     };
   }
@@ -116,16 +120,23 @@ export class Viewer {
     }
     this.navigator.jumpToAddress(address);
     const hasCamera = (address.eye ?? address.target) !== undefined;
-    this.followPlace(hasCamera ? undefined : address.at);
+    this.followPlace(!hasCamera);
     this.followSelection(!hasCamera && address.at === undefined);
   }
 
-  private followPlace(at = ""): void {
+  private followPlace(looksAtIt: boolean): void {
+    const { at = "" } = this.addressBar.current;
     this.placeTask.cancel();
+    this.marker.clear();
     const coordinates = parseCoordinates(at);
     if (coordinates) {
       this.placeTask.run(
-        (signal) => this.navigator.goToPlace(coordinates, "jump", signal),
+        async (signal) => {
+          const place = this.marker.show(coordinates);
+          if (looksAtIt) {
+            await this.navigator.goToPlace(place, "jump", signal);
+          }
+        },
         (error) => this.status.notify(ignored(`at=${at}`, messageOf(error))),
       );
     }
@@ -160,9 +171,14 @@ export class Viewer {
   private followArchive(): void {
     showAbout(this.scene.client.info);
     this.toolbar.refresh();
-    this.colour.followAddress();
-    this.filter.followAddress();
-    this.followSelection(false);
+    this.colour.followArchive();
+    this.filter.followArchive();
+    this.selection.hide();
+    if (this.selection.task.restart()) {
+      this.addressBar.change({ find: undefined });
+    } else {
+      this.followSelection(false);
+    }
     this.status.notify("The city has been updated.");
   }
 
@@ -171,7 +187,7 @@ export class Viewer {
     const address = this.addressBar.current;
     // A camera that came from the address stays there as it was written.
     if (view.eye !== address.eye || view.target !== address.target) {
-      this.addressBar.change(withViewpoint({}, view));
+      this.addressBar.change(addressOfCamera(view));
     }
   }
 
@@ -182,7 +198,7 @@ export class Viewer {
     }
   }
 
-  /** Escape closes the matches, or else the panel, or else leaves a field, or else clears the selection. */
+  /** Escape closes the matches, or else the panel, or else leaves a field, or else clears what was found. */
   private closeOneThing(): void {
     const isInField = document.activeElement instanceof HTMLInputElement;
     if (this.find.close()) {
@@ -191,6 +207,7 @@ export class Viewer {
     }
     if (!this.toolbar.close() && !isInField) {
       this.selection.clear();
+      this.marker.clear();
     }
     this.scene.canvas.focus();
   }

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import type { Box, Mesh, Vec3 } from "../../mesh.js";
-import { dot, length, subtract } from "../../vector.js";
+import { length, subtract } from "../../vector.js";
 import { CameraController } from "./controller.js";
-import { outlineOf, overview } from "./framing.js";
+import { overview } from "./framing.js";
 import { groundAt } from "./ground.js";
-import { axesOf, headingOf, tanHalfFov, type ScreenPoint, type Viewpoint } from "./viewpoint.js";
+import { headingOf, screenPointOf, type ScreenPoint, type Viewpoint } from "./viewpoint.js";
 
 const start: Viewpoint = { eye: [0, -300, 200], target: [0, 0, 0], fovYDeg: 60 };
 
@@ -16,12 +16,7 @@ function controller(): CameraController {
   });
 }
 
-function project(view: Viewpoint, point: Vec3): ScreenPoint {
-  const { forward, right, up } = axesOf(headingOf(view));
-  const offset = subtract(point, view.eye);
-  const height = 2 * tanHalfFov(view.fovYDeg) * dot(offset, forward);
-  return { x: dot(offset, right) / height, y: -dot(offset, up) / height };
-}
+const project = (view: Viewpoint, point: Vec3) => screenPointOf(view, point)!;
 
 const near = ({ x, y }: ScreenPoint) => ({ x: expect.closeTo(x, 6), y: expect.closeTo(y, 6) });
 
@@ -85,11 +80,8 @@ test.each([0.5, 2])("the overview just holds the city at an aspect of %f", (aspe
   expect(view.target[2]).toBeCloseTo(40);
 });
 
-test("the outline surrounds the pieces' vertices within the city, unless they cover little of the city", () => {
-  const mesh = { origin: [100, 0, 0], positions: Float32Array.of(0, 0, 0, 30, 0, 0, 0, 40, 0) } as unknown as Mesh;
-  const outline = outlineOf([{ mesh }], { min: [100, 0, 0], max: [130, 40, 0] });
-  expect(outline?.map((box) => box.min[0])).toEqual([100, 128, 100]);
-  expect(outlineOf([{ mesh }], { min: [0, 0, 0], max: [500, 500, 0] })).toBeNull();
+test("a point behind the eye is nowhere in the picture", () => {
+  expect(screenPointOf(start, [0, -600, 400])).toBeNull();
 });
 
 test("the ground is the lowest surface at a place, or else the nearest tile's bottom", () => {

@@ -1,8 +1,7 @@
 // These aim the camera as the native viewer does.
 
-import type { Piece } from "../../frame.js";
 import type { Box, Vec3 } from "../../mesh.js";
-import { add, clamp, scale, subtract } from "../../vector.js";
+import { add, scale, subtract } from "../../vector.js";
 import { centreOf, diagonalOf } from "./box.js";
 import { axesOf, degree, facing, headingOf, tanHalfFov, type Viewpoint } from "./viewpoint.js";
 
@@ -42,29 +41,6 @@ export function overview(boxes: readonly Box[], aspect: number, fovYDeg: number)
   // The target slides along the line of sight to the boxes' own height, so that the camera can turn around it.
   const slideM = Math.max((centre[2] - target[2]) / forward[2], -distance / 2);
   return facing(add(target, scale(forward, slideM)), heading, distance + slideM, fovYDeg);
-}
-
-/**
- * Returns boxes around a sample of the pieces' vertices. They frame a city more closely than its tiles do, which have
- * empty corners. It returns null if the pieces are so coarse that they have lost much of the city's extent.
- */
-export function outlineOf(pieces: readonly Pick<Piece, "mesh">[], city: Box): Box[] | null {
-  const sampleSize = 4000; // which takes about a millisecond to frame
-  const marginM = diagonalOf(city) / 25; // for the low houses on the outskirts, which coarse levels leave out
-  const within = (value: number, axis: number): number => clamp(value, city.min[axis], city.max[axis]);
-  const boxes: Box[] = [];
-  for (const { mesh } of pieces) {
-    const { positions, origin } = mesh;
-    const stride = 3 * Math.ceil((positions.length / 3) * (pieces.length / sampleSize));
-    for (let i = 0; i < positions.length; i += stride) {
-      const [x, y, z] = add(origin, [positions[i], positions[i + 1], positions[i + 2]]);
-      boxes.push({
-        min: [within(x - marginM, 0), within(y - marginM, 1), z],
-        max: [within(x + marginM, 0), within(y + marginM, 1), z],
-      });
-    }
-  }
-  return boxes.length > 0 && diagonalOf(boxes.reduce(union)) > diagonalOf(city) / 2 ? boxes : null;
 }
 
 function union(a: Box, b: Box): Box {

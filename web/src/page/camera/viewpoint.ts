@@ -1,5 +1,5 @@
 import type { Vec3 } from "../../mesh.js";
-import { add, clamp, cross, length, scale, subtract } from "../../vector.js";
+import { add, clamp, cross, dot, length, scale, subtract } from "../../vector.js";
 
 export const degree = Math.PI / 180;
 
@@ -55,6 +55,14 @@ export function rayThrough(view: Viewpoint, point: ScreenPoint): Vec3 {
   const { forward, right, up } = axesOf(headingOf(view));
   const sideways = subtract(scale(right, point.x), scale(up, point.y));
   return add(forward, scale(sideways, 2 * tanHalfFov(view.fovYDeg)));
+}
+
+/** Returns where a point appears, which may be beyond the picture's edge, or null if it is behind the eye. */
+export function screenPointOf(view: Viewpoint, point: Vec3): ScreenPoint | null {
+  const { forward, right, up } = axesOf(headingOf(view));
+  const offset = subtract(point, view.eye);
+  const pictureHeightM = 2 * tanHalfFov(view.fovYDeg) * dot(offset, forward);
+  return pictureHeightM > 0 ? { x: dot(offset, right) / pictureHeightM, y: -dot(offset, up) / pictureHeightM } : null;
 }
 
 /** Returns the viewpoint that sees a target from a distance. */

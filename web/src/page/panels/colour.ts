@@ -48,6 +48,13 @@ export class ColourPanel {
     );
   }
 
+  /** Applies the latest choice to a new archive. One that was still being read is not yet in the address. */
+  followArchive(): void {
+    if (!this.task.restart()) {
+      this.followAddress();
+    }
+  }
+
   followAddress(): void {
     const { "color-by": name = "", "color-range": range } = this.addressBar.current;
     this.task.run(

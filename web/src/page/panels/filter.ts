@@ -43,6 +43,13 @@ export class FilterPanel {
     );
   }
 
+  /** Applies the latest filter to a new archive. One that was still being read is not yet in the address. */
+  followArchive(): void {
+    if (!this.task.restart()) {
+      this.followAddress();
+    }
+  }
+
   followAddress(): void {
     const { filter = "" } = this.addressBar.current;
     this.field.value = filter;
@@ -96,8 +103,7 @@ export class FilterPanel {
   }
 
   private show(mask: Uint8Array | null): void {
-    this.scene.renderer.setFeatureMask(mask);
-    this.scene.requestDraw();
+    this.scene.setFeatureMask(mask);
     this.field.removeAttribute("aria-invalid");
     element("filter-button", HTMLElement).classList.toggle("in-use", mask !== null);
   }

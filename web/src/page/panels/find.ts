@@ -1,5 +1,6 @@
 import { create, element, messageOf, onSubmit, showMessage } from "../dom.js";
 import { parseCoordinates } from "../latlon.js";
+import type { PlaceMarker } from "../marker.js";
 import type { CityNavigator } from "../navigator.js";
 import type { Scene } from "../scene.js";
 import { searchText, type Match } from "../search.js";
@@ -16,6 +17,7 @@ export class FindPanel {
   constructor(
     private readonly scene: Scene,
     private readonly navigator: CityNavigator,
+    private readonly marker: PlaceMarker,
     private readonly task: LatestTask,
     private readonly makeRoomForList: () => void,
   ) {
@@ -25,7 +27,12 @@ export class FindPanel {
         this.run((signal) => this.find(query, signal));
       }
     });
-    this.field.addEventListener("input", () => this.close());
+    this.field.addEventListener("input", () => {
+      this.close();
+      if (this.field.value === "") {
+        marker.clear();
+      }
+    });
   }
 
   focus(): void {
@@ -53,7 +60,9 @@ export class FindPanel {
     signal.throwIfAborted();
     const coordinates = parseCoordinates(query);
     if (coordinates) {
-      await this.navigator.goToPlace(coordinates, "fly", signal);
+      const place = this.marker.show(coordinates);
+      this.focusCity();
+      await this.navigator.goToPlace(place, "fly", signal);
       return;
     }
     const matches = await searchText(this.scene.client.table, query, maxMatches + 1, signal);
@@ -69,10 +78,15 @@ export class FindPanel {
   private async goToId(id: string, signal: AbortSignal): Promise<boolean> {
     const found = await this.navigator.goToId(id, "fly", signal);
     if (found) {
-      // This also puts a phone's keyboard away, which would hide what was found.
-      this.scene.canvas.focus();
+      this.marker.clear();
+      this.focusCity();
     }
     return found;
+  }
+
+  /** This also puts a phone's keyboard away, which would hide what was found. */
+  private focusCity(): void {
+    this.scene.canvas.focus();
   }
 
   private list(matches: readonly Match[]): void {
