@@ -230,6 +230,11 @@ test("on a phone, a tap selects and a pinch zooms", async () => {
   await ready(page);
   expect((await cameraOf(page)).eye[2]).toBeCloseTo(75, 0);
   expect(await page.evaluate(() => visualViewport!.scale)).toBe(1);
+
+  await page.tap("#colour-button");
+  await page.selectOption("#colour-by", "use");
+  await ready(page);
+  expect([await page.isVisible("#colour-panel"), await page.isVisible("#legend")]).toEqual([true, true]);
 });
 
 test("a copied link gives another visitor the same picture", async () => {

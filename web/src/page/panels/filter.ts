@@ -36,7 +36,9 @@ export class FilterPanel {
           (array) => array.association === "feature",
         );
         signal.throwIfAborted();
-        this.field.placeholder = exampleFilter(arrays);
+        const example = exampleFilter(arrays);
+        // On its own, the example would pass for a filter that is ready to apply.
+        this.field.placeholder = example && `e.g. ${example}`;
         element("filter-names", HTMLElement).replaceChildren(...arrays.map(({ name }) => this.nameButton(name)));
       },
       (error) => this.showError(error),
@@ -131,7 +133,7 @@ function reasonOf(error: unknown): string {
 }
 
 /** Returns a filter that some of a model's features are likely to pass. */
-export function exampleFilter(arrays: readonly ArrayInfo[]): string {
+function exampleFilter(arrays: readonly ArrayInfo[]): string {
   const numeric = arrays.find((array) => array.kind === "number" && array.components === 1);
   if (numeric) {
     const middle = (numeric.low[0] + numeric.high[0]) / 2;
