@@ -36,6 +36,7 @@ func newViewCommand() *cobra.Command {
 			}
 			if web.chosen {
 				inputs.beforeImport = nil
+				inputs.flags.NoTextures = flags.look.noTextures
 				return web.view(cmd, &inputs, &flags.source, args)
 			}
 			source, release, err := flags.archive(cmd, &inputs, args)

@@ -23,6 +23,9 @@ func (f *webFlags) view(cmd *cobra.Command, inputs *viewInputs, from *sourceFlag
 		return err
 	}
 	defer release()
+	if isImported := source != args[0]; inputs.flags.NoTextures && !isImported {
+		return usageErrorf("with --web, --no-textures is only for city files that are imported, so leave it out")
+	}
 	// A source that cannot be opened is better reported here than on a page.
 	if err := withArchive(cmd, from, source, func(*tiles.Archive) error { return nil }); err != nil {
 		return err

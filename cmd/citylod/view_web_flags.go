@@ -22,13 +22,19 @@ type addressKey struct {
 	name, usage string
 	// spell turns what was typed, perhaps with units or decimal commas, into the page's plain form.
 	spell func(text string) (string, error)
-	value string
+	// isCumulative says that a value that starts with a sign changes the one before it.
+	isCumulative bool
+	value        string
 }
 
 func (k *addressKey) Type() string   { return "string" }
 func (k *addressKey) String() string { return k.value }
 
 func (k *addressKey) Set(text string) (err error) {
+	isSigned := strings.HasPrefix(text, "+") || strings.HasPrefix(text, "-")
+	if k.isCumulative && isSigned && k.value != "" {
+		text = k.value + "," + text
+	}
 	k.value, err = k.spell(text)
 	return err
 }
@@ -44,7 +50,7 @@ func addressKeys() []*addressKey {
 		{name: "color-by", spell: asTyped, usage: "colour by an `ARRAY`, such as an attribute"},
 		{name: "color-range", spell: spellRange, usage: "the `LOW,HIGH` ends of the ramp of --color-by"},
 		{name: "filter", spell: asTyped, usage: "show only the features that pass a `TEST`"},
-		{name: "effects", spell: spellNames, usage: "all, none, or a `LIST` of effects"},
+		{name: "effects", spell: spellNames, isCumulative: true, usage: "all, none, or a `LIST` of effects"},
 		{name: "pixel-error", spell: spellPixels, usage: "the deviation allowed on screen, in `PIXELS`"},
 		{name: "budget", spell: spellSize, usage: "the most memory that the city may take, as a `SIZE`"},
 		{name: "overlay", spell: spellNames, usage: "`WHAT` is written over the city: full, legend or none"},
@@ -74,7 +80,7 @@ func (v sharedValue) Set(text string) error { return cmp.Or(v.Value.Set(text), v
 
 // refuseOthers returns an error if a flag was given that only a window can obey.
 func (f *webFlags) refuseOthers(cmd *cobra.Command, inputs *viewInputs) (err error) {
-	allowed := []string{"web", "header", "cache", "cache-size"}
+	allowed := []string{"web", "header", "cache", "cache-size", "no-textures"}
 	for _, key := range f.keys {
 		allowed = append(allowed, key.name)
 	}
@@ -144,11 +150,11 @@ func spellSize(text string) (string, error) {
 	return strconv.FormatInt(int64(size), 10), err
 }
 
-// spellNames leaves out a leading "auto", which is what the page starts from.
+// spellNames leaves out "auto", which is what the page starts from, and the names before it, which it undoes.
 func spellNames(text string) (string, error) {
 	names := strings.Split(strings.ToLower(strings.ReplaceAll(text, " ", "")), ",")
-	if names[0] == "auto" {
-		names = names[1:]
+	for slices.Contains(names, "auto") {
+		names = names[slices.Index(names, "auto")+1:]
 		if len(names) > 0 && !strings.HasPrefix(names[0], "-") {
 			names[0] = "+" + strings.TrimPrefix(names[0], "+")
 		}

@@ -94,7 +94,8 @@ func TestViewOnTheWebPassesItsFlagsOn(t *testing.T) {
 	oddName := filepath.Join(dir, "my town #1?.clod")
 	orFatal(t, os.Rename(archive, oddName))
 	page := startWeb(t, "view", "--web", oddName, "--eye", "1km;2,5;300", "--fov", "45°", "--at", "52.5N 5.25W",
-		"--filter", "height > 5 and roof == 'a&b'", "--budget", "64MiB", "--effects", "auto,sky,-haze")
+		"--filter", "height > 5 and roof == 'a&b'", "--budget", "64MiB", "--effects", "none,auto,sky",
+		"--effects", "-haze")
 	const want = "eye=1000,2.5,300&fov=45&at=52.5,-5.25&filter=height+%3E+5+and+roof+%3D%3D+%27a%26b%27" +
 		"&effects=%2Bsky,-haze&budget=67108864"
 	if page.EscapedFragment() != want {
@@ -103,6 +104,7 @@ func TestViewOnTheWebPassesItsFlagsOn(t *testing.T) {
 	streamWholeCity(t, checkViewer(t, page), streaming.Access{})
 
 	fail(t, exitUsage, "--wireframe", "view", "--web", oddName, "--wireframe")
+	fail(t, exitUsage, "--no-textures", "view", "--web", oddName, "--no-textures")
 	fail(t, exitUsage, "three numbers", "view", "--web", oddName, "--eye", "1")
 	fail(t, exitFailure, "missing.clod", "view", "--web", "missing.clod")
 }
@@ -124,7 +126,7 @@ func TestViewOnTheWebRelaysAPrivateCity(t *testing.T) {
 func TestViewOnTheWebImports(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeFile(t, "shed.obj", "v 0 0 0\nv 4 0 0\nv 0 0 3\nf 1 2 3\n")
-	page := startWeb(t, "view", "--web", "shed.obj", "--up", "z", "--cache", "off")
+	page := startWeb(t, "view", "--web", "shed.obj", "--up", "z", "--no-textures", "--cache", "off")
 	succeed(t, "verify", checkViewer(t, page))
 }
 

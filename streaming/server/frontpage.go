@@ -7,6 +7,7 @@ import (
 	"html/template"
 	"net/http"
 	"net/url"
+	"path"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -36,7 +37,7 @@ func (s *Server) serveFrontPage(w http.ResponseWriter, r *http.Request) {
 	for _, name := range s.folder.names() {
 		c := s.describe(name)
 		c.Link = (&url.URL{Path: "./" + name}).String()
-		address := url.URL{Scheme: scheme, Host: r.Host, Path: "/" + name}
+		address := url.URL{Scheme: scheme, Host: r.Host, Path: path.Join("/", r.Header.Get("X-Forwarded-Prefix"), name)}
 		c.Command = "citylod view " + shellword.Join(address.String())
 		if s.options.Token != "" {
 			c.Command += ` --header "Authorization: Bearer $CITYLOD_TOKEN"`

@@ -34,6 +34,15 @@ func TestEachCityHasAViewer(t *testing.T) {
 	}
 }
 
+func TestTheFrontPagesCommandHasAProxysPrefix(t *testing.T) {
+	s, dir := openDigits(t, Options{})
+	writeCity(t, filepath.Join(dir, "town.clod"), tiles.Metadata{})
+	page := get(s, "/", "X-Forwarded-Prefix", "/<maps>/").Body.String()
+	if !strings.Contains(page, "/%3Cmaps%3E/town.clod") {
+		t.Errorf("the page is:\n%s", page)
+	}
+}
+
 func TestWithoutTheTokenPagesTellNothingOfTheCities(t *testing.T) {
 	s, dir := openDigits(t, Options{Token: "secret"})
 	before := get(s, "/town.clod/")

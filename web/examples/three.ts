@@ -81,7 +81,7 @@ async function main(): Promise<void> {
     renderer.setDrawingBufferSize(innerWidth, innerHeight, devicePixelRatio);
     renderer.render(scene, camera);
     const progress = frame.settled ? `${client.stats.triangles} triangles` : "Loading…";
-    status.value = `${client.stats.error?.message ?? progress} ${client.info.attribution ?? ""}`;
+    status.value = `${client.stats.error?.message ?? progress} ${client.info.attribution}`;
   });
 }
 

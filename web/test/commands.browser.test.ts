@@ -1,6 +1,8 @@
 // The page as the command hands it out, from what is embedded in it.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { createServer, get } from "node:http";
+import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Browser } from "playwright-core";
@@ -30,6 +32,19 @@ async function startCommand(args: string[], env: Record<string, string>): Promis
 const servePrivately = () =>
   startCommand(["serve", harness.generatedArchive(), "--listen", "127.0.0.1:0"], { CITYLOD_TOKEN: "s3+cret" });
 
+/** Serves an origin below /maps/ until the test ends, as a reverse proxy does, and returns that address. */
+async function startProxy(origin: string): Promise<string> {
+  const proxy = createServer(({ url = "", headers }, reply) => {
+    if (!url.startsWith("/maps/")) return void reply.writeHead(404).end();
+    get(origin + url.slice("/maps".length), { headers }, (answer) => {
+      answer.pipe(reply.writeHead(answer.statusCode ?? 502, answer.headers));
+    }).on("error", () => reply.destroy());
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => proxy.close().closeAllConnections());
+  return `http://127.0.0.1:${(proxy.address() as AddressInfo).port}/maps/`;
+}
+
 test("a published site works below any path of a plain host", async () => {
   const root = harness.scratchDir();
   harness.citylod("publish", harness.generatedArchive(), "-o", join(root, "my town"));
@@ -41,8 +56,9 @@ test("a published site works below any path of a plain host", async () => {
   expect(host.requests.filter(({ status }) => status >= 400)).toEqual([]);
 });
 
-test("the front page of a private server asks once for the token, and leads to the viewer", async () => {
-  const { page } = await harness.openPage(browser, new URL(await servePrivately()).origin);
+test("behind a proxy, a private server asks once for the token, and leads to the viewer", async () => {
+  const front = await startProxy(new URL(await servePrivately()).origin);
+  const { page } = await harness.openPage(browser, front);
   await page.fill("input", "wrong");
   await page.keyboard.press("Enter");
   await page.waitForSelector("[role=alert]:has-text('not accepted')");

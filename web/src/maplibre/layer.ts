@@ -104,7 +104,7 @@ export class CityLayer implements CustomLayerInterface {
   pick(point: { readonly x: number; readonly y: number }): MapPick | null {
     if (!this.attached) return null;
     const { map, renderer } = this.attached;
-    if (!this.isShownOn(map)) return null;
+    if (!this.isShownOn(map) || !this.client.georeference) return null;
     const canvas = map.getCanvas();
     const pixelRatio = canvas.width / canvas.clientWidth;
     const hit = renderer.pick(point.x * pixelRatio, point.y * pixelRatio);

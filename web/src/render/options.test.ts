@@ -6,6 +6,7 @@ const defaults = { ...noEffects, sky: true, haze: true };
 test.each([
   ["all", allEffects],
   ["none", noEffects],
+  ["-all", noEffects],
   ["ground,ao", { ...noEffects, ground: true }],
   ["+shadows,-sky", { ...defaults, shadows: true, sky: false }],
   [" shadows", { ...defaults, shadows: true }],

@@ -63,10 +63,11 @@ export function parseEffects(list: string, defaults: Effects): Effects {
   let effects = /^[-+ ]/.test(list) ? defaults : noEffects;
   for (const item of list.split(",")) {
     const name = item.trim().replace(/^[-+]/, "");
+    const isOn = !item.trim().startsWith("-");
     if (name === "all" || name === "none") {
-      effects = name === "all" ? allEffects : noEffects;
+      effects = name === "all" && isOn ? allEffects : noEffects;
     } else if (isEffect(name)) {
-      effects = { ...effects, [name]: !item.trim().startsWith("-") };
+      effects = { ...effects, [name]: isOn };
     } else if (name !== "ao") {
       throw new Error(`"${name}" is not an effect: use all, none, or any of ${Object.keys(allEffects).join(",")}`);
     }
