@@ -5,6 +5,8 @@ package pmesh
 // shown, so the levels on the way to it cost nothing but their bytes.
 
 import (
+	"fmt"
+
 	"citylod/internal/colourcodec"
 	"citylod/shading"
 )
@@ -57,6 +59,24 @@ func (c *codec) encodeColours(colours levelColours) []byte {
 	return colourcodec.Encode(&active, wanted)
 }
 
+// VerifyColours decodes the fitted colours of every level. [Mesh.Append] only stores them, and [Mesh.Snapshot] shows
+// malformed ones as best it can.
+func (m *Mesh) VerifyColours() error {
+	defer m.SetStep(m.step)
+	var snapshot shading.Mesh
+	for i, l := range m.levels {
+		if len(l.colours) == 0 {
+			continue
+		}
+		m.SetStep(l.endStep)
+		m.SnapshotSourceColours(&snapshot)
+		if err := colourcodec.Decode(l.colours, &snapshot); err != nil {
+			return fmt.Errorf("%w: the fitted colours of level %d: %w", ErrCorrupt, i, err)
+		}
+	}
+	return nil
+}
+
 // applyColours gives a snapshot of m those of the last whole level. Triangles that have
 // returned since the level that stores them keep their own.
 func (m *Mesh) applyColours(snapshot *shading.Mesh) {
@@ -72,7 +92,7 @@ func (m *Mesh) applyColours(snapshot *shading.Mesh) {
 		return
 	}
 	if m.active == l.total {
-		colourcodec.Decode(l.colours, snapshot)
+		_ = colourcodec.Decode(l.colours, snapshot) // the shape is still good; VerifyColours reports the damage
 		return
 	}
 	// They were coded with the shape of the whole level as their context.

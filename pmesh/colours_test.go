@@ -1,6 +1,7 @@
 package pmesh
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -29,6 +30,9 @@ func TestEachLevelHasItsOwnColours(t *testing.T) {
 	if want := chunks[len(chunks)-1].DecodedBytes; m.Bytes() != want {
 		t.Errorf("it takes %d bytes, but announces %d", m.Bytes(), want)
 	}
+	if err := m.VerifyColours(); err != nil {
+		t.Error(err)
+	}
 	count := func(mesh *shading.Mesh, material shading.Material) (n int) {
 		for _, f := range mesh.Faces {
 			if f.Material == material {
@@ -51,6 +55,29 @@ func TestEachLevelHasItsOwnColours(t *testing.T) {
 		if count(got, 0) != len(got.Faces) {
 			t.Errorf("level %d has lost the source's colours", level)
 		}
+	}
+}
+
+func TestMalformedColoursFailVerification(t *testing.T) {
+	s := NewSimplifier(roofs(), Options{})
+	s.Reduce(math.MaxInt64, 10)
+	s.EndLevel()
+	s.Recolour(1, slices.Repeat([]shading.Material{shading.RGB(240, 240, 240)}, 60), 0)
+	chunks, err := s.Encode()
+	if err != nil {
+		t.Fatal(err)
+	}
+	h, stream, err := parseHeader(chunks[0].Data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	h.colours = h.colours[:len(h.colours)-1]
+	var m Mesh
+	if err := m.Append(h.chunk(stream)); err != nil {
+		t.Fatal(err)
+	}
+	if err := m.VerifyColours(); !errors.Is(err, ErrCorrupt) {
+		t.Errorf("got %v", err)
 	}
 }
 

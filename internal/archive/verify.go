@@ -71,6 +71,9 @@ func (a *Archive) verifyTile(t *Tile) error {
 	if err != nil {
 		return err
 	}
+	if err := progressive.VerifyColours(); err != nil {
+		return fmt.Errorf("%w: at offset %d: %w", ErrCorrupt, t.Levels[0].Offset, err)
+	}
 	var mesh shading.Mesh
 	var atlas decodedAtlas
 	for i, l := range slices.Backward(t.Levels) {

@@ -204,13 +204,13 @@ func Encode(m *shading.Mesh, wanted []shading.Material) []byte {
 }
 
 // Decode gives m, which is the level's mesh, its colours. data has at least [MinBytes].
-// If it is malformed, some triangles keep their own colours or get wrong ones.
-func Decode(data []byte, m *shading.Mesh) {
+// After an error, some triangles have kept their own colours or got wrong ones.
+func Decode(data []byte, m *shading.Mesh) error {
 	const maxNumbers = 5 // for each triangle
 	c := codecs.Get()
 	defer codecs.Put(c)
-	if c.Read(&scheme, data[MinBytes:], maxNumbers*len(m.Faces)) != nil {
-		return
+	if err := c.Read(&scheme, data[MinBytes:], maxNumbers*len(m.Faces)); err != nil {
+		return err
 	}
 	c.start(m, data)
 	steps := Steps(data)
@@ -227,4 +227,8 @@ func Decode(data []byte, m *shading.Mesh) {
 			*material &^= shading.Transparency
 		}
 	}
+	if !c.Done() {
+		return ans.ErrMalformed
+	}
+	return nil
 }

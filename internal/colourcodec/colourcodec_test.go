@@ -34,7 +34,9 @@ func TestColoursComeBackWithinTheirSteps(t *testing.T) {
 	}
 	data := Encode(m, wanted)
 	m.WallColour = 0
-	Decode(data, m)
+	if err := Decode(data, m); err != nil {
+		t.Fatal(err)
+	}
 	if m.WallColour != shading.RGB(1, 2, 3) {
 		t.Errorf("the walls are %x", m.WallColour)
 	}
@@ -68,6 +70,16 @@ func TestUnchangedColoursTakeNoBytes(t *testing.T) {
 	}
 }
 
+func TestColoursOfAnotherMeshAreRefused(t *testing.T) {
+	meshOf := func(triangles int) *shading.Mesh { return randomMesh(rand.New(rand.NewPCG(1, 2)), triangles) }
+	data := Encode(meshOf(20), slices.Repeat([]shading.Material{shading.RGB(90, 0, 200)}, 20))
+	for _, triangles := range []int{19, 21} {
+		if Decode(data, meshOf(triangles)) == nil {
+			t.Errorf("the colours of 20 triangles were accepted for %d", triangles)
+		}
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	source := randomMesh(rand.New(rand.NewPCG(1, 2)), 20)
 	source.Faces[3].Material = source.Faces[3].Material.WithOpacity(0.5)
@@ -78,7 +90,7 @@ func FuzzDecode(f *testing.F) {
 		}
 		m := *source
 		m.Faces = slices.Clone(source.Faces)
-		Decode(data, &m)
+		_ = Decode(data, &m) // a mesh is drawn even after an error
 		for i, face := range m.Faces {
 			was := source.Faces[i].Material
 			opacityOK := face.Material.Opacity() == was.Opacity() || face.Material.Opaque()
@@ -95,7 +107,9 @@ func TestALargeTriangleKeepsASmallChange(t *testing.T) {
 	m := &shading.Mesh{Positions: []shading.Point{{}, {10, 0, 0}, {0, 10, 0}, {1000, 0, 0}, {0, 1000, 0}}}
 	m.Triangles = append(slices.Repeat([]shading.Triangle{{0, 1, 2}}, 20), shading.Triangle{0, 3, 4})
 	m.Faces = slices.Repeat([]shading.Face{{Material: own}}, len(m.Triangles))
-	Decode(Encode(m, slices.Repeat([]shading.Material{greener}, len(m.Triangles))), m)
+	if err := Decode(Encode(m, slices.Repeat([]shading.Material{greener}, len(m.Triangles))), m); err != nil {
+		t.Fatal(err)
+	}
 	if small, large := m.Faces[0].Material, m.Faces[20].Material; small != own || large != shading.RGB(146, 154, 146) {
 		t.Errorf("a small triangle is %x, and the large one %x", small, large)
 	}
