@@ -12,7 +12,7 @@ afterAll(() => comparer.close());
 
 const smooth = "antialiasing";
 const full = "sky,haze,ground,antialiasing,shadows";
-// Browsers interpolate the colours of a JPEG file and Go does not, which would show in much magnified textures.
+// JPEG decoders differ: browsers interpolate chroma, and Go repeats it. That would show in texels that are metres wide.
 const textured = () => generatedArchive({ buildings: 60, textures: "32MiB" });
 
 test.each([

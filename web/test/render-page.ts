@@ -66,6 +66,11 @@ export function pick([x, y]: readonly [number, number]): Pick | null {
   return usual.renderer.pick(x, y);
 }
 
+/** Resolves once the context has been lost, and may be restored. */
+function nextLoss(gl: WebGL2RenderingContext): Promise<void> {
+  return new Promise((resolve) => gl.canvas.addEventListener("webglcontextlost", () => setTimeout(resolve)));
+}
+
 /** Draws a shot, loses the context, and returns the picture of the same frame and style once it is back. */
 export async function drawAfterLoss(shot: Shot): Promise<number[]> {
   const { gl, renderer } = usual;
@@ -73,7 +78,7 @@ export async function drawAfterLoss(shot: Shot): Promise<number[]> {
   const drawFrame = (): void => renderer.draw(frame, shot.camera, { ...noEffects, ...shot.options });
   draw(shot);
   const extension = gl.getExtension("WEBGL_lose_context")!;
-  const lost = new Promise((resolve) => gl.canvas.addEventListener("webglcontextlost", () => setTimeout(resolve)));
+  const lost = nextLoss(gl);
   extension.loseContext();
   drawFrame();
   await lost;
@@ -83,6 +88,31 @@ export async function drawAfterLoss(shot: Shot): Promise<number[]> {
     extension.restoreContext();
   });
   drawFrame();
+  return readPixels(gl);
+}
+
+/** Draws a shot with a renderer that was made while its context was lost. */
+export async function drawWithRendererOfLostContext({ pieces, camera, options }: Shot): Promise<number[]> {
+  const { gl } = newCanvas(false);
+  const extension = gl.getExtension("WEBGL_lose_context")!;
+  const lost = nextLoss(gl);
+  extension.loseContext();
+  await lost;
+  const renderer = await new Promise<Renderer>((resolve) => {
+    const made = new Renderer(gl, { onRestore: () => resolve(made) });
+    extension.restoreContext();
+  });
+  renderer.draw(frameOf(pieces), camera, { ...noEffects, ...options });
+  return readPixels(gl);
+}
+
+/** Draws a shot as a device does whose textures have at most so many texels a side. */
+export function drawOnSmallDevice({ pieces, camera, mask }: Shot, maxTextureSide: number): number[] {
+  const { gl, renderer } = newCanvas(false);
+  const getParameter = gl.getParameter.bind(gl);
+  gl.getParameter = (name): unknown => (name === gl.MAX_TEXTURE_SIZE ? maxTextureSide : getParameter(name));
+  renderer.setFeatureMask(mask ? Uint8Array.from(mask) : null);
+  renderer.draw(frameOf(pieces), camera, noEffects);
   return readPixels(gl);
 }
 

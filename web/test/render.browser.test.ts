@@ -257,6 +257,19 @@ describe("features", () => {
     expect(await pick(54, 29)).toEqual({ feature: 2, point: [22, 3, 0].map((metres) => expect.closeTo(metres)) });
   });
 
+  test("fill the device's largest texture, and any more are refused", async () => {
+    const last = side * side - 1;
+    const rectangles = [last - 1, last].map((feature, i) => square([20 * i, 0, 0], 10, red, { feature }));
+    const drawMasked = (features: number) => {
+      const mask = Array.from({ length: features }, (_, feature) => Number(feature === last));
+      const shot = { pieces: [{ rectangles }], camera: above, mask };
+      return page.evaluate(([shot, side]) => entry.drawOnSmallDevice(shot, side), [shot, side] as const);
+    };
+    const pixels = await drawMasked(last + 1);
+    expect([0, 20].map((x) => hue(at(pixels, x, 0)))).toEqual(["backdrop", "r"]);
+    await expect(drawMasked(last + 2)).rejects.toThrow("allows textures of 64 texels a side");
+  });
+
   test.each([false, true])("are tinted and outlined when selected; antialiasing: %s", async (antialiasing) => {
     const pixels = await drawFromAbove(three, { options: { selectedFeatures: [1], antialiasing } });
     const [tint, outline] = [at(pixels, 0, 0), at(pixels, 5, 0)];
@@ -299,6 +312,18 @@ const everything: Shot = {
 test("the picture comes back after a lost context", async () => {
   const before = await draw(everything);
   expect(await page.evaluate((shot) => entry.drawAfterLoss(shot), everything)).toEqual(before);
+});
+
+test("a renderer that was made while its context was lost draws like any other", async () => {
+  const shot = { pieces: [{ rectangles: [square([0.3, 0.3, 0], 21, red)] }], camera: above, options: allEffects };
+  expect(await page.evaluate((shot) => entry.drawWithRendererOfLostContext(shot), shot)).toEqual(await draw(shot));
+});
+
+test("the shadow map is freed when shadows are turned off", async () => {
+  const shots = [true, false, true].map((shadows) => ({ ...everything, options: { shadows } }));
+  // Programs count too, and the first shot has not yet compiled them all.
+  const [, off, on] = await page.evaluate((shots) => entry.countObjects(shots), shots);
+  expect(off).toBeLessThan(on);
 });
 
 test("what frames no longer have is freed, and everything at the end", async () => {

@@ -1,5 +1,5 @@
 import { Variant, type Uniforms } from "./programs.js";
-import { bindTexture, createTexture } from "./textures.js";
+import { bindTexture, createTexture, maxTextureSide } from "./textures.js";
 
 /** How features differ from what the archive says. Any change makes a new object. */
 export interface FeatureStyle {
@@ -8,9 +8,6 @@ export interface FeatureStyle {
   /** A byte for each feature, which is zero if it is hidden. */
   readonly mask: Uint8Array | null;
 }
-
-/** Features in a row of a texture. Every WebGL 2 device allows this width, and most allow 33 million features so. */
-const rowLength = 2048;
 
 export function styleVariant({ colours, mask }: FeatureStyle): number {
   return (colours || mask ? Variant.FEATURE_STYLE : 0) | (colours ? Variant.WHITE_LIGHT : 0);
@@ -39,15 +36,18 @@ class FeatureTexture {
 
   private upload(values: Uint8Array | null): void {
     const { gl, channels } = this;
-    this.dispose();
-    this.values = values;
-    this.count = (values?.length ?? 0) / channels;
-    const height = Math.max(Math.ceil(this.count / rowLength), 1);
-    const padded = new Uint8Array(channels * rowLength * height);
-    padded.set(values ?? []);
+    const count = (values?.length ?? 0) / channels;
+    const width = maxTextureSide(gl);
+    const height = Math.max(Math.ceil(count / width), 1);
     const [storage, format] = channels === 4 ? [gl.RGBA8, gl.RGBA] : [gl.R8, gl.RED];
-    this.texture = createTexture(gl, this.sampler, storage, { width: rowLength, height });
-    gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, 0, rowLength, height, format, gl.UNSIGNED_BYTE, padded);
+    const texture = createTexture(gl, this.sampler, storage, { width, height });
+    const padded = new Uint8Array(channels * width * height);
+    padded.set(values ?? []);
+    gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, 0, width, height, format, gl.UNSIGNED_BYTE, padded);
+    this.dispose();
+    this.texture = texture;
+    this.values = values;
+    this.count = count;
   }
 }
 

@@ -34,6 +34,11 @@ export class Picture {
       this.attach(gl.COLOR_ATTACHMENT0, storage);
     }
     this.attach(gl.DEPTH_ATTACHMENT, gl.DEPTH_COMPONENT32F);
+    if (gl.checkFramebufferStatus(gl.FRAMEBUFFER) !== gl.FRAMEBUFFER_COMPLETE) {
+      this.dispose();
+      const { width, height } = format;
+      throw new Error(`this device cannot draw ${width} by ${height} pixels; make the picture smaller`);
+    }
   }
 
   hasFormat({ width, height, samples, isLinear }: PictureFormat): boolean {

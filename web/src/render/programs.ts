@@ -99,10 +99,14 @@ function link(gl: WebGL2RenderingContext, vertex: string[], fragment: string[]):
     return [shader];
   });
   gl.linkProgram(program);
-  if (!gl.getProgramParameter(program, gl.LINK_STATUS) && !gl.isContextLost()) {
-    const logs = [...shaders.map((shader) => gl.getShaderInfoLog(shader)), gl.getProgramInfoLog(program)];
+  const hasFailed = !gl.getProgramParameter(program, gl.LINK_STATUS) && !gl.isContextLost();
+  const logs = hasFailed
+    ? [...shaders.map((shader) => gl.getShaderInfoLog(shader)), gl.getProgramInfoLog(program)]
+    : [];
+  for (const shader of shaders) gl.deleteShader(shader);
+  if (hasFailed) {
+    gl.deleteProgram(program);
     throw new Error(`this browser's WebGL cannot compile a shader: ${logs.join(" ").trim()}`);
   }
-  for (const shader of shaders) gl.deleteShader(shader);
   return program;
 }

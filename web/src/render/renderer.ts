@@ -1,6 +1,6 @@
 import type { Camera, Frame } from "../frame.js";
 import { length, normalize } from "../vector.js";
-import { withFirstVertex } from "./device.js";
+import { describeDevice, withFirstVertex } from "./device.js";
 import type { FeatureStyle } from "./feature-style.js";
 import { eyeHeight } from "./ground.js";
 import { withHostState } from "./host-state.js";
@@ -28,8 +28,8 @@ export class Renderer {
 
   private readonly gl: WebGL2RenderingContext;
   private readonly listeners = new AbortController();
-  /** Null from the loss of the context until it is next drawn in. */
-  private session: Session | null;
+  /** Made when it is first drawn in, since a context that is lost cannot say what the device can do. */
+  private session: Session | null = null;
   private style: FeatureStyle = { colours: null, mask: null };
   private selection: ReadonlySet<number> = new Set();
   private lastScene: Scene | null = null;
@@ -39,8 +39,7 @@ export class Renderer {
     const gl = "getContext" in target ? (target as OffscreenCanvas).getContext("webgl2", contextAttributes) : target;
     if (!gl) throw new Error("this browser has no WebGL 2, or has turned it off");
     this.gl = gl;
-    this.session = new Session(gl);
-    this.isSoftware = this.session.device.isSoftware;
+    this.isSoftware = describeDevice(gl).isSoftware;
     this.defaultEffects = this.isSoftware ? softwareEffects : allEffects;
 
     const { signal } = this.listeners;

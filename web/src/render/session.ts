@@ -82,7 +82,7 @@ export class Session {
     this.uploads.keepOnly([]);
     this.programs.dispose();
     this.style.dispose();
-    this.shadowMap.dispose();
+    this.shadowMap.release();
     this.picture?.dispose();
   }
 
@@ -90,13 +90,18 @@ export class Session {
     this.gl.enable(this.gl.DEPTH_TEST);
     this.uploads.keepOnly(scene.pieces);
     this.style.bind(scene.style);
-    if (scene.effects.shadows) this.shadowMap.update(scene);
+    if (scene.effects.shadows) {
+      this.shadowMap.update(scene);
+    } else {
+      this.shadowMap.release();
+    }
     return new Surfaces(this.gl, this.drawer, this.uploads, scene);
   }
 
   private pictureOf(format: PictureFormat): Picture {
     if (!this.picture?.hasFormat(format)) {
       this.picture?.dispose();
+      this.picture = null; // in case the next cannot be made
       this.picture = new Picture(this.gl, format);
     }
     return this.picture;

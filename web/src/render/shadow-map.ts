@@ -79,15 +79,18 @@ export class ShadowMap {
     gl.uniform1f(at("uCascadeTexels"), this.texels);
   }
 
-  dispose(): void {
+  /** Frees the map. The next update makes another. */
+  release(): void {
+    if (this.texels === 0) return;
     this.gl.deleteTexture(this.texture);
     this.gl.deleteFramebuffer(this.framebuffer);
+    this.texels = 0;
   }
 
   private resize(texels: number): void {
     const { gl } = this;
     if (texels === this.texels) return;
-    this.dispose();
+    this.release();
     this.texels = texels;
     this.contents = [];
     this.framebuffer = gl.createFramebuffer();

@@ -8,13 +8,24 @@ export function bindTexture(gl: WebGL2RenderingContext, sampler: Sampler, textur
   gl.bindTexture(sampler === "uShadowMap" ? gl.TEXTURE_2D_ARRAY : gl.TEXTURE_2D, texture);
 }
 
-/** Makes an empty texture, and leaves it bound for a sampler. */
+/** Returns the most texels along a texture. It is a power of two, and WebGL 2 promises only 2048. */
+export function maxTextureSide(gl: WebGL2RenderingContext): number {
+  return gl.getParameter(gl.MAX_TEXTURE_SIZE) as number;
+}
+
+/** Makes an empty texture, and leaves it bound for a sampler. One that is too large throws, as it would read black. */
 export function createTexture(
   gl: WebGL2RenderingContext,
   sampler: Sampler,
   format: GLenum,
   { width, height, levels = 1 }: { width: number; height: number; levels?: number },
 ): WebGLTexture {
+  const maxSide = maxTextureSide(gl);
+  if (Math.max(width, height) > maxSide) {
+    throw new Error(
+      `this device allows textures of ${maxSide} texels a side, and the city needs ${width} by ${height}`,
+    );
+  }
   const texture = gl.createTexture();
   bindTexture(gl, sampler, texture);
   gl.texStorage2D(gl.TEXTURE_2D, levels, format, width, height);
