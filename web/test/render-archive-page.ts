@@ -1,5 +1,6 @@
 // Draws an archive in the browser, for comparison with the native renderer.
-import { Client, parseEffects, Renderer, type Camera, type DrawOptions } from "../src/index.js";
+import { Client, Renderer, type Camera, type DrawOptions } from "../src/index.js";
+import { parseEffects } from "../src/render/index.js";
 
 export interface Request {
   readonly url: string;

@@ -61,6 +61,10 @@ export async function settle(camera = fullDetail()): Promise<Summary> {
   }
 }
 
+export function nextChange(): Promise<void> {
+  return new Promise((resolve) => (onChange = resolve));
+}
+
 /** Updates as a page does, only when the client asks for it, until the view has settled. */
 export function rest(camera = fullDetail()): Promise<Summary> {
   return new Promise((resolve) => {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { firstReadBytes } from "../src/format/index.js";
 import { type ClientOptions, MIB } from "../src/streaming/options.js";
 import { MemoryArchive } from "./format-archive.js";
 import {
@@ -95,6 +96,26 @@ test.each(["v1-cage", "v2-displaced"])("refines the cages of %s in place of thei
   expect(summary.triangles).toBeGreaterThan(new MemoryArchive(fixture(name)).head.info.triangles);
 });
 
+test("a change that comes during a wait is announced if the wait is given up", async () => {
+  await open({ timeoutMs: 600_000 });
+  await page.evaluate(() => entry.settle({ ...entry.fullDetail(), pixelError: 1e6 }));
+  server.fault = () => "stall";
+  const isAnnounced = await page.evaluate(async () => {
+    const change = entry.nextChange();
+    const controller = new AbortController();
+    const waiting = entry.client.settle(entry.fullDetail(), controller.signal).catch(() => {});
+    // By then no timer is left from the first camera.
+    setTimeout(() => controller.abort(), 500);
+    await waiting;
+    return Promise.race([change.then(() => true), new Promise((resolve) => setTimeout(resolve, 10_000, false))]);
+  });
+  expect(isAnnounced).toBe(true);
+});
+
+test("a time-out too long for a timer does not expire at once", async () => {
+  await expectFullDetail({ timeoutMs: 2 ** 32 });
+});
+
 test("the table finds a feature by its id", async () => {
   await open();
   const found = await page.evaluate(async () => entry.client.table.find((await entry.client.table.record(7)).id));
@@ -157,6 +178,15 @@ describe("hosts", () => {
   test("one of another origin need not expose any header", async () => {
     const other = await otherOrigin({ "/city.clod": town });
     await expectFullDetail({}, `${other.url}/city.clod`);
+  });
+
+  test("one of another origin need not let a page see its errors, for an archive within the first read", async () => {
+    const small = fixture("v2-transparent");
+    expect(small.length).toBeLessThan(firstReadBytes);
+    const other = await otherOrigin({ "/city.clod": small });
+    // To a page, a 416 without CORS headers is the same as a reset.
+    other.fault = ({ headers }) => (headers.range?.startsWith(`bytes=${small.length}-`) ? "reset" : undefined);
+    expect(await open({}, `${other.url}/city.clod`)).toBeNull();
   });
 
   test("one that does not allow the page's origin is explained", async () => {

@@ -71,12 +71,11 @@ export class Client {
     });
   }
 
-  /** The archive's head. It changes if the archive is replaced, and so does all that is read from it. */
-  get head(): Head {
+  private get head(): Head {
     return this.latestHead!;
   }
 
-  /** The archive's title, credit, bounds, grid and counts. */
+  /** The archive's title, credit, bounds, grid and counts. It follows a replaced archive, as do the three below. */
   get info(): Info {
     return this.head.info;
   }
@@ -181,6 +180,10 @@ export class Client {
     try {
       this.decide();
       await done;
+    } catch (reason) {
+      // No frame follows, and onChange has been held back meanwhile.
+      this.decideAt(performance.now());
+      throw reason;
     } finally {
       signal?.removeEventListener("abort", onAbort);
       this.waiters.delete(waiter);

@@ -10,8 +10,11 @@ export type ErrorKind =
   | "host"
   /** The bytes are truncated, damaged or no archive's. */
   | "corrupt"
+  /** `budgetBytes` cannot hold even the coarsest picture. */
   | "budget"
+  /** The worker's script cannot be loaded or run. */
   | "worker"
+  /** The client has been closed. */
   | "closed";
 
 /** A failure of the client. Its message is for users, and never holds a header, a query or a password. */

@@ -22,7 +22,9 @@ export class Loader {
 
   async loadStart(signal: AbortSignal): Promise<Start | StreamingError> {
     const { bytes, fileSize, error } = await this.source.read(0, firstReadBytes, signal);
-    if (error) return error;
+    // Where the file's size is hidden, a small archive is asked for beyond its end. Many hosts refuse that without CORS
+    // headers, which a browser reports as a failure of the network.
+    if (error && !isWholeArchive(bytes)) return error;
     const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
     if (isGzip) return compressionError();
     try {
@@ -62,6 +64,14 @@ export class Loader {
     };
     const items = await Promise.all(wanted.map(extract));
     return { items, fileSize, error };
+  }
+}
+
+function isWholeArchive(bytes: Uint8Array): boolean {
+  try {
+    return parseHead(bytes).info.bytes <= bytes.length;
+  } catch {
+    return false;
   }
 }
 

@@ -34,7 +34,7 @@ export interface ClientOptions {
   readonly refresh?: () => Promise<Credentials>;
   /** The most requests at a time; 6 by default, which is what browsers allow over HTTP/1.1. */
   readonly connections?: number;
-  /** How long a request may go without progress; 15 seconds by default. */
+  /** How long a request may go without progress; 15 seconds by default, and a day at most. */
   readonly timeoutMs?: number;
 
   /** Where citylod-worker.js is; by default beside the library. Another origin must allow this one (CORS). */
@@ -53,6 +53,9 @@ export type Settings = Required<
 
 export const MIB = 1 << 20;
 
+/** A timer fires at once if it is set to 2^31 ms (25 days) or more, and some are set to a multiple of the time-out. */
+const maxTimeoutMs = 24 * 3600_000;
+
 export function withDefaults(options: ClientOptions, cores: number): Settings {
   const settings = {
     budgetBytes: options.budgetBytes ?? 256 * MIB,
@@ -68,5 +71,5 @@ export function withDefaults(options: ClientOptions, cores: number): Settings {
       throw new RangeError(`the option ${name} must be a finite number of at least 1`);
     }
   }
-  return settings;
+  return { ...settings, timeoutMs: Math.min(settings.timeoutMs, maxTimeoutMs) };
 }
