@@ -59,6 +59,9 @@ const open = (options: ClientOptions = {}, url = "city.clod") =>
   page.evaluate(([url, options]) => entry.open(url, options), [url, options] as const);
 const settle = () => page.evaluate(() => entry.settle());
 
+/** A stalled request for the worker's script would lock its cache entry, and hold up the later tests. */
+const stallArchive: StaticServer["fault"] = ({ path }) => (path.endsWith(".clod") ? "stall" : undefined);
+
 async function expectFullDetail(options?: ClientOptions, url?: string) {
   expect(await open(options, url)).toBeNull();
   expect(await settle()).toMatchObject({ error: null, triangles, pixelError: 0 });
@@ -99,7 +102,7 @@ test.each(["v1-cage", "v2-displaced"])("refines the cages of %s in place of thei
 test("a change that comes during a wait is announced if the wait is given up", async () => {
   await open({ timeoutMs: 600_000 });
   await page.evaluate(() => entry.settle({ ...entry.fullDetail(), pixelError: 1e6 }));
-  server.fault = () => "stall";
+  server.fault = stallArchive;
   const isAnnounced = await page.evaluate(async () => {
     const change = entry.nextChange();
     const controller = new AbortController();
@@ -218,7 +221,7 @@ describe("hosts", () => {
 
   test("closing ends a wait", async () => {
     await open();
-    server.fault = () => "stall";
+    server.fault = stallArchive;
     const summary = await page.evaluate(() => {
       const waiting = entry.settle();
       entry.client.close();
