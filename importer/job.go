@@ -35,11 +35,12 @@ type givenOptions struct {
 
 // plannedOptions are what the work folder keeps of the options, for the steps that run elsewhere.
 type plannedOptions struct {
-	Given         givenOptions
-	HasAttributes bool
+	Given                                 givenOptions
+	HasAttributes, HasTerrain, HasImagery bool
 	// These have absolute paths if the job is shared.
-	ZOffsets   []ZOffset
-	Attributes Attributes
+	ZOffsets         []ZOffset
+	Attributes       Attributes
+	Terrain, Imagery []string
 }
 
 func (p *plannedOptions) options() ImportOptions {
@@ -50,11 +51,13 @@ func (p *plannedOptions) options() ImportOptions {
 	o.Attribution = p.Given.Attribution
 	o.ZOffsets = p.ZOffsets
 	o.Attributes = p.Attributes
+	o.Terrain = p.Terrain
+	o.Imagery = p.Imagery
 	return o
 }
 
 func newImportJob(inputs []string, output string, o ImportOptions) (*importJob, error) {
-	if err := checkOutput(inputs, output); err != nil {
+	if err := checkOutput(slices.Concat(inputs, o.Terrain, o.Imagery), output); err != nil {
 		return nil, err
 	}
 	if err := errors.Join(o.Validate(), crs.Check(o.CRS)); err != nil {
@@ -79,9 +82,17 @@ func newImportJob(inputs []string, output string, o ImportOptions) (*importJob, 
 func (j *importJob) start(ctx context.Context) (*Steps, error) {
 	o := j.options
 	o.TempDir = cmp.Or(o.TempDir, j.work)
-	planned := plannedOptions{Given: j.given, HasAttributes: o.Attributes.File != "", ZOffsets: o.ZOffsets}
-	if j.shared { // otherwise nobody needs it, and it may be a URL with a secret
+	planned := plannedOptions{
+		Given:         j.given,
+		HasAttributes: o.Attributes.File != "",
+		HasTerrain:    len(o.Terrain) > 0,
+		HasImagery:    len(o.Imagery) > 0,
+		ZOffsets:      o.ZOffsets,
+	}
+	if j.shared { // otherwise nobody needs them, and they may be URLs with secrets
 		planned.Attributes = o.Attributes
+		planned.Terrain = o.Terrain
+		planned.Imagery = o.Imagery
 	}
 	stored, err := json.Marshal(planned)
 	if err != nil {
@@ -121,22 +132,15 @@ func (j *importJob) share(dir string) error {
 	j.shared = true
 	j.output = absolute(dir, j.output)
 	j.work = absolute(dir, j.work)
-	dirPattern := globEscaper.Replace(filepath.ToSlash(dir))
-
-	j.inputs = slices.Clone(j.inputs)
-	for i, input := range j.inputs {
-		if isStreamOrURL(input) {
-			return fmt.Errorf("input %d is a stream or a URL, which machines cannot share; save it as a file first",
-				i+1)
-		}
-		if _, err := os.Stat(input); err == nil {
-			j.inputs[i] = absolute(dir, input)
-		} else {
-			j.inputs[i] = absolute(dirPattern, input)
-		}
-	}
 
 	o := &j.options
+	var inputErr, terrainErr, imageryErr error
+	j.inputs, inputErr = sharedPaths(dir, j.inputs, "input")
+	o.Terrain, terrainErr = sharedPaths(dir, o.Terrain, "terrain")
+	o.Imagery, imageryErr = sharedPaths(dir, o.Imagery, "imagery")
+	if err := cmp.Or(inputErr, terrainErr, imageryErr); err != nil {
+		return err
+	}
 	if o.Attributes.File != "" {
 		if !isRegularFile(o.Attributes.File) {
 			return errors.New("the file of attributes must be one on disk that every machine sees; check its path")
@@ -146,10 +150,30 @@ func (j *importJob) share(dir string) error {
 	o.ZOffsets = slices.Clone(o.ZOffsets)
 	for i, offset := range o.ZOffsets {
 		if strings.Contains(offset.Pattern, "/") {
-			o.ZOffsets[i].Pattern = filepath.ToSlash(absolute(dirPattern, offset.Pattern))
+			o.ZOffsets[i].Pattern = filepath.ToSlash(absolutePattern(dir, offset.Pattern))
 		}
 	}
 	return nil
+}
+
+// sharedPaths makes paths and patterns absolute from dir. The kind is for messages.
+func sharedPaths(dir string, paths []string, kind string) (shared []string, err error) {
+	for i, path := range paths {
+		if isStreamOrURL(path) {
+			return nil, fmt.Errorf("%s %d is a stream or a URL, which machines cannot share; save it as a file first",
+				kind, i+1)
+		}
+		if _, err := os.Stat(path); err == nil {
+			shared = append(shared, absolute(dir, path))
+		} else {
+			shared = append(shared, absolutePattern(dir, path))
+		}
+	}
+	return shared, nil
+}
+
+func absolutePattern(dir, pattern string) string {
+	return absolute(globEscaper.Replace(filepath.ToSlash(dir)), pattern)
 }
 
 // globEscaper turns a path into a pattern that matches only that path.

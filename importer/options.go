@@ -60,6 +60,21 @@ type Options struct {
 	// Footprints applies to GeoJSON and OpenStreetMap.
 	Footprints Footprints
 
+	// Terrain has rasters of heights, as files, folders, patterns or URLs. They become features of the type
+	// "TINRelief", on which footprints are set. An update only sets its footprints on them.
+	Terrain []string
+	// TerrainErrorM is the most that the terrain may differ from any cell. Zero chooses it by the size of the cells.
+	TerrainErrorM float64
+	// TerrainMarginM is how far the terrain reaches beyond the other inputs. Zero means 1,000 m. With an Area the
+	// terrain covers that instead, and with no other inputs all of its rasters.
+	TerrainMarginM float64
+	// TerrainUnitM is the metres in one unit of the rasters' heights. Zero leaves it to each raster.
+	TerrainUnitM float64
+	// Imagery has aerial pictures, named as Terrain is. They are draped on the ground and, with ImageryOnRoofs, on
+	// roofs that have no texture.
+	Imagery        []string
+	ImageryOnRoofs bool
+
 	// KeepFar keeps the few objects that lie far from the rest of their file, instead of skipping them as outliers.
 	KeepFar bool
 	// Strict fails at the first fault in the data, instead of counting it.
@@ -131,6 +146,11 @@ func (o Options) Validate() error {
 	for _, v := range []float64{o.UnitM, o.ZUnitM, f.UnitM, f.LevelHeightM, f.DefaultHeightM} {
 		if !(v >= 0 && v < math.MaxFloat32) {
 			return fmt.Errorf("units and default heights must be positive, not %v", v)
+		}
+	}
+	for _, v := range []float64{o.TerrainErrorM, o.TerrainMarginM, o.TerrainUnitM} {
+		if !(v >= 0 && v < math.MaxFloat32) {
+			return fmt.Errorf("the terrain's error, margin and unit must be positive, not %v", v)
 		}
 	}
 	for _, offset := range o.ZOffsets {

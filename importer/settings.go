@@ -46,6 +46,11 @@ type storedOptions struct {
 	KeepFar      bool             `json:"keep_far,omitempty"`
 	Strict       bool             `json:"strict,omitempty"`
 	Flat         bool             `json:"flat,omitempty"`
+
+	TerrainErrorM  float64 `json:"terrain_error_m,omitempty"`
+	TerrainMarginM float64 `json:"terrain_margin_m,omitempty"`
+	TerrainUnitM   float64 `json:"terrain_unit_m,omitempty"`
+	ImageryOnRoofs bool    `json:"imagery_on_roofs,omitempty"`
 }
 
 type storedOffset struct {
@@ -101,6 +106,11 @@ func (o *ImportOptions) stored() storedOptions {
 		KeepFar:      o.KeepFar,
 		Strict:       o.Strict,
 		Flat:         o.Flat,
+
+		TerrainErrorM:  o.TerrainErrorM,
+		TerrainMarginM: o.TerrainMarginM,
+		TerrainUnitM:   o.TerrainUnitM,
+		ImageryOnRoofs: o.ImageryOnRoofs,
 	}
 	for _, offset := range o.ZOffsets {
 		s.ZOffsets = append(s.ZOffsets, storedOffset(offset))
@@ -137,6 +147,11 @@ func (s *storedOptions) options() ImportOptions {
 			Footprints:   Footprints(s.Footprints),
 			KeepFar:      s.KeepFar,
 			Strict:       s.Strict,
+
+			TerrainErrorM:  s.TerrainErrorM,
+			TerrainMarginM: s.TerrainMarginM,
+			TerrainUnitM:   s.TerrainUnitM,
+			ImageryOnRoofs: s.ImageryOnRoofs,
 		},
 	}
 	for _, offset := range s.ZOffsets {
@@ -149,13 +164,22 @@ func (s *storedOptions) options() ImportOptions {
 const (
 	withheldAttributes = "attributes"
 	withheldZOffset    = "z-offset"
+	withheldTerrain    = "terrain"
+	withheldImagery    = "imagery"
 )
 
-func newImportSettings(o storedOptions, frame steps.Frame, joined bool) importSettings {
+func newImportSettings(p *plannedOptions, frame steps.Frame) importSettings {
+	o := p.Given.Reading
 	r := importSettings{Options: o, Frame: frame.Seed, GuessedUp: strings.ToLower(frame.Up)}
 	r.Frame.Name = "" // it is the archive's own
-	if joined {
+	if p.HasAttributes {
 		r.Withheld = append(r.Withheld, withheldAttributes)
+	}
+	if p.HasTerrain {
+		r.Withheld = append(r.Withheld, withheldTerrain)
+	}
+	if p.HasImagery {
+		r.Withheld = append(r.Withheld, withheldImagery)
 	}
 	r.Options.ZOffsets = slices.DeleteFunc(slices.Clone(o.ZOffsets), storedOffset.isPrivate)
 	if len(r.Options.ZOffsets) < len(o.ZOffsets) {
@@ -196,6 +220,12 @@ func (r *importSettings) notes(o *Options) (notes []string) {
 	if slices.Contains(r.Withheld, withheldZOffset) && slices.Equal(o.ZOffsets, r.Options.options().ZOffsets) {
 		notes = append(notes,
 			"without the import's offsets for absolute paths and URLs; Options.ZOffsets gives them again")
+	}
+	if slices.Contains(r.Withheld, withheldTerrain) && len(o.Terrain) == 0 {
+		notes = append(notes, "without the import's rasters of heights; Options.Terrain gives them again")
+	}
+	if slices.Contains(r.Withheld, withheldImagery) && o.ImageryOnRoofs && len(o.Imagery) == 0 {
+		notes = append(notes, "without the import's pictures on roofs; Options.Imagery gives them again")
 	}
 	return notes
 }

@@ -70,7 +70,8 @@ func TestImportSettingsKeepTheirKeys(t *testing.T) {
 		Centred: true,
 		Facing:  map[string]float64{"EPSG:31256": -1},
 	}
-	settings := newImportSettings(o.stored(), steps.Frame{Seed: seed, Up: "z"}, true)
+	planned := plannedOptions{Given: givenOptions{Reading: o.stored()}, HasAttributes: true}
+	settings := newImportSettings(&planned, steps.Frame{Seed: seed, Up: "z"})
 	if got, _ := json.Marshal(settings); string(got) != everyKey {
 		t.Errorf("written as %s", got)
 	}

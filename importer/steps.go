@@ -172,7 +172,7 @@ func (s *Steps) writeArchive(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	settings, err := json.Marshal(newImportSettings(s.planned.Given.Reading, frame, s.planned.HasAttributes))
+	settings, err := json.Marshal(newImportSettings(&s.planned, frame))
 	if err != nil {
 		return nil, err
 	}

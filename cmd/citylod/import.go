@@ -26,12 +26,13 @@ func newImportCommand() *cobra.Command {
 			"An import that was stopped or killed goes on from where it was, when it is run again.",
 		Example: "  citylod import tiles/ -o city.clod\n" +
 			"  citylod import buildings.geojson --height-field HGT --height-unit ft -o city.clod\n" +
+			"  citylod import buildings.gpkg --terrain dtm/ --imagery ortho/ -o city.clod\n" +
 			"  citylod import tower.obj --up y --place 48.8583,2.2945 -o tower.clod",
 		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) == 0 {
+			if !flags.hasInputs(args) {
 				return errors.New("import needs at least one input")
 			}
-			return nil
+			return flags.checkRasters()
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, err := flags.options()

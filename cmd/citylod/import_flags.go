@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -28,6 +29,7 @@ func (f *importFlags) register(cmd *cobra.Command) {
 	f.registerContent(cmd.Flags())
 	f.registerCoordinates(cmd.Flags())
 	f.registerFootprints(cmd.Flags())
+	f.registerRasters(cmd.Flags())
 	cmd.MarkFlagsMutuallyExclusive("bbox", "bbox-degrees")
 	cmd.MarkFlagsMutuallyExclusive("crs", "place")
 	cmd.MarkFlagsMutuallyExclusive("offset", "place")
@@ -103,6 +105,33 @@ func (f *importFlags) registerFootprints(s *pflag.FlagSet) {
 	s.Var(lengthValue(&p.LevelHeightM, 3), "level-height", "footprints: a storey is `M` metres high")
 	s.Var(lengthValue(&p.DefaultHeightM, 9), "default-height",
 		"footprints: buildings without a height are `M` metres high")
+}
+
+func (f *importFlags) registerRasters(s *pflag.FlagSet) {
+	s.StringArrayVar(&f.Terrain, "terrain", nil,
+		"make terrain of the heights in `RASTER`, a file, a folder or a pattern; repeatable")
+	s.Var(lengthValue(&f.TerrainErrorM, 0), "terrain-error",
+		"keep the terrain within `M` metres of every cell (default: 0.25 for cells of 1 m)")
+	s.Var(lengthValue(&f.TerrainMarginM, 0), "terrain-margin",
+		"let the terrain reach `M` metres beyond the other inputs (default 1000)")
+	s.Func("terrain-unit", "the `UNIT` of the terrain's heights (default: each raster's own, or m)",
+		unitFlag(&f.TerrainUnitM))
+	s.StringArrayVar(&f.Imagery, "imagery", nil, "drape the aerial pictures in `RASTER` on the ground; repeatable")
+	s.BoolVar(&f.ImageryOnRoofs, "imagery-roofs", false, "drape them on roofs that have no texture, too")
+}
+
+// hasInputs says that there is something to import. Terrain needs no other input.
+func (f *importFlags) hasInputs(args []string) bool { return len(args)+len(f.Terrain) > 0 }
+
+// checkRasters refuses the flags that would have no effect on a new archive.
+func (f *importFlags) checkRasters() error {
+	switch {
+	case len(f.Terrain) == 0 && f.TerrainErrorM+f.TerrainMarginM+f.TerrainUnitM > 0:
+		return errors.New("--terrain-error, --terrain-margin and --terrain-unit need --terrain")
+	case len(f.Imagery) == 0 && f.ImageryOnRoofs:
+		return errors.New("--imagery-roofs needs --imagery")
+	}
+	return nil
 }
 
 func (f *importFlags) options() (importer.ImportOptions, error) {

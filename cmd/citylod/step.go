@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,7 +36,7 @@ func newStepCommand() *cobra.Command {
 			"  citylod step build --work work --task 0 --of 32    # and tasks 1 to 31\n" +
 			"  citylod step merge --work work",
 		ValidArgs: []string{"plan", "read", "split", "build", "merge"},
-		Args:      checkStep,
+		Args:      func(cmd *cobra.Command, args []string) error { return checkStep(cmd, args, &flags) },
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, err := flags.options()
 			if err != nil {
@@ -80,13 +81,13 @@ func newStepCommand() *cobra.Command {
 }
 
 // checkStep refuses the arguments and flags that a step would ignore.
-func checkStep(cmd *cobra.Command, args []string) (err error) {
+func checkStep(cmd *cobra.Command, args []string, flags *importFlags) (err error) {
 	if len(args) == 0 || !slices.Contains(cmd.ValidArgs, args[0]) {
 		return errors.New("the steps are plan, read, split, build and merge")
 	}
 	step := args[0]
 	switch {
-	case step == "plan" && (len(args) == 1 || !cmd.Flags().Changed("output")):
+	case step == "plan" && (!flags.hasInputs(args[1:]) || !cmd.Flags().Changed("output")):
 		return errors.New("plan needs at least one input, and -o")
 	case step != "plan" && len(args) > 1:
 		return fmt.Errorf("%s takes no inputs; give them to plan", step)
@@ -106,7 +107,7 @@ func checkStep(cmd *cobra.Command, args []string) (err error) {
 			}
 		}
 	})
-	return err
+	return cmp.Or(err, flags.checkRasters())
 }
 
 func runStep(ctx context.Context, steps *importer.Steps, name string, task, tasks int) (*importer.Result, error) {

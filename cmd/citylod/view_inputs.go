@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -38,7 +39,7 @@ func (v *viewInputs) register(cmd *cobra.Command) {
 }
 
 func someSource(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 {
+	if len(args) == 0 && !cmd.Flags().Changed("terrain") {
 		return fmt.Errorf("%s needs a SOURCE: an archive, or city models to import", cmd.Name())
 	}
 	return nil
@@ -73,10 +74,11 @@ func (v *viewInputs) archive(
 // importCached asks the import cache for the archive of some city models.
 func (v *viewInputs) importCached(cmd *cobra.Command, from *sourceFlags, inputs []string) (*importcache.Entry, error) {
 	if len(from.headers) > 0 {
-		return nil, usageErrorf("--header is sent only for an archive; download %s first", redact.Source(inputs[0]))
+		return nil, usageErrorf("--header is sent only for an archive; download %s first",
+			redact.Source(slices.Concat(inputs, v.flags.Terrain)[0]))
 	}
 	options, err := v.flags.options()
-	if err != nil {
+	if err := cmp.Or(err, v.flags.checkRasters()); err != nil {
 		return nil, usageError{err}
 	}
 	if v.beforeImport != nil {
@@ -85,7 +87,7 @@ func (v *viewInputs) importCached(cmd *cobra.Command, from *sourceFlags, inputs 
 		}
 	}
 	job := importcache.Import{
-		Inputs:     inputs,
+		Inputs:     slices.Concat(inputs, options.Terrain, options.Imagery),
 		SideInputs: []string{options.Attributes.File},
 		Run:        func(archive string) ([]string, error) { return v.run(cmd, inputs, archive, options) },
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -23,7 +24,7 @@ func (f *webFlags) view(cmd *cobra.Command, inputs *viewInputs, from *sourceFlag
 		return err
 	}
 	defer release()
-	if isImported := source != args[0]; inputs.flags.NoTextures && !isImported {
+	if isImported := !slices.Contains(args, source); inputs.flags.NoTextures && !isImported {
 		return usageErrorf("with --web, --no-textures is only for city files that are imported, so leave it out")
 	}
 	// A source that cannot be opened is better reported here than on a page.

@@ -38,6 +38,10 @@ type Feature struct {
 	// above; see [archive.Cage]. It needs materials. Of its arrays only the sharpness and the displacement are kept.
 	Cage *shading.Cage
 
+	// Terrain says that the feature is a piece of the ground, however steep: it joins its neighbours at every level of
+	// detail, and never becomes blocks. Otherwise that is taken to hold of a surface that mostly faces up.
+	Terrain bool
+
 	// Continues says that the next feature is another piece of this one, which is
 	// too large to hold at once. The first piece's record counts. Pieces join where
 	// their positions are equal, and are best compact.

@@ -93,7 +93,7 @@ func (b *Batch) weld(f *feature.Feature) (p Part, snapped bool, err error) {
 		p.Attributes = newAttributes(f, kept)
 	}
 	p.Positions = append(p.Positions[:0], points...)
-	p.Terrain = isTerrain(planArea, area)
+	p.Terrain = f.Terrain || isTerrain(planArea, area)
 	return p, snapped, nil
 }
 
