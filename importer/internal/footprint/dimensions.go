@@ -12,6 +12,7 @@ import (
 // dimensions is a building's vertical extent, as elevations in metres, with its roof and colours.
 type dimensions struct {
 	bottom, top        float64
+	foot               float64 // where the walls end: at the bottom, or below it on terrain
 	roofHeight         float64 // from the eaves to the ridge; negative if not given
 	roofAngleDeg       float64 // its pitch, if that is given and its height is not; or 0
 	roofAboveTop       bool    // top is that of the walls, as it was counted in storeys
@@ -19,6 +20,7 @@ type dimensions struct {
 	ridgeAcross        bool
 	direction          float64 // of the roof's slope, clockwise from north; NaN if not given
 	wallLook, roofLook model.Look
+	footing            model.Footing
 }
 
 // Values outside these ranges are taken to be mistakes. They are round numbers beyond the tallest building, the
@@ -48,8 +50,9 @@ func (o *Options) hasHeight(t tags) bool {
 		t.get(o.LevelsField, levelsFields...) != ""
 }
 
-// dimensionsOf interprets an outline's tags, and warns of what it has to assume. z is the elevation of its coordinates.
-func (e *extruder) dimensionsOf(b *outline, z float64) dimensions {
+// dimensionsOf interprets an outline's tags, and warns of what it has to assume. z is the elevation of its coordinates,
+// and plans are its polygons in the frame.
+func (e *extruder) dimensionsOf(b *outline, z float64, plans []plan) dimensions {
 	o, t, warn := e.Options, b.tags, e.sink.Warn
 	read := lengthReader{b.id, warn}
 	unit := e.unitOf(b)
@@ -58,13 +61,17 @@ func (e *extruder) dimensionsOf(b *outline, z float64) dimensions {
 	d.wallLook, d.roofLook = t.looks(e.sink)
 
 	groundText := t.get(o.GroundField, groundFields...)
-	if p := e.families.parents[b.key]; p != nil && math.IsNaN(b.z) {
+	if p := e.families.parents[b.key]; p != nil && math.IsNaN(b.elevation()) {
 		groundText = cmp.Or(groundText, p.ground)
 	}
 	ground, ok := read.elevation(groundText, unit)
 	if !ok {
 		ground = z
 	}
+	// Tables have a zero where they know no elevation. If the ground is at zero, the terrain says so too.
+	hasElevation := ok && ground != 0 || !ok && !math.IsNaN(e.elevationOf(b))
+	stand := e.standOf(b, plans, ground, hasElevation)
+	ground = stand.levelZ
 	minHeight, ok := read.height(t.get(o.MinHeightField, minHeightFields...), unit)
 	if !ok {
 		minHeight, _ = read.height(t.get("", minLevelFields...), storey)
@@ -93,7 +100,12 @@ func (e *extruder) dimensionsOf(b *outline, z float64) dimensions {
 		height += minHeight
 	}
 	d.bottom = ground + minHeight
+	d.foot = d.bottom
+	if minHeight == 0 {
+		d.foot = stand.footZ
+	}
 	d.top = ground + height
+	d.footing = stand.footing
 	return d
 }
 

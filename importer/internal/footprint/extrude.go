@@ -29,6 +29,7 @@ type extruder struct {
 	object       *model.Object
 	dimensions   dimensions
 	triangulator triangulate.Triangulator
+	siteLevels   map[*site]float64 // the highest terrain under each that has been met
 }
 
 func newExtruder(o *Options, space model.Space, found families, absentFields []string) extruder {
@@ -106,8 +107,10 @@ func (e *extruder) extrude(b *outline) {
 		return
 	}
 	e.checkFields(b)
-	e.dimensions = e.dimensionsOf(b, z)
+	e.dimensions = e.dimensionsOf(b, z, plans)
 	o := e.newObject(b)
+	o.Footing = e.dimensions.footing
+	o.FoundationM = e.dimensions.bottom - e.dimensions.foot
 	o.Space.Placed = true
 	o.Oriented = true
 	o.FreeForm = true
@@ -131,10 +134,7 @@ func countPoints(p orb.Polygon) (count int) {
 
 // place returns an outline's polygons and its elevation in the archive's frame.
 func (e *extruder) place(b *outline) (plans []plan, z float64) {
-	z = b.z
-	if p := e.families.parents[b.key]; p != nil && math.IsNaN(z) {
-		z = p.z
-	}
+	z = e.elevationOf(b)
 	if math.IsNaN(z) {
 		z = 0
 	}
@@ -226,7 +226,7 @@ func withZ(p vec.V, z float64) vec.V { return vec.V{X: p.X, Y: p.Y, Z: z} }
 func (e *extruder) addBuilding(p plan) {
 	o := e.object
 	first := len(e.object.Rings)
-	e.addSlab(p, func(vec.V) float64 { return e.dimensions.bottom }, model.Look{Surface: model.Ground})
+	e.addSlab(p, func(vec.V) float64 { return e.dimensions.foot }, model.Look{Surface: model.Ground})
 	o.Reverse(first)
 	d := e.dimensions
 	if d.isShaped() && len(p[0]) > maxRoofPoints {
@@ -284,8 +284,8 @@ func (e *extruder) addWalls(p plan, r *roof) {
 	for _, ring := range p {
 		for i, a := range ring {
 			b := ring[(i+1)%len(ring)]
-			bottom := e.dimensions.bottom
-			corners = append(corners[:0], withZ(a, bottom), withZ(b, bottom), withZ(b, r.height(b)))
+			foot := e.dimensions.foot
+			corners = append(corners[:0], withZ(a, foot), withZ(b, foot), withZ(b, r.height(b)))
 			for _, v := range r.creasesAlong(b, a) {
 				corners = append(corners, withZ(v, r.height(v)))
 			}

@@ -31,6 +31,7 @@ type footprintKey struct {
 type families struct {
 	parents  map[footprintKey]*parent
 	replaced map[footprintKey]bool
+	sites    map[footprintKey]*site // of the parts and of their outlines
 }
 
 // parent is what parts take from their outline.
@@ -38,7 +39,7 @@ type parent struct {
 	ids        []string // its own, then its ancestors'
 	attributes []byte
 	ground     string  // the value of its field for the ground's elevation
-	z          float64 // as in outline
+	z          float64 // see [outline.elevation]
 }
 
 // part is a building part while its outline is looked for.
@@ -172,7 +173,7 @@ func (f *familyFinder) appendCandidate(found []*candidate, b *outline) []*candid
 		ids:        slices.Concat([]string{b.id}, b.ancestors),
 		attributes: b.allAttributes(nil),
 		ground:     b.tags.get(f.GroundField, groundFields...),
-		z:          b.z,
+		z:          b.elevation(),
 	}
 	return append(found, c)
 }
@@ -207,6 +208,7 @@ func (f *familyFinder) decide() families {
 			}
 		}
 	}
+	found.sites = f.sites(found.parents)
 	for i, covered := range f.areCovered(covers) {
 		if covered {
 			found.replaced[f.candidates[i].key] = true

@@ -21,6 +21,10 @@ type Object struct {
 	LoD       string   // empty where the format has none
 	Space     Space
 
+	Footing     Footing
+	Anchor      vec.V   // in the archive's frame, for the footings that name it
+	FoundationM float64 // how far its reader has extended the walls down into the terrain
+
 	Points    []vec.V
 	Corners   []uint32 // indices into Points
 	Normals   []vec.V  // one for each corner, or none; zero where a corner has none

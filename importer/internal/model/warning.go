@@ -54,6 +54,9 @@ const (
 	UnknownVertical
 	OutsideArea
 	DatumShift
+	OffTerrain
+	FloatingModels
+	SunkenModels
 
 	// The builder of the tiles counts these, and some of BadTexture.
 	ShrunkTexture
@@ -252,6 +255,18 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 		"datum-shift",
 		"datums are shifted roughly, so the city may be misplaced beside other data and on the globe; " +
 			"install PROJ's grids, or give Options.CRS a definition with +towgs84",
+	},
+	OffTerrain: {
+		"off-terrain",
+		"buildings reach beyond the terrain's raster or into a large void, and stand at the nearest heights that it has",
+	},
+	FloatingModels: {
+		"floating-models",
+		"buildings have their own heights, and float above the terrain; the two may have different vertical datums",
+	},
+	SunkenModels: {
+		"sunken-models",
+		"buildings have their own heights, and sink into the terrain; the two may have different vertical datums",
 	},
 	ShrunkTexture: {
 		"shrunk-texture",
