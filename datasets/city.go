@@ -56,18 +56,24 @@ func (c City) build(yield func(*model) bool) bool {
 	m := model{textured: c.TextureBytes > 0, seed: c.Seed}
 	for j := lo.j; j <= hi.j; j++ {
 		for i := lo.i; i <= hi.i; i++ {
-			b := z.block(cell{i, j})
-			count, urban := quota[b.cell]
-			b.lots = b.lots[:count]
-			if !urban && b.zone != river {
-				b.zone = farmland
-			}
-			if !z.yieldBlock(&m, b, !urban, yield) {
+			b, rural := z.allocated(cell{i, j}, quota)
+			if !z.yieldBlock(&m, b, rural, yield) {
 				return false
 			}
 		}
 	}
 	return true
+}
+
+// allocated returns a cell's block with the lots that are built on, and whether it lies outside the city.
+func (z zoning) allocated(c cell, quota map[cell]int) (b block, rural bool) {
+	b = z.block(c)
+	count, urban := quota[c]
+	b.lots = b.lots[:count]
+	if !urban && b.zone != river {
+		b.zone = farmland
+	}
+	return b, !urban
 }
 
 // allocate fills cells from the centre outward. It returns the number of buildings
@@ -131,8 +137,8 @@ func (l land) yieldBlock(m *model, b block, rural bool, yield func(*model) bool)
 	return more
 }
 
-// model builds the lot and records its attributes.
-func (l lot) model(m *model) {
+// model builds the lot, and records and returns its attributes.
+func (l lot) model(m *model) attributes {
 	a := l.build(m, l, newRandom(l.seed))
 	_, floor := l.levels(l.outline)
 	for _, p := range m.feature.Positions {
@@ -140,4 +146,5 @@ func (l lot) model(m *model) {
 	}
 	a.Storeys = l.storeys
 	m.feature.Attributes, _ = json.Marshal(a) // strings and finite numbers cannot fail
+	return a
 }

@@ -75,12 +75,17 @@ func (l land) channel(m *model, c cell) {
 // hasBridge says whether the street on the south side of a river's cell crosses it.
 func (c cell) hasBridge(rural bool) bool { return c.j%8 == 0 || !rural && c.j%2 == 0 }
 
+// deck returns the middle of the bridge along the south side of a river's cell, and half its width.
+func (l land) deck(c cell) (y, halfWidth float64) {
+	y = l.bounds(c).y0
+	return y, l.kerb(c).y0 - y + 2
+}
+
 // bridge adds a closed deck on three arches, along the south side of a river's cell.
 func (l land) bridge(m *model, c cell) {
 	const arches, steps = 3, 10
 	span := l.plot(c).inset(-0.5)
-	y := l.bounds(c).y0
-	half := l.kerb(c).y0 - y + 2
+	y, half := l.deck(c)
 	// section returns cross-section n of the deck, anticlockwise from the east.
 	section := func(n int) ring {
 		t := float64(n) / (arches * steps)

@@ -74,17 +74,25 @@ func (l land) plot(c cell) rect { return l.kerb(c).inset(pavement) }
 
 // at returns the point of the ground at a place in plan space.
 func (l land) at(x, y float64) vec.V {
+	hills := 0.8*noise(l.seed, forHills, x/900, y/900) + 0.2*noise(l.seed, forHills, x/370+50, y/370)
+	worldX, worldY := l.warp(x, y)
+	return vec.V{X: worldX, Y: worldY, Z: quayHeight + 80*hills*smoothstep((fromRiver(x)-cellWidth)/1300)}
+}
+
+// fromRiver returns how far the middle of the nearest river is, in plan space.
+func fromRiver(x float64) float64 {
+	const period = riverEvery * cellWidth
+	x -= riverColumn * cellWidth
+	return math.Abs(x - period*math.RoundToEven(x/period))
+}
+
+// warp returns where a place in plan space lies in the world.
+func (l land) warp(x, y float64) (worldX, worldY float64) {
 	wave := func(n int, along, length float64) float64 {
 		phase := 2 * math.Pi * hashUnit(l.seed, forWarp, n, 0)
 		return math.Sin(2*math.Pi*along/length+phase) - math.Sin(phase)
 	}
-	fromRiver := math.Abs(math.Remainder(x-riverColumn*cellWidth, riverEvery*cellWidth))
-	hills := 0.8*noise(l.seed, forHills, x/900, y/900) + 0.2*noise(l.seed, forHills, x/370+50, y/370)
-	return vec.V{
-		X: x + 38*wave(0, y+0.3*x, 1400) + 60*wave(1, y, 5300),
-		Y: y + 26*wave(2, x-0.3*y, 1700) + 45*wave(3, x, 6100),
-		Z: quayHeight + 80*hills*smoothstep((fromRiver-cellWidth)/1300),
-	}
+	return x + 38*wave(0, y+0.3*x, 1400) + 60*wave(1, y, 5300), y + 26*wave(2, x-0.3*y, 1700) + 45*wave(3, x, 6100)
 }
 
 // site is a place to build: an origin and two axes in plan space, x along the

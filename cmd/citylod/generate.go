@@ -21,16 +21,24 @@ func newGenerateCommand() *cobra.Command {
 		city             datasets.City
 		output, landmark string
 		asJSON           bool
+		hilly            hillyFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "generate -o OUT.city.jsonl --buildings N [--textures SIZE]",
-		Short: "Write a made-up city of any size as CityJSONSeq",
+		Short: "Write a made-up city of any size as CityJSONSeq, or as footprints and rasters",
 		Example: "  citylod generate -o town.city.jsonl --buildings 5000 --seed 7\n" +
-			"  citylod generate -o town.city.jsonl --buildings 500 --textures 256MiB",
+			"  citylod generate -o town.city.jsonl --buildings 500 --textures 256MiB\n" +
+			"  citylod generate -o town.geojson --terrain dtm.tif --imagery ortho.tif",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if city.Buildings < 1 || city.Buildings > maxBuildings {
 				return usageErrorf("--buildings must be from 1 to %d, not %d", maxBuildings, city.Buildings)
+			}
+			if err := hilly.check(cmd, output); err != nil {
+				return err
+			}
+			if hilly.wanted() {
+				return hilly.generate(cmd, city, output, asJSON)
 			}
 			if strings.EqualFold(filepath.Ext(output), ".clod") {
 				return usageErrorf("generate writes CityJSONSeq, so name the output like town.city.jsonl; " +
@@ -66,6 +74,7 @@ func newGenerateCommand() *cobra.Command {
 		"paint the city with about `SIZE` of decoded texture, as JPEG files in OUT.textures")
 	cmd.Flags().StringVar(&landmark, "landmark", "",
 		"also write a pavilion to `FILE.obj`, for import --up z --subdivide "+datasets.LandmarkID)
+	hilly.register(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts as JSON")
 	return cmd
 }
