@@ -20,7 +20,7 @@ type frameParams struct {
 	cullingCamera camera.Camera // that of the last frame that was not frozen
 	instances     []Instance
 
-	groundScratch []ground.Instance // reused by eyeHeight
+	groundScratch []ground.Instance // reused by localEyeHeight
 }
 
 // settings last from frame to frame. Their slices are replaced, never changed.
@@ -95,6 +95,14 @@ func (p *frameParams) coverageVariant() shaderio.Variant {
 
 // eyeHeight returns the eye's height above the ground plane.
 func (p *frameParams) eyeHeight() float64 {
+	if p.Terrain {
+		return p.camera.Eye.Z - p.GroundZ
+	}
+	return p.localEyeHeight()
+}
+
+// localEyeHeight returns the eye's height above the ground around it.
+func (p *frameParams) localEyeHeight() float64 {
 	p.groundScratch = p.groundScratch[:0]
 	for i := range p.instances {
 		in := &p.instances[i]

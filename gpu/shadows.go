@@ -12,7 +12,11 @@ import (
 // buildShadowLists adds the cascades to the picture's uniforms, and fills a list with what the sun sees of each.
 func (s *session) buildShadowLists(lists []drawList, picture *shaderio.Frame, params *frameParams) {
 	shadowMap := s.targets.shadowMap
-	shadowMap.Fit(picture, &params.camera)
+	eyeHeightM := float64(picture.EyeHeight)
+	if params.Terrain { // the ground plane may lie far below the hill that the eye is on
+		eyeHeightM = params.localEyeHeight()
+	}
+	shadowMap.Fit(picture, &params.camera, eyeHeightM)
 	variant := params.coverageVariant() | shaderio.ShadowCaster | shaderio.TwoSided
 	for i := range lists {
 		list := &lists[i]

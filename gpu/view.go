@@ -22,6 +22,8 @@ type View struct {
 	Effects       Effect
 	// GroundZ is the lowest that the ground plane may lie. It rises to the feet of what is near the eye.
 	GroundZ float64
+	// Terrain says that the city has its own ground. The plane is then the lowland around that, and stays at GroundZ.
+	Terrain bool
 	// Wireframe darkens the edges of the triangles.
 	Wireframe bool
 	// Frozen goes on culling for the camera of the last frame that was not frozen,

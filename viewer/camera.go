@@ -26,6 +26,13 @@ func (c Camera) heading() heading { return headingOf(vec.Of(c.Target).Sub(vec.Of
 
 func (c Camera) distance() float64 { return vec.Of(c.Target).Sub(vec.Of(c.Eye)).Len() }
 
+// raised returns the camera so many metres higher, looking the same way.
+func (c Camera) raised(metres float64) Camera {
+	c.Eye[2] += metres
+	c.Target[2] += metres
+	return c
+}
+
 // A screenPoint is a position in the picture, right of its centre and below it, in units of the picture's height.
 type screenPoint struct{ x, y float64 }
 

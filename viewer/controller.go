@@ -5,6 +5,7 @@ package viewer
 import (
 	"math"
 
+	"citylod/internal/framing"
 	"citylod/internal/vec"
 )
 
@@ -23,6 +24,8 @@ const (
 	zoomPerNotch   = 0.8  // the share of the distance that is left after one notch of the wheel
 	zoomEaseS      = 0.07 // the time constant with which a zoom eases out
 	maxNotches     = 40   // that can be pending
+	sinkEaseS      = 0.15 // the time constant with which a camera sinks back after terrain has raised it
+	settledM       = 0.01 // what is left when it stops
 )
 
 // flightInput is what the keys ask for. The translation is right, forward and up, and the turn is
@@ -42,6 +45,30 @@ type cameraController struct {
 	zoomAt     vec.V
 	zoomLeft   float64 // notches of the wheel that have not been applied yet
 	transition *transition
+
+	// liftM is how far the terrain has raised the camera above where it was asked to be.
+	asked Camera
+	liftM float64
+}
+
+// stayAbove keeps the eye above terrain of some height. The camera rises at once. It sinks back to where it was asked
+// to be, and no further, if finer terrain proves lower.
+func (c *cameraController) stayAbove(terrainZ, seconds float64) {
+	if c.Camera != c.asked.raised(c.liftM) {
+		c.asked = c.Camera
+		c.liftM = 0
+	}
+	clearanceM := framing.ClearanceM
+	if c.transition != nil {
+		clearanceM += c.transition.extraClearance() * c.distance()
+	}
+	neededM := max(terrainZ+clearanceM-c.asked.Eye[2], 0)
+	spareM := (c.liftM - neededM) * math.Exp(-seconds/sinkEaseS)
+	c.liftM = neededM
+	if spareM > settledM {
+		c.liftM += spareM
+	}
+	c.Camera = c.asked.raised(c.liftM)
 }
 
 // moveTo puts the eye somewhere, with the target on the ground ahead if that is not too far.

@@ -76,12 +76,14 @@ func find(ctx context.Context, client *streaming.Client, id string) (selection, 
 // Overview returns a camera that sees the whole city from above, at an angle.
 // Without a window it frames the bounding box, so that every archive of a city gets
 // the same camera. In a window it comes closer, where that box has empty corners.
+// On terrain it frames the city, and not the land around it.
 func (v *Viewer) Overview(fovYDeg float64) Camera {
-	boxes := []box{v.client.Info().Bounds}
-	if v.options.GPU.Window != nil {
-		boxes = v.client.Districts()
+	info := v.client.Info()
+	o := &v.options
+	eye, target := framing.OverviewOfCity(info.CityBounds, info.Bounds, o.Width, o.Height, fovYDeg)
+	if o.GPU.Window != nil && info.CityBounds == (box{}) {
+		eye, target = framing.Overview(v.client.Districts(), o.Width, o.Height, fovYDeg)
 	}
-	eye, target := framing.Overview(boxes, v.options.Width, v.options.Height, fovYDeg)
 	return Camera{eye, target, fovYDeg}
 }
 
@@ -120,10 +122,13 @@ func (v *Viewer) At(ctx context.Context, lat, lon float64, from Camera) (Camera,
 
 // lookDownAt returns a camera that looks at the ground at a place, from the same side as the given one.
 func (v *Viewer) lookDownAt(place vec.V, from Camera) Camera {
-	const halfHeightM = 170 // what half the picture's height covers: a few blocks
+	const halfHeightM = 170    // what half the picture's height covers: a few blocks
+	const closeClearance = 0.1 // over a hill behind it, as a share of its distance
 	place.Z = v.groundAt(place)
 	distance := min(halfHeightM, v.cityDiagonalM()/2) / from.tanHalfFov()
-	return from.facing(place, heading{from.heading().azimuth, closeElevation}, distance)
+	c := from.facing(place, heading{from.heading().azimuth, closeElevation}, distance)
+	c.Eye[2] = max(c.Eye[2], v.terrainAt(vec.Of(c.Eye))+distance*closeClearance)
+	return c
 }
 
 func locator(info tiles.Info) proj.Locator {

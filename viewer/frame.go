@@ -122,6 +122,7 @@ func (v *Viewer) setView(c Camera, frozen bool) {
 		Frozen:    frozen,
 		Effects:   v.view.Effects,
 		GroundZ:   v.client.Info().Bounds[0][2],
+		Terrain:   v.client.Info().Terrain,
 	}
 }
 

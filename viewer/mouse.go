@@ -147,7 +147,7 @@ func (r *runState) pointUnderCursor() vec.V {
 		// Only the distance is taken, since the camera may have moved on since that frame.
 		return eye.Add(ray.Unit().Scale(vec.Of(hit.Position).Sub(eye).Len()))
 	}
-	height := eye.Z - r.view.GroundZ
+	height := eye.Z - max(r.view.GroundZ, r.terrainAt(eye))
 	if height > 0 {
 		return eye.Add(ray.Scale(height / max(-ray.Z, ray.Len()/farthestHeights)))
 	}

@@ -139,6 +139,7 @@ func (r *runState) moveCamera(interval time.Duration) {
 		r.sampleGround()
 		controller.advance(keys, interval.Seconds())
 	}
+	controller.stayAbove(r.terrainAt(vec.Of(controller.Eye)), interval.Seconds())
 	if r.recorder != nil && !r.recorder.add(controller.Camera, interval) {
 		r.toggleRecording()
 	}

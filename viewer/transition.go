@@ -52,3 +52,10 @@ func (t *transition) advance(seconds float64) (c Camera, arrived bool) {
 	target := vec.Of(t.from.Target).Add(path.Scale(along))
 	return t.to.facing(target, h, distance+extraDistance), false
 }
+
+// extraClearance is how high the camera passes over hills, as a share of its distance from its target. It is zero at
+// both ends.
+func (t *transition) extraClearance() float64 {
+	const inTheMiddle = 0.1 // so that the ground does not rush by
+	return inTheMiddle * 4 * t.progress * (1 - t.progress)
+}

@@ -119,6 +119,9 @@ func (p *profileCommand) planFlight(
 			flight, err = p.readFlight()
 			return err
 		}
+		if err == nil {
+			flight, err = flight.AboveTerrain(p.Context(), a)
+		}
 		if err != nil {
 			return inSource(source, err)
 		}
@@ -131,7 +134,7 @@ func (p *profileCommand) planFlight(
 func (p *profileCommand) startCamera(source string, info tiles.Info, o viewer.Options) (viewer.Camera, error) {
 	flags := &p.run.view
 	if !flags.needsCityLookup() {
-		eye, target := framing.Overview([][2][3]float64{info.Bounds}, o.Width, o.Height, flags.fovYDeg)
+		eye, target := framing.OverviewOfCity(info.CityBounds, info.Bounds, o.Width, o.Height, flags.fovYDeg)
 		return flags.camera(info, viewer.Camera{Eye: eye, Target: target, FovYDeg: flags.fovYDeg})
 	}
 	o.Streaming.Link = streaming.Link{}

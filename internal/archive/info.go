@@ -17,6 +17,11 @@ type Metadata struct {
 	// Warnings counts, by kind, what was skipped or repaired.
 	Warnings map[string]int `json:"warnings"`
 
+	// Terrain says that the city stands on terrain from a raster. That is the lowest surface that faces up.
+	Terrain bool `json:"terrain,omitempty"`
+	// CityBounds holds everything but that terrain, in metres. It is zero if there is no terrain, or nothing else.
+	CityBounds [2][3]float64 `json:"city_bounds,omitzero"`
+
 	// Georeference converts to WGS 84. A writer keeps it only if it covers the city.
 	Georeference *georeference.Georeference `json:"georeference,omitempty"`
 	// FitGeoreference, if set, is called by the writer once the city's bounds are known. It returns a better

@@ -64,3 +64,16 @@ func Overview(boxes [][2][3]float64, width, height int, fovYDeg float64) (eye, t
 	distance := max(backX, backY) + max(0.005*hi.Sub(lo).Len(), 0.01)
 	return at.Sub(forward.Scale(distance)).Array(), at.Array()
 }
+
+// OverviewOfCity is [Overview] of an archive's bounds or, unless that is zero, of the city's box on its terrain. The
+// eye then stays above the bounds, so that no hill holds it, and the target is at the city's height.
+func OverviewOfCity(city, bounds [2][3]float64, width, height int, fovYDeg float64) (eye, target [3]float64) {
+	if city == [2][3]float64{} {
+		return Overview([][2][3]float64{bounds}, width, height, fovYDeg)
+	}
+	eye, target = Overview([][2][3]float64{city}, width, height, fovYDeg)
+	from := vec.Of(eye)
+	back := from.Sub(vec.Of(target))
+	atHeight := func(z float64) [3]float64 { return from.Add(back.Scale((z - from.Z) / back.Z)).Array() }
+	return atHeight(max(from.Z, bounds[1][2]+ClearanceM)), atHeight((city[0][2] + city[1][2]) / 2)
+}

@@ -69,10 +69,10 @@ func (m Map) Area(i int) image.Rectangle {
 	return image.Rect(0, 0, m.CascadeTexels, m.CascadeTexels).Add(corner)
 }
 
-// Fit describes the cascades in a frame whose EyeHeight is set.
-func (m Map) Fit(frame *shaderio.Frame, cam *camera.Camera) {
+// Fit describes the cascades in a frame, for a camera so high above the ground around it.
+func (m Map) Fit(frame *shaderio.Frame, cam *camera.Camera, eyeHeightM float64) {
 	texels := float64(m.CascadeTexels)
-	nearest := max(nearestShare*float64(frame.EyeHeight), firstRangeM)
+	nearest := max(nearestShare*eyeHeightM, firstRangeM)
 	term := math.Ceil(math.Log(nearest/firstRangeM) / math.Log(rangeRatio))
 	rangeM := firstRangeM * math.Pow(rangeRatio, term)
 	shadowRange := nearest * math.Pow(rangeRatio, shaderio.Cascades-1)

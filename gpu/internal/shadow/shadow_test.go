@@ -18,8 +18,8 @@ func fitted(t *testing.T, eye, forward vec.V) (camera.Camera, shaderio.Frame) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	frame := shaderio.Frame{EyeHeight: 2}
-	MapFor(picture).Fit(&frame, &cam)
+	var frame shaderio.Frame
+	MapFor(picture).Fit(&frame, &cam, 2)
 	return cam, frame
 }
 

@@ -24,6 +24,10 @@ export interface Info extends Grid {
   readonly areaM2: number;
   /** In metres. */
   readonly bounds: Box;
+  /** Whether the city stands on terrain from a raster. That is the lowest surface that faces up. */
+  readonly terrain: boolean;
+  /** Around everything but that terrain. It is null if there is no terrain, or nothing else. */
+  readonly cityBounds: Box | null;
   /** The size of the file, and of all in it but attributes and textures. */
   readonly bytes: number;
   readonly geometryBytes: number;
@@ -41,7 +45,6 @@ export function toMetres({ origin, grid }: Grid, point: Vec3): Vec3 {
 /** Decodes the head's JSON, and adds what depends on the head itself. A missing or null value is zero or empty. */
 export function parseInfo(json: string, headBytes: number, buildId: string): Info {
   const stored = asObject(parseJson(json));
-  const bounds = asList(stored.bounds);
   const warnings = Object.entries(asObject(stored.warnings));
   return {
     title: asText(stored.title),
@@ -53,7 +56,9 @@ export function parseInfo(json: string, headBytes: number, buildId: string): Inf
     tiles: asCount(stored.tiles),
     cages: asCount(stored.cages),
     areaM2: asNumber(stored.area_m2),
-    bounds: { min: asPoint(bounds[0]), max: asPoint(bounds[1]) },
+    bounds: asBox(stored.bounds),
+    terrain: asTruth(stored.terrain),
+    cityBounds: asList(stored.city_bounds).length > 0 ? asBox(stored.city_bounds) : null,
     origin: asPoint(stored.origin),
     grid: asNumber(stored.grid),
     bytes: asCount(stored.bytes) + headBytes,
@@ -106,4 +111,15 @@ function asCount(value: unknown): number {
 function asPoint(value: unknown): Vec3 {
   const [x, y, z] = asList(value);
   return [asNumber(x), asNumber(y), asNumber(z)];
+}
+
+function asBox(value: unknown): Box {
+  const [min, max] = asList(value);
+  return { min: asPoint(min), max: asPoint(max) };
+}
+
+function asTruth(value: unknown): boolean {
+  value ??= false;
+  check(typeof value === "boolean", wrongType);
+  return value;
 }

@@ -3,7 +3,7 @@ import { length, subtract } from "../vector.js";
 import type { Address } from "./address.js";
 import { centreOf } from "./camera/box.js";
 import { frameBox, lookDownAt } from "./camera/framing.js";
-import { distanceOf, facing, headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
+import { facing, headingOf, screenCentre, type Viewpoint } from "./camera/viewpoint.js";
 import { defaultFovDeg } from "./client-camera.js";
 import type { Place } from "./place.js";
 import type { Scene } from "./scene.js";
@@ -38,8 +38,11 @@ export class CityNavigator {
   }
 
   turnNorth(): void {
-    const { target, fovYDeg } = this.view;
-    this.go(facing(target, { ...headingOf(this.view), azimuth: 0 }, distanceOf(this.view), fovYDeg), "fly");
+    const { view, scene } = this;
+    // On terrain, the target may lie in a hill or over a valley.
+    const picked = scene.client.info.terrain && !scene.controller.isMoving ? scene.pick(screenCentre) : null;
+    const pivot = picked?.point ?? view.target;
+    this.go(facing(pivot, { ...headingOf(view), azimuth: 0 }, length(subtract(pivot, view.eye)), view.fovYDeg), "fly");
   }
 
   /** Multiplies the distance to what is at the centre of the picture. */

@@ -4,8 +4,8 @@ import type { DrawOptions, Pick, Renderer } from "../render/index.js";
 import type { Client } from "../streaming/client.js";
 import { diagonalOf } from "./camera/box.js";
 import { CameraController } from "./camera/controller.js";
-import { overview } from "./camera/framing.js";
-import { groundAt, type Ground } from "./camera/ground.js";
+import { overview, overviewOnTerrain } from "./camera/framing.js";
+import { groundAt, terrainAt, type Ground } from "./camera/ground.js";
 import type { ScreenPoint, Viewpoint } from "./camera/viewpoint.js";
 import { clientCamera, defaultFovDeg } from "./client-camera.js";
 import { describeFailure, showFailure } from "./failure.js";
@@ -84,11 +84,20 @@ export class Scene {
 
   /** Returns the viewpoint that shows the whole city. */
   overview(fovYDeg: number): Viewpoint {
-    return overview(this.client.districts, this.aspect, fovYDeg);
+    const { cityBounds, bounds } = this.client.info;
+    return cityBounds
+      ? overviewOnTerrain(cityBounds, bounds, this.aspect, fovYDeg)
+      : overview(this.client.districts, this.aspect, fovYDeg);
   }
 
   groundAt(x: number, y: number): Ground {
-    return groundAt(this.frame?.pieces ?? [], x, y, this.client.info.bounds.min[2]);
+    const lowestZ = this.client.info.bounds.min[2];
+    const terrainZ = this.terrainAt(x, y);
+    if (terrainZ === -Infinity) {
+      return groundAt(this.frame?.pieces ?? [], x, y, lowestZ);
+    }
+    const z = Math.max(terrainZ, lowestZ);
+    return { baseZ: z, surfaceZ: z };
   }
 
   /** Changes some of the options with which the city is drawn. */
@@ -156,6 +165,11 @@ export class Scene {
     });
   }
 
+  private terrainAt(x: number, y: number): number {
+    const { terrain, bounds } = this.client.info;
+    return terrain ? terrainAt(this.frame?.pieces ?? [], bounds, x, y) : -Infinity;
+  }
+
   /** In a new archive, the old numbers would colour, hide and highlight the wrong features. */
   private forgetFeatureNumbers(): void {
     this.renderer.setFeatureColours(null);
@@ -169,35 +183,35 @@ export class Scene {
   }
 
   private runFrame(nowMs: number): void {
-    const isMoving = this.moveCamera(nowMs);
-    const camera = clientCamera(this.canvas, this.controller.view, this.pixelError);
-    const frame = this.client.update(camera);
+    const seconds = this.lastFrameMs === null ? firstStepS : Math.min((nowMs - this.lastFrameMs) / 1000, longestStepS);
+    const isSteered = this.hooks?.steer(seconds) ?? false;
+    this.controller.advance(seconds);
+    const frame = this.client.update(clientCamera(this.canvas, this.controller.view, this.pixelError));
     this.frame = frame;
+    // This follows the update, so that no picture is taken from under the terrain that it shows.
+    const [x, y] = this.controller.view.eye;
+    const isLifted = this.controller.stayAbove(this.terrainAt(x, y), seconds);
+    const isMoving = isSteered || isLifted || this.controller.isMoving;
+    this.lastFrameMs = isMoving ? nowMs : null;
+    this.noticeCameraMove();
     if (this.client.info.buildId !== this.buildId) {
       this.buildId = this.client.info.buildId;
       this.forgetFeatureNumbers();
       this.hooks?.archiveReplaced();
     }
-    this.drawIfChanged(frame, camera, nowMs);
+    this.drawIfChanged(frame, clientCamera(this.canvas, this.controller.view, this.pixelError), nowMs);
     if (isMoving) {
       this.requestFrame();
     }
     this.report(frame, isMoving);
   }
 
-  /** Returns whether the camera will move again in the next frame. */
-  private moveCamera(nowMs: number): boolean {
-    const seconds = this.lastFrameMs === null ? firstStepS : Math.min((nowMs - this.lastFrameMs) / 1000, longestStepS);
-    const isSteered = this.hooks?.steer(seconds) ?? false;
-    this.controller.advance(seconds);
-    const isMoving = isSteered || this.controller.isMoving;
-    this.lastFrameMs = isMoving ? nowMs : null;
+  private noticeCameraMove(): void {
     if (this.controller.view !== this.drawnView) {
       this.drawnView = this.controller.view;
       this.needsDraw = true;
       this.hooks?.cameraMoved(this.drawnView);
     }
-    return isMoving;
   }
 
   private drawIfChanged(frame: Frame, camera: Camera, nowMs: number): void {
@@ -209,7 +223,8 @@ export class Scene {
     if (!this.needsDraw && !(this.hasNewDetail && mayDrawDetail)) {
       return;
     }
-    this.renderer.draw(frame, camera, { ...this.options, gridM: this.client.info.grid });
+    const { grid, terrain, bounds } = this.client.info;
+    this.renderer.draw(frame, camera, { ...this.options, gridM: grid, lowlandZ: terrain ? bounds.min[2] : undefined });
     if (this.drawnAtMs === -Infinity) {
       this.canvas.classList.remove("blank");
       performance.mark("citylod:first-picture");

@@ -24,7 +24,10 @@ export interface CityOptions {
 }
 
 /** How {@link Renderer.draw} draws. An effect that is left out is as in {@link Renderer.defaultEffects}. */
-export interface DrawOptions extends CityOptions, Partial<Effects> {}
+export interface DrawOptions extends CityOptions, Partial<Effects> {
+  /** For a city on terrain: the height at which the ground plane stays, as the lowland around that. */
+  readonly lowlandZ?: number;
+}
 
 /** How {@link Renderer.drawInto} draws. */
 export interface DrawIntoOptions extends CityOptions {

@@ -5,7 +5,7 @@ import type { FeatureStyle } from "./feature-style.js";
 import { eyeHeight } from "./ground.js";
 import { withHostState } from "./host-state.js";
 import { allEffects, defaultSun, noEffects } from "./options.js";
-import type { CityOptions, DrawIntoOptions, DrawOptions, Effects, Pick, RendererOptions } from "./options.js";
+import type { DrawIntoOptions, DrawOptions, Effects, Pick, RendererOptions } from "./options.js";
 import { pickAlong } from "./pick.js";
 import { dominantPieces, type Scene } from "./scene.js";
 import { Session } from "./session.js";
@@ -145,21 +145,23 @@ export class Renderer {
     };
   }
 
-  private sceneOf(frame: Frame, view: View, effects: Effects, options: CityOptions): Scene {
-    const { sun = defaultSun, selectedFeatures = [], gridM = defaultGridM } = options;
+  private sceneOf(frame: Frame, view: View, effects: Effects, options: DrawOptions): Scene {
+    const { sun = defaultSun, selectedFeatures = [], gridM = defaultGridM, lowlandZ } = options;
     if (!(length(sun) > 0 && length(sun) < Infinity)) throw new RangeError("the sun must be a finite direction");
     const selection = new Set(selectedFeatures);
     if (selection.size !== this.selection.size || !selectedFeatures.every((feature) => this.selection.has(feature))) {
       this.selection = selection;
     }
     const needsGround = effects.haze || effects.ground || effects.shadows;
+    const localEyeHeightM = needsGround ? eyeHeight(frame.pieces, view.eye) : 1;
     return {
       // The client changes its pieces at its next update, and picking may come after that.
       pieces: frame.pieces.map((piece) => ({ ...piece })),
       view,
       effects,
       toSun: normalize(sun),
-      eyeHeightM: needsGround ? eyeHeight(frame.pieces, view.eye) : 1,
+      eyeHeightM: lowlandZ === undefined ? localEyeHeightM : Math.max(view.eye[2] - lowlandZ, 1),
+      localEyeHeightM,
       style: this.style,
       selection: this.selection,
       gridM,

@@ -12,8 +12,10 @@ export interface Scene {
   readonly effects: Effects;
   /** Of unit length. */
   readonly toSun: Vec3;
-  /** Above the ground plane. Only haze, ground and shadows need it. */
+  /** Above the ground plane. Only haze and ground need it. */
   readonly eyeHeightM: number;
+  /** Above the ground near the eye, which on terrain is not the plane. Only shadows need it. */
+  readonly localEyeHeightM: number;
   readonly style: FeatureStyle;
   /** The features to highlight. The same features give the same object. */
   readonly selection: ReadonlySet<number>;

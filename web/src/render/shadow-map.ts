@@ -41,7 +41,7 @@ export class ShadowMap {
   update(scene: Scene): void {
     const { view } = scene;
     this.resize(clamp(2 ** Math.ceil(Math.log2(Math.max(view.width, view.height))), minTexels, maxTexels));
-    this.fitted = fitCascades(view, scene.eyeHeightM, scene.toSun, this.texels);
+    this.fitted = fitCascades(view, scene.localEyeHeightM, scene.toSun, this.texels);
     const pieces = dominantPieces(scene.pieces);
     for (const cascade of this.fitted.cascades) {
       // A cascade keeps its layer as the eye rises and others come and go.

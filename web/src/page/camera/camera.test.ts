@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import type { Box, Mesh, Vec3 } from "../../mesh.js";
 import { length, subtract } from "../../vector.js";
 import { CameraController } from "./controller.js";
-import { overview } from "./framing.js";
-import { groundAt } from "./ground.js";
+import { overview, overviewOnTerrain } from "./framing.js";
+import { groundAt, terrainAt } from "./ground.js";
 import { headingOf, screenPointOf, type ScreenPoint, type Viewpoint } from "./viewpoint.js";
 
 const start: Viewpoint = { eye: [0, -300, 200], target: [0, 0, 0], fovYDeg: 60 };
@@ -92,4 +92,49 @@ test("the ground is the lowest surface at a place, or else the nearest tile's bo
   expect(groundAt(pieces, 101, 105, -1)).toEqual({ baseZ: 3, surfaceZ: 8 });
   expect(groundAt(pieces, 0, 0, -1)).toEqual({ baseZ: 3, surfaceZ: 3 });
   expect(groundAt([], 0, 0, -1)).toEqual({ baseZ: -1, surfaceZ: -1 });
+});
+
+test("the terrain is the lowest surface that faces up, and falls away beyond the city", () => {
+  const slope = [0, 0, 2, 10, 0, 2, 0, 10, 12];
+  const roof = [0, 0, 20, 10, 0, 20, 0, 10, 20];
+  const floor = [0, 0, 0, 0, 10, 0, 10, 0, 0];
+  const positions = Float32Array.from([...roof, ...floor, ...slope]);
+  const mesh = { origin: [100, 100, 1], positions, triangleCount: 3 } as unknown as Mesh;
+  const bounds: Box = { min: [100, 100, 1], max: [110, 110, 21] };
+  expect(terrainAt([{ bounds, mesh }], bounds, 101, 105)).toBe(8);
+  expect(terrainAt([{ bounds, mesh }], bounds, 90, 105)).toBeCloseTo(3, 1);
+  expect(terrainAt([{ bounds, mesh }], bounds, 109, 109)).toBe(-Infinity);
+});
+
+test("coarse terrain lifts the camera at once, and it sinks back to its address as detail arrives", () => {
+  const camera = controller();
+  expect(camera.stayAbove(230, 0.016)).toBe(true);
+  expect(camera.view.eye).toEqual([0, -300, 230.5]);
+  expect(camera.stayAbove(230, 0.016)).toBe(false);
+  let frames = 0;
+  for (let z = 230.5; camera.stayAbove(198, 0.016); z = camera.view.eye[2], frames++) {
+    expect(z - camera.view.eye[2]).toBeLessThan(4);
+  }
+  expect(frames).toBeLessThan(100);
+  expect(camera.view).toBe(start);
+});
+
+test("a flight passes over a ridge, and still ends at its destination", () => {
+  const camera = controller();
+  const to: Viewpoint = { eye: [400, -300, 200], target: [400, 0, 0], fovYDeg: 60 };
+  const ridgeAt = (x: number) => 500 - 2 * Math.abs(x - 200);
+  camera.flyTo(to);
+  while (camera.isMoving) {
+    camera.advance(0.016);
+    camera.stayAbove(ridgeAt(camera.view.eye[0]), 0.016);
+    expect(camera.view.eye[2]).toBeGreaterThan(ridgeAt(camera.view.eye[0]));
+  }
+  expect(camera.view).toBe(to);
+});
+
+test("the overview of a village in the mountains is taken from above them", () => {
+  const village: Box = { min: [0, 0, 0], max: [100, 100, 20] };
+  const view = overviewOnTerrain(village, { min: [-900, -900, 0], max: [900, 900, 700] }, 2, 60);
+  expect(view.eye[2]).toBeCloseTo(700.5);
+  expect(view.target[2]).toBeCloseTo(10);
 });

@@ -30,6 +30,9 @@ const speedPerHeight = 0.7;
 const streetSpeed = 8;
 /** The time constant with which a zoom eases out. */
 const zoomEaseS = 0.07;
+/** The time constant with which the camera sinks back after terrain has raised it, and what is left when it stops. */
+const sinkEaseS = 0.15;
+const settledM = 0.01;
 
 /** What the controller needs to know of the city and the user. */
 export interface Surroundings {
@@ -43,6 +46,8 @@ export class CameraController {
   private transition: Transition | null = null;
   /** The logarithm of the factor by which the distance to the point has yet to change. */
   private pendingZoom: { toward: Vec3; logFactor: number } | null = null;
+  /** How far the terrain has raised the camera above where it was asked to be, and the view that resulted. */
+  private lift: { asked: Viewpoint; raised: Viewpoint; metres: number } | null = null;
 
   constructor(
     public view: Viewpoint,
@@ -92,6 +97,26 @@ export class CameraController {
       this.pendingZoom = Math.abs(left) < 0.002 ? null : { toward, logFactor: left };
       this.zoom(toward, Math.exp(logFactor - (this.pendingZoom?.logFactor ?? 0)));
     }
+  }
+
+  /**
+   * Keeps the eye above terrain of some height, and returns whether that moved it. The camera rises at once. It sinks
+   * back to where it was asked to be, and no further, if finer terrain proves lower.
+   */
+  stayAbove(terrainZ: number, seconds: number): boolean {
+    const before = this.view;
+    const { asked, metres: liftM } = this.lift?.raised === before ? this.lift : { asked: before, metres: 0 };
+    const clearanceM = this.clearanceM() + (this.transition?.extraClearance ?? 0) * distanceOf(before);
+    const neededM = Math.max(terrainZ + clearanceM - asked.eye[2], 0);
+    const spareM = (liftM - neededM) * Math.exp(-seconds / sinkEaseS);
+    const metres = neededM + (spareM > settledM ? spareM : 0);
+    if (metres === liftM) {
+      return false;
+    }
+    const up: Vec3 = [0, 0, metres];
+    this.view = metres === 0 ? asked : { ...asked, eye: add(asked.eye, up), target: add(asked.target, up) };
+    this.lift = { asked, raised: this.view, metres };
+    return true;
   }
 
   /** Returns the point under the pointer: at the distance of a picked point, or else on the ground or in the air. */

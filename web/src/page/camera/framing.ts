@@ -43,6 +43,14 @@ export function overview(boxes: readonly Box[], aspect: number, fovYDeg: number)
   return facing(add(target, scale(forward, slideM)), heading, distance + slideM, fovYDeg);
 }
 
+/** Returns the overview of a city on terrain. The eye stays above the bounds of both, so that no hill holds it. */
+export function overviewOnTerrain(city: Box, bounds: Box, aspect: number, fovYDeg: number): Viewpoint {
+  const clearanceM = 0.5;
+  const view = overview([city], aspect, fovYDeg);
+  const back = subtract(view.eye, view.target);
+  return { ...view, eye: add(view.eye, scale(back, Math.max(bounds.max[2] + clearanceM - view.eye[2], 0) / back[2])) };
+}
+
 function union(a: Box, b: Box): Box {
   return {
     min: [Math.min(a.min[0], b.min[0]), Math.min(a.min[1], b.min[1]), Math.min(a.min[2], b.min[2])],

@@ -1,5 +1,6 @@
 import type { Piece } from "../../frame.js";
-import type { Mesh } from "../../mesh.js";
+import type { Box, Mesh } from "../../mesh.js";
+import { clamp } from "../../vector.js";
 import { planDistance } from "./box.js";
 
 /** What is known of the ground's height at a place. */
@@ -22,14 +23,40 @@ export function groundAt(pieces: readonly Pick<Piece, "bounds" | "mesh">[], x: n
       baseZ = bounds.min[2];
     }
     if (distance === 0) {
-      surfaceZ = Math.min(surfaceZ, mesh.origin[2] + lowestSurface(mesh, x - mesh.origin[0], y - mesh.origin[1]));
+      const [originX, originY, originZ] = mesh.origin;
+      surfaceZ = Math.min(surfaceZ, originZ + lowestSurface(mesh, x - originX, y - originY, "any"));
     }
   }
   return { baseZ, surfaceZ: surfaceZ === Infinity ? baseZ : surfaceZ };
 }
 
+/** The share of each side by which a coarse level may fall short of the city's bounds. */
+const insetShare = 0.001;
+/** How the terrain is taken to fall beyond its edge, so that a camera from outside climbs to it, and does not leap. */
+const slopeBeyondEdge = 0.5;
+
+/**
+ * Returns the height of the terrain that is drawn, in an archive that has some: the lowest surface that faces up, since
+ * floors face down. It is minus infinity in a void.
+ */
+export function terrainAt(pieces: readonly Pick<Piece, "bounds" | "mesh">[], city: Box, x: number, y: number): number {
+  const inside = (value: number, axis: number): number => {
+    const inset = insetShare * (city.max[axis] - city.min[axis]);
+    return clamp(value, city.min[axis] + inset, city.max[axis] - inset);
+  };
+  const [atX, atY] = [inside(x, 0), inside(y, 1)];
+  let lowest = Infinity;
+  for (const { bounds, mesh } of pieces) {
+    if (planDistance(atX, atY, bounds) === 0) {
+      const [originX, originY, originZ] = mesh.origin;
+      lowest = Math.min(lowest, originZ + lowestSurface(mesh, atX - originX, atY - originY, "upward"));
+    }
+  }
+  return lowest === Infinity ? -Infinity : lowest - slopeBeyondEdge * Math.hypot(x - atX, y - atY);
+}
+
 /** Returns the lowest height at which a vertical line meets a mesh, or infinity. */
-function lowestSurface({ positions, triangleCount }: Mesh, x: number, y: number): number {
+function lowestSurface({ positions, triangleCount }: Mesh, x: number, y: number, facing: "upward" | "any"): number {
   let lowest = Infinity;
   for (let i = 0; i < 9 * triangleCount; i += 9) {
     const ax = positions[i] - x;
@@ -45,7 +72,8 @@ function lowestSurface({ positions, triangleCount }: Mesh, x: number, y: number)
     const areaB = cx * ay - cy * ax;
     const areaC = ax * by - ay * bx;
     const area = areaA + areaB + areaC;
-    if (area !== 0 && areaA * area >= 0 && areaB * area >= 0 && areaC * area >= 0) {
+    const counts = facing === "upward" ? area > 0 : area !== 0;
+    if (counts && areaA * area >= 0 && areaB * area >= 0 && areaC * area >= 0) {
       lowest = Math.min(
         lowest,
         (areaA * positions[i + 2] + areaB * positions[i + 5] + areaC * positions[i + 8]) / area,

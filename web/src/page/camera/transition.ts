@@ -17,6 +17,12 @@ export class Transition {
     readonly to: Viewpoint,
   ) {}
 
+  /** How high the camera passes over hills, as a share of its distance from its target. It is zero at both ends. */
+  get extraClearance(): number {
+    const inTheMiddle = 0.1; // so that the ground does not rush by
+    return inTheMiddle * 4 * this.progress * (1 - this.progress);
+  }
+
   /** Returns the next viewpoint, which is `to` itself on arrival. */
   advance(seconds: number): Viewpoint {
     const start = distanceOf(this.from);
