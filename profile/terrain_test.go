@@ -11,7 +11,10 @@ import (
 
 func TestAFlightRisesOverARidge(t *testing.T) {
 	ridge := tiles.Feature{
-		Positions: [][3]float64{{20, -200, 0}, {100, -200, 160}, {180, -200, 0}, {20, 200, 0}, {100, 200, 160}, {180, 200, 0}},
+		Positions: [][3]float64{
+			{20, -200, 0}, {100, -200, 160}, {180, -200, 0},
+			{20, 200, 0}, {100, 200, 160}, {180, 200, 0},
+		},
 		Triangles: []shading.Triangle{{0, 1, 4}, {0, 4, 3}, {1, 2, 5}, {1, 5, 4}},
 		Materials: make([]shading.Material, 4),
 	}
