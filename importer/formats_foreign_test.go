@@ -35,7 +35,7 @@ func TestRefusalsNameTheFormatAndTheCure(t *testing.T) {
 		{files{"doc.kml": "<kml/>"}.zip(zip.Store), "KML", "ogr2ogr"},
 		{"999\r\nmade by hand\r\n  0\r\nSECTION\r\n  2\r\nHEADER", "DXF", "ogr2ogr"},
 		{"LASF\x00\x00", "LAS", "mesh"},
-		{"II*\x00\x08\x00\x00\x00", "GeoTIFF", "mesh"},
+		{"II*\x00\x08\x00\x00\x00", "GeoTIFF", "Options.Terrain"},
 		{"solid a\n facet normal 0 0 1\n", "STL", "assimp"},
 		{strings.Repeat("\x00", 80) + "\x01\x00\x00\x00" + strings.Repeat("\x00", 50), "STL", "assimp"},
 		{errorPage, "HTML", "download it again"},

@@ -24,6 +24,8 @@ const (
 	storeDivisor      = 8
 	attributesDivisor = 16
 	imagesDivisor     = 32
+	// rasterDivisor is for each of the two mosaics. Terrain is read when no file is, so mostly has their room too.
+	rasterDivisor = 16
 
 	maxImageCacheBytes = 64 << 20
 )

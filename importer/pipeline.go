@@ -28,8 +28,12 @@ type pipeline struct {
 	placer  placer
 	memory  memoryBudget
 	table   *attributeTable // or nil
+	rasters *rasterInputs   // or nil
 	collector
 	partial bool // the inputs are a part of the city, so most rows may match nothing
+
+	terrainUnits              []terrainUnit // to mesh after the files
+	terrainDone, terrainTotal int64         // in bytes, for the progress
 
 	work, results chan *batch
 	free          chan *batch   // batches to use again
@@ -77,6 +81,9 @@ func (r *pipeline) read(ctx context.Context) error {
 		defer close(r.results)
 		defer close(r.work)
 		counts, walkErr = r.walk(ctx)
+		if walkErr == nil {
+			walkErr = r.walkTerrain(ctx)
+		}
 	})
 	for range r.Workers {
 		wg.Go(func() {
@@ -186,6 +193,8 @@ func (r *pipeline) start(ctx context.Context, from *inputFile, job model.Job) er
 	}
 	b.reset(from, job, r.latest)
 	b.done, b.total = r.files.Progress()
+	b.done += r.terrainDone
+	b.total += r.terrainTotal
 	r.latest = b.collected
 	select {
 	case r.results <- b:

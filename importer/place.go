@@ -139,6 +139,12 @@ func (p *placer) seed() crs.Seed {
 	return p.frame.Seed()
 }
 
+func (p *placer) frameName() string {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	return p.frame.Name()
+}
+
 func (p *placer) degrees(v vec.V) vec.V {
 	p.mu.RLock()
 	defer p.mu.RUnlock()

@@ -34,7 +34,13 @@ func read(
 		return nil, err
 	}
 	defer rows.close()
+	rasters, err := openRasters(ctx, o, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer rasters.close()
 	r := newPipeline(o, visit)
+	r.rasters = rasters
 	r.table = rows
 	defer r.files.Close()
 	if err := prepare(r); err != nil {
@@ -43,10 +49,21 @@ func read(
 	if err := r.files.Find(ctx, inputs, o.Stdin); err != nil {
 		return nil, err
 	}
+	if !r.partial { // an update's archive has its terrain already
+		if err := r.addAllTerrain(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.read(ctx); err != nil {
 		return nil, err
 	}
 	r.tally.CRS = r.placer.frame.Name()
+	if err := rasters.checkTerrain(r.tally, len(inputs) > 0); err != nil && !r.partial {
+		return nil, err
+	}
+	if err := rasters.review(r.tally, o.Strict); err != nil {
+		return nil, err
+	}
 	if r.tally.Features > 0 && !r.partial {
 		r.reviewOffsets(o.ZOffsets)
 		r.tally.reviewTypes(&o)

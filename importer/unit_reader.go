@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/gob"
+	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
@@ -25,6 +26,7 @@ const unitHashLimit = 1 << 17
 type unitReader struct {
 	options ImportOptions
 	table   *attributeTable    // nil until it is needed, or if there is no file of attributes
+	rasters *rasterInputs      // likewise
 	dataset *footprint.Dataset // nil until the first unit is read
 }
 
@@ -37,9 +39,15 @@ type unitReport struct {
 	Up          map[string]string // guessed axes, by folder
 }
 
-// Version changes with the file of attributes and its options. It is 0 without one.
-func (u *unitReader) Version() uint64 {
-	a := u.options.Attributes
+func (u *unitReader) Version(ctx context.Context) (uint64, error) {
+	if err := u.openRasters(ctx); err != nil {
+		return 0, err
+	}
+	return u.options.Attributes.version() ^ u.rasters.version(), nil
+}
+
+// version changes with the file of attributes and its options. It is 0 without one.
+func (a Attributes) version() uint64 {
 	if a.File == "" {
 		return 0
 	}
@@ -58,7 +66,36 @@ func (u *unitReader) openTable(ctx context.Context) (err error) {
 	return err
 }
 
+// openRasters opens the terrain and the imagery, if there are any and they are not open.
+func (u *unitReader) openRasters(ctx context.Context) (err error) {
+	if u.rasters == nil {
+		u.rasters, err = openRasters(ctx, u.options.Options, u.options.GridM)
+	}
+	return err
+}
+
+func (u *unitReader) PlanGenerated(ctx context.Context, set *source.Set, files []*source.File) ([]steps.Generated, error) {
+	if err := u.openRasters(ctx); err != nil {
+		return nil, err
+	}
+	units, err := u.rasters.planTerrain(ctx, u.options.Options, set, files)
+	if err != nil {
+		return nil, err
+	}
+	generated := make([]steps.Generated, len(units))
+	for i, unit := range units {
+		spec, err := json.Marshal(unit)
+		if err != nil {
+			return nil, err
+		}
+		generated[i] = steps.Generated{Spec: string(spec), Bytes: heightBytes(unit.Extent)}
+	}
+	return generated, nil
+}
+
 func (u *unitReader) Close() {
+	u.rasters.close()
+	u.rasters = nil
 	u.table.close()
 	u.table = nil
 }
@@ -66,6 +103,9 @@ func (u *unitReader) Close() {
 func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.UnitOutput, error) {
 	var out steps.UnitOutput
 	if err := u.openTable(ctx); err != nil {
+		return out, err
+	}
+	if err := u.openRasters(ctx); err != nil {
 		return out, err
 	}
 	o := u.options.Options
@@ -93,6 +133,7 @@ func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.Un
 	})
 	defer r.files.Close()
 	r.table = u.table
+	r.rasters = u.rasters
 	u.dataset = cmp.Or(u.dataset, r.readers.dataset)
 	r.readers.dataset = u.dataset
 	r.hashLimit = unitHashLimit
@@ -103,6 +144,15 @@ func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.Un
 		}
 	}
 	r.files.Share(in.Set, in.Files)
+	if in.Spec != "" {
+		var unit terrainUnit
+		if err := json.Unmarshal([]byte(in.Spec), &unit); err != nil {
+			return out, fmt.Errorf("the plan of the terrain is damaged (%w); plan again", err)
+		}
+		if err := r.addTerrain([]terrainUnit{unit}); err != nil {
+			return out, err
+		}
+	}
 
 	err := r.read(ctx)
 	if out.Frame != nil {

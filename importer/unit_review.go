@@ -2,6 +2,7 @@ package importer
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/gob"
 	"fmt"
@@ -75,6 +76,13 @@ func (v *unitReview) AddRepeats(kind model.Warning, count int, examples []steps.
 
 func (v *unitReview) Finish(ctx context.Context, inputs []string) ([]byte, error) {
 	o := &v.reader.options
+	if err := v.reader.openRasters(ctx); err != nil {
+		return nil, err
+	}
+	rasters := v.reader.rasters
+	if err := cmp.Or(rasters.checkTerrain(v.tally, len(inputs) > 0), rasters.review(v.tally, o.Strict)); err != nil {
+		return nil, steps.Permanent(err)
+	}
 	if v.tally.Features > 0 {
 		v.reviewOffsets(o.ZOffsets)
 		v.tally.reviewTypes(&o.Options)

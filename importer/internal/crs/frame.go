@@ -232,11 +232,39 @@ func typicalPoint(o *model.Object) vec.V {
 	return c
 }
 
+var errLocalDegrees = errors.New("the input has no coordinate system, so an area in degrees means nothing; " +
+	"use Options.CRS or Options.Area")
+
+// BoxOfDegrees returns the box in the frame around one of longitudes and latitudes.
+func (f *Frame) BoxOfDegrees(southWest, northEast vec.V) (lo, hi vec.V, err error) {
+	if f.system == nil {
+		return lo, hi, errLocalDegrees
+	}
+	globe, err := proj.LookUp(proj.WGS84)
+	if err != nil {
+		return lo, hi, err
+	}
+	projection, err := proj.Between(globe, f.system)
+	if err != nil {
+		return lo, hi, err
+	}
+	const steps = 8 // the sides bend in the frame, so their corners are not enough
+	step := northEast.Sub(southWest).Scale(1.0 / steps)
+	var points []vec.V
+	for i := range steps + 1 {
+		for j := range steps + 1 {
+			points = append(points, southWest.Add(vec.V{X: float64(i) * step.X, Y: float64(j) * step.Y}))
+		}
+	}
+	err = projection.Apply(points)
+	lo, hi = model.Bounds(points)
+	return lo, hi, err
+}
+
 // Degrees returns a goroutine-safe function from the frame to longitude and latitude.
 func (f *Frame) Degrees() (func(vec.V) vec.V, error) {
 	if f.system == nil {
-		return nil, errors.New("the input has no coordinate system, so an area in degrees means nothing; " +
-			"use Options.CRS or Options.Area")
+		return nil, errLocalDegrees
 	}
 	to, err := f.system.ToDegrees()
 	if err != nil {

@@ -47,12 +47,12 @@ const (
 	viaAssimp   = "convert it to glTF, for example with Assimp: assimp export FILE out.glb"
 	viaExport   = "export glTF or OBJ from the program that wrote it"
 	viaMeshing  = "a point cloud has no surfaces, so reconstruct a mesh from it and import that as PLY or OBJ"
-	viaTIN      = "if it is terrain, convert it to a mesh in OBJ, PLY or glTF"
+	viaRaster   = "give a raster of heights as Options.Terrain, or an aerial picture as Options.Imagery"
 	viaUnpack   = "unpack it first, and import the folder"
 	viaOsmium   = "convert it to OSM PBF, for example with osmium: osmium cat FILE -o out.osm.pbf"
 	viaSheet    = "save the sheet as CSV, and give that as Attributes.File"
 	viaDownload = "a server has probably sent an error in place of the data, so check the address and download it again"
-	viaModel    = "import the model that uses it"
+	viaModel    = "import the model that uses it, or give an aerial picture as Options.Imagery"
 )
 
 // EsriJSON is the format of ArcGIS feature services.
@@ -108,8 +108,10 @@ var signatures = []signature{
 	starts(`DRACO[\x01\x02]`, &Format{"Draco", "decode it to PLY: draco_decoder -i FILE -o out.ply", Geometry}),
 	starts(`LASF.*\x00`, &Format{"LAS or LAZ", viaMeshing, Geometry}),
 	starts(`ASTM-E57`, &Format{"E57", viaMeshing, Geometry}),
-	starts(`(?i:ncols)\s+\d+\s+(?i:nrows)`, &Format{"Esri ASCII grid", viaTIN, Geometry}),
-	starts(`II[*+]\x00|MM\x00[*+]`, &Format{"TIFF or GeoTIFF", viaTIN, Other}),
+	starts(`(?i:ncols)\s+\d+\s+(?i:nrows)`, &Format{"Esri ASCII grid", viaRaster, Geometry}),
+	starts(`II[*+]\x00|MM\x00[*+]`, &Format{"TIFF or GeoTIFF", viaRaster, Other}),
+	starts(`\x00\x00\x00\x0cjP  `, &Format{"JPEG 2000", viaRaster, Other}),
+	starts(`EHFA_HEADER_TAG`, &Format{"Erdas Imagine", viaRaster, Geometry}),
 	starts(`\x89PNG`, &Format{"PNG", viaModel, Other}),
 	starts(`\xff\xd8\xff`, &Format{"JPEG", viaModel, Other}),
 	starts(`%PDF-`, &Format{"PDF", "import the data that it was made from", Other}),
@@ -128,6 +130,7 @@ var signatures = []signature{
 // xmlRoots holds formats by the name of their root element, in lower case.
 var xmlRoots = map[string]*Format{
 	"html":                   htmlPage,
+	"vrtdataset":             {"GDAL virtual raster (VRT)", viaRaster, Other},
 	"kml":                    {"KML", viaOGR, Geometry},
 	"gpx":                    {"GPX", "import data that has polygons", Other},
 	"collada":                {"COLLADA", viaAssimp, Geometry},
@@ -147,9 +150,10 @@ var extensions = map[string]*Format{
 	".csv":      {"CSV", "to join its rows to a model's objects, give it as Attributes.File", Other},
 	".dbf":      {"dBASE table of a Shapefile", "take the .shp file beside it, and " + viaOGR, Other},
 	".gdbtable": {"File Geodatabase", viaOGR, Geometry},
+	".hgt":      {"SRTM heights", viaRaster, Geometry},
 	".mvt":      {"Mapbox vector tile", viaOGR, Geometry},
 	".stl":      stl,
-	".xyz":      {"XYZ", viaMeshing, Geometry},
+	".xyz":      {"XYZ", "give a grid of heights as Options.Terrain; " + viaMeshing, Geometry},
 }
 
 // headBytes is enough for every signature, with the header that an IFC file has before its schema.

@@ -31,6 +31,9 @@ var (
 	land    = uniform(186, 180, 156)
 )
 
+// TerrainColour returns the colour of terrain that has none of its own.
+func TerrainColour() shading.Material { return terrain.flat }
+
 // onGround reports whether a palette is for something that is never seen from below.
 func (p palette) onGround() bool {
 	return p == road || p == water || p == grass || p == terrain || p == land

@@ -26,6 +26,13 @@ func (s *Set) Share(of *Set, files []*File) {
 	}
 }
 
+// Reclaim has the set follow the progress of its files again, after [Set.Share] has lent them to another.
+func (s *Set) Reclaim() {
+	for _, f := range s.files {
+		f.progress = &s.current
+	}
+}
+
 // WholeSize returns the stored bytes of all inputs, also those beyond the set's share.
 func (s *Set) WholeSize() int64 { return cmp.Or(s.whole, s).total }
 

@@ -68,12 +68,11 @@ func Create(ctx context.Context, dir string, job Job, config Config) (*Runner, e
 		config:   config,
 		noResume: job.NoResume,
 		plan: plan{
-			Program:       programHash(),
-			Fingerprint:   job.Fingerprint,
-			ReaderVersion: config.Reader.Version(),
-			Options:       job.Options,
-			Inputs:        job.Inputs,
-			Output:        job.Output,
+			Program:     programHash(),
+			Fingerprint: job.Fingerprint,
+			Options:     job.Options,
+			Inputs:      job.Inputs,
+			Output:      job.Output,
 		},
 	}
 	if err := r.writePlan(ctx, job.Shared); err != nil {
@@ -89,6 +88,16 @@ func (r *Runner) writePlan(ctx context.Context, shared bool) error {
 	units, err := planUnits(ctx, r.inputFiles())
 	if err != nil {
 		return err
+	}
+	if r.plan.ReaderVersion, err = r.config.Reader.Version(ctx); err != nil {
+		return err
+	}
+	generated, err := r.config.Reader.PlanGenerated(ctx, r.files, r.inputFiles())
+	if err != nil {
+		return err
+	}
+	for _, g := range generated {
+		units = append(units, unit{Bytes: g.Bytes, Spec: g.Spec})
 	}
 	r.plan.Units = units
 	if err := r.removeStaleWork(r.reusableWork()); err != nil {

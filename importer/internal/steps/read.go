@@ -73,8 +73,12 @@ func (r *Runner) plannedFiles(ctx context.Context) ([]*source.File, error) {
 	if err != nil {
 		return nil, err
 	}
+	readerVersion, err := r.config.Reader.Version(ctx)
+	if err != nil {
+		return nil, err
+	}
 	sameFiles := slices.Equal(versions(units), versions(r.plan.Units))
-	if !sameFiles || r.config.Reader.Version() != r.plan.ReaderVersion {
+	if !sameFiles || readerVersion != r.plan.ReaderVersion {
 		return nil, fmt.Errorf("the inputs have changed since %s was planned; plan again", r.Dir())
 	}
 	return files, nil
@@ -99,6 +103,7 @@ func (r *Runner) readUnit(ctx context.Context, i int, files []*source.File, prog
 		out, err = r.config.Reader.ReadUnit(ctx, UnitInput{
 			Files:    files,
 			Set:      r.files,
+			Spec:     r.plan.Units[i].Spec,
 			Frame:    frame,
 			Builder:  b,
 			Observe:  writer.observe,
@@ -155,6 +160,7 @@ func (r *Runner) FindFrame(ctx context.Context) error {
 		out, err := r.config.Reader.ReadUnit(ctx, UnitInput{
 			Files:    u.of(files),
 			Set:      r.files,
+			Spec:     u.Spec,
 			Builder:  builder,
 			Observe:  stopAtFirstFeature,
 			Watch:    r.config.Watch,

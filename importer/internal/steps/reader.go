@@ -12,7 +12,9 @@ import (
 // Reader turns input files into features. It is all that a [Runner] knows of formats and options.
 type Reader interface {
 	// Version changes with any file that the reader opens besides the inputs, such as a table of attributes.
-	Version() uint64
+	Version(ctx context.Context) (uint64, error)
+	// PlanGenerated returns the units that follow those of the input files. It may read the files.
+	PlanGenerated(ctx context.Context, set *source.Set, files []*source.File) ([]Generated, error)
 	// ReadUnit adds the features of some files to a builder.
 	// If it fails after the first feature, its output still has the frame.
 	ReadUnit(ctx context.Context, in UnitInput) (UnitOutput, error)
@@ -22,11 +24,21 @@ type Reader interface {
 	Close()
 }
 
+// Generated is a unit whose features the reader makes without input files, such as a share of the terrain.
+type Generated struct {
+	// Spec is not empty, and comes back in [UnitInput]. The unit is read again if it changes.
+	Spec string
+	// Bytes is the size of a file that would take about as long to read.
+	Bytes int64
+}
+
 // UnitInput is one unit to read, and where its features go.
 type UnitInput struct {
 	// Files are the unit's own, and belong to Set.
 	Files []*source.File
 	Set   *source.Set
+	// Spec is that of a [Generated] unit, which has no files.
+	Spec string
 	// Frame is nil if no earlier unit has a feature.
 	Frame   *Frame
 	Builder *tiles.Builder

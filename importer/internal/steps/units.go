@@ -26,6 +26,7 @@ type unit struct {
 	Bytes    int64
 	Version  uint64         // of the files' names and contents
 	Section  source.Section `json:",omitzero"`
+	Spec     string         `json:",omitempty"` // of a [Generated] unit
 }
 
 // of returns the unit's share of the input files.
@@ -36,10 +37,12 @@ func (u unit) of(files []*source.File) []*source.File {
 	return files[u.From:u.To]
 }
 
-// versions returns those of some units, once for all the sections of a file.
+// versions returns those of the units that have files, once for all the sections of a file.
 func versions(units []unit) (list []uint64) {
 	for _, u := range units {
-		list = append(list, u.Version)
+		if u.Spec == "" {
+			list = append(list, u.Version)
+		}
 	}
 	return slices.Compact(list)
 }
