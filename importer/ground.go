@@ -149,16 +149,16 @@ func (in *rasterInputs) review(t *tally, strict bool) error {
 		return err
 	}
 	for _, m := range in.mosaics() {
-		raster := g.heights
+		raster, prefix := g.heights, "terrain: "
 		if m == in.colours {
-			raster = g.imagery
+			raster, prefix = g.imagery, "imagery: "
 		}
 		files := m.Files()
 		for _, f := range files {
 			t.Formats[f.Format]++
 		}
 		for _, note := range raster.Notes {
-			t.Notes = union(t.Notes, []string{sanitise(note)}, maxNotes)
+			t.Notes = union(t.Notes, []string{sanitise(prefix + note)}, maxNotes)
 		}
 		for _, f := range raster.Findings {
 			if strict && f.Kind.Fault() {

@@ -82,6 +82,10 @@ func Create(ctx context.Context, dir string, job Job, config Config) (*Runner, e
 }
 
 func (r *Runner) writePlan(ctx context.Context, shared bool) error {
+	// Those of a killed run go now, since planning makes its own.
+	if err := r.folder.Clear(func(name string) bool { return !workdir.IsTemporary(name) }); err != nil {
+		return err
+	}
 	if err := r.findInputs(ctx); err != nil {
 		return err
 	}
@@ -191,7 +195,7 @@ func (r *Runner) companionsUnchanged(unit int) bool {
 func (r *Runner) removeStaleWork(keep reusable) error {
 	err := r.folder.Clear(func(name string) bool {
 		switch {
-		case unitFilePattern.MatchString(name):
+		case unitFilePattern.MatchString(name), workdir.IsTemporary(name):
 			return true
 		case name == frameFile.name, name == planFile.name:
 			return keep.frame

@@ -23,8 +23,16 @@ var ours = regexp.MustCompile(`^(` +
 	`(report|tree|(read|batch|region)-\d+)\.bin|` +
 	`(read|split|build|merge)(-\d+)?\.log|` + // from Slurm
 	`\.citylod-[A-Z2-7]{26}|` + // from package atomicfile
-	`citylod-[a-z]+-\d+` + // temporary files
+	temporaryName +
 	`)$`)
+
+// temporaryName is the pattern of temporary files, and of the temporary folders in which outside programs run.
+const temporaryName = `citylod-[a-z]+-\d+`
+
+var temporary = regexp.MustCompile(`^` + temporaryName + `$`)
+
+// IsTemporary says that a file or folder holds no progress, and is of use only to the process that made it.
+func IsTemporary(name string) bool { return temporary.MatchString(name) }
 
 // ErrBusy is wrapped by the error for a folder that another process holds.
 var ErrBusy = errors.New("another import or update is at work")
@@ -98,7 +106,11 @@ func (f *Folder) Clear(keep func(name string) bool) error {
 	}
 	for _, name := range names {
 		if ours.MatchString(name) && !keep(name) {
-			failed := os.Remove(f.Path(name))
+			remove := os.Remove
+			if IsTemporary(name) {
+				remove = os.RemoveAll
+			}
+			failed := remove(f.Path(name))
 			if !errors.Is(failed, fs.ErrNotExist) {
 				err = errors.Join(err, failed)
 			}
