@@ -22,9 +22,11 @@ const everyKey = `{"options":{"crs":"EPSG:31256","axis_order":"north-east","unit
 	`"no_textures":true,"theme":"winter","subdivide":["dome*"],` +
 	`"footprints":{"height_field":"h","roof_field":"r","ground_field":"g",` +
 	`"min_height_field":"m","levels_field":"l","id_field":"i","unit_m":2,"level_height_m":4,"default_height_m":5},` +
-	`"keep_far":true,"strict":true,"flat":true},"frame":{"vertical_datum":"ellipsoid","centred":true,` +
+	`"keep_far":true,"strict":true,"flat":true,` +
+	`"terrain_error_m":0.5,"terrain_margin_m":6,"terrain_unit_m":0.1,"imagery_on_roofs":true},` +
+	`"frame":{"vertical_datum":"ellipsoid","centred":true,` +
 	`"facing":{"EPSG:31256":-1}},` +
-	`"guessed_up":"z","withheld":["attributes","z-offset"]}`
+	`"guessed_up":"z","withheld":["attributes","terrain","imagery","z-offset"]}`
 
 func TestImportSettingsKeepTheirKeys(t *testing.T) {
 	o := ImportOptions{Flat: true, Options: Options{
@@ -50,9 +52,13 @@ func TestImportSettingsKeepTheirKeys(t *testing.T) {
 			HeightField: "h", RoofField: "r", GroundField: "g", MinHeightField: "m", LevelsField: "l", IDField: "i",
 			UnitM: 2, LevelHeightM: 4, DefaultHeightM: 5,
 		},
+		TerrainErrorM:  0.5,
+		TerrainMarginM: 6,
+		TerrainUnitM:   0.1,
+		ImageryOnRoofs: true,
 	}}
 	unstored := strings.Fields("Attributes Stdin Workers Memory TempDir Watch Progress GridM CreaseDeg Title " +
-		"Attribution Work")
+		"Attribution Work Terrain Imagery")
 	for _, field := range reflect.VisibleFields(reflect.TypeOf(o)) {
 		if reflect.ValueOf(o).FieldByIndex(field.Index).IsZero() != slices.Contains(unstored, field.Name) {
 			t.Errorf("%s must be either stored, or listed as unstored", field.Name)
@@ -70,7 +76,9 @@ func TestImportSettingsKeepTheirKeys(t *testing.T) {
 		Centred: true,
 		Facing:  map[string]float64{"EPSG:31256": -1},
 	}
-	planned := plannedOptions{Given: givenOptions{Reading: o.stored()}, HasAttributes: true}
+	planned := plannedOptions{
+		Given: givenOptions{Reading: o.stored()}, HasAttributes: true, HasTerrain: true, HasImagery: true,
+	}
 	settings := newImportSettings(&planned, steps.Frame{Seed: seed, Up: "z"})
 	if got, _ := json.Marshal(settings); string(got) != everyKey {
 		t.Errorf("written as %s", got)
