@@ -16,6 +16,7 @@ type inputFile struct {
 	name, format string
 	reference    georef.Reference // of a mesh
 	zOffset      float64
+	hasOwnOffset bool // the pattern of an offset names it
 }
 
 // batch is a job and its results.
@@ -51,6 +52,7 @@ type meshedFeature struct {
 	lod       string
 	textures  []model.Texture // until their images are loaded, PaintOf counts in these
 	heightMap *model.Texture  // of its cage, until that is loaded
+	footing   footing
 	lo, hi    vec.V
 	hash      uint64 // of its id and geometry
 	shapeHash uint64 // of its points, in any order

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/seat"
 	"citylod/internal/vec"
 	"citylod/tiles"
 )
@@ -22,6 +23,7 @@ type collector struct {
 	images        *imageCache
 	latestHeights loadedHeights
 	joined        joinOutcome
+	seating       seating
 	// offsetsUsed belongs to the goroutine that walks the files, until it ends.
 	offsetsUsed []bool
 	// current is the feature that is being visited.
@@ -49,6 +51,7 @@ func newCollector(o Options, visit func(*tiles.Feature) error) collector {
 		offsetsUsed:  make([]bool, len(o.ZOffsets)),
 		hashes:       map[uint64]struct{}{},
 		regions:      map[cell]*region{},
+		seating:      seating{offsets: seat.Offsets{}},
 		passedByFile: map[*inputFile]int{},
 	}
 }
@@ -111,6 +114,9 @@ func strictError(kind model.Warning, file, where string) error {
 
 // admit drops a duplicate, and gives any other feature its images.
 func (c *collector) admit(r *meshedFeature) error {
+	if err := c.measureGap(r); err != nil { // of duplicates too, since another unit would not know them
+		return err
+	}
 	if _, seen := c.hashes[r.hash]; seen {
 		return c.warn(model.DuplicateObject, 1, r.from, r.ID)
 	}
@@ -124,7 +130,7 @@ func (c *collector) admit(r *meshedFeature) error {
 	if err := c.attachHeights(r); err != nil {
 		return err
 	}
-	return c.passOrHold(r)
+	return c.seatOrPass(r)
 }
 
 // pass hands a feature to the caller, and counts it.
@@ -148,6 +154,10 @@ func (c *collector) pass(r *meshedFeature) error {
 	}
 	c.lo = c.lo.Min(r.lo)
 	c.hi = c.hi.Max(r.hi)
+	t.Terrain = t.Terrain || r.Terrain
+	if r.footing.terrain != nil {
+		t.CityBounds = unionOfBounds(t.CityBounds, [2][3]float64{r.lo.Array(), r.hi.Array()})
+	}
 	c.unfinished = nil
 	if r.Continues {
 		c.unfinished = r.from

@@ -87,6 +87,8 @@ func (o *ImportOptions) metadata(r *Report) tiles.Metadata {
 		CRS:         r.CRS,
 		Attribution: cmp.Or(o.Attribution, fmt.Sprintf("%.1000s", r.Attribution)),
 		Warnings:    map[string]int{},
+		Terrain:     r.Terrain,
+		CityBounds:  r.CityBounds,
 	}
 	meta.FitGeoreference = georeferenceFitter(r.CRS)
 	for _, w := range r.Warnings {

@@ -10,6 +10,7 @@ import (
 	"citylod/importer/internal/footprint"
 	"citylod/importer/internal/foreign"
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/seat"
 	"citylod/importer/internal/source"
 	"citylod/importer/internal/upaxis"
 	"citylod/tiles"
@@ -29,6 +30,8 @@ type pipeline struct {
 	memory  memoryBudget
 	table   *attributeTable // or nil
 	rasters *rasterInputs   // or nil
+	// archiveTerrain is that of the archive that is updated, or nil.
+	archiveTerrain *seat.Terrain
 	collector
 	partial bool // the inputs are a part of the city, so most rows may match nothing
 
@@ -71,6 +74,7 @@ func newPipeline(o Options, visit func(*tiles.Feature) error) *pipeline {
 // read returns when every feature has been visited, or at the first error.
 func (r *pipeline) read(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
+	r.seating.ctx = ctx
 	var wg sync.WaitGroup
 	defer r.memory.stop()
 	defer wg.Wait()
@@ -87,7 +91,7 @@ func (r *pipeline) read(ctx context.Context) error {
 	})
 	for range r.Workers {
 		wg.Go(func() {
-			w := worker{pipeline: r, cancelled: ctx.Done()}
+			w := worker{pipeline: r, ctx: ctx, cancelled: ctx.Done()}
 			for b := range r.work {
 				w.runJob(b)
 			}
@@ -118,6 +122,9 @@ func (r *pipeline) read(ctx context.Context) error {
 	}
 	r.tally.Formats = counts.read
 	r.tally.IgnoredFiles = counts.ignored
+	if err := r.finishSeating(); err != nil {
+		return err
+	}
 	return r.flush()
 }
 
@@ -148,6 +155,7 @@ func (r *pipeline) walk(ctx context.Context) (formatCounts, error) {
 			counts.read[format.name]++
 		}
 		from := &inputFile{name: f.Name, format: format.name, zOffset: r.zOffset(f.Name, r.offsetsUsed)}
+		from.hasOwnOffset = r.namesFile(f.Name)
 		in := &model.Input{
 			File:        f,
 			Context:     ctx,

@@ -51,6 +51,13 @@ func (p *placer) place(o *model.Object, w *worker) error {
 	if err != nil {
 		return err
 	}
+	if o.Footing == model.AboveTerrain {
+		origin := model.Object{Points: []vec.V{{}}}
+		if err := placement.Apply(&origin, w); err != nil {
+			return err
+		}
+		o.Anchor = origin.Points[0]
+	}
 	return placement.Apply(o, w)
 }
 
@@ -85,6 +92,10 @@ func (p *placer) georeference(o *model.Object, w *worker) {
 	})
 	o.Space = model.Space{CRS: p.placeCRS, Order: model.EastFirst, Fixed: true, UnitM: o.Space.UnitM}
 	o.Precision = 0
+	o.Footing = model.AboveTerrain
+	if at.HeightM != 0 {
+		o.Footing = model.Elevated
+	}
 	w.Note(p.placeNote)
 }
 

@@ -64,6 +64,7 @@ func read(
 	if err := rasters.review(r.tally, o.Strict); err != nil {
 		return nil, err
 	}
+	r.reviewGaps()
 	if r.tally.Features > 0 && !r.partial {
 		r.reviewOffsets(o.ZOffsets)
 		r.tally.reviewTypes(&o)

@@ -21,6 +21,9 @@ type Report struct {
 	// Title and Attribution are what the inputs offer.
 	Title       string `json:"-"`
 	Attribution string `json:"-"`
+	// Terrain says that terrain was made from a raster. With terrain, CityBounds holds all the other features.
+	Terrain    bool          `json:"-"`
+	CityBounds [2][3]float64 `json:"-"`
 
 	// Features counts the objects that were passed on.
 	Features int `json:"-"`
@@ -109,6 +112,8 @@ func (t *tally) add(r *Report) {
 	t.CRS = cmp.Or(t.CRS, r.CRS)
 	t.Title = cmp.Or(t.Title, r.Title)
 	t.Attribution = joinCredits(t.Attribution, r.Attribution)
+	t.Terrain = t.Terrain || r.Terrain
+	t.CityBounds = unionOfBounds(t.CityBounds, r.CityBounds)
 	t.Features += r.Features
 	t.IgnoredFiles += r.IgnoredFiles
 	t.Notes = union(t.Notes, r.Notes, maxNotes)

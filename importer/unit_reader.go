@@ -13,6 +13,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"citylod/importer/internal/footprint"
+	"citylod/importer/internal/seat"
 	"citylod/importer/internal/source"
 	"citylod/importer/internal/steps"
 	"citylod/tiles"
@@ -36,6 +37,7 @@ type unitReport struct {
 	OmittedLoDs map[string]int
 	Joined      joinOutcome
 	OffsetsUsed []bool
+	Gaps        seat.Offsets
 	Up          map[string]string // guessed axes, by folder
 }
 
@@ -137,6 +139,7 @@ func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.Un
 	u.dataset = cmp.Or(u.dataset, r.readers.dataset)
 	r.readers.dataset = u.dataset
 	r.hashLimit = unitHashLimit
+	r.seating.partial = in.Partial
 	if in.Frame != nil {
 		r.readers.up.Restore(in.Frame.UpFolder, in.Frame.Up)
 		if err := r.placer.frame.Restore(in.Frame.Seed); err != nil {
@@ -183,6 +186,7 @@ func (r *pipeline) encodeUnitReport() ([]byte, error) {
 		OmittedLoDs: r.tally.omittedLoDs,
 		Joined:      r.joined,
 		OffsetsUsed: r.offsetsUsed,
+		Gaps:        r.seating.offsets,
 		Up:          r.readers.up.Chosen(),
 	})
 	return data.Bytes(), err

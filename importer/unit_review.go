@@ -36,6 +36,7 @@ func (v *unitReview) AddUnit(report []byte) error {
 	v.tally.add(&unit.Report)
 	addCounts(v.tally.omittedLoDs, unit.OmittedLoDs)
 	v.joined.merge(unit.Joined)
+	v.seating.offsets.Merge(unit.Gaps)
 	for i := range min(len(v.offsetsUsed), len(unit.OffsetsUsed)) {
 		v.offsetsUsed[i] = v.offsetsUsed[i] || unit.OffsetsUsed[i]
 	}
@@ -85,6 +86,7 @@ func (v *unitReview) Finish(ctx context.Context, inputs []string) ([]byte, error
 	}
 	if v.tally.Features > 0 {
 		v.reviewOffsets(o.ZOffsets)
+		v.reviewGaps()
 		v.tally.reviewTypes(&o.Options)
 		if err := v.reader.openTable(ctx); err != nil {
 			return nil, err

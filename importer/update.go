@@ -10,6 +10,7 @@ import (
 	"os"
 	"strings"
 
+	"citylod/importer/internal/seat"
 	"citylod/importer/internal/steps"
 	"citylod/importer/internal/workdir"
 	"citylod/internal/atomicfile"
@@ -133,6 +134,9 @@ func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*Update
 		}
 		meta.Warnings = o.metadata(result.Report).Warnings
 		addCounts(meta.Warnings, u.archive.Warnings)
+		if meta.Terrain {
+			meta.CityBounds = unionOfBounds(meta.CityBounds, result.Report.CityBounds)
+		}
 	}
 	updater.Remove(u.Remove...)
 	given := maps.Clone(meta.Warnings)
@@ -154,7 +158,12 @@ func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*Update
 
 func (u *update) read(ctx context.Context, inputs []string, updater *tiles.Updater) (*Report, error) {
 	o := u.options
-	prepare := func(r *pipeline) error {
+	prepare := func(r *pipeline) (err error) {
+		if u.archive.Terrain {
+			if r.archiveTerrain, err = seat.OfArchive(u.archive); err != nil {
+				return fmt.Errorf("%s: %w", u.name, err)
+			}
+		}
 		r.readers.up.Usual = strings.ToUpper(u.settings.GuessedUp)
 		r.partial = true
 		r.tally.Notes = append(r.tally.Notes, u.settings.notes(&o.Options)...)

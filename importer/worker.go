@@ -19,7 +19,8 @@ import (
 // worker runs jobs. It is their [model.Sink].
 type worker struct {
 	pipeline  *pipeline
-	cancelled <-chan struct{}
+	ctx       context.Context
+	cancelled <-chan struct{} // its Done
 	batch     *batch
 	object    model.Object
 	mesher    mesher.Mesher
@@ -111,7 +112,7 @@ func (w *worker) Emit(o *model.Object) {
 			o.Points[i].Z += w.batch.from.zOffset
 		}
 	}
-	if w.pipeline.Area != nil && !w.inArea(o) {
+	if w.pipeline.Area != nil && !w.inArea(o.Points) {
 		w.Omit(o.Type, nil)
 		return
 	}
@@ -133,7 +134,9 @@ func (w *worker) Emit(o *model.Object) {
 		w.feature.Cage = w.cage(o)
 		meshed := meshedFeature{Feature: w.feature, from: w.batch.from, lod: o.LoD, textures: o.Textures}
 		meshed.heightMap = w.heightMap(o, sourceSpread)
-		w.batch.keep(withBoundsAndHashes(meshed))
+		meshed = withBoundsAndHashes(meshed)
+		meshed.footing = w.footingOf(o, &meshed)
+		w.batch.keep(meshed)
 	}
 }
 
@@ -163,8 +166,8 @@ func withBoundsAndHashes(r meshedFeature) meshedFeature {
 	return r
 }
 
-func (w *worker) inArea(o *model.Object) bool {
-	lo, hi := model.Bounds(o.Points)
+func (w *worker) inArea(points []vec.V) bool {
+	lo, hi := model.Bounds(points)
 	p := lo.Add(hi).Scale(0.5)
 	a := w.pipeline.Area
 	if a.Degrees {

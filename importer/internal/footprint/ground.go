@@ -78,7 +78,7 @@ type stand struct {
 func (e *extruder) standOf(b *outline, plans []plan, levelZ float64, hasElevation bool) stand {
 	own := stand{levelZ: levelZ, footZ: levelZ, footing: model.Elevated}
 	terrain, ok := e.sink.(model.TerrainSink)
-	if !ok || !terrain.HasTerrain() {
+	if !ok || !terrain.HasTerrainFor(outerPoints(plans)) {
 		return own
 	}
 	under := terrain.GroundUnder(plans[0])
@@ -99,6 +99,14 @@ func (e *extruder) standOf(b *outline, plans []plan, levelZ float64, hasElevatio
 		levelZ = max(levelZ, e.levelOf(s, b, terrain))
 	}
 	return stand{levelZ: levelZ, footZ: under.FootZ, footing: model.Seated}
+}
+
+func outerPoints(plans []plan) []vec.V {
+	points := slices.Clip(plans[0][0])
+	for _, p := range plans[1:] {
+		points = append(points, p[0]...)
+	}
+	return points
 }
 
 // levelOf returns the highest terrain under a site. b is one of its footprints.

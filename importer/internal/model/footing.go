@@ -46,8 +46,8 @@ func (g GroundRange) Raised(metres float64) GroundRange {
 
 // TerrainSink is a [Sink] that may know the terrain.
 type TerrainSink interface {
-	// HasTerrain reports whether there is any. An object must have been placed first.
-	HasTerrain() bool
+	// HasTerrainFor reports whether there is any, and an object with these points in the frame is wanted on it.
+	HasTerrainFor(points []vec.V) bool
 	// GroundUnder returns the terrain under a polygon in the frame: its outer ring, then its holes. The elevations
 	// are the file's, so the user's offset is still to be added to them.
 	GroundUnder(rings [][]vec.V) GroundRange

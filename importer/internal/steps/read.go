@@ -94,6 +94,7 @@ func (r *Runner) readUnit(ctx context.Context, i int, files []*source.File, prog
 	if frame != nil {
 		origin = &frame.Origin
 	}
+	partial := r.plan.Units[i].isPartOf(files)
 	files = r.plan.Units[i].of(files)
 	writer := newUnitWriter(files, r.config)
 	defer writer.close()
@@ -102,6 +103,7 @@ func (r *Runner) readUnit(ctx context.Context, i int, files []*source.File, prog
 	err = r.tileWork().Batch(i, origin, func(b *tiles.Builder) (err error) {
 		out, err = r.config.Reader.ReadUnit(ctx, UnitInput{
 			Files:    files,
+			Partial:  partial,
 			Set:      r.files,
 			Spec:     r.plan.Units[i].Spec,
 			Frame:    frame,
@@ -159,6 +161,7 @@ func (r *Runner) FindFrame(ctx context.Context) error {
 		builder := tiles.NewBuilder(r.config.Build)
 		out, err := r.config.Reader.ReadUnit(ctx, UnitInput{
 			Files:    u.of(files),
+			Partial:  u.isPartOf(files),
 			Set:      r.files,
 			Spec:     u.Spec,
 			Builder:  builder,

@@ -37,6 +37,8 @@ type UnitInput struct {
 	// Files are the unit's own, and belong to Set.
 	Files []*source.File
 	Set   *source.Set
+	// Partial says that other units have files too.
+	Partial bool
 	// Spec is that of a [Generated] unit, which has no files.
 	Spec string
 	// Frame is nil if no earlier unit has a feature.

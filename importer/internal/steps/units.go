@@ -37,6 +37,9 @@ func (u unit) of(files []*source.File) []*source.File {
 	return files[u.From:u.To]
 }
 
+// isPartOf reports whether some of the input files are not the unit's.
+func (u unit) isPartOf(files []*source.File) bool { return u.To-u.From < len(files) }
+
 // versions returns those of the units that have files, once for all the sections of a file.
 func versions(units []unit) (list []uint64) {
 	for _, u := range units {
