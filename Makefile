@@ -6,7 +6,7 @@ CLIENTS := exporter/testdata/clients
 
 .PHONY: dist test-dist test-arm64 build web demo test test-web lint lint-web
 .PHONY: fuzz bench bench-scale slurm-test bench-textures clean
-.PHONY: bench-web
+.PHONY: bench-web bench-rasters
 .NOTPARALLEL:
 
 build: setup-build
@@ -50,6 +50,10 @@ bench: setup-demo setup-bench build
 
 bench-scale: setup-demo
 	go test ./cmd/citylod -run - -bench Tenfold -benchtime 1x -timeout 0
+
+# CITYLOD_CELLS is the side of the terrain.
+bench-rasters: setup-test
+	go test ./cmd/citylod -run - -bench Rasters -benchtime 1x -timeout 0
 
 slurm-test: setup-slurm build
 	scripts/slurm-test.sh bin/citylod

@@ -34,6 +34,8 @@ type pipeline struct {
 	archiveTerrain *seat.Terrain
 	collector
 	partial bool // the inputs are a part of the city, so most rows may match nothing
+	// creaseDeg is that of the import, for surfaces that draping divides. Zero means the default.
+	creaseDeg float64
 
 	terrainUnits              []terrainUnit // to mesh after the files
 	terrainDone, terrainTotal int64         // in bytes, for the progress
@@ -79,6 +81,7 @@ func (r *pipeline) read(ctx context.Context) error {
 	defer r.memory.stop()
 	defer wg.Wait()
 	defer cancel()
+	r.drapeImagery(ctx)
 	var walkErr error
 	var counts formatCounts
 	wg.Go(func() {

@@ -45,6 +45,12 @@ func (r *pipeline) walkTerrain(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		if u.Level {
+			if err := r.startLevelGround(ctx, g, u); err != nil {
+				return err
+			}
+			continue
+		}
 		from := &inputFile{name: r.rasters.terrainName()}
 		for _, window := range terrain.Cut(u.Extent, terrain.WindowCells) {
 			r.terrainDone += heightBytes(window)

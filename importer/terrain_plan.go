@@ -28,6 +28,9 @@ type terrainUnit struct {
 	Frame  crs.Seed
 	Extent image.Rectangle
 	Notes  []string `json:",omitempty"`
+	// Level says that it is level ground at LevelM, and that Extent counts pixels of the imagery.
+	Level  bool    `json:",omitempty"`
+	LevelM float64 `json:",omitempty"`
 }
 
 // survey is what a first pass over the inputs tells of the city.
@@ -38,16 +41,21 @@ type survey struct {
 	// features counts those that lo and hi bound.
 	features int
 	lo, hi   vec.V
+	ground   groundSurvey // only without terrain
 }
 
 var errSurveyed = errors.New("the survey has what it needs")
 
-// surveyCity reads the inputs without their images and attributes. With an Area, only their frame is wanted.
+// surveyCity reads the inputs without their images and attributes. With terrain and an Area, only their frame
+// is wanted.
 func surveyCity(ctx context.Context, o Options, set *source.Set, files []*source.File) (survey, error) {
 	o.NoTextures = true
 	o.Subdivide = nil
-	r := newPipeline(o, func(*tiles.Feature) error {
-		if o.Area != nil {
+	var ground groundSurvey
+	r := newPipeline(o, func(f *tiles.Feature) error {
+		if len(o.Terrain) == 0 {
+			ground.add(f)
+		} else if o.Area != nil {
 			return errSurveyed
 		}
 		return nil
@@ -58,7 +66,7 @@ func surveyCity(ctx context.Context, o Options, set *source.Set, files []*source
 	if err := r.read(ctx); err != nil && !errors.Is(err, errSurveyed) {
 		return survey{}, err
 	}
-	return survey{r.placer.seed(), len(r.placer.known) > 0, r.tally.Features, r.lo, r.hi}, nil
+	return survey{r.placer.seed(), len(r.placer.known) > 0, r.tally.Features, r.lo, r.hi, ground}, nil
 }
 
 // makesTerrain says that an import adds terrain to the features of its inputs.
@@ -69,7 +77,7 @@ func (in *rasterInputs) makesTerrain() bool { return in != nil && in.heights != 
 func (in *rasterInputs) planTerrain(
 	ctx context.Context, o Options, set *source.Set, files []*source.File,
 ) ([]terrainUnit, error) {
-	if !in.makesTerrain() {
+	if in == nil {
 		return nil, nil
 	}
 	city, err := surveyCity(ctx, o, set, files)
@@ -78,8 +86,9 @@ func (in *rasterInputs) planTerrain(
 		return nil, err
 	case len(set.Inputs()) == 0:
 		var frame crs.Frame
-		if _, err := frame.Placement(in.heights.Sample()); err != nil {
-			return nil, fmt.Errorf("%s: %w", in.terrainName(), err)
+		first := in.mosaics()[0]
+		if _, err := frame.Placement(first.Sample()); err != nil {
+			return nil, fmt.Errorf("%s: %w", first.Files()[0].Name, err)
 		}
 		city.frame = frame.Seed()
 	case !city.placed || city.features == 0 && o.Area == nil:
@@ -89,9 +98,16 @@ func (in *rasterInputs) planTerrain(
 	if err != nil {
 		return nil, err
 	}
+	if !in.makesTerrain() {
+		return in.planLevelGround(g, &o, &city)
+	}
 	extent, err := terrainExtent(g.terrain, &o, &city)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", in.terrainName(), err)
+	}
+	lo, hi := g.terrain.Box(extent)
+	if err := in.checkImagery(g, city.frame.Name, "the terrain", lo, hi); err != nil {
+		return nil, err
 	}
 	var units []terrainUnit
 	for _, part := range terrain.Cut(extent, unitCells) {

@@ -128,7 +128,9 @@ func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.Un
 				UpFolder: filepath.Dir(r.current.from.name),
 			}
 		}
-		if stop := in.Observe(r.current.identity(), added); stop != nil {
+		identity := r.current.identity()
+		identity.Continues = f.Continues // draping may have divided it
+		if stop := in.Observe(identity, added); stop != nil {
 			return stop
 		}
 		return err
@@ -136,6 +138,7 @@ func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.Un
 	defer r.files.Close()
 	r.table = u.table
 	r.rasters = u.rasters
+	r.creaseDeg = u.options.CreaseDeg
 	u.dataset = cmp.Or(u.dataset, r.readers.dataset)
 	r.readers.dataset = u.dataset
 	r.hashLimit = unitHashLimit

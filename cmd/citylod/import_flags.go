@@ -120,14 +120,18 @@ func (f *importFlags) registerRasters(s *pflag.FlagSet) {
 	s.BoolVar(&f.ImageryOnRoofs, "imagery-roofs", false, "drape them on roofs that have no texture, too")
 }
 
-// hasInputs says that there is something to import. Terrain needs no other input.
-func (f *importFlags) hasInputs(args []string) bool { return len(args)+len(f.Terrain) > 0 }
+// hasInputs says that there is something to import. Rasters need no other input.
+func (f *importFlags) hasInputs(args []string) bool {
+	return len(args)+len(f.Terrain)+len(f.Imagery) > 0
+}
 
 // checkRasters refuses the flags that would have no effect on a new archive.
 func (f *importFlags) checkRasters() error {
 	switch {
-	case len(f.Terrain) == 0 && f.TerrainErrorM+f.TerrainMarginM+f.TerrainUnitM > 0:
-		return errors.New("--terrain-error, --terrain-margin and --terrain-unit need --terrain")
+	case len(f.Terrain) == 0 && f.TerrainErrorM+f.TerrainUnitM > 0:
+		return errors.New("--terrain-error and --terrain-unit need --terrain")
+	case len(f.Terrain)+len(f.Imagery) == 0 && f.TerrainMarginM > 0:
+		return errors.New("--terrain-margin needs --terrain or --imagery")
 	case len(f.Imagery) == 0 && f.ImageryOnRoofs:
 		return errors.New("--imagery-roofs needs --imagery")
 	}

@@ -75,7 +75,7 @@ func (v *viewInputs) archive(
 func (v *viewInputs) importCached(cmd *cobra.Command, from *sourceFlags, inputs []string) (*importcache.Entry, error) {
 	if len(from.headers) > 0 {
 		return nil, usageErrorf("--header is sent only for an archive; download %s first",
-			redact.Source(slices.Concat(inputs, v.flags.Terrain)[0]))
+			redact.Source(slices.Concat(inputs, v.flags.Terrain, v.flags.Imagery)[0]))
 	}
 	options, err := v.flags.options()
 	if err := cmp.Or(err, v.flags.checkRasters()); err != nil {

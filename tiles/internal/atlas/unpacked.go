@@ -23,6 +23,8 @@ type Unpacked struct {
 	// Pattern is as in a [shading.Texture]. Only a pattern may have a Ground.
 	Pattern bool
 	Ground  *Ground
+	// Aerial says that some of it comes from an aerial picture; see [feature.Paint].
+	Aerial bool
 }
 
 // Ground is the chart that is laid over the terrain from above.

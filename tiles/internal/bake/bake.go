@@ -36,7 +36,7 @@ type Source struct {
 	Mesh    *shading.Mesh
 	Weights []float32       // a triangle of weight 0 is hidden
 	Texture *atlas.Unpacked // nil if it is all plain
-	Terrain []bool          // only [RunGround] needs it
+	Terrain []bool          // needed by [RunGround], and by a job that has Terrain
 }
 
 // Job says what to bake.
@@ -54,6 +54,8 @@ type Job struct {
 	// Pattern says that the sources have flat colours with sharp edges. Each texel then takes several samples.
 	// Charts too small for an atlas stay plain, and the result has no Colours.
 	Pattern bool
+	// Terrain, unless it is nil, marks the triangles that may share one chart from straight above.
+	Terrain []bool
 }
 
 // patternSamples is how many samples along each side make one texel of a pattern. Edges would be jagged with one.
@@ -76,7 +78,8 @@ func Run(j *Job) *Result {
 	if j.Pattern {
 		samples = patternSamples
 	}
-	charts := growCharts(&j.Levels[0], j.Wanted, j.Faces, j.Texel)
+	charts, others := j.chartFromAbove()
+	charts = append(charts, growCharts(&j.Levels[0], others, j.Faces, j.Texel)...)
 	for _, c := range charts {
 		c.samples = samples
 		for l := range j.Levels {

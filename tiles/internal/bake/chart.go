@@ -30,6 +30,7 @@ const (
 type chart struct {
 	triangles []int32
 	alpha     feature.AlphaMode // of all its triangles
+	fromAbove bool              // it is that of the terrain, and shows nothing else
 	// origin lies in the plane. The axes have unit length, and out is the side that shows.
 	origin, across, down, out vec.V
 	lo, hi                    vec.V // of its points, along the axes

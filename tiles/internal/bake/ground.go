@@ -15,6 +15,10 @@ import (
 	"citylod/tiles/internal/atlas"
 )
 
+// minGroundRise is the height of the unit normal of the steepest ground. A slope of 60 degrees stretches its
+// texels to twice their length.
+const minGroundRise = 0.5
+
 // plan lays an image of w by h texels over a box, with north at the top.
 type plan struct {
 	box   aabb.Box
@@ -77,8 +81,6 @@ func GroundBounds(levels []Level, isGround []bool) aabb.Box {
 // steep and higher than the tolerance, such as a cliff, and those that lie farther than that above others,
 // such as a bridge.
 func FindGround(l *Level, candidates []bool, tolerance float64) []bool {
-	// A slope of 60 degrees stretches its texels to twice their length.
-	const minRise = 0.5
 	// The layers are compared on a grid of at most this many cells a side.
 	const maxCells = 256
 	box := GroundBounds([]Level{*l}, candidates)
@@ -94,7 +96,7 @@ func FindGround(l *Level, candidates []bool, tolerance float64) []bool {
 		}
 		p := l.corners(t)
 		normal := vec.Normal(p[0], p[1], p[2])
-		gentle := normal.Z > minRise*normal.Len()
+		gentle := normal.Z > minGroundRise*normal.Len()
 		isGround[t] = gentle || max(p[0].Z, p[1].Z, p[2].Z)-min(p[0].Z, p[1].Z, p[2].Z) <= tolerance
 		if gentle && grid.place(&f, p, 0) {
 			f.each(grid.w, func(cell, x, y int) { lowest[cell] = min(lowest[cell], f.heightAt(x, y)) })

@@ -39,7 +39,13 @@ func forSampling(sources []Source, spacing float64) []Source {
 }
 
 // searchDepth is how far from a level its source may lie: all of it is within twice the level's error.
-func (p *projector) searchDepth(l *Level) float64 { return 2*l.Error + p.texel/2 }
+func (p *projector) searchDepth(c *chart, l *Level) float64 {
+	depth := 2*l.Error + p.texel/2
+	if c.fromAbove {
+		return depth / minGroundRise // on a slope, the surface lies farther above or below than it lies away
+	}
+	return depth
+}
 
 // draw returns a chart's image, and in how many of its texels a source shows. The others are yet to be filled.
 func (p *projector) draw(c *chart) (bitmap atlas.Bitmap, seen int) {
@@ -90,7 +96,7 @@ func meanWithAlpha(c *chart, bitmap *atlas.Bitmap) shading.Material {
 // covers it. It returns the largest search depth.
 func (p *projector) setSearchRanges(c *chart) (deepest float64) {
 	if c.isRectangle(p.texel) {
-		depth := p.searchDepth(&p.levels[0])
+		depth := p.searchDepth(c, &p.levels[0])
 		p.reset(c.w, c.h, hit{lo: float32(c.lo.Z - depth), hi: float32(c.hi.Z + depth), paint: -1})
 		return depth
 	}
@@ -99,7 +105,7 @@ func (p *projector) setSearchRanges(c *chart) (deepest float64) {
 	var f footprint
 	for i := 0; i < len(p.levels) && uncovered > 0; i++ {
 		l := &p.levels[i]
-		depth := p.searchDepth(l)
+		depth := p.searchDepth(c, l)
 		for _, t := range c.triangles {
 			// The next finer level has covered all of a triangle that it shares.
 			if !l.has(t) || i > 0 && p.levels[i-1].corners(t) == l.corners(t) {
@@ -124,7 +130,7 @@ func (p *projector) eachSource(
 	var f footprint
 	p.index.near(c.box, margin, func(s *Source, t int32) {
 		material := s.Mesh.Faces[t].Material
-		if alphaModeOf(material) != alpha {
+		if alphaModeOf(material) != alpha || c.fromAbove && !s.Terrain[t] {
 			return
 		}
 		corners := cornersOf(s.Mesh.Positions, s.Mesh.Triangles[t])
@@ -140,7 +146,7 @@ func (p *projector) eachSource(
 func (p *projector) findNearest(c *chart, alpha feature.AlphaMode) {
 	// Searching as deep as the coarsest level and its texels allow would test each tree of a forest against all others.
 	ownSize := c.box[1].Sub(c.box[0]).Len()
-	margin := min(p.searchDepth(&p.levels[0])+p.texel, ownSize/2)
+	margin := min(p.searchDepth(c, &p.levels[0])+p.texel, ownSize/2)
 	opaquePaints := int32(len(p.paints))
 	p.eachSource(c, alpha, margin, func(s *Source, t int32, f *footprint) { p.drawNearest(s, t, f, opaquePaints) })
 }

@@ -59,6 +59,9 @@ type Paint struct {
 	// Cutoff are holes.
 	Alpha  AlphaMode
 	Cutoff float32
+	// Aerial says that the image is a window of a picture from straight above. Terrain that shows one is baked
+	// from above too, as one chart for each simplified tile.
+	Aerial bool
 }
 
 // AlphaMode says what an image's alpha means. The first three are glTF's.

@@ -117,6 +117,7 @@ func (j *job) textureLeaf(in *tileInput, attributes *leafAttributes, images part
 		if texture.Alpha == feature.AlphaAuto {
 			source.AlphaUse = decoded.alphaUse()
 		}
+		result.Aerial = result.Aerial || texture.Aerial
 		result.Cut(in.Mesh, users[i], uvs, source, setColour)
 	}
 	if len(result.Charts) > 0 {

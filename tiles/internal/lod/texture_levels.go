@@ -83,7 +83,7 @@ func (j *job) textureLevels(s *simplification, coarsestError float64) []textureL
 	}
 	// A leaf's simplified levels are seen from at least twice as far as its sources are needed.
 	texels := max(min(j.tileTexels(), s.sourceTexture.Texels())/4, minAtlasTexels)
-	own := bake.Source{Mesh: s.Mesh, Weights: s.Visibility, Texture: s.sourceTexture}
+	own := bake.Source{Mesh: s.Mesh, Weights: s.Visibility, Terrain: s.Terrain, Texture: s.sourceTexture}
 	baked := s.bake([]bake.Source{own}, s.errors[1], texels)
 	return append(downsample(source, baked.error/bakedGap, false), downsample(baked, coarsestError, true)...)
 }
@@ -94,7 +94,7 @@ func (s *simplification) bake(sources []bake.Source, finestError float64, texels
 	for t := range wanted {
 		wanted[t] = s.texturedAt(t) && !s.groundAt(t)
 	}
-	baked := bake.Run(&bake.Job{
+	job := &bake.Job{
 		Levels:  s.meshLevels,
 		Wanted:  wanted,
 		Faces:   s.Mesh.Faces,
@@ -102,7 +102,13 @@ func (s *simplification) bake(sources []bake.Source, finestError float64, texels
 		Texel:   max(finestError, 1) / errorPerTexel,
 		Sources: sources,
 		Pattern: s.patterned,
-	})
+	}
+	aerial := slices.ContainsFunc(sources, func(s bake.Source) bool { return s.Texture != nil && s.Texture.Aerial })
+	if aerial {
+		job.Terrain = s.Terrain
+	}
+	baked := bake.Run(job)
+	baked.Texture.Aerial = aerial
 	baked.Texture.Pattern = s.patterned
 	return textureLevel{texture: baked.Texture, error: baked.Texel * errorPerTexel, baked: baked}
 }

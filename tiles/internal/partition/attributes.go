@@ -53,6 +53,7 @@ type Texture struct {
 	Tint   shading.Material
 	Alpha  feature.AlphaMode
 	Cutoff float32
+	Aerial bool
 }
 
 // newAttributes copies what the kept triangles of f carry. A triangle whose texture
@@ -69,6 +70,7 @@ func newAttributes(f *feature.Feature, kept []int32) *Attributes {
 			Tint:   tintOf(f, p),
 			Alpha:  p.Alpha,
 			Cutoff: p.Cutoff,
+			Aerial: p.Aerial,
 		})
 	}
 	for _, t := range kept {

@@ -8,6 +8,7 @@ import (
 
 	"citylod/internal/aabb"
 	"citylod/internal/archive"
+	"citylod/internal/branchless"
 	"citylod/internal/spill"
 	"citylod/internal/wire"
 	"citylod/shading"
@@ -197,6 +198,7 @@ func writeAttributes(w *wire.Writer, a *Attributes) {
 		w.Fixed(4, uint64(texture.Tint))
 		w.Unsigned(uint64(texture.Alpha))
 		w.Float32(texture.Cutoff)
+		w.Unsigned(uint64(branchless.Bit(texture.Aerial)))
 	}
 	w.Count(len(a.TextureOf))
 	for t, texture := range a.TextureOf {
@@ -236,6 +238,7 @@ func readAttributes(r *wire.Reader, triangles int) *Attributes {
 		texture.Tint = shading.Material(r.Fixed(4))
 		texture.Alpha = feature.AlphaMode(r.Unsigned(uint64(feature.AlphaAuto)))
 		texture.Cutoff = r.Float32()
+		texture.Aerial = r.Unsigned(1) == 1
 		a.Textures = append(a.Textures, texture)
 	}
 	const uvBytes = 3 * 2 * 4
