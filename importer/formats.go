@@ -24,6 +24,7 @@ import (
 
 // readers holds the readers' options, and what they remember from file to file.
 type readers struct {
+	options    *Options
 	footprints footprint.Options
 	dataset    *footprint.Dataset
 	inputs     *source.Set
@@ -61,13 +62,6 @@ var (
 	}}
 )
 
-func newDataset() *footprint.Dataset {
-	return &footprint.Dataset{IsGeoJSON: func(f *source.File) bool {
-		found, _ := detect(f) // the file's own turn reports an error
-		return found == geoJSON
-	}}
-}
-
 // headSize is how much of a text is looked at to tell its format.
 const headSize = 64 << 10
 
@@ -92,6 +86,9 @@ func detect(f *source.File) (*format, error) {
 		return oneTile, nil
 	case bytes.Contains(head, []byte("\x09OSMHeader")):
 		return osmPBF, nil
+	}
+	if found, err := detectTable(f, head); found != nil || err != nil {
+		return found, err
 	}
 	found, err := detectText(f)
 	if found != nil {
@@ -137,9 +134,10 @@ func detectText(f *source.File) (*format, error) {
 		return geoJSON, nil
 	case head[0] == '{' && cityjson.IsWrapped(head):
 		return cityJSON, nil
-	case head[0] == '{' && has(`"features"`) && foreign.IsEsriJSON(head):
-		return nil, foreign.EsriJSON
 	case head[0] == '{' && !has(`"stac_version"`): // a catalogue entry is a GeoJSON feature too
+		if found := detectGISJSON(head); found != nil {
+			return found, nil
+		}
 		return detectJSON(jsonscan.NewStream(io.MultiReader(bytes.NewReader(head), text)))
 	case plyMagic.Match(head):
 		return plyMesh, nil

@@ -7,6 +7,7 @@ import (
 	"citylod/importer/internal/foreign"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/vector"
 )
 
 // ignoredNote starts the notes about files that were ignored for their format.
@@ -26,10 +27,10 @@ func (r *pipeline) reportIgnored(ctx context.Context, f *source.File, format *fo
 	})
 }
 
-// ignoredFormats returns the notes that [pipeline.reportIgnored] has made.
+// ignoredFormats returns the notes that [pipeline.reportIgnored] has made, and those on layers that were left out.
 func (r *Report) ignoredFormats() (notes []string) {
 	for _, note := range r.Notes {
-		if strings.HasPrefix(note, ignoredNote) {
+		if strings.HasPrefix(note, ignoredNote) || strings.HasPrefix(note, vector.LeftOut) {
 			notes = append(notes, note)
 		}
 	}

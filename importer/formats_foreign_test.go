@@ -18,14 +18,9 @@ var (
 )
 
 func TestRefusalsNameTheFormatAndTheCure(t *testing.T) {
-	const square = "[[[0,0],[0,1],[1,1],[0,0]]]"
 	for _, test := range []struct{ content, format, cure string }{
-		{shapefileHead, "Shapefile", "ogr2ogr"},
-		{gzipped(shapefileHead), "Shapefile", "ogr2ogr"},
-		{files{"a.shp": shapefileHead, "a.dbf": "\x03"}.zip(zip.Store), "Shapefile", "ogr2ogr"},
-		{"SQLite format 3\x00" + strings.Repeat("\x00", 52) + "GPKG", "GeoPackage", "ogr2ogr"},
-		{"PAR1\x15\x04", "Parquet", "ogr2ogr"},
-		{"fgb\x03fgb\x01", "FlatGeobuf", "ogr2ogr"},
+		{"PMTiles\x03", "PMTiles", "ogr2ogr"},
+		{gzipped("PMTiles\x03"), "PMTiles", "ogr2ogr"},
 		{oldWorkbook, "XLS", "CSV"},
 		{workbook, "XLSX", "CSV"},
 		{"ISO-10303-21;\nHEADER;\nFILE_SCHEMA(('IFC4'));", "IFC", "IfcConvert"},
@@ -45,10 +40,6 @@ func TestRefusalsNameTheFormatAndTheCure(t *testing.T) {
 		{"7z\xbc\xaf\x27\x1c", "7-Zip", "unpack"},
 		{`<ogr:FeatureCollection/>`, "GML other than CityGML", "ogr2ogr"},
 		{`<osmChange version="0.6"/>`, "osmChange", "osmium"},
-		{`{"features":[{"attributes":{},"geometry":{"rings":` + square + `}}]}`, "Esri JSON", "f=geojson"},
-		{`{"geometryType":"esriGeometryPolygon","features":[]}`, "Esri JSON", "f=geojson"},
-		{`{"arcs":` + square + `,"type":"Topology","objects":{}}`, "TopoJSON", "ogr2ogr"},
-		{`{"version":0.6,"elements":[{"type":"way","id":1}]}`, "Overpass JSON", "[out:xml]"},
 	} {
 		refused(t, importer.Options{}, test.content, "stdin", test.format, test.cure)
 	}
@@ -61,14 +52,14 @@ func TestModelsThatAreNotReadAreNamedInAFolder(t *testing.T) {
 		"a.obj":      named("a"),
 		"b.gml":      lfsPointer,
 		"c.gml":      errorPage,
-		"d.shp":      shapefileHead,
+		"d.pmtiles":  "PMTiles\x03",
 		"d.shx":      shapefileHead,
 		"index.html": errorPage,
 		"list.xlsx":  workbook,
 		"wall.tif":   "II*\x00",
 	}.write(t)
 	c := readInputs(t, local, dir)
-	c.warned(t, "unread", 3, "b.gml: Git LFS pointer", "c.gml: HTML", "d.shp: Shapefile")
+	c.warned(t, "unread", 3, "b.gml: Git LFS pointer", "c.gml: HTML", "d.pmtiles: PMTiles")
 	mentions(t, c.notes(), "git lfs pull", "ogr2ogr")
 
 	_, err := tryInputs(t, local, filepath.Join(files{"a.csv": "id,v\na,1\n"}.write(t), "a.csv"))

@@ -13,6 +13,7 @@ import (
 
 	"citylod/importer/internal/crs"
 	"citylod/importer/internal/steps"
+	"citylod/internal/pgaddress"
 	"citylod/tiles"
 )
 
@@ -60,7 +61,7 @@ func newImportJob(inputs []string, output string, o ImportOptions) (*importJob, 
 	if err := checkOutput(slices.Concat(inputs, o.Terrain, o.Imagery), output); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(o.Validate(), crs.Check(o.CRS)); err != nil {
+	if err := errors.Join(o.Validate(), crs.Check(o.CRS), o.checkQuery(inputs)); err != nil {
 		return nil, err
 	}
 	return &importJob{
@@ -160,7 +161,8 @@ func (j *importJob) share(dir string) error {
 func sharedPaths(dir string, paths []string, kind string) (shared []string, err error) {
 	for i, path := range paths {
 		if isStreamOrURL(path) {
-			return nil, fmt.Errorf("%s %d is a stream or a URL, which machines cannot share; save it as a file first",
+			return nil, fmt.Errorf("%s %d is a stream, a database or a URL, which machines cannot share; "+
+				"save it as a file first",
 				kind, i+1)
 		}
 		if _, err := os.Stat(path); err == nil {
@@ -187,7 +189,7 @@ func absolute(dir, path string) string {
 }
 
 func isStreamOrURL(input string) bool {
-	if input == "-" {
+	if input == "-" || pgaddress.Is(input) {
 		return true
 	}
 	info, err := os.Stat(input)

@@ -57,7 +57,13 @@ type Options struct {
 	// id, or whose parent's, matches one is the cage of a subdivision surface.
 	Subdivide []string
 
-	// Footprints applies to GeoJSON and OpenStreetMap.
+	// Layers has the names of the layers to read from a GeoPackage, File Geodatabase, TopoJSON file or database, and of
+	// the Shapefiles to read from a folder or a zip archive. They may be patterns of [path.Match], and case is ignored.
+	// Empty means those that seem to hold buildings.
+	Layers []string
+	// SQL, if set, is the query whose rows are read from a PostGIS database, in place of its tables.
+	SQL string
+	// Footprints applies to GeoJSON, OpenStreetMap and the formats of GIS programs.
 	Footprints Footprints
 
 	// Terrain has rasters of heights, as files, folders, patterns or URLs. They become features of the type
@@ -113,7 +119,7 @@ type Area struct {
 	Degrees                bool
 }
 
-// Footprints say how GeoJSON and OpenStreetMap outlines become buildings. Empty
+// Footprints say how outlines become buildings. Empty
 // fields mean the usual property names, and zero values the defaults.
 type Footprints struct {
 	HeightField    string // height above the ground

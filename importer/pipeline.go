@@ -10,6 +10,7 @@ import (
 	"citylod/importer/internal/footprint"
 	"citylod/importer/internal/foreign"
 	"citylod/importer/internal/model"
+	"citylod/importer/internal/ogr"
 	"citylod/importer/internal/seat"
 	"citylod/importer/internal/source"
 	"citylod/importer/internal/upaxis"
@@ -62,7 +63,8 @@ func newPipeline(o Options, visit func(*tiles.Feature) error) *pipeline {
 	}
 	close(r.latest)
 	r.readers = readers{footprints: footprint.Options(o.Footprints), up: upaxis.Chooser{Forced: o.Up}}
-	r.readers.dataset = newDataset()
+	r.readers.options = &r.Options
+	r.readers.dataset = newDataset(&o)
 	r.readers.inputs = &r.files
 	r.placer.init(o)
 	r.memory.init(o)
@@ -143,6 +145,9 @@ func (r *pipeline) walk(ctx context.Context) (formatCounts, error) {
 	finder := newFinder(r.Options)
 	r.files.AfterJobs = r.afterJobs
 	err := r.files.Walk(ctx, func(f *source.File) error {
+		if ogr.IsPartOfAnother(f, r.files.Inputs()) {
+			return nil
+		}
 		format, err := detect(f)
 		if err != nil || format == nil {
 			counts.ignored++

@@ -26,7 +26,7 @@ func Read(ctx context.Context, inputs []string, o Options, visit func(*tiles.Fea
 func read(
 	ctx context.Context, inputs []string, o Options, prepare func(*pipeline) error, visit func(*tiles.Feature) error,
 ) (*Report, error) {
-	if err := errors.Join(o.Validate(), crs.Check(o.CRS)); err != nil {
+	if err := errors.Join(o.Validate(), crs.Check(o.CRS), o.checkQuery(inputs)); err != nil {
 		return nil, err
 	}
 	rows, err := openAttributeTable(ctx, o)
@@ -43,6 +43,7 @@ func read(
 	r.rasters = rasters
 	r.table = rows
 	defer r.files.Close()
+	defer r.readers.dataset.Close()
 	if err := prepare(r); err != nil {
 		return nil, err
 	}

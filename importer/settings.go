@@ -42,6 +42,7 @@ type storedOptions struct {
 	NoTextures   bool             `json:"no_textures,omitempty"`
 	Theme        string           `json:"theme,omitempty"`
 	Subdivide    []string         `json:"subdivide,omitempty"`
+	Layers       []string         `json:"layers,omitempty"`
 	Footprints   storedFootprints `json:"footprints,omitzero"`
 	KeepFar      bool             `json:"keep_far,omitempty"`
 	Strict       bool             `json:"strict,omitempty"`
@@ -102,6 +103,7 @@ func (o *ImportOptions) stored() storedOptions {
 		NoTextures:   o.NoTextures,
 		Theme:        o.Theme,
 		Subdivide:    o.Subdivide,
+		Layers:       o.Layers,
 		Footprints:   storedFootprints(o.Footprints),
 		KeepFar:      o.KeepFar,
 		Strict:       o.Strict,
@@ -144,6 +146,7 @@ func (s *storedOptions) options() ImportOptions {
 			NoTextures:   s.NoTextures,
 			Theme:        s.Theme,
 			Subdivide:    s.Subdivide,
+			Layers:       s.Layers,
 			Footprints:   Footprints(s.Footprints),
 			KeepFar:      s.KeepFar,
 			Strict:       s.Strict,

@@ -100,6 +100,9 @@ func (u *unitReader) Close() {
 	u.rasters = nil
 	u.table.close()
 	u.table = nil
+	if u.dataset != nil {
+		u.dataset.Close()
+	}
 }
 
 func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.UnitOutput, error) {

@@ -94,6 +94,9 @@ func (f *importFlags) registerCoordinates(s *pflag.FlagSet) {
 }
 
 func (f *importFlags) registerFootprints(s *pflag.FlagSet) {
+	s.StringSliceVar(&f.Layers, "layer", nil,
+		"read these `LAYERS`, tables or Shapefiles, by name or pattern (default: those that seem to be buildings)")
+	s.StringVar(&f.SQL, "sql", "", "read the rows of this `QUERY` from an input such as postgresql://USER@HOST/DB")
 	p := &f.Footprints
 	s.StringVar(&p.HeightField, "height-field", "", "footprints: the `FIELD` with the height above the ground")
 	s.StringVar(&p.RoofField, "roof-field", "", "footprints: the `FIELD` with the elevation of the top")

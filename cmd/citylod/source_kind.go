@@ -15,15 +15,19 @@ import (
 	"time"
 
 	"citylod/internal/httpclient"
+	"citylod/internal/pgaddress"
 	"citylod/tiles"
 )
 
 // modelName matches the names of files that import reads.
 var modelName = regexp.MustCompile(
-	`(?i)\.(\w*gml|xml|\w*json\w*|obj|ply|glb|gltf|b3dm|cmpt|osm|pbf|zip|gz|zst|bz2)$`)
+	`(?i)\.(\w*gml|xml|\w*json\w*|obj|ply|glb|gltf|b3dm|cmpt|osm|pbf|shp|gpkg|fgb|\w*parquet|zip|gz|zst|bz2)$`)
 
 // isArchive goes by a file's first bytes, but by a URL's name, since a look costs a request. See [servesModel].
 func isArchive(arg string) bool {
+	if pgaddress.Is(arg) {
+		return false
+	}
 	u, err := url.Parse(arg)
 	if err == nil && (u.Scheme == "http" || u.Scheme == "https") {
 		return !modelName.MatchString(u.Path)

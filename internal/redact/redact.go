@@ -4,6 +4,8 @@ package redact
 import (
 	"regexp"
 	"strings"
+
+	"citylod/internal/pgaddress"
 )
 
 var (
@@ -13,8 +15,14 @@ var (
 )
 
 // Source removes the user, password, query and fragment from a URL, even from
-// one that does not parse. It returns a path as it is.
+// one that does not parse. It does the same for the address of a database, and returns a path as it is.
 func Source(source string) string {
+	if pgaddress.Is(source) {
+		if address, err := pgaddress.Parse(source); err == nil {
+			return address.String()
+		}
+		return "the database"
+	}
 	if !strings.Contains(source, "://") {
 		return source
 	}

@@ -1,6 +1,6 @@
 // Package footprint reads outlines from GeoJSON (RFC 7946, and the "crs" member of the 2008 specification) and from
 // OpenStreetMap XML and PBF, and extrudes them into buildings. Tags follow the OpenStreetMap wiki's Simple 3D
-// Buildings.
+// Buildings. Other GIS formats come as the GeoJSON that package vector describes.
 //
 // The geojson and osm files turn their formats into outlines. parts.go finds the outline of each building part,
 // dimensions.go interprets the tags, and extrude.go and roof.go make the polygons. surfaces.go handles GeoJSON whose
@@ -85,6 +85,7 @@ type outline struct {
 	surfaces []surface        // the polygons that have third coordinates
 	z        float64          // the lowest third coordinate, or NaN
 	unread   []string         // the names of the geometry that is not in shape
+	notes    []string         // for the user, on how it was read
 
 	tags       tags
 	attributes []byte

@@ -10,17 +10,24 @@ import (
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/source"
-	"citylod/internal/proj"
 )
 
 // maxHeldBytes is the most text that is held from pass to pass. Building needs more memory than that anyway.
 const maxHeldBytes = 64 << 20
 
 // ReadGeoJSON starts the jobs for feature collections, arrays of features, and features or geometries in a row. The
-// file is one of the inputs, among which the dataset finds the other GeoJSON files.
+// file is one of the inputs, among which the dataset finds the other files of footprints.
 func ReadGeoJSON(in *model.Input, o Options, d *Dataset, inputs *source.Set) error {
-	file := &featureFile{File: in.File, workers: in.Workers, room: min(in.Store.Budget()/4, maxHeldBytes)}
-	found, err := surveyGeoJSON(in.Context, file, &o, model.WarnOnceOfEncoding(in.Warn))
+	file := &featureFile{File: in.File, workers: in.Workers, room: heldBytes(in)}
+	return readFeatures(in, file, o, d, inputs, model.WarnOnceOfEncoding(in.Warn))
+}
+
+func heldBytes(in *model.Input) int64 { return min(in.Store.Budget()/4, maxHeldBytes) }
+
+func readFeatures(
+	in *model.Input, file *featureFile, o Options, d *Dataset, inputs *source.Set, stray func(offset int64),
+) error {
+	found, err := surveyGeoJSON(in.Context, file, &o, stray)
 	if err != nil {
 		return err
 	}
@@ -43,20 +50,22 @@ func ReadGeoJSON(in *model.Input, o Options, d *Dataset, inputs *source.Set) err
 	if err != nil {
 		return err
 	}
-	space := model.Space{CRS: cmp.Or(found.system, proj.WGS84), Order: model.EastFirst}
+	space := model.Space{CRS: cmp.Or(found.system, file.defaultSystem()), Order: model.EastFirst}
 	e := newExtruder(&o, space, related, found.absentFields)
-	e.looseSurfaces = found.hasLooseSurfaces()
+	e.looseSurfaces = found.hasLooseSurfaces() || file.layer != nil && file.layer.Multipatch
 	return startFeatureJobs(in, file, e)
 }
 
 func startFeatureJobs(in *model.Input, file *featureFile, shared extruder) error {
 	share := 0.0
 	return file.eachBatch(in.Context, ignoreStray, func(batch featureBatch) error {
-		if file.held != nil {
+		if file.showProgress != nil {
+			file.showProgress(batch.first + len(batch.texts) - 1)
+		} else if file.held != nil {
 			share += 1 / float64(len(file.held))
 			in.SetProgress(share, share)
 		}
-		p := newFeatureParser(in.File, shared.IDField)
+		p := newFeatureParser(file, shared.Options)
 		return in.Go(func(sink model.Sink) error {
 			e := shared
 			e.sink = sink
@@ -73,6 +82,9 @@ func (e *extruder) feature(b *outline, err error) {
 	if err != nil {
 		e.sink.Warn(model.BadObject, b.id+": "+err.Error())
 		return
+	}
+	for _, note := range b.notes {
+		e.sink.Note(note)
 	}
 	for _, name := range b.unread {
 		if len(b.shape) > 0 || name == "place" { // points and lines alone are counted as having no surfaces

@@ -9,28 +9,41 @@ import (
 
 	"citylod/importer/internal/jsonscan"
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/vector"
 )
 
 // featureParser parses the features of one file, one at a time.
 type featureParser struct {
-	idField    string
-	source     string // for the keys
-	stem       string // for the ids of features that have none
-	geometry   geometryParser
-	tags       tags
-	attributes jsonscan.Attributes
-	names      map[string]propertyName
+	idField     string
+	namedFields []string
+	layer       *vector.Layer // or nil
+	source      string        // for the keys
+	stem        string        // for the ids of features that have none
+	geometry    geometryParser
+	tags        tags
+	attributes  jsonscan.Attributes
+	names       map[string]propertyName
 }
 
-func newFeatureParser(f *source.File, idField string) *featureParser {
-	return &featureParser{
-		idField: idField,
-		source:  f.Name + " " + strconv.FormatInt(f.Size(), 10), // URLs that differ in their query have one name
-		stem:    f.Stem(),
-		tags:    tags{},
-		names:   map[string]propertyName{},
+func newFeatureParser(f *featureFile, o *Options) *featureParser {
+	p := &featureParser{
+		idField:     o.IDField,
+		namedFields: o.namedFields(),
+		layer:       f.layer,
+		source:      sourceKey(f.File),
+		stem:        f.Stem(),
+		tags:        tags{},
+		names:       map[string]propertyName{},
 	}
+	if f.layer != nil {
+		p.source += " " + f.layer.Name
+		p.stem = f.layer.Name
+	}
+	return p
 }
+
+// sourceKey has the size too, since URLs that differ in their query have one name.
+func sourceKey(f *source.File) string { return f.Name + " " + strconv.FormatInt(f.Size(), 10) }
 
 // parse returns the feature of that number as an outline, whose tags are valid until the next call.
 func (p *featureParser) parse(text []byte, number int) (*outline, error) {
@@ -68,7 +81,11 @@ func (p *featureParser) parseShape(text []byte, number int) (b *outline, propert
 	if s.Err != nil || geometry == nil || string(geometry) == "null" {
 		return b, properties, s.Err
 	}
-	return b, properties, p.geometry.parse(b, geometry)
+	err = p.geometry.parse(b, geometry)
+	if p.layer != nil {
+		rewind(b.shape)
+	}
+	return b, properties, err
 }
 
 // parseProperties sets an outline's tags, attributes and ids.
@@ -78,14 +95,18 @@ func (p *featureParser) parseProperties(b *outline, properties []byte) error {
 	s := jsonscan.Scanner{Data: properties}
 	if s.Peek() == '{' { // PHP writes an empty object as []
 		all := string(properties) // one allocation for all the values
-		for name := range s.Members {
+		for key := range s.Members {
+			name := p.nameOf(key)
 			text := s.Skip()
-			p.addProperty(p.nameOf(name), text, all[s.Pos-len(text):s.Pos])
+			p.addProperty(name, text, all[s.Pos-len(text):s.Pos])
+			if p.layer != nil && p.layer.ShortNames {
+				p.restoreName(b, name)
+			}
 		}
 	}
 	b.attributes = p.attributes.Take()
 
-	ownID := cmp.Or(b.id, b.tags.get("", "id", "@id", "osmid", "fid", "objectid"))
+	ownID := p.ownID(b.id)
 	b.id = ownID
 	if p.idField != "" {
 		b.id = b.tags.get(p.idField)
@@ -99,6 +120,18 @@ func (p *featureParser) parseProperties(b *outline, properties []byte) error {
 		b.linkIDs = []string{ownID, b.id, b.tags["buildingid"]}
 	}
 	return s.Err
+}
+
+// ownID returns the id that a feature has if the user names no field. Member is its "id" member.
+func (p *featureParser) ownID(member string) string {
+	usual := []string{"id", "@id", "osmid", "fid", "objectid"}
+	if p.layer == nil || p.layer.KeyField == "" {
+		return cmp.Or(member, p.tags.get("", usual...))
+	}
+	// A primary key often only numbers the rows, so it comes after the fields.
+	id := p.tags.get("", usual...)
+	p.tags.setDefault(p.layer.KeyField, member)
+	return cmp.Or(id, member)
 }
 
 // hstorePair matches "key"=>"value", as GDAL writes the OpenStreetMap tags that have no column of their own.

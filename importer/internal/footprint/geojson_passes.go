@@ -7,6 +7,8 @@ import (
 
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/vector"
+	"citylod/internal/proj"
 )
 
 // featureBatch is the text of consecutive features, about a job's worth.
@@ -18,13 +20,24 @@ type featureBatch struct {
 // featureFile is a GeoJSON file, which is read in several passes.
 type featureFile struct {
 	*source.File
-	workers int
+	// layer is nil unless the file has been converted from another format, and so is showProgress.
+	layer        *vector.Layer
+	showProgress func(features int)
+	workers      int
 	// room is how many bytes of text may be held, to spare the later passes decompressing and cutting it again.
 	room int64
 
 	header
 	passes int
 	held   []featureBatch // all, or none
+}
+
+// defaultSystem returns the coordinate system of features that name none. It is empty if that is not known.
+func (f *featureFile) defaultSystem() string {
+	if f.layer != nil {
+		return f.layer.CRS
+	}
+	return proj.WGS84
 }
 
 // eachBatch makes a pass over the file. In the first, it calls stray for bytes that are not UTF-8.

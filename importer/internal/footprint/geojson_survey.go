@@ -26,7 +26,7 @@ func surveyGeoJSON(ctx context.Context, f *featureFile, o *Options, stray func(i
 		mu.Lock()
 		s := survey{parts: familyFinder{Options: o}, absentFields: slices.Clone(whole.absentFields)}
 		mu.Unlock()
-		s.addBatch(newFeatureParser(f.File, o.IDField), batch)
+		s.addBatch(newFeatureParser(f, o), batch)
 		*parts = s.parts.parts
 		mu.Lock()
 		defer mu.Unlock()
@@ -87,7 +87,8 @@ func mayConcernParts(text []byte) bool {
 	return bytes.Contains(text, []byte("part")) ||
 		bytes.Contains(text, []byte("Part")) ||
 		bytes.Contains(text, []byte("PART")) ||
-		bytes.Contains(text, []byte(`"building_id"`))
+		bytes.Contains(text, []byte(`"building_id"`)) ||
+		bytes.Contains(text, []byte(`"building_p"`)) // building:part in a Shapefile
 }
 
 func mayBe3D(text []byte) bool {
@@ -100,7 +101,7 @@ func mayBe3D(text []byte) bool {
 func outlinesOf(ctx context.Context, f *featureFile, finder *familyFinder) outlinePass {
 	return func(wanted boundFilter) (found []*candidate, err error) {
 		batches, err := mapBatches(ctx, f, ignoreStray, func(batch featureBatch, found *[]*candidate) {
-			p := newFeatureParser(f.File, finder.IDField)
+			p := newFeatureParser(f, finder.Options)
 			for i, text := range batch.texts {
 				if finder.isPart[footprintKey{p.source, int64(batch.first + i)}] {
 					continue

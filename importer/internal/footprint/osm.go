@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/paulmach/osm"
 	"github.com/paulmach/osm/osmpbf"
@@ -96,10 +95,7 @@ func reportRemark(in *model.Input, d *xml.Decoder, start xml.StartElement) error
 	if err := d.DecodeElement(&text, &start); err != nil {
 		return err
 	}
-	text = strings.TrimSpace(text)
-	if !strings.HasPrefix(text, "runtime remark") { // which only informs
-		in.Warn(model.Incomplete, text)
-	}
+	warnOfRemark(in, text)
 	return nil
 }
 

@@ -79,7 +79,7 @@ func (b *outline) hasSlopedFacets() bool {
 
 // emitModel emits a feature's polygons as they are.
 func (e *extruder) emitModel(b *outline) {
-	e.sink.Note("GeoJSON polygons that are walls and roofs are read as a 3D model, and not extruded")
+	e.sink.Note("polygons that are walls and roofs are read as a 3D model, and not extruded")
 	wallLook, roofLook := b.tags.looks(e.sink)
 	o := e.newObject(b)
 	o.Space = e.spaceOf(b)

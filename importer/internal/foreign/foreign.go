@@ -35,7 +35,7 @@ type Format struct {
 }
 
 // Readable lists the formats that are read, for refusals.
-const Readable = "CityJSON, CityGML, GeoJSON, OSM, OBJ, PLY, glTF or 3D Tiles"
+const Readable = "CityJSON, CityGML, GeoJSON, Shapefile, GeoPackage, OSM, OBJ, PLY, glTF or 3D Tiles"
 
 func (f *Format) Error() string {
 	return "its format is " + f.Name + ", not " + Readable + "; " + f.Cure
@@ -53,21 +53,17 @@ const (
 	viaSheet    = "save the sheet as CSV, and give that as Attributes.File"
 	viaDownload = "a server has probably sent an error in place of the data, so check the address and download it again"
 	viaModel    = "import the model that uses it, or give an aerial picture as Options.Imagery"
+	viaSHP      = "import the .shp file beside it"
 )
 
-// EsriJSON is the format of ArcGIS feature services.
-var EsriJSON = &Format{"Esri JSON", "ask the server for f=geojson, or " + viaOGR, Geometry}
-
 var (
-	shapefile = &Format{"Shapefile", viaOGR, Geometry}
-	stl       = &Format{"STL", viaAssimp, Geometry}
-	htmlPage  = &Format{"HTML", viaDownload, Download}
-	xlsx      = &Format{"Excel workbook (XLSX)", viaSheet, Workbook}
-	ifc       = &Format{"IFC", "convert it to glTF, for example with IfcOpenShell: IfcConvert FILE out.glb", Geometry}
+	shapeIndex = &Format{"index of a Shapefile", viaSHP, Other}
+	stl        = &Format{"STL", viaAssimp, Geometry}
+	htmlPage   = &Format{"HTML", viaDownload, Download}
+	xlsx       = &Format{"Excel workbook (XLSX)", viaSheet, Workbook}
+	ifc        = &Format{"IFC", "convert it to glTF, for example with IfcOpenShell: IfcConvert FILE out.glb", Geometry}
 
-	topoJSON     = &Format{"TopoJSON", viaOGR, Geometry}
-	overpassJSON = &Format{"Overpass JSON", "run the query with [out:xml] in place of [out:json]", Geometry}
-	serverError  = &Format{"error report of a web service", viaDownload, Download}
+	serverError = &Format{"error report of a web service", viaDownload, Download}
 )
 
 // signature is a pattern for the start of a format's files, in which each byte stands for the rune of its value.
@@ -82,13 +78,12 @@ func starts(pattern string, f *Format) signature {
 
 // signatures are tried in order.
 var signatures = []signature{
-	starts(`\x00\x00\x27\x0a.{24}\xe8\x03`, shapefile),
+	starts(`\x00\x00\x27\x0a.{24}\xe8\x03`, shapeIndex), // a .shp file has the same header, and is read
 	starts(`SQLite format 3\x00.{52}GP`, &Format{"GeoPackage", viaOGR, Geometry}),
 	starts(`SQLite format 3\x00.{52}MPBX`, &Format{"MBTiles", viaOGR, Geometry}),
-	starts(`SQLite format 3\x00`, &Format{"SQLite (GeoPackage or SpatiaLite)", viaOGR, Other}),
-	starts(`PAR1\x15`, &Format{"Parquet (GeoParquet)", viaOGR, Geometry}),
+	starts(`SQLite format 3\x00`, &Format{"SQLite or SpatiaLite", viaOGR, Other}),
+	starts(`PAR1\x15`, &Format{"Parquet", viaOGR, Geometry}), // this and GeoPackage are refused only as attributes
 	starts(`ARROW1`, &Format{"Arrow", viaOGR, Geometry}),
-	starts(`fgb.fgb`, &Format{"FlatGeobuf", viaOGR, Geometry}),
 	starts(`PMTiles`, &Format{"PMTiles", viaOGR, Geometry}),
 	starts(`\xff\xe0\x04o5[mc]2`, &Format{"O5M", viaOsmium, Geometry}),
 	starts(`\s*(?:999\r?\n[^\n]*\n\s*)*0\s+SECTION\s|AutoCAD Binary DXF`, &Format{"DXF", viaOGR, Geometry}),
@@ -148,9 +143,9 @@ var xmlRoots = map[string]*Format{
 // extensions holds the formats that have no signature.
 var extensions = map[string]*Format{
 	".csv":      {"CSV", "to join its rows to a model's objects, give it as Attributes.File", Other},
-	".dbf":      {"dBASE table of a Shapefile", "take the .shp file beside it, and " + viaOGR, Other},
-	".gdbtable": {"File Geodatabase", viaOGR, Geometry},
 	".hgt":      {"SRTM heights", viaRaster, Geometry},
+	".dbf":      {"dBASE table of a Shapefile", viaSHP, Other},
+	".gdbtable": {"table of a File Geodatabase", "import the whole .gdb folder", Geometry},
 	".mvt":      {"Mapbox vector tile", viaOGR, Geometry},
 	".stl":      stl,
 	".xyz":      {"XYZ", "give a grid of heights as Options.Terrain; " + viaMeshing, Geometry},
@@ -186,8 +181,6 @@ func Of(f *source.File) (*Format, error) {
 		return extensions[extension], nil
 	case found == htmlPage && slices.Contains([]string{".html", ".htm", ".xhtml"}, extension):
 		return &Format{found.Name, "import the data that the page shows or links to", Other}, nil
-	case found == shapefile && extension == ".shx": // the index has the same header
-		return &Format{found.Name, "take the .shp file beside it, and " + viaOGR, Other}, nil
 	}
 	return found, nil
 }
@@ -210,8 +203,8 @@ func ofContent(head []byte, size int64) *Format {
 		return stl
 	case bytes.HasPrefix(trimmed, []byte("<")):
 		return ofXML(trimmed)
-	case bytes.HasPrefix(trimmed, []byte("{")):
-		return ofJSON(trimmed)
+	case errorMember.Match(trimmed):
+		return serverError
 	}
 	return nil
 }
@@ -235,27 +228,4 @@ func ofXML(head []byte) *Format {
 	return xmlRoots[strings.ToLower(string(s.Name))]
 }
 
-var (
-	geoJSONMember  = regexp.MustCompile(`"coordinates"\s*:|"type"\s*:\s*"Feature`)
-	esriMember     = regexp.MustCompile(`"esri(?:Geometry|FieldType)|"rings"\s*:\s*\[\s*\[`)
-	topologyMember = regexp.MustCompile(`"type"\s*:\s*"Topology"|"arcs"\s*:\s*\[\s*\[`)
-	overpassMember = regexp.MustCompile(`"osm3s"\s*:|(?s)"elements"\s*:\s*\[.*"type"\s*:\s*"(?:node|way|relation)"`)
-	errorMember    = regexp.MustCompile(`^\{\s*"error"\s*:`)
-)
-
-// IsEsriJSON tells Esri JSON from GeoJSON, which also has the members "features" and "geometry".
-func IsEsriJSON(head []byte) bool { return !geoJSONMember.Match(head) && esriMember.Match(head) }
-
-func ofJSON(head []byte) *Format {
-	switch {
-	case overpassMember.Match(head):
-		return overpassJSON
-	case errorMember.Match(head):
-		return serverError
-	case topologyMember.Match(head):
-		return topoJSON
-	case IsEsriJSON(head):
-		return EsriJSON
-	}
-	return nil
-}
+var errorMember = regexp.MustCompile(`^\{\s*"error"\s*:`)

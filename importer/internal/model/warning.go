@@ -79,7 +79,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	},
 	MissingFile: {
 		"missing-file",
-		"files that a tileset names are absent",
+		"files that a tileset names, or that a Shapefile needs, are absent",
 	},
 	Degenerate: {
 		"degenerate-polygon",

@@ -13,6 +13,8 @@ import (
 	"path"
 	"regexp"
 	"strings"
+
+	"citylod/internal/pgaddress"
 )
 
 const (
@@ -43,6 +45,8 @@ type File struct {
 	Named bool
 	// Skipped is how many lines a [File.Section] leaves out after its first.
 	Skipped int
+	// Database is set if the file is empty, and stands for a database.
+	Database *pgaddress.Address
 
 	raw          func() (io.ReadCloser, error)
 	storedBytes  int64  // its size where it is kept

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"citylod/internal/httpclient"
+	"citylod/internal/pgaddress"
 )
 
 // Set is the files that a list of inputs stands for.
@@ -49,7 +50,7 @@ func (s *Set) Find(ctx context.Context, inputs []string, stdin io.Reader) error 
 		if err != nil {
 			return err
 		}
-		if input == "-" || httpclient.IsURL(input) {
+		if input == "-" || httpclient.IsURL(input) || pgaddress.Is(input) {
 			input = files[0].Name
 			copied += files[0].storedBytes
 			s.memoryUsedUp = copied > spoolInMemory
@@ -79,6 +80,8 @@ func (s *Set) expand(ctx context.Context, input string, stdin io.Reader) ([]*Fil
 		}
 	case httpclient.IsURL(input):
 		f, err = s.download(ctx, input)
+	case pgaddress.Is(input):
+		f, err = database(input)
 	default:
 		return s.expandPath(ctx, input)
 	}

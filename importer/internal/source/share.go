@@ -3,6 +3,7 @@ package source
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"io"
 	"os"
@@ -88,6 +89,9 @@ func (f *File) OnDisk() bool {
 func (f *File) Version() (string, error) {
 	if f.OnDisk() {
 		return PathVersion(f.Name), nil
+	}
+	if f.Database != nil {
+		return rand.Text(), nil // nothing tells whether it is as it was
 	}
 	r, err := f.raw()
 	if err != nil {

@@ -86,22 +86,11 @@ func (s *Set) openZip(ctx context.Context, f *File) (*zipTree, error) {
 	if f.archiveDepth >= maxNesting {
 		return nil, errNesting
 	}
-	r, err := f.open()
+	at, err := s.openAt(ctx, f)
 	if err != nil {
 		return nil, err
 	}
-	s.closers = append(s.closers, r)
-	at, direct := r.closers[0].(io.ReaderAt)
-	a := &zipTree{of: f, size: f.storedBytes, entries: map[string]*zip.File{}}
-	if !direct || r.layers > 0 {
-		spooled, err := s.spool(ctx, f.Name, r)
-		if err != nil {
-			return nil, err
-		}
-		raw, _ := spooled.raw() // a copy always opens, and reads at any offset
-		at = raw.(io.ReaderAt)
-		a.size = spooled.storedBytes
-	}
+	a := &zipTree{of: f, size: at.Size(), entries: map[string]*zip.File{}}
 	z, err := zip.NewReader(at, a.size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, fmt.Errorf("the zip archive is cut short or damaged (%w); fetch the file again", err)

@@ -23,6 +23,7 @@ import (
 
 	"citylod/internal/atomicfile"
 	"citylod/internal/httpclient"
+	"citylod/internal/pgaddress"
 )
 
 const (
@@ -79,7 +80,7 @@ func (c Cache) Open(ctx context.Context, job Import) (*Entry, error) {
 }
 
 func isStreamOrURL(input string) bool {
-	if input == "-" || httpclient.IsURL(input) {
+	if input == "-" || httpclient.IsURL(input) || pgaddress.Is(input) {
 		return true
 	}
 	info, err := os.Stat(input)
