@@ -54,10 +54,16 @@ const uint NEUTRAL_LIGHTNESS = 216;
 bool showsManyFeatures = false;
 const uint MEAN_LIGHTNESS = 128;
 
+// Terrain is cut into many features, which must not show as a patchwork. It is known by the colour that the importer
+// gives it, to within a step of the fitted colours.
+bool isBareTerrain() {
+  return all(lessThan(abs(unpackUnorm4x8(face.y).rgb * 255.0 - vec3(160, 170, 132)), vec3(14.5)));
+}
+
 // Unless their colour must be exact, features differ a little in lightness, or a terrace would look like one wall.
 uint lightnessOf(bool photographic, bool exact) {
   if (photographic || exact) return NEUTRAL_LIGHTNESS << 24;
-  return showsManyFeatures ? MEAN_LIGHTNESS << 24 : face.z * 0x9e3779b1u & 0xff000000u;
+  return showsManyFeatures || isBareTerrain() ? MEAN_LIGHTNESS << 24 : face.z * 0x9e3779b1u & 0xff000000u;
 }
 
 #ifndef BLEND

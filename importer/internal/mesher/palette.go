@@ -31,7 +31,8 @@ var (
 	land    = uniform(186, 180, 156)
 )
 
-// TerrainColour returns the colour of terrain that has none of its own.
+// TerrainColour returns the colour of terrain that has none of its own. The shaders of both renderers know it:
+// see isBareTerrain in them.
 func TerrainColour() shading.Material { return terrain.flat }
 
 // onGround reports whether a palette is for something that is never seen from below.

@@ -15,12 +15,16 @@ struct Shading {
   vec4 haze;
 };
 
+// Terrain is cut into many features, which must not show as a patchwork. It is known by the colour that the importer
+// gives it, to within a step of the fitted colours.
+bool isBareTerrain() { return all(lessThan(abs(vColour.rgb * 255.0 - vec3(160, 170, 132)), vec3(14.5))); }
+
 Shading shadingHere() {
   bool mapped = TEXTURED == 1 && has(MAPPED);
   bool photographic = has(TEXTURE_MEAN) || mapped && !uIsPattern;
   // Unless their colour must be exact, features differ a little in lightness, or a terrace would look like one wall.
   float lightness = float(int(vFlagsAndFeature.y * 0x9e3779b1u >> 24));
-  lightness = mapped && has(GROUND_PATTERN) ? MEAN_LIGHTNESS : lightness;
+  lightness = mapped && has(GROUND_PATTERN) || isBareTerrain() ? MEAN_LIGHTNESS : lightness;
   lightness = photographic || has(RECOLOURED) ? NEUTRAL_LIGHTNESS : lightness;
   return Shading(0.78 + 0.26 / 255.0 * lightness, photographic, hazeBefore(vPoint));
 }
