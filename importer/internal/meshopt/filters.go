@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"citylod/importer/internal/model"
 	"citylod/internal/vec"
@@ -18,6 +19,10 @@ func unfilter(data []byte, filter string, stride int) error {
 		octahedral(data, model.Int16)
 	case filter == "QUATERNION" && stride == 8:
 		quaternions(data)
+	case filter == "COLOR" && stride == 4:
+		colours(data, model.Uint8, model.Int8)
+	case filter == "COLOR" && stride == 8:
+		colours(data, model.Uint16, model.Int16)
 	case filter == "EXPONENTIAL" && stride%4 == 0:
 		for ; len(data) > 0; data = data[4:] {
 			v := int32(binary.LittleEndian.Uint32(data))
@@ -33,8 +38,8 @@ func unfilter(data []byte, filter string, stride int) error {
 
 // put stores a fraction as component i.
 func put(data []byte, kind model.Scalar, i int, v float64) {
-	n := int16(math.Round(v * kind.Full()))
-	if kind == model.Int8 {
+	n := int32(math.Round(v * kind.Full()))
+	if kind.Size() == 1 {
 		data[i] = byte(n)
 	} else {
 		binary.LittleEndian.PutUint16(data[2*i:], uint16(n))
@@ -43,12 +48,8 @@ func put(data []byte, kind model.Scalar, i int, v float64) {
 
 func octahedral(data []byte, kind model.Scalar) {
 	for size := kind.Size(); len(data) > 0; data = data[4*size:] {
-		n := vec.V{X: kind.Read(data), Y: kind.Read(data[size:])}
-		n.Z = kind.Read(data[2*size:]) - math.Abs(n.X) - math.Abs(n.Y)
-		if n.Z < 0 {
-			n.X, n.Y = n.X-math.Copysign(n.Z, n.X), n.Y-math.Copysign(n.Z, n.Y)
-		}
-		for i, v := range n.Unit().Array() {
+		n := model.Octahedral(kind.Read(data), kind.Read(data[size:]), kind.Read(data[2*size:]))
+		for i, v := range n.Array() {
 			put(data, kind, i, v)
 		}
 	}
@@ -62,6 +63,22 @@ func quaternions(data []byte) {
 		v = v.Scale(1 / (math.Sqrt2 * float64(last|3)))
 		for i, c := range [4]float64{math.Sqrt(max(0, 1-v.Dot(v))), v.X, v.Y, v.Z} {
 			put(data, model.Int16, (last+i)&3, c)
+		}
+	}
+}
+
+// colours turns YCoCg and alpha into RGBA. The highest bit that is set in the alpha tells how many bits they have.
+func colours(data []byte, unsigned, signed model.Scalar) {
+	for size := unsigned.Size(); len(data) > 0; data = data[4*size:] {
+		luma := unsigned.Read(data)
+		orange := signed.Read(data[size:])
+		green := signed.Read(data[2*size:])
+		marked := uint(unsigned.Read(data[3*size:]))
+		full := uint(1)<<max(bits.Len(marked), 1) - 1
+		alpha := marked & (full >> 1)
+		alpha = alpha<<1 | alpha&1 // it has one bit fewer than the others
+		for i, v := range [4]float64{luma + orange - green, luma + green, luma - orange - green, float64(alpha)} {
+			put(data, unsigned, i, min(max(v/float64(full), 0), 1))
 		}
 	}
 }

@@ -51,6 +51,9 @@ func FuzzDecode(f *testing.F) {
 		data, _ := hex.DecodeString(s.data)
 		f.Add(data, s.mode, s.filter, 2*len(s.want)/s.stride, s.stride)
 	}
+	for _, e := range encodedStreams(f) {
+		f.Add(e.Data, "ATTRIBUTES", e.Filter, e.Count, e.Stride)
+	}
 	f.Fuzz(func(t *testing.T, data []byte, mode, filter string, count, stride int) {
 		if out, err := Decode(data, mode, filter, count, stride); err == nil && len(out) != count*stride {
 			t.Errorf("%d bytes for %d elements of %d", len(out), count, stride)
