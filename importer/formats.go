@@ -58,7 +58,7 @@ var (
 		return r.tilesets.Read(in, r.up.Forced)
 	}}
 	oneTile = &format{"3D Tiles", true, func(r *readers, in *model.Input) error {
-		return tiles3d.ReadTile(in, r.up.Forced)
+		return r.tilesets.ReadTile(in, r.up.Forced)
 	}}
 )
 

@@ -63,7 +63,7 @@ func TestGLTFScene(t *testing.T) {
 	decimals := strings.NewReplacer(`"mesh":0`, `"mesh":0.0`, `"count":10`, `"count":10.00`, "Mühle", "v1.0")
 	equal(t, "whole numbers with a point", read(t, decimals.Replace(sample(t, "house.gltf"))).ids(), "v1.0")
 	read(t, latin1(sample(t, "house.gltf"))).warned(t, "bad-encoding", 1)
-	refused(t, local, `{"asset":{"version":"1.0"},"meshes":{}}`, "glTF 2.0")
+	refused(t, local, `{"asset":{"version":"0.8"},"meshes":{}}`, "glTF 2.0")
 }
 
 func TestTileFeatures(t *testing.T) {

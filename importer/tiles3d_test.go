@@ -15,7 +15,7 @@ import (
 var (
 	batchedModel = twoTriangles("_BATCHID", "", "")
 	unnamedTile  = b3dm("", "", "", batchedModel)
-	instanceTile = "i3dm" + pack[uint32](1, 32, 0, 0, 0, 0, 1)
+	pointTile    = "pnts" + pack[uint32](1, 12)
 )
 
 func cmpt(tiles ...string) string {
@@ -128,9 +128,9 @@ func TestABadTileCostsOnlyItself(t *testing.T) {
 		"a web page":  {"<html>Sign in</html>", "bad-object", "<html>"},
 		"a tileset":   {`{"root":{"children":[`, "bad-object", "cut short"},
 		"a subtree":   {strings.Replace(implicitTileset, "{level}_{x}_{y}.subtree", "bad", 1), "bad-object", "s/"},
-		"instances":   {instanceTile, "unsupported-content", "i3dm"},
-		"only points": {cmpt("pnts" + pack[uint32](1, 12)), "unsupported-content", "point clouds"},
-		"old glTF":    {b3dm("", "", "", "glTF"+pack[uint32](1, 20, 0, 0)), "unsupported-content", "glTF 1.0"},
+		"instances":   {inRow(0, "", "", "", tripod)[:99], "bad-object", "cut short"},
+		"only points": {cmpt(pointTile), "unsupported-content", "point clouds"},
+		"old glTF":    {b3dm("", "", "", oldGLB(`{"meshes":{}}`, "")), "", ""},
 		"deep cmpt":   {nest(300, batchedTile, func(s string) string { return cmpt(s) }), "bad-object", "of 256"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -147,13 +147,13 @@ func TestABadTileCostsOnlyItself(t *testing.T) {
 	}
 
 	unreadable := strings.Replace(batchedModel, `"byteLength":72`, `"byteLength":-2`, 1)
-	c := readTileset(t, tileOf("a"), files{"a": cmpt(b3dm("", "", "", unreadable), instanceTile, batchedTile)})
+	c := readTileset(t, tileOf("a"), files{"a": cmpt(b3dm("", "", "", unreadable), pointTile, batchedTile)})
 	equal(t, "in a cmpt", c.ids(), "left right")
 	c.warned(t, "bad-object", 1)
 
 	c = readInputs(t, local, files{"a.b3dm": batchedTile[:99], "b.b3dm": batchedTile}.write(t))
 	c.warned(t, "bad-object", 1, "a.b3dm", "cut short")
-	refused(t, local, instanceTile, "i3dm", "convert")
+	refused(t, local, pointTile, "pnts", "point clouds")
 }
 
 func nest(times int, inner string, wrap func(string) string) string {

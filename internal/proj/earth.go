@@ -44,3 +44,22 @@ func EarthCentred(v vec.V) vec.V {
 		Z: (n*(1-eccentricity2) + v.Z) * sinLat,
 	}
 }
+
+// NearSurface reports whether a point is about as far from the origin as the Earth's surface from its centre.
+func NearSurface(p vec.V) bool {
+	const (
+		radiusM    = 6.367e6 // midway between the polar and the equatorial radius
+		toleranceM = 25_000  // covers the 11 km to either of those, and the highest mountains
+	)
+	return math.Abs(p.Len()-radiusM) < toleranceM
+}
+
+// EastNorthUp returns the local axes at an Earth-centred point near the ground. At a pole, east is along Y.
+func EastNorthUp(p vec.V) (east, north, up vec.V) {
+	up = vec.V{X: p.X, Y: p.Y, Z: p.Z / (1 - eccentricity2)}.Unit()
+	east = vec.V{Y: 1}
+	if p.X != 0 || p.Y != 0 {
+		east = vec.V{X: -p.Y, Y: p.X}.Unit()
+	}
+	return east, up.Cross(east), up
+}

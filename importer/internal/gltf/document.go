@@ -1,5 +1,6 @@
 // Package gltf reads glTF 2.0 and GLB (the Khronos glTF 2.0 specification, ISO/IEC 12113:2022), alone or as the
-// content of a 3D Tiles tile. unread.go lists the extensions that it reads, and reports all others.
+// content of a 3D Tiles tile, and glTF 1.0 once package gltf1 has upgraded it. unread.go lists the extensions that it
+// reads, and reports all others.
 //
 // scene.go walks the nodes, primitive.go decodes their meshes through accessor.go, and feature.go groups the triangles
 // into objects. Their colours come from material.go, and their attributes from metadata.go and column.go.
@@ -7,16 +8,17 @@ package gltf
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strings"
 
+	"citylod/importer/internal/gltf1"
 	"citylod/importer/internal/jsonscan"
+	"citylod/importer/internal/model"
 )
 
 // document is the part of glTF that we read. Indices are unsigned, so that one comparison checks them.
 type document struct {
-	Asset              struct{ Version, Copyright string }
+	Asset              struct{ Copyright string }
 	ExtensionsRequired []string
 	Scene              uint
 	Scenes             []struct{ Nodes []uint }
@@ -128,24 +130,25 @@ type bufferView struct {
 	}
 }
 
-// ErrVersion1 is the error for a model in glTF 1.0.
-var ErrVersion1 = errors.New("it is glTF 1.0; upgrade it to glTF 2.0, for instance with gltf-pipeline")
-
-func parse(text []byte) (*document, error) {
-	d := new(document)
-	err := jsonscan.Unmarshal(text, d)
-	if strings.HasPrefix(d.Asset.Version, "1") { // version 1 has another shape, so it also fails to unmarshal
-		return nil, ErrVersion1
-	}
-	if err != nil {
-		return nil, err
-	}
-	for _, name := range d.ExtensionsRequired {
-		if isUnknownGeometryCompression(name) {
-			return nil, fmt.Errorf("it needs the glTF extension %q, which is not supported; export it without", name)
+// parse gives the reader its document, from JSON of either version.
+func (r *reader) parse(text []byte) (err error) {
+	r.upgraded = gltf1.Is(text)
+	if r.upgraded {
+		text, err = gltf1.Upgrade(text, func(reference string) { r.sink.Warn(model.BadLink, reference+" is missing") })
+		if err != nil {
+			return err
 		}
 	}
-	return d, nil
+	r.document = new(document)
+	if err := jsonscan.Unmarshal(text, r.document); err != nil {
+		return err
+	}
+	for _, name := range r.ExtensionsRequired {
+		if isUnknownGeometryCompression(name) {
+			return fmt.Errorf("it needs the glTF extension %q, which is not supported; export it without", name)
+		}
+	}
+	return nil
 }
 
 // isUnknownGeometryCompression reports whether an extension makes the geometry unreadable. Any other that is

@@ -18,6 +18,9 @@ type feature struct {
 	node    *nodePath // the first that holds any of its triangles
 	batched bool      // it is a row that shares its nodes with others
 	pieces  []piece
+
+	places    []model.Affine // of its instances, each of which has all the pieces; or none
+	continues bool           // the next feature has more of its instances
 }
 
 // nodePath is a node and those above it.
@@ -54,14 +57,25 @@ type piece struct {
 	*decodedPrimitive
 	corners   []uint32
 	transform model.Affine
+	// keepSides draws the sides that the material names. Otherwise the repair looks for the outside of a two-sided
+	// material's faces, which a building has and foliage has not.
+	keepSides bool
+}
+
+// valuesPerCorner is the work of placing a corner, in values.
+const valuesPerCorner = 4
+
+// pieceCost returns the work of placing some corners, in values.
+func pieceCost(corners []uint32) int {
+	const overhead = 200 // what a piece costs beside its corners
+	return overhead + valuesPerCorner*len(corners)
 }
 
 // addPrimitives gives each run of triangles to the feature that it names, or else to own.
 func (r *reader) addPrimitives(primitives []*decodedPrimitive, own *feature, world model.Affine) error {
-	const overhead = 200 // what a piece costs beside its corners, in values
 	for _, s := range primitives {
 		for _, run := range s.runs {
-			if err := r.charge(overhead + 4*len(run.corners)); err != nil {
+			if err := r.charge(pieceCost(run.corners)); err != nil {
 				return err
 			}
 			f := own
@@ -72,7 +86,7 @@ func (r *reader) addPrimitives(primitives []*decodedPrimitive, own *feature, wor
 					r.byKey[run.feature] = f
 				}
 			}
-			f.pieces = append(f.pieces, piece{s, run.corners, world})
+			f.pieces = append(f.pieces, piece{decodedPrimitive: s, corners: run.corners, transform: world})
 			if len(f.pieces) == 1 {
 				r.features = append(r.features, f)
 			}
@@ -81,28 +95,42 @@ func (r *reader) addPrimitives(primitives []*decodedPrimitive, own *feature, wor
 	return nil
 }
 
+func (r *reader) emitAll(features []*feature, sink model.Sink) error {
+	for _, f := range features {
+		if err := r.emit(f, sink); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // emit makes an object of a feature's pieces and attributes.
-func (r *reader) emit(f *feature) error {
-	o := r.sink.Object()
+func (r *reader) emit(f *feature, sink model.Sink) error {
+	o := sink.Object()
 	o.ID = f.id
+	o.Continues = f.continues
 	o.FreeForm = !r.Tile
 	o.Oriented = !r.Tile
 	o.Space.Order = model.EastFirst
 	withNormals := slices.ContainsFunc(f.pieces, func(p piece) bool { return p.normals.width > 0 })
-	for _, p := range f.pieces {
-		o.Oriented = o.Oriented && !p.twoSided
-		p.addTo(o, withNormals, r.sink)
+	for _, p := range f.placedPieces() {
+		o.Oriented = o.Oriented && (p.keepSides || !p.twoSided)
+		p.addTo(o, withNormals, sink)
 	}
 	if r.Tile {
 		o.Type = "Building"
 	}
-	if r.earthCentred(o.Points[0]) {
+	up := r.Transform.Z
+	if len(f.places) > 0 {
+		up = f.places[0].Direction(up)
+	}
+	if earthCentred(o.Points[0], up) {
 		o.Space = model.Space{CRS: proj.Geocentric84, Fixed: true}
 	}
 	if err := r.addAttributes(f, o); err != nil {
 		return err
 	}
-	r.sink.Emit(o)
+	sink.Emit(o)
 	return nil
 }
 
@@ -148,6 +176,7 @@ func (p piece) addTo(o *model.Object, withNormals bool, sink model.Sink) {
 		if p.colours.width > 0 {
 			look = p.look(t)
 		}
+		look.TwoSided = p.keepSides && p.twoSided
 		o.EndRing()
 		o.EndPolygon(look)
 		if p.texture == nil {
@@ -169,17 +198,8 @@ func (p piece) addTo(o *model.Object, withNormals bool, sink model.Sink) {
 
 // earthCentred tells an Earth-centred point from map coordinates, which can be as large as the Earth's radius too.
 // But their third coordinate is a height, and no tileset turns a model's up axis along them.
-func (r *reader) earthCentred(p vec.V) bool {
+func earthCentred(p, up vec.V) bool {
 	const maxHeightM = 5000 // a larger third coordinate is taken not to be a height
-	upIsRadial := r.Transform.Z.Unit().Dot(p.Unit()) > 0.99
-	return nearEarthSurface(p) && (math.Abs(p.Z) > maxHeightM || upIsRadial)
-}
-
-// nearEarthSurface reports whether a point is about as far from the origin as the Earth's surface from its centre.
-func nearEarthSurface(p vec.V) bool {
-	const (
-		radiusM    = 6.367e6 // midway between the polar and the equatorial radius
-		toleranceM = 25_000  // covers the 11 km to either of those, and the highest mountains
-	)
-	return math.Abs(p.Len()-radiusM) < toleranceM
+	upIsRadial := up.Unit().Dot(p.Unit()) > 0.99
+	return proj.NearSurface(p) && (math.Abs(p.Z) > maxHeightM || upIsRadial)
 }

@@ -11,22 +11,23 @@ import (
 	"citylod/importer/internal/source"
 )
 
+var errShort = errors.New("the GLB data is cut short; fetch or write it again")
+
 // splitGLB returns the JSON and the binary chunk of a GLB, or the text of a glTF file.
 func splitGLB(data []byte, stray func(offset int64)) (text, body []byte, err error) {
 	le := binary.LittleEndian
-	errShort := errors.New("the GLB data is cut short; fetch or write it again")
 	switch {
 	case !bytes.HasPrefix(data, []byte("glTF")):
 		text, err = Text(data, stray)
 		return text, nil, err
 	case len(data) < 12:
 		return nil, nil, errShort
-	case le.Uint32(data[4:]) == 1:
-		return nil, nil, ErrVersion1
-	case le.Uint32(data[4:]) != 2:
+	case le.Uint32(data[4:]) != 1 && le.Uint32(data[4:]) != 2:
 		return nil, nil, fmt.Errorf("it is GLB version %d; write it as glTF 2.0", le.Uint32(data[4:]))
 	case int(le.Uint32(data[8:])) > len(data)+8: // writers miscount the padding
 		return nil, nil, errShort
+	case le.Uint32(data[4:]) == 1:
+		return splitVersion1(data, stray)
 	}
 	length := min(len(data), int(le.Uint32(data[8:])))
 	for rest := data[12:max(12, length)]; len(rest) >= 8; {
@@ -44,6 +45,20 @@ func splitGLB(data []byte, stray func(offset int64)) (text, body []byte, err err
 	}
 	text, err = Text(text, stray)
 	return text, body, err
+}
+
+// splitVersion1 is [splitGLB] for KHR_binary_glTF, which has no chunks: its header gives the length of the JSON.
+func splitVersion1(data []byte, stray func(offset int64)) (text, body []byte, err error) {
+	const headerBytes = 20
+	if len(data) < headerBytes {
+		return nil, nil, errShort
+	}
+	end := headerBytes + int(binary.LittleEndian.Uint32(data[12:]))
+	if end > len(data) {
+		return nil, nil, errShort
+	}
+	text, err = Text(data[headerBytes:end], stray)
+	return text, data[end:], err
 }
 
 // Text returns JSON as UTF-8, without the zero bytes that some writers pad it with. It calls stray for bytes that had
@@ -71,9 +86,6 @@ func HasMeshes(data []byte) (found bool, err error) {
 	for key := range s.Members {
 		isMeshes := string(key) == "meshes"
 		value := s.Skip()
-		if isMeshes && bytes.HasPrefix(value, []byte("{")) {
-			return false, ErrVersion1
-		}
 		found = found || isMeshes && !isEmpty(value)
 	}
 	if s.Err != nil {

@@ -95,8 +95,8 @@ func (r *reader) readMaterial(m *material) appearance {
 	glossy := m.Extensions.Glossy
 	base := albedo{glossy.DiffuseFactor, glossy.DiffuseTexture}
 	base = base.orElse(albedo{m.PBR.BaseColorFactor, m.PBR.BaseColorTexture})
-	kept := r.readTechnique(m, appearance{albedo: base, twoSided: m.DoubleSided})
-	kept.alpha = r.readAlpha(m, base.factor)
+	kept := appearance{albedo: base, alpha: r.readAlpha(m, base.factor), twoSided: m.DoubleSided}
+	kept = r.readTechnique(m, kept)
 	kept = r.withEmission(kept, albedo{m.EmissiveFactor, m.EmissiveTexture})
 
 	r.unreadTexture("normalTexture", m.NormalTexture, kept)

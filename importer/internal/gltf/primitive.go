@@ -126,6 +126,9 @@ func (r *reader) newDecodedPrimitive(positions, normals, colours array, kept app
 	for i := range s.points {
 		s.points[i] = vec.Of([3]float64(positions.at(i)))
 	}
+	if normals.width == 2 && r.upgraded {
+		normals = fromOctahedral(normals)
+	}
 	if normals.width >= 3 && normals.count() >= len(s.points) {
 		s.normals = normals
 	} else if normals.width > 0 {
@@ -137,6 +140,16 @@ func (r *reader) newDecodedPrimitive(positions, normals, colours array, kept app
 		r.unread("COLOR_0")
 	}
 	return s, nil
+}
+
+// fromOctahedral decodes normals of two components from 0 to 1, as Cesium's tools wrote them in glTF 1.0.
+func fromOctahedral(packed array) array {
+	normals := array{make([]float64, 0, 3*packed.count()), 3}
+	for place := range slices.Chunk(packed.values, 2) {
+		n := model.Octahedral(place[0]-0.5, place[1]-0.5, 0.5)
+		normals.values = append(normals.values, n.X, n.Y, n.Z)
+	}
+	return normals
 }
 
 // decodeDraco returns the named attributes and the indices of a primitive, or nothing if it does not use Draco.

@@ -22,7 +22,7 @@ type Model struct {
 	// Tile marks the content of a tileset: buildings, whose winding is checked.
 	Tile       bool
 	NoTextures bool
-	// Batch holds the attributes of a b3dm's features.
+	// Batch holds the attributes of the features of a b3dm or an i3dm.
 	Batch Table
 }
 
@@ -49,10 +49,18 @@ func Reserve(in *model.Input, data []byte) (release func()) {
 	return in.Reserve(growth * int64(len(data)))
 }
 
+// Reporter is the part of a [model.Sink] that decoding needs.
+type Reporter interface {
+	Warn(kind model.Warning, where string)
+	Note(text string)
+	Describe(title, credit string)
+}
+
 type reader struct {
 	Model
 	*document
-	sink           model.Sink
+	sink           Reporter
+	upgraded       bool // from glTF 1.0
 	body           []byte
 	buffers, views map[uint][]byte
 	size, charged  int
@@ -69,9 +77,19 @@ type reader struct {
 
 // Emit is the job that reads the model.
 func (m Model) Emit(sink model.Sink) error {
-	text, body, err := splitGLB(m.Data, model.WarnOnceOfEncoding(sink.Warn))
+	r, err := m.load(sink)
 	if err != nil {
 		return err
+	}
+	r.reportUnusedRows()
+	return r.emitAll(r.features, sink)
+}
+
+// load decodes the model's scene into features.
+func (m Model) load(sink Reporter) (*reader, error) {
+	text, body, err := splitGLB(m.Data, model.WarnOnceOfEncoding(sink.Warn))
+	if err != nil {
+		return nil, err
 	}
 	r := &reader{
 		Model:       m,
@@ -86,8 +104,8 @@ func (m Model) Emit(sink model.Sink) error {
 		appearances: map[uint]appearance{},
 		images:      map[uint]*model.Embedded{},
 	}
-	if r.document, err = parse(text); err != nil {
-		return err
+	if err := r.parse(text); err != nil {
+		return nil, err
 	}
 	sink.Describe("", r.Asset.Copyright)
 	vocabulary.Report(text, r.ExtensionsRequired, r.unread)
@@ -101,16 +119,10 @@ func (m Model) Emit(sink model.Sink) error {
 		world = world.Mul(model.Translation(centre))
 	}
 	if err := r.walkScene(world.Mul(upaxis.Rotation(cmp.Or(m.Up, "y")))); err != nil {
-		return err
+		return nil, err
 	}
 	if m.Up == "" {
 		r.chooseUp(centre)
 	}
-	r.reportUnusedRows()
-	for _, f := range r.features {
-		if err := r.emit(f); err != nil {
-			return err
-		}
-	}
-	return nil
+	return r, nil
 }

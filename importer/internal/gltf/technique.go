@@ -52,6 +52,9 @@ func (r *reader) readTechnique(m *material, kept appearance) appearance {
 	kept.twoSided = kept.twoSided || use.DoubleSided || string(values["doubleSided"]) == "true"
 
 	diffuse, emission := values.albedos()
+	if len(kept.factor) < 4 {
+		kept.alpha.factor = values.alpha(diffuse)
+	}
 	kept.albedo = kept.orElse(diffuse)
 	if emission.isSet() && !emission.isBlack() && (kept.isBlack() || !kept.isSet()) {
 		kept.albedo = emission
@@ -106,6 +109,21 @@ func (u uniforms) albedos() (diffuse, emission albedo) {
 	return diffuse.orElse(other), emission
 }
 
+// alpha returns that of the diffuse colour times the transparency, which despite its name is 1 for an opaque surface.
+// Some writers give 0 for one, so that is ignored.
+func (u uniforms) alpha(diffuse albedo) float64 {
+	alpha := 1.0
+	if len(diffuse.factor) > 3 {
+		alpha = diffuse.factor[3]
+	}
+	for _, name := range []string{"transparency", "u_transparency"} {
+		if opacity := componentsOf(u[name], 1).at(0); opacity > 0 {
+			alpha *= min(opacity, 1)
+		}
+	}
+	return alpha
+}
+
 // texture returns the texture that a value refers to, or nil. Drafts gave its index alone, or in a list.
 func (u uniforms) texture(name string) *textureInfo {
 	var reference struct{ Index *uint }
@@ -129,12 +147,12 @@ func (u uniforms) texture(name string) *textureInfo {
 	return nil
 }
 
-// colour returns a value as a linear colour, or nil. A technique's colours are sRGB, since its shader writes them to
-// the screen as they are.
+// colour returns a value as a linear colour with any alpha, or nil. A technique's colours are sRGB, since its shader
+// writes them to the screen as they are.
 func (u uniforms) colour(name string) []float64 {
 	var c []float64
 	if json.Unmarshal(u[name], &c) != nil || len(c) < 3 || len(c) > 4 {
 		return nil
 	}
-	return []float64{srgb.Decode(c[0]), srgb.Decode(c[1]), srgb.Decode(c[2])}
+	return append([]float64{srgb.Decode(c[0]), srgb.Decode(c[1]), srgb.Decode(c[2])}, c[3:]...)
 }

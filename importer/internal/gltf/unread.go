@@ -123,8 +123,9 @@ var vocabulary = Vocabulary{
 		"KHR_materials_specular":          nil,
 		"KHR_materials_unlit":             nil,
 
-		// Files that were upgraded from glTF 1.0 may still name its container.
-		"KHR_binary_glTF": nil,
+		// These are the container of glTF 1.0, which files that were upgraded from it may still name.
+		"CESIUM_binary_glTF": nil,
+		"KHR_binary_glTF":    nil,
 	},
 	Unread: []string{"animations", "skins", "propertyTextures", "featureTextures", "featureIdTextures"},
 }

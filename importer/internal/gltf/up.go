@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"citylod/importer/internal/model"
+	"citylod/internal/proj"
 	"citylod/internal/vec"
 )
 
@@ -35,7 +36,7 @@ func (r *reader) hasZUp(centre vec.V, toFile model.Affine) bool {
 	first := r.features[0].pieces[0]
 	p := toFile.Mul(first.transform).Point(first.points[first.corners[0]])
 	if centre == (vec.V{}) {
-		return math.Abs(p.Y) > highestM && math.Abs(p.Z) < highestM && !nearEarthSurface(p) &&
+		return math.Abs(p.Y) > highestM && math.Abs(p.Z) < highestM && !proj.NearSurface(p) &&
 			r.measure(toFile).farAlongY()
 	}
 	return centre.Z == 0 && centre.Len() > highestM && r.measure(toFile).liesInXY()

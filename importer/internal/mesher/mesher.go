@@ -131,7 +131,7 @@ func (m *Mesher) write(o *model.Object, out *tiles.Feature) {
 			material |= shading.TwoSided
 			m.Warnings[model.TwoSided]++
 		}
-		if insideShows && material.Opaque() {
+		if f.look.TwoSided || insideShows && material.Opaque() {
 			material |= shading.TwoSided
 		}
 		for t := f.from; t < f.to; t++ {

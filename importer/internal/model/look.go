@@ -13,6 +13,8 @@ type Look struct {
 	Surface  Surface
 	// Transparency runs from 0 for opaque to 255 for invisible. It applies to a texture too.
 	Transparency uint8
+	// TwoSided says that both sides are drawn, whatever the repair makes of the polygon.
+	TwoSided bool
 }
 
 // WithOpacity returns the look with an opacity from 0 to 1. NaN counts as opaque.

@@ -10,10 +10,10 @@ import (
 )
 
 // tilesetsFirst puts the tilesets before the files that they may name: those with the
-// usual name and then any others, each the shallowest first.
+// usual name and then any others, each the shallowest first. After them come the i3dm tiles, which may name models.
 func tilesetsFirst(files []*File) []*File {
 	// A file's rank is its depth, plus this for a tileset of another name. Files that are not tilesets come last.
-	const unusual, none = 1 << 20, 1 << 30
+	const unusual, instanced, none = 1 << 20, 1 << 29, 1 << 30
 	tiles := slices.ContainsFunc(files, (*File).mayBeTile)
 	for _, f := range files {
 		depth := 1 + strings.Count(f.Name, "/")
@@ -23,6 +23,8 @@ func tilesetsFirst(files []*File) []*File {
 			f.rank = depth
 		case tiles && f.nameContains(".json") && f.startsLikeTileset():
 			f.rank = unusual + depth
+		case f.mayBeInstanced():
+			f.rank = instanced
 		default:
 			f.rank = none
 		}
@@ -31,8 +33,12 @@ func tilesetsFirst(files []*File) []*File {
 	return files
 }
 
-// HasTileset says whether a tileset may name other files of the list, which are then read through it alone.
+// HasTileset says whether a tileset or an i3dm may name other files of the list, which are then read through it alone.
 func HasTileset(files []*File) bool {
+	isModel := func(f *File) bool { return f.mayBeTile() && f.nameContains(".glb", ".gltf") }
+	if slices.ContainsFunc(files, (*File).mayBeInstanced) && slices.ContainsFunc(files, isModel) {
+		return true
+	}
 	return slices.ContainsFunc(files, (*File).mayBeTile) &&
 		slices.ContainsFunc(files, func(f *File) bool { return f.nameContains(".json") && f.startsLikeTileset() })
 }
@@ -45,6 +51,8 @@ func (f *File) nameContains(extensions ...string) bool {
 func (f *File) mayBeTile() bool {
 	return !f.Named && f.nameContains(".glb", ".gltf", ".b3dm", ".cmpt", ".i3dm", ".pnts")
 }
+
+func (f *File) mayBeInstanced() bool { return f.nameContains(".i3dm") }
 
 // startsLikeTileset leaves any error to the reading of the file.
 func (f *File) startsLikeTileset() bool {

@@ -1,7 +1,7 @@
 // Package tiles3d reads the finest level of 3D Tiles 1.0 and 1.1 tilesets (OGC 18-053r2 and OGC 22-025r4).
 //
 // tileset.go walks explicit tiles and implicit.go implicit ones. content.go unwraps a tile's content for package gltf,
-// and b3dm.go, batchtable.go and hierarchy.go read the tables around it.
+// and b3dm.go and i3dm.go read the tables around it, through tables.go, batchtable.go and hierarchy.go.
 package tiles3d
 
 import (
@@ -30,6 +30,7 @@ type Tilesets struct {
 	names   map[string]int // how many tiles have gone by each
 	// mentioned has the base names of all contents, also of those that finer ones replace, as [baseName] spells them.
 	mentioned map[string]bool
+	models    namedModels
 }
 
 // baseName returns the last part of a path or URI, in a spelling that ignores what file systems do.
@@ -43,15 +44,15 @@ func baseName(uri string) string {
 
 // Mentions reports whether a tileset read before names a file, or another of the same base name.
 func (t *Tilesets) Mentions(f *source.File) bool {
-	return t.read[f.Name] || t.mentioned[baseName(f.Name)]
+	return t.read[f.Name] || t.models.templates[f.Name] || t.mentioned[baseName(f.Name)]
 }
 
-// Covers reports whether a file that was found in a folder belongs to a tileset read before.
+// Covers reports whether a file that was found in a folder belongs to a tileset or an i3dm read before.
 func (t *Tilesets) Covers(f *source.File, isTileset bool) bool {
 	if isTileset {
 		return t.read[f.Name]
 	}
-	return slices.ContainsFunc(t.folders, func(folder string) bool {
+	return t.models.templates[f.Name] || slices.ContainsFunc(t.folders, func(folder string) bool {
 		inner, err := filepath.Rel(folder, f.Name)
 		return err == nil && filepath.IsLocal(inner)
 	})
@@ -278,7 +279,8 @@ func (w *walker) readContent(uri string, c inherited) (bool, error) {
 	}
 	m := gltf.Model{File: p.file, Name: w.uniqueName(p.file), Up: c.up, Transform: c.transform}
 	parts := unpack(p.data, 1)
-	return hasMeshes(parts), startJob(w.in, m, p.data, parts, func(sink model.Sink, err error) error {
+	w.models.resolve(parts, p.file)
+	return hasMeshes(parts), startJobs(w.in, m, p.data, parts, func(sink model.Sink, err error) error {
 		sink.Warn(warningFor(err), p.label+": "+err.Error())
 		return nil
 	})
