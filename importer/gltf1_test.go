@@ -149,7 +149,10 @@ func TestGLTF1Materials(t *testing.T) {
 }
 
 func TestGLTF1SaysWhatIsWrong(t *testing.T) {
-	c := read(t, oldGLTF{nodes: `{"root":{"meshes":["a","gone"]}}`, root: `"skins":{"s":{}},"extensions":{"A":{}},`}.binary())
+	c := read(t, oldGLTF{
+		nodes: `{"root":{"meshes":["a","gone"]}}`,
+		root:  `"skins":{"s":{}},"extensions":{"A":{}},`,
+	}.binary())
 	c.warned(t, "bad-link", 1, `mesh "gone"`)
 	equal(t, "unread", c.unreadNames(), `{"A":1,"meshes without a node":1,"skins":1}`)
 

@@ -144,7 +144,7 @@ func TestManyInstancesTakeSeveralJobs(t *testing.T) {
 
 func TestBadInstancesAreRefused(t *testing.T) {
 	good := inRow(2, "", "", "", tripod)
-	heavy := glb(`{"nodes":[{"mesh":0}],`+oneMesh+`,"accessors":[{"componentType":5126,"count":60000,"type":"VEC3"}]}`, "")
+	heavy := glb(`{`+oneNode+`,`+oneMesh+`,"accessors":[{"componentType":5126,"count":60000,"type":"VEC3"}]}`, "")
 	for words, tile := range map[string]string{
 		"cut short":                  good[:len(good)-20],
 		"fetch it again":             good[:40],

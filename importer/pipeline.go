@@ -33,6 +33,7 @@ type pipeline struct {
 	rasters *rasterInputs   // or nil
 	// archiveTerrain is that of the archive that is updated, or nil.
 	archiveTerrain *seat.Terrain
+	transcoder     *transcoder
 	collector
 	partial bool // the inputs are a part of the city, so most rows may match nothing
 	// creaseDeg is that of the import, for surfaces that draping divides. Zero means the default.
@@ -72,6 +73,7 @@ func newPipeline(o Options, visit func(*tiles.Feature) error) *pipeline {
 	r.files.Watch = o.Watch
 	r.collector = newCollector(o, visit)
 	r.images = newImageCache(r.memory.imageBytes)
+	r.transcoder = newTranscoder(&r.files, r.memory.imageBytes)
 	return r
 }
 
@@ -171,6 +173,7 @@ func (r *pipeline) walk(ctx context.Context) (formatCounts, error) {
 			Workers:     r.Workers,
 			Go:          func(job model.Job) error { return r.start(ctx, from, job) },
 			Appearance:  model.Appearance{NoTextures: r.NoTextures, Theme: r.Theme},
+			Transcode:   func(file []byte) (*tiles.Image, error) { return r.transcoder.transcode(ctx, file) },
 			Subdividing: len(r.Subdivide) > 0,
 			Store:       r.memory.store,
 			AfterJobs:   r.afterJobs,

@@ -276,9 +276,9 @@ func TestGLTFTextures(t *testing.T) {
 		equal(t, "tint", paint.Tint, shading.RGB(255, 127, 0))
 	}
 	for root, words := range map[string]string{
-		`"textures":[{"extensions":{"KHR_texture_basisu":{"source":0}}}],`: "KTX2",
-		`"textures":[{"source":4}],`:                                       "out of bounds",
-		`"textures":[{"source":0}],"images":[{"bufferView":0}],`:           "image 0",
+		`"textures":[{"extensions":{"MSFT_texture_dds":{"source":0}}}],`: "convert it",
+		`"textures":[{"source":4}],`:                                     "out of bounds",
+		`"textures":[{"source":0}],"images":[{"bufferView":0}],`:         "image 0",
 		"": "texture 0",
 	} {
 		c := read(t, texturedGLB("", plainlyTextured, root))

@@ -134,6 +134,7 @@ if [[ $target == web ]]; then
 		die "the browser client's tools need Node.js $oldest_node or later, not $found_node; see https://nodejs.org/"
 elif [[ $target == test ]]; then
 	"$here/software-driver.sh" >/dev/null
+	"$here/basisu.sh"
 elif [[ $target == demo ]] && ! has_gpu; then
 	"$here/software-driver.sh" >/dev/null || echo "setup: going on with the system's own Vulkan driver" >&2
 fi

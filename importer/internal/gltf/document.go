@@ -32,8 +32,8 @@ type document struct {
 	Materials []material
 	Textures  []texture
 	Images    []struct {
-		URI        string
-		BufferView *uint
+		URI, MimeType string
+		BufferView    *uint
 	}
 	Samplers    []struct{ WrapS, WrapT int }
 	Accessors   []accessor

@@ -22,6 +22,8 @@ type Model struct {
 	// Tile marks the content of a tileset: buildings, whose winding is checked.
 	Tile       bool
 	NoTextures bool
+	// Transcode is the input's. If it is nil, KTX2 images are not read.
+	Transcode model.Transcode
 	// Batch holds the attributes of the features of a b3dm or an i3dm.
 	Batch Table
 }
@@ -40,6 +42,7 @@ func Read(in *model.Input, up string) error {
 		Up:         up,
 		Transform:  model.Identity,
 		NoTextures: in.NoTextures,
+		Transcode:  in.Transcode,
 	}.Emit)
 }
 

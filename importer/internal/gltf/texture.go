@@ -1,7 +1,6 @@
 package gltf
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -16,7 +15,8 @@ import (
 type texture struct {
 	Sampler, Source *uint
 	Extensions      struct {
-		WebP struct{ Source *uint } `json:"EXT_texture_webp"`
+		WebP   struct{ Source *uint } `json:"EXT_texture_webp"`
+		BasisU struct{ Source *uint } `json:"KHR_texture_basisu"`
 	}
 }
 
@@ -77,7 +77,7 @@ func (r *reader) textureOf(index uint) *model.Texture {
 	if t.Sampler != nil && *t.Sampler < uint(len(r.Samplers)) {
 		result.Wrap = [2]tiles.Wrap{wraps[r.Samplers[*t.Sampler].WrapS], wraps[r.Samplers[*t.Sampler].WrapT]}
 	}
-	i := cmp.Or(t.Source, t.Extensions.WebP.Source)
+	i := r.imageOf(t)
 	switch {
 	case i == nil:
 		result.Embedded = errNoSource
@@ -85,6 +85,9 @@ func (r *reader) textureOf(index uint) *model.Texture {
 		result.Embedded = &model.Embedded{Err: errRange}
 	case r.Images[*i].BufferView == nil && !IsDataURI(r.Images[*i].URI):
 		result.URI = r.Images[*i].URI
+		if r.isKTX2File(t, *i) {
+			result.Embedded = r.embedded(*i)
+		}
 	default:
 		result.URI = fmt.Sprint("image ", *i)
 		result.Embedded = r.embedded(*i)
@@ -93,31 +96,40 @@ func (r *reader) textureOf(index uint) *model.Texture {
 }
 
 var errNoSource = &model.Embedded{
-	Err: errors.New("it has no JPEG, PNG or WebP image; convert KTX2 and others to one of these"),
+	Err: errors.New("it has no JPEG, PNG, WebP or KTX2 image; convert it to one of these"),
 }
 
+// embedded loads an image, once.
 func (r *reader) embedded(i uint) *model.Embedded {
 	if r.images[i] != nil {
 		return r.images[i]
 	}
 	e := new(model.Embedded)
 	r.images[i] = e
-	var data []byte
-	view := r.Images[i].BufferView
-	if view != nil {
-		data, e.Err = r.view(*view)
-		data = bytes.Clone(data) // so that the image does not keep the whole model in memory
-	} else {
-		data, e.Err = source.Inline(r.Images[i].URI)
+	data, err := r.imageBytes(i)
+	if err == nil {
+		err = r.charge(len(data) / 8) // many images may share their bytes
 	}
-	if e.Err == nil {
-		e.Err = r.charge(len(data) / 8) // many images may share their bytes
+	if err == nil {
+		e.Image, err = r.newImage(data)
 	}
-	if bytes.HasPrefix(data, []byte("\xabKTX")) {
-		e.Err = errNoSource.Err
-	}
-	if e.Err == nil {
-		e.Image, e.Err = tiles.NewImage(data)
-	}
+	e.Err = err
 	return e
+}
+
+func (r *reader) imageBytes(i uint) ([]byte, error) {
+	image := r.Images[i]
+	switch {
+	case image.BufferView != nil:
+		return r.view(*image.BufferView)
+	case IsDataURI(image.URI):
+		return source.Inline(image.URI)
+	}
+	f, err := r.File.Resource(image.URI)
+	if err != nil {
+		return nil, err
+	}
+	data, err := f.Bytes()
+	r.size += len(data)
+	return data, err
 }

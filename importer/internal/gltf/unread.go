@@ -106,14 +106,14 @@ var vocabulary = Vocabulary{
 		"KHR_node_visibility":                 nil,
 		"KHR_technique_webgl":                 nil,
 		"KHR_techniques_webgl":                nil,
+		"KHR_texture_basisu":                  nil,
 		"KHR_texture_transform":               nil,
 		"MSFT_lod":                            nil,
 		"WEB3D_quantized_attributes":          nil,
 
 		// These offer an image in another format. A texture that has no other is reported as a bad one.
-		"EXT_texture_avif":   nil,
-		"KHR_texture_basisu": nil,
-		"MSFT_texture_dds":   nil,
+		"EXT_texture_avif": nil,
+		"MSFT_texture_dds": nil,
 
 		// These only tune how a surface is lit, blended or outlined, which is for the viewer to decide.
 		"CESIUM_primitive_outline":        nil,

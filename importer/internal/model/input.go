@@ -39,6 +39,7 @@ type Input struct {
 	Context context.Context
 	LoD     LoDChoice
 	Appearance
+	Transcode Transcode
 	// Subdividing says that some objects may be cages, so their creases are wanted.
 	Subdividing bool
 	// ZUp says that a mesh's georeference comes from a tool that writes Z up.

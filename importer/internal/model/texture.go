@@ -54,6 +54,9 @@ type Embedded struct {
 	Err   error
 }
 
+// Transcode returns the image in a KTX2 file. It is goroutine safe, and does not keep the file.
+type Transcode func(ktx2 []byte) (*tiles.Image, error)
+
 // WrapOf reads the wrap mode of CityGML or CityJSON. Files that name none
 // expect their images to repeat. A border is drawn as the image's edge.
 func WrapOf(mode string) [2]tiles.Wrap {

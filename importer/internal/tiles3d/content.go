@@ -80,6 +80,7 @@ func startJobs(in *model.Input, m gltf.Model, data []byte, parts []part, failed 
 	defer in.AfterJobs(gltf.Reserve(in, data))
 	m.Tile = true
 	m.NoTextures = in.NoTextures
+	m.Transcode = in.Transcode
 	for i, p := range parts {
 		inner := m
 		if i > 0 {
