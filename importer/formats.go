@@ -9,6 +9,7 @@ import (
 
 	"citylod/importer/internal/citygml"
 	"citylod/importer/internal/cityjson"
+	"citylod/importer/internal/design"
 	"citylod/importer/internal/footprint"
 	"citylod/importer/internal/foreign"
 	"citylod/importer/internal/gltf"
@@ -30,6 +31,8 @@ type readers struct {
 	inputs     *source.Set
 	up         upaxis.Chooser
 	tilesets   tiles3d.Tilesets
+	designs    design.Reader
+	kmlLinks   *design.Links
 }
 
 // format is a kind of input file. To add one, give it a reader here and a case in [detect].
@@ -82,6 +85,8 @@ func detect(f *source.File) (*format, error) {
 	switch {
 	case magic == "glTF":
 		return glTF, nil
+	case design.Is3DS(head):
+		return designFormats[design.ThreeDS], nil
 	case tiles3d.IsTile(head):
 		return oneTile, nil
 	case bytes.Contains(head, []byte("\x09OSMHeader")):
@@ -126,6 +131,10 @@ func detectText(f *source.File) (*format, error) {
 	switch {
 	case len(head) == 0:
 		return nil, err
+	case design.FormatOfText(head) != nil:
+		return designFormats[design.FormatOfText(head)], err
+	case design.IsKML(head):
+		return kmlModels, err
 	case head[0] == '<':
 		return detectXML(head), err
 	case head[0] == '[' && has(`"CityObjects"`):

@@ -67,6 +67,7 @@ func newPipeline(o Options, visit func(*tiles.Feature) error) *pipeline {
 	r.readers.options = &r.Options
 	r.readers.dataset = newDataset(&o)
 	r.readers.inputs = &r.files
+	r.readers.prepareDesigns(o)
 	r.placer.init(o)
 	r.memory.init(o)
 	r.files.TempDir = o.TempDir
@@ -161,6 +162,9 @@ func (r *pipeline) walk(ctx context.Context) (formatCounts, error) {
 		if format.tile && !f.Named && r.readers.tilesets.Covers(f, format == tileset) {
 			return r.reportStrayTile(ctx, f)
 		}
+		if placed, err := r.readers.placedByKML(ctx, f, format); placed || err != nil {
+			return err
+		}
 		if f.Skipped == 0 {
 			counts.read[format.name]++
 		}
@@ -179,8 +183,8 @@ func (r *pipeline) walk(ctx context.Context) (formatCounts, error) {
 			AfterJobs:   r.afterJobs,
 			Reserve:     func(bytes int64) func() { return r.memory.reserve(ctx, bytes) },
 		}
-		if format == objMesh || format == plyMesh || format == glTF {
-			if from.reference, err = finder.Find(in, format != glTF); err != nil {
+		if format == objMesh || format == plyMesh || format == glTF || format.isDesignMesh() {
+			if from.reference, err = finder.Find(in, format == objMesh || format == plyMesh); err != nil {
 				return err
 			}
 			in.ZUp = from.reference.ZUp

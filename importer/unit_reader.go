@@ -12,6 +12,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"citylod/importer/internal/design"
 	"citylod/importer/internal/footprint"
 	"citylod/importer/internal/seat"
 	"citylod/importer/internal/source"
@@ -29,6 +30,7 @@ type unitReader struct {
 	table   *attributeTable    // nil until it is needed, or if there is no file of attributes
 	rasters *rasterInputs      // likewise
 	dataset *footprint.Dataset // nil until the first unit is read
+	links   design.Links
 }
 
 // unitReport is what reading a unit found.
@@ -144,6 +146,7 @@ func (u *unitReader) ReadUnit(ctx context.Context, in steps.UnitInput) (steps.Un
 	r.creaseDeg = u.options.CreaseDeg
 	u.dataset = cmp.Or(u.dataset, r.readers.dataset)
 	r.readers.dataset = u.dataset
+	r.readers.kmlLinks = &u.links
 	r.hashLimit = unitHashLimit
 	r.seating.partial = in.Partial
 	if in.Frame != nil {

@@ -35,7 +35,8 @@ type Format struct {
 }
 
 // Readable lists the formats that are read, for refusals.
-const Readable = "CityJSON, CityGML, GeoJSON, Shapefile, GeoPackage, OSM, OBJ, PLY, glTF or 3D Tiles"
+const Readable = "CityJSON, CityGML, GeoJSON, Shapefile, GeoPackage, OSM, OBJ, PLY, COLLADA, KML, FBX, 3DS, IFC, " +
+	"glTF or 3D Tiles"
 
 func (f *Format) Error() string {
 	return "its format is " + f.Name + ", not " + Readable + "; " + f.Cure
@@ -61,7 +62,7 @@ var (
 	stl        = &Format{"STL", viaAssimp, Geometry}
 	htmlPage   = &Format{"HTML", viaDownload, Download}
 	xlsx       = &Format{"Excel workbook (XLSX)", viaSheet, Workbook}
-	ifc        = &Format{"IFC", "convert it to glTF, for example with IfcOpenShell: IfcConvert FILE out.glb", Geometry}
+	ifc        = &Format{"ifcXML", "export it as an .ifc file from the program that wrote it", Geometry}
 
 	serverError = &Format{"error report of a web service", viaDownload, Download}
 )
@@ -88,10 +89,7 @@ var signatures = []signature{
 	starts(`\xff\xe0\x04o5[mc]2`, &Format{"O5M", viaOsmium, Geometry}),
 	starts(`\s*(?:999\r?\n[^\n]*\n\s*)*0\s+SECTION\s|AutoCAD Binary DXF`, &Format{"DXF", viaOGR, Geometry}),
 	starts(`AC10\d\d\x00`, &Format{"DWG", viaExport, Geometry}),
-	starts(`\s*ISO-10303-21;.*FILE_SCHEMA\s*\(\s*\(\s*'(?i:IFC)`, ifc),
-	starts(`\s*ISO-10303-21;`, &Format{"STEP or IFC", viaExport, Geometry}),
-	starts(`Kaydara FBX Binary|; FBX \d`, &Format{"FBX", viaAssimp, Geometry}),
-	starts(`MM.{4}\x02\x00\x0a\x00\x00\x00`, &Format{"3DS", viaAssimp, Geometry}),
+	starts(`\s*ISO-10303-21;`, &Format{"STEP", viaExport, Geometry}),
 	starts(`\s*solid\b[^\n]*\n\s*facet\s`, stl),
 	starts(`[CN]?OFF\s+[\d#]`, &Format{"OFF", viaAssimp, Geometry}),
 	starts(`#VRML`, &Format{"VRML", viaExport, Geometry}),
@@ -126,9 +124,7 @@ var signatures = []signature{
 var xmlRoots = map[string]*Format{
 	"html":                   htmlPage,
 	"vrtdataset":             {"GDAL virtual raster (VRT)", viaRaster, Other},
-	"kml":                    {"KML", viaOGR, Geometry},
 	"gpx":                    {"GPX", "import data that has polygons", Other},
-	"collada":                {"COLLADA", viaAssimp, Geometry},
 	"x3d":                    {"X3D", viaAssimp, Geometry},
 	"landxml":                {"LandXML", viaExport, Geometry},
 	"ifcxml":                 ifc,
@@ -151,7 +147,7 @@ var extensions = map[string]*Format{
 	".xyz":      {"XYZ", "give a grid of heights as Options.Terrain; " + viaMeshing, Geometry},
 }
 
-// headBytes is enough for every signature, with the header that an IFC file has before its schema.
+// headBytes is enough for every signature, with the comments that may come before one.
 const headBytes = 4 << 10
 
 // ByContent returns the format that a file's first bytes show, or nil if they show none.

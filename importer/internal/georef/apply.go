@@ -11,7 +11,9 @@ import (
 
 // Apply gives an upright object of the mesh its offset, system and unit. GivenCRS is the user's, or empty.
 func (r *Reference) Apply(o *model.Object, givenCRS string) {
-	o.Space.UnitM = r.UnitM
+	if r.UnitM != 0 || r.Offset != (vec.V{}) { // with an offset, the unit is that of its grid
+		o.Space.UnitM = r.UnitM
+	}
 	tangent := r.Tangent
 	offset := r.Offset
 	crs := r.CRS

@@ -1,6 +1,10 @@
 package model
 
-import "citylod/internal/vec"
+import (
+	"math"
+
+	"citylod/internal/vec"
+)
 
 // Affine is a transformation, given by the images of the axes and of the origin.
 type Affine struct{ X, Y, Z, Origin vec.V }
@@ -25,6 +29,20 @@ func Translation(v vec.V) Affine {
 	a := Identity
 	a.Origin = v
 	return a
+}
+
+// Rotation turns about a unit axis, anticlockwise as seen from its tip.
+func Rotation(axis vec.V, degrees float64) Affine {
+	sin, cos := math.Sincos(degrees * math.Pi / 180)
+	turn := func(v vec.V) vec.V { // by Rodrigues' formula
+		return v.Scale(cos).Add(axis.Cross(v).Scale(sin)).Add(axis.Scale(axis.Dot(v) * (1 - cos)))
+	}
+	return Affine{X: turn(Identity.X), Y: turn(Identity.Y), Z: turn(Identity.Z)}
+}
+
+// Scaling scales each axis by its own factor.
+func Scaling(factors vec.V) Affine {
+	return Affine{X: vec.V{X: factors.X}, Y: vec.V{Y: factors.Y}, Z: vec.V{Z: factors.Z}}
 }
 
 // Direction transforms a difference of points.

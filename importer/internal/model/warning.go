@@ -46,6 +46,7 @@ const (
 	VerticalDatums
 	FarFromFrame
 	TinyModel
+	RoundedCoordinates
 	NotSubdivided
 	MissingField
 	UnmatchedOffset
@@ -79,7 +80,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	},
 	MissingFile: {
 		"missing-file",
-		"files that a tileset names, or that a Shapefile needs, are absent",
+		"files that a tileset or KML names, or that a Shapefile needs, are absent",
 	},
 	Degenerate: {
 		"degenerate-polygon",
@@ -284,6 +285,11 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	StalledTile: {
 		"stalled-tile",
 		"tiles could not lose a third of their triangles, so coarse levels are heavy there",
+	},
+	RoundedCoordinates: {
+		"rounded-coordinates",
+		"design models lie so far from their origin that Assimp has rounded their points; " +
+			"export them near it, and give Options.OffsetM",
 	},
 	TinyModel: {
 		"tiny-model",
