@@ -50,7 +50,7 @@ package() {
 		Maintainer: ${DEB_MAINTAINER:-The citylod project <citylod@invalid>}
 		Installed-Size: $(du -sk --apparent-size "$root/usr" | cut -f1)
 		Depends: ${libraries#shlibs:Depends=}, libvulkan1, proj-data
-		Recommends: mesa-vulkan-drivers | vulkan-icd, glslang-tools, ca-certificates,
+		Recommends: mesa-vulkan-drivers | vulkan-icd, glslang-tools, ca-certificates, gdal-bin, assimp-utils,
 		 libx11-xcb1, libxcursor1, libxi6, libxinerama1, libxrandr2
 		Suggests: fonts-dejavu-core, slurm-client
 		Section: graphics

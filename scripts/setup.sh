@@ -63,6 +63,8 @@ test)
 	packages+=(mesa-vulkan-drivers vulkan-validationlayers glslang-tools spirv-tools libmeshoptimizer-dev libosd-dev
 		xvfb xauth xdotool xclip fonts-dejavu-core wrk shellcheck)
 	command -v nginx >/dev/null || server=(nginx)
+	need gdal_translate gdal-bin
+	need assimp assimp-utils
 	need python3 python3
 	need node nodejs
 	need npm npm

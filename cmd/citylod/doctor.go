@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"citylod/gpu"
+	"citylod/internal/programs"
 )
 
 func init() { register(newDoctorCommand) }
@@ -24,6 +25,8 @@ type diagnosis struct {
 	Validation bool         `json:"validation_layer"`
 	Compiler   bool         `json:"shader_compiler"`
 	Display    string       `json:"display"`
+	// Programs has the path of each outside program, or "" if it is missing.
+	Programs map[string]string `json:"programs"`
 }
 
 func newDoctorCommand() *cobra.Command {
@@ -31,14 +34,18 @@ func newDoctorCommand() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "doctor",
-		Short: "List this machine's Vulkan devices, and check that it can draw",
+		Short: "List this machine's Vulkan devices and outside programs, and check that it can draw",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			devices, err := gpu.Devices()
-			if err != nil {
+			d := diagnosis{Display: os.Getenv("DISPLAY"), Programs: findPrograms()}
+			var err error
+			if d.Devices, err = gpu.Devices(); err != nil {
+				if !asJSON { // a machine that cannot draw can still import
+					d.printPrograms(cmd.OutOrStdout())
+				}
 				return err
 			}
-			d := diagnosis{Devices: devices, Validation: gpu.CanValidate(), Display: os.Getenv("DISPLAY")}
+			d.Validation = gpu.CanValidate()
 			_, err = gpu.CompileShader(cmd.Context(), "doctor", []byte("vec3 shade(Surface s) { return s.color; }"))
 			d.Compiler = err == nil
 			device, pipeline, err := selfTest(o)
@@ -56,6 +63,14 @@ func newDoctorCommand() *cobra.Command {
 	cmd.Flags().StringVar(&o.Device, "device", "", "the device to check: its number, or part of its `NAME`")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return cmd
+}
+
+func findPrograms() map[string]string {
+	paths := map[string]string{}
+	for _, p := range programs.All() {
+		paths[p.Name], _ = p.Find() // the only error is that it is missing
+	}
+	return paths
 }
 
 func selfTest(o gpu.Options) (gpu.Device, gpu.Pipeline, error) {
@@ -90,10 +105,18 @@ func (d *diagnosis) print(w io.Writer, used gpu.Device) {
 	line("compiler", either(d.Compiler, "works",
 		"missing or broken; only --shader, and refine's --rule and --adjust, need glslang-tools"))
 	line("display", cmp.Or(d.Display, "none; view needs one, render and profile do not"))
+	d.printPrograms(w)
 	if d.Device != "" {
 		line("drawing", fmt.Sprintf("works, with the %s pipeline on %s", d.Pipeline, d.Device))
 	}
 	if used.Software {
 		line("advice", "drawing in software is slow; try --size 800x450 and --target-fps 15")
+	}
+}
+
+func (d *diagnosis) printPrograms(w io.Writer) {
+	for _, p := range programs.All() {
+		missing := fmt.Sprintf("missing; for %s, install %s", p.Purpose, p.Install)
+		fmt.Fprintf(w, "%-12s%s: %s\n", "program", p.Name, cmp.Or(d.Programs[p.Name], missing))
 	}
 }
