@@ -16,6 +16,7 @@ import (
 
 	"citylod/datasets"
 	"citylod/gpu"
+	"citylod/internal/programs"
 	"citylod/internal/testenv"
 	"citylod/internal/testscene"
 	"citylod/tiles"
@@ -156,6 +157,9 @@ func TestDoctorNamesTheDeviceThatDraws(t *testing.T) {
 	}
 	if d.Pipeline != "mesh" || !d.Compiler || d.Device != d.Devices[0].Name {
 		t.Errorf("%+v", d)
+	}
+	if path, _ := programs.GDALInfo.Find(); d.Programs["gdalinfo"] != path || len(d.Programs) != len(programs.All()) {
+		t.Errorf("the programs are %v", d.Programs)
 	}
 	if text := succeed(t, "doctor"); !strings.Contains(text, "works, with the mesh pipeline on "+d.Device) {
 		t.Error(text)

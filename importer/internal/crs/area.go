@@ -38,6 +38,13 @@ func (p *Placement) fitOf(at vec.V) (areaFit, error) {
 	return fit, err
 }
 
+// ZoneShift returns what to add to the easting of a point in a projected system, if it differs from the system's by
+// the zone's number.
+func ZoneShift(s *proj.System, at vec.V) (float64, error) {
+	fit, err := fitInGrid(s, at)
+	return fit.zoneShiftM, err
+}
+
 func fitInGrid(s *proj.System, at vec.V) (areaFit, error) {
 	outside, err := s.Outside(at)
 	shift := s.ZoneShift(at.X)

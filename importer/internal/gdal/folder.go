@@ -6,6 +6,7 @@
 package gdal
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -56,16 +57,21 @@ func (d *Folder) Add(ctx context.Context, f *source.File, name string) error {
 
 // Copy is like [Folder.Add], but never links. SQLite would follow a link, and read the files beside the original.
 func (d *Folder) Copy(ctx context.Context, f *source.File, name string) error {
-	path, err := d.prepare(name)
-	if err != nil {
-		return err
-	}
 	r, err := f.Open()
 	if err != nil {
 		return err
 	}
 	defer r.Close()
-	w, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	return d.WriteFrom(ctx, name, r)
+}
+
+// WriteFrom is like [Folder.Write] for all that a reader holds.
+func (d *Folder) WriteFrom(ctx context.Context, name string, r io.Reader) error {
+	path, err := d.prepare(name)
+	if err != nil {
+		return err
+	}
+	w, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600) // never through a link to an input
 	if err != nil {
 		return err
 	}
@@ -97,16 +103,7 @@ func Sidecar(f *source.File, name string) (*source.File, error) {
 
 // Write puts a new file of the caller's making into the folder.
 func (d *Folder) Write(name string, data []byte) error {
-	path, err := d.prepare(name)
-	if err != nil {
-		return err
-	}
-	w, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600) // never through a link to an input
-	if err != nil {
-		return err
-	}
-	_, err = w.Write(data)
-	return errors.Join(err, w.Close())
+	return d.WriteFrom(context.Background(), name, bytes.NewReader(data))
 }
 
 // prepare makes the folders for a name, and returns its path.

@@ -53,7 +53,8 @@ func TestGDALCannotReachAServer(t *testing.T) {
 		url, "/vsicurl/" + url, "/vsicurl_streaming/" + url, "/vsizip//vsicurl/" + url + "/b.tif",
 		"/vsicurl?proxy=" + server.URL + "&url=" + url, "/vsiwebhdfs/" + server.URL + "/webhdfs/v1/a.tif",
 	} {
-		err := d.Run(t.Context(), Command{Program: programs.GDALInfo, Drivers: []string{"GTiff", "HTTP"}, Args: []string{name}})
+		info := Command{Program: programs.GDALInfo, Drivers: []string{"GTiff", "HTTP"}, Args: []string{name}}
+		err := d.Run(t.Context(), info)
 		if _, failed := errors.AsType[*programs.FailedError](err); !failed || connections.Swap(0) > 0 {
 			t.Errorf("%s was reached, or the error is %v", name, err)
 		}
@@ -73,7 +74,8 @@ func TestFolderLeavesTheOriginalsAlone(t *testing.T) {
 	}
 	d := newTestFolder(t)
 	for extension, want := range map[string]bool{".dbf": true, ".prj": false} {
-		if found, err := d.AddSidecar(t.Context(), f, f.Stem()+extension, "in/input"+extension); found != want || err != nil {
+		found, err := d.AddSidecar(t.Context(), f, f.Stem()+extension, "in/input"+extension)
+		if found != want || err != nil {
 			t.Errorf("%s: found is %v (%v)", extension, found, err)
 		}
 	}

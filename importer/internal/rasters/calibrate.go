@@ -116,7 +116,7 @@ func whiteOf(brightness []float32) float32 {
 		return 255
 	}
 	slices.Sort(brightness)
-	bright := brightness[int(whiteQuantile*float64(len(brightness)-1))]
+	bright := brightness[int(whiteQuantile*float64(len(brightness)))]
 	// A picture that fills over half of a usual range has been balanced for it already.
 	for _, full := range []float32{1, 255, 65535} {
 		if bright > full/2 && bright <= full {

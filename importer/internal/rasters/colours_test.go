@@ -47,6 +47,18 @@ func TestAlphaNoDataAndOrderOfBands(t *testing.T) {
 		"ff0000ff"+"102030ff"+"000000ff")
 }
 
+func TestOtherFormatsOfPictures(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.picture("a", image.NewNRGBA(threeCells), color.NRGBA{255, 0, 0, 255}, color.NRGBA{16, 32, 48, 255}, color.NRGBA{})
+	const want = "ff0000ff" + "102030ff" + "00000000"
+	f.wantColours(f.translate("-of WEBP -co LOSSLESS=YES a.png a.webp"), want)
+	f.wantColours(f.translate("-ot UInt16 -scale 0 255 0 65535 -colorinterp red,green,blue,alpha a.png deep.tif"), want)
+	f.wantColours(f.translate("-of VRT a.png a.vrt"), want)
+	f.wantColours(f.translate("-of BMP -b 1 -b 2 -b 3 -mask none a.png a.bmp"), "ff0000ff102030ff000000ff")
+	f.wantColours(f.translate("-of GIF -b 1 -mask none a.png a.gif"), "ffffffff101010ff000000ff")
+}
+
 func TestInfraredThatIsCalledAlpha(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)

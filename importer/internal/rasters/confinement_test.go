@@ -4,6 +4,7 @@ package rasters
 
 import (
 	"context"
+	"encoding/binary"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -108,12 +109,14 @@ func TestNoInputLeadsToAURLOrAnOutsideFile(t *testing.T) {
 		}, "only plain mosaics"},
 		"VRT with overviews": {func(f folder, b *forbidden) string {
 			f.grid("in/a.asc", patch, slope)
-			return f.write("in/a.vrt", vrtOf("a.asc", `<Overview><SourceFilename>`+b.path+`</SourceFilename></Overview>`))
+			overview := `<Overview><SourceFilename>` + b.path + `</SourceFilename></Overview>`
+			return f.write("in/a.vrt", vrtOf("a.asc", overview))
 		}, ""},
 		"description of a service": {func(f folder, b *forbidden) string {
 			return f.write("in/a.tif", `<GDAL_WMS><Service name="TMS"><ServerUrl>`+b.url+`?${z}/${x}/${y}</ServerUrl>
 				</Service><DataWindow><UpperLeftX>0</UpperLeftX><UpperLeftY>1</UpperLeftY><LowerRightX>1</LowerRightX>
-				<LowerRightY>0</LowerRightY><TileLevel>0</TileLevel><SizeX>1</SizeX><SizeY>1</SizeY></DataWindow></GDAL_WMS>`)
+				<LowerRightY>0</LowerRightY><TileLevel>0</TileLevel><SizeX>1</SizeX><SizeY>1</SizeY>
+				</DataWindow></GDAL_WMS>`)
 		}, "is a raster in a format that is read"},
 		"aux.xml": {func(f folder, b *forbidden) string {
 			f.write("in/a.asc.aux.xml", "<PAMDataset>"+overviewMetadata(b.path)+"</PAMDataset>")
@@ -130,7 +133,8 @@ func TestNoInputLeadsToAURLOrAnOutsideFile(t *testing.T) {
 		"metadata of a JPEG 2000 file": {func(f folder, b *forbidden) string {
 			path := f.translate("-ot UInt16 -of JP2OpenJPEG -co REVERSIBLE=YES -co QUALITY=100 plain.asc in/a.jp2")
 			box := "xml <GDALMultiDomainMetadata>" + overviewMetadata(b.path) + "</GDALMultiDomainMetadata>\x00"
-			f.write("in/a.jp2", f.read("in/a.jp2")+string([]byte{0, 0, byte((len(box) + 4) >> 8), byte(len(box) + 4)})+box)
+			length := binary.BigEndian.AppendUint32(nil, uint32(4+len(box)))
+			f.write("in/a.jp2", f.read("in/a.jp2")+string(length)+box)
 			return path
 		}, ""},
 		"metadata of a GeoTIFF": {func(f folder, b *forbidden) string {

@@ -137,8 +137,11 @@ func (m *Mosaic) decodeSlab(ctx context.Context, t *tile, bounds image.Rectangle
 	s.Lock()
 	defer s.Unlock()
 	if !s.decoded {
-		s.err = m.translate(ctx, t, name, bounds.Dx()*bounds.Dy(), "-srcwin",
-			strconv.Itoa(bounds.Min.X), strconv.Itoa(bounds.Min.Y), strconv.Itoa(bounds.Dx()), strconv.Itoa(bounds.Dy()))
+		choice := []string{"-srcwin"}
+		for _, n := range []int{bounds.Min.X, bounds.Min.Y, bounds.Dx(), bounds.Dy()} {
+			choice = append(choice, strconv.Itoa(n))
+		}
+		s.err = m.translate(ctx, t, name, bounds.Dx()*bounds.Dy(), choice...)
 		s.decoded = s.err == nil || ctx.Err() == nil
 	}
 	return m.folder.Path(name), s.err

@@ -111,7 +111,7 @@ var byExtension = map[string]*format{
 }
 
 var (
-	asciiGridHeader = regexp.MustCompile(`(?i)\A(ncols|nrows|xllcorner|xllcenter|north:)\s+[-+\d]`)
+	asciiGridHeader = regexp.MustCompile(`(?i)\A\s*(ncols|nrows|xllcorner|xllcenter|north:)\s+[-+\d]`)
 	// xyzRows matches two rows of three numbers or more, perhaps after a row of names.
 	xyzRows = regexp.MustCompile(
 		`\A([^\n\x00]*\n)?([ \t]*[-+.\d][-+.\deE]*([ \t,;]+[-+.\d][-+.\deE]*){2,}[ \t,;\r]*\n){2}`)
@@ -122,9 +122,28 @@ var (
 		`(?i)^\.(tiff?|asc|xyz|img|jp2|jpe?g|png|vrt|nc|h5|hdf|bag|mbtiles|ntf|rst|ers|grd|la[sz])$`)
 )
 
+// hasByteOrderMark reports whether a file is text that GDAL cannot read as it is.
+func hasByteOrderMark(f *source.File) bool {
+	head, _ := f.Head() // opening the file will give the error again
+	// Raw cells may start with any bytes.
+	return byExtension[extension(f.BaseName())] == nil && slices.ContainsFunc(byteOrderMarks, func(mark string) bool {
+		return startsWith(head, mark)
+	})
+}
+
+var byteOrderMarks = []string{"\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"}
+
+// open returns a file's content as GDAL is to see it.
+func open(f *source.File) (io.ReadCloser, error) {
+	if hasByteOrderMark(f) {
+		return f.OpenText(func(int64) {}) // a stray byte can only be in a column's name
+	}
+	return f.Open()
+}
+
 // detect returns a file's format, or errNoRaster.
 func detect(f *source.File) (*format, error) {
-	r, err := f.Open()
+	r, err := open(f)
 	if err != nil {
 		return nil, err
 	}

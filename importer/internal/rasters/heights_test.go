@@ -30,6 +30,9 @@ func TestEveryFormatGivesTheSameHeights(t *testing.T) {
 		"a.bil":     "-of EHdr",
 		"a.bsq":     "-of ENVI",
 		"a.sdat":    "-of SAGA",
+		"text.grd":  "-of GSAG",
+		"six.grd":   "-of GSBG",
+		"a.flt":     "-of EHdr",
 		"a.grd":     "-of GS7BG",
 		"a.nc":      "-of netCDF",
 		"a.vrt":     "-of VRT",
@@ -66,6 +69,7 @@ func TestRowsMayRunNorth(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
 	var text strings.Builder
+	text.WriteString("\uFEFF") // as Windows saves text
 	for row := patch.Rows - 1; row >= 0; row-- {
 		for column := range patch.Columns {
 			x, y := patch.Centre(column, row)
@@ -134,7 +138,8 @@ func TestFeet(t *testing.T) {
 		t.Errorf("the datum is %q", r.Datum)
 	}
 
-	f.write("in.asc.aux.xml", `<PAMDataset><PAMRasterBand band="1"><UnitType>ft</UnitType></PAMRasterBand></PAMDataset>`)
+	f.write("in.asc.aux.xml",
+		`<PAMDataset><PAMRasterBand band="1"><UnitType>ft</UnitType></PAMRasterBand></PAMDataset>`)
 	f.wantHeights(f.open("", heightsOf(plain)), 1e-5, level(30.48))
 }
 
@@ -182,7 +187,8 @@ func TestVRTStandsForItsSourcesAndHasGapsBetweenThem(t *testing.T) {
 	f := newFolder(t)
 	f.grid("tiles/a.asc", Lattice{0, 2, 1, 1, 2, 2}, func(_, _ float64) float64 { return 5 })
 	source := `<SimpleSource><SourceFilename relativeToVRT="%d">%s</SourceFilename><SourceBand>1</SourceBand>
-		<SrcRect xOff="0" yOff="0" xSize="2" ySize="2"/><DstRect xOff="%d" yOff="0" xSize="2" ySize="2"/></SimpleSource>`
+		<SrcRect xOff="0" yOff="0" xSize="2" ySize="2"/><DstRect xOff="%d" yOff="0" xSize="2" ySize="2"/>
+		</SimpleSource>`
 	f.write("all.vrt", `<VRTDataset rasterXSize="5" rasterYSize="2"><GeoTransform>1000,1,0,2000,0,-1</GeoTransform>
 		<VRTRasterBand dataType="Float32" band="1">`+fmt.Sprintf(source, 1, "tiles/a.asc", 0)+
 		fmt.Sprintf(source, 0, `D:\survey\tiles\a.asc`, 3)+`</VRTRasterBand></VRTDataset>`)

@@ -3,7 +3,6 @@ package rasters
 import (
 	"bytes"
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"regexp"
@@ -44,8 +43,8 @@ func (t *tile) readSidecar(v *versions, name string, apply func(text []byte) err
 		return err
 	}
 	text, err := readDescription(f)
-	if err == nil {
-		err = apply(bytes.TrimPrefix(text, []byte("\uFEFF")))
+	if err == nil && len(bytes.TrimSpace(text)) > 0 {
+		err = apply(text)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w; correct it or remove it", name, err)
@@ -96,7 +95,7 @@ type auxiliary struct {
 
 func (h *header) applyAuxiliary(text []byte) error {
 	var aux auxiliary
-	if err := xml.Unmarshal([]byte(strings.ToValidUTF8(string(text), "?")), &aux); err != nil {
+	if err := unmarshalXML(text, &aux); err != nil {
 		return fmt.Errorf("it is malformed (%w)", err)
 	}
 	if system := cmp.Or(aux.SRS, aux.EsriSRS); system != "" {

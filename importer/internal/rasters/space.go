@@ -18,6 +18,8 @@ import (
 // space is a coordinate system of tiles, and its relation to the frame.
 type space struct {
 	system *proj.System // nil if it is local
+	// zoneShiftM is added to eastings that have the zone's number where the system has not, or the other way round.
+	zoneShiftM float64
 	// Both are nil if the coordinates are the frame's, once they are in metres.
 	toFrame, fromFrame *proj.Projection
 }
@@ -42,12 +44,18 @@ func (m *Mosaic) systemName(t *tile) (name string, isGuess bool) {
 	switch {
 	case name != proj.Local:
 		return proj.Identify(name), false
-	case m.options.CRS != "":
-		return proj.Canonical(m.options.CRS), false
-	case t.looksLikeDegrees():
+	case t.looksLikeDegrees() && m.options.CRS != proj.Local && !isGeographic(m.options.CRS):
 		return proj.WGS84, true
 	}
-	return name, false
+	return proj.Canonical(m.options.CRS), false
+}
+
+func isGeographic(name string) bool {
+	if name == "" {
+		return false
+	}
+	s, _, err := proj.Resolve(proj.Canonical(name))
+	return err == nil && s.Kind == proj.Geographic
 }
 
 func (t *tile) looksLikeDegrees() bool {
@@ -71,7 +79,7 @@ func (s *space) transform(t *tile) affine {
 		g = affine{g[3], g[4], g[5], g[0], g[1], g[2]}
 	}
 	east, north := s.system.East, s.system.North
-	return affine{g[0] * east, g[1] * east, g[2] * east, g[3] * north, g[4] * north, g[5] * north}
+	return affine{g[0]*east + s.zoneShiftM, g[1] * east, g[2] * east, g[3] * north, g[4] * north, g[5] * north}
 }
 
 // project moves points in place, unless there is no projection.
@@ -100,7 +108,8 @@ func (p *placer) warn(kind model.Warning, where string) {
 }
 
 func (p *placer) spaceOf(t *tile) (*space, error) {
-	key := fmt.Sprint(t.System.WKT, t.looksLikeDegrees())
+	zone := math.Floor(t.GeoTransform[0] / 1e6)
+	key := fmt.Sprint(t.System.WKT, t.System.Axes, t.looksLikeDegrees(), zone)
 	if s := p.spaces[key]; s != nil {
 		return s, nil
 	}
@@ -118,7 +127,7 @@ func (p *placer) newSpace(t *tile) (*space, error) {
 	case name == proj.Local:
 		p.warn(model.AssumedFrame, fmt.Sprintf("%s, for %s", p.frame.Label(), t.file.Name))
 		p.note("no coordinate system: taken to be in the city's, " + p.frame.Label())
-		return &space{system: p.frame}, nil
+		return p.spaceIn(p.frame, t)
 	case isGuess:
 		p.warn(model.AssumedDegrees, t.file.Name+", read as "+proj.WGS84)
 	}
@@ -135,7 +144,10 @@ func (p *placer) newSpace(t *tile) (*space, error) {
 	if system.Kind == proj.Geocentric {
 		return nil, fmt.Errorf("%s is Earth-centred, which a raster cannot be; correct its system", system.Label())
 	}
-	s := &space{system: system}
+	s, err := p.spaceIn(system, t)
+	if err != nil {
+		return nil, err
+	}
 	if system.Identity != p.frame.Identity {
 		if err := p.connect(s, t); err != nil {
 			return nil, err
@@ -149,10 +161,25 @@ func (p *placer) newSpace(t *tile) (*space, error) {
 	return s, nil
 }
 
+// spaceIn returns the space of a tile in a system, without projections.
+func (p *placer) spaceIn(system *proj.System, t *tile) (s *space, err error) {
+	s = &space{system: system}
+	if system.Kind != proj.Projected {
+		return s, nil
+	}
+	corner := s.transform(t)
+	s.zoneShiftM, err = crs.ZoneShift(system, vec.V{X: corner[0], Y: corner[3]})
+	if s.zoneShiftM != 0 {
+		p.note(fmt.Sprintf("%+.0f m on eastings that differ from the system's by the zone's number", s.zoneShiftM))
+	}
+	return s, err
+}
+
 // localSpace returns the space of a tile that has a system when the city has none.
 func (p *placer) localSpace(t *tile, name string) (*space, error) {
 	if strings.HasPrefix(t.System.WKT, "GEOG") || name == proj.WGS84 {
-		return nil, errors.New("it is in degrees, and the city has no coordinate system; give the city's with Options.CRS")
+		return nil, errors.New("it is in degrees, and the city has no coordinate system; " +
+			"give the city's with Options.CRS")
 	}
 	p.note("the city has no coordinate system, and is taken to have the rasters' coordinates")
 	return &space{}, nil

@@ -75,7 +75,7 @@ func (s *stager) stage(ctx context.Context, f *source.File, format *format, dept
 }
 
 func (s *stager) stageWithSidecars(ctx context.Context, f *source.File, format *format, path string) error {
-	if err := s.folder.Add(ctx, f, path); err != nil {
+	if err := s.add(ctx, f, path); err != nil {
 		return err
 	}
 	stem := strings.TrimSuffix(path, format.extension)
@@ -90,6 +90,18 @@ func (s *stager) stageWithSidecars(ctx context.Context, f *source.File, format *
 		}
 	}
 	return s.stageMask(ctx, f, path)
+}
+
+func (s *stager) add(ctx context.Context, f *source.File, path string) error {
+	if !hasByteOrderMark(f) {
+		return s.folder.Add(ctx, f, path)
+	}
+	r, err := open(f)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	return s.folder.WriteFrom(ctx, path, r)
 }
 
 func (s *stager) addSidecar(ctx context.Context, f *source.File, name, path string) error {

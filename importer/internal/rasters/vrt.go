@@ -1,6 +1,7 @@
 package rasters
 
 import (
+	"bytes"
 	"context"
 	"encoding/xml"
 	"errors"
@@ -111,7 +112,7 @@ func errNoMosaic(what string) error {
 // parseVRT returns a VRT that has only plain sources.
 func parseVRT(text []byte) (*vrtDataset, error) {
 	d := new(vrtDataset)
-	if err := xml.Unmarshal(text, d); err != nil {
+	if err := unmarshalXML(text, d); err != nil {
 		return nil, fmt.Errorf("the VRT is malformed (%w); write it again with gdalbuildvrt", err)
 	}
 	if d.SubClass != "" {
@@ -218,9 +219,16 @@ func (d *vrtDataset) covered() []image.Rectangle {
 	return covered
 }
 
-// readDescription returns the text of a VRT or a sidecar.
+// unmarshalXML parses text that is UTF-8, whatever it declares.
+func unmarshalXML(text []byte, into any) error {
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	return decoder.Decode(into)
+}
+
+// readDescription returns the text of a VRT or a sidecar, in UTF-8.
 func readDescription(f *source.File) ([]byte, error) {
-	r, err := f.Open()
+	r, err := f.OpenText(func(int64) {}) // a stray byte can only be in a name
 	if err != nil {
 		return nil, err
 	}

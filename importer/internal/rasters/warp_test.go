@@ -63,11 +63,25 @@ func TestDegreesAreRecognisedWithoutASystem(t *testing.T) {
 	wantSaid(t, r, "read as EPSG:4326")
 }
 
+func TestEastingsMayHaveTheZonesNumber(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	prefixed := patch
+	prefixed.WestM += 32e6
+	r := f.open(utm, heightsOf(f.grid("a.asc", prefixed, func(x, y float64) float64 { return slope(x-32e6, y) })))
+	if r.Lattice != patch {
+		t.Errorf("the lattice is %+v", r.Lattice)
+	}
+	wantSaid(t, r, "zone's number")
+}
+
 func TestRotatedRaster(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
 	turned := affine{patch.WestM, 1.6, 1.2, patch.NorthM, 1.2, -1.6}
-	path := f.grid("a.asc", Lattice{0, 0, 1, 1, 60, 60}, func(u, v float64) float64 { return slope(turned.apply(u, -v)) })
+	path := f.grid("a.asc", Lattice{0, 0, 1, 1, 60, 60}, func(u, v float64) float64 {
+		return slope(turned.apply(u, -v))
+	})
 	f.write("a.asc.aux.xml", "<PAMDataset><GeoTransform>500000,1.6,1.2,5400000,1.2,-1.6</GeoTransform></PAMDataset>")
 	r := f.open("", heightsOf(path))
 	for i, got := range f.heights(r, r.Bounds()) {
@@ -138,7 +152,8 @@ func TestCellsDoNotDependOnWindowsMemoryOrOrder(t *testing.T) {
 	var group errgroup.Group
 	for range 60 {
 		first := image.Pt(random.IntN(r.Columns), random.IntN(r.Rows))
-		cells := image.Rectangle{first, first.Add(image.Pt(1+random.IntN(300), 1+random.IntN(300)))}.Intersect(r.Bounds())
+		size := image.Pt(1+random.IntN(300), 1+random.IntN(300))
+		cells := image.Rectangle{first, first.Add(size)}.Intersect(r.Bounds())
 		group.Go(func() error {
 			got, err := r.Heights(t.Context(), cells)
 			for i := range got {
