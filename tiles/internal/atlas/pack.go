@@ -82,17 +82,23 @@ func (s *Unpacked) layOut(order []int) *Atlas {
 	side := int(1.05 * math.Sqrt(float64(area)))
 	coarse := 1 << max(bits.Len(uint(side))-5, 0)
 	unit = [2]int{max(unit[0], coarse), max(unit[1], coarse)}
+	widths := []int{side, side * 3 / 4, side * 5 / 4, side / 2, side * 6 / 4}
+	maxWaste := 0.25
+	if s.Aerial {
+		widths = append(s.rowWidths(order), widths...)
+		maxWaste = 0.0625
+	}
 	var places []rect
 	var size image.Point
-	for _, quarters := range []int{4, 3, 5, 2, 6} {
-		width := min(roundUp(max(side*quarters/4, widest), unit[0]), MaxSide)
+	for _, width := range widths {
+		width = min(roundUp(max(width, widest), unit[0]), MaxSide)
 		tried, height := s.arrange(order, width)
 		height = roundUp(height, unit[1])
 		if height <= MaxSide && (places == nil || width*height < size.X*size.Y) {
 			places = tried
 			size = image.Pt(width, height)
 		}
-		wastesLittle := 4*size.X*size.Y < 5*area
+		wastesLittle := float64(size.X*size.Y-area) < maxWaste*float64(area)
 		if places != nil && wastesLittle {
 			break
 		}
@@ -109,6 +115,19 @@ func (s *Unpacked) layOut(order []int) *Atlas {
 		p[3] = 255
 	}
 	return a
+}
+
+// rowWidths returns the widths of the first bitmap, of the first two side by side, and so on. An aerial picture comes
+// as one large bitmap or a few, which only such widths suit.
+func (s *Unpacked) rowWidths(order []int) (widths []int) {
+	const maxInRow = 6 // a leaf has about so many windows
+	sum := 0
+	for _, i := range order[:min(len(order), maxInRow)] {
+		w, _ := s.Bitmaps[i].footprint()
+		sum += w
+		widths = append(widths, sum)
+	}
+	return widths
 }
 
 // arrange places the bitmaps in a strip, and returns its height.
