@@ -60,7 +60,7 @@ type Paint struct {
 	Alpha  AlphaMode
 	Cutoff float32
 	// Aerial says that the image is a window of a picture from straight above. Terrain that shows one is baked
-	// from above too, as one chart for each simplified tile.
+	// from above too, as one chart for each simplified tile. All the city's terrain is then lit as a photograph is.
 	Aerial bool
 }
 

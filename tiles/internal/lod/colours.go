@@ -60,7 +60,7 @@ func (s *simplification) freedom() []appearance.Freedom {
 	for t, face := range s.Mesh.Faces {
 		baked := face.Material&shading.Baked != 0
 		switch {
-		case !face.Material.Opaque() || baked && !s.patterned:
+		case !face.Material.Opaque() || baked && !s.patterned || s.litAsPhotograph(t):
 			freedom[t] = appearance.Fixed
 		case s.Terrain[t]:
 			freedom[t] = appearance.MeanColour

@@ -119,7 +119,7 @@ func (s *simplification) encodeMesh(levels []levelPair) ([]pmesh.Chunk, error) {
 		chunksPerMeshLevel[len(s.errors)-1-l.mesh]++
 	}
 	workingFaces := s.Mesh.Faces
-	s.Mesh.Faces = s.storedFaces()
+	s.Mesh.Faces = s.withPhotographedTerrain(s.storedFaces())
 	chunks, err := s.simplifier.Encode()
 	s.Mesh.Faces = workingFaces
 	if err != nil {

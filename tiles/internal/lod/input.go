@@ -53,6 +53,8 @@ type tileInput struct {
 	patterned    bool
 	sourceFaces  []shading.Face
 	minLevelCost float64
+	// aerial says that the city lies under an aerial picture; see aerial.go.
+	aerial bool
 	// A leaf has its sourceTexture. A parent's texture is baked from bakeSources.
 	sourceTexture *atlas.Unpacked
 	bakeSources   []bake.Source
@@ -106,7 +108,7 @@ func (in *tileInput) simplifierOptions() pmesh.Options {
 
 // parentInput returns the input of the tile that stands in for finished ones: their bases, joined.
 func (j *job) parentInput(n *Node, children []*archive.BuiltTile, results []*childResult) *tileInput {
-	in := &tileInput{children: children, patterned: reconcilePatterns(results)}
+	in := &tileInput{children: children, patterned: reconcilePatterns(results), aerial: j.tree.Aerial}
 	var bases, finest []annotatedMesh
 	var probes []deviation.Samples
 	var referenceError float64
@@ -135,7 +137,7 @@ func (j *job) parentInput(n *Node, children []*archive.BuiltTile, results []*chi
 	welded, sources := shading.Partition(joined.Mesh)
 	in.annotatedMesh = joined.reordered(welded, sources)
 	distant := in.tier >= distantTier || coverLost
-	if !textured || in.patterned {
+	if (!textured || in.patterned) && !in.aerial {
 		j.markGround(in, distant)
 	}
 	if textured || in.patterned {

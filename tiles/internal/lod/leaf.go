@@ -51,6 +51,7 @@ func (j *job) leafInput(n *Node) (*tileInput, error) {
 		seams:         leaf.seams,
 		grounds:       leaf.grounds,
 		cages:         cagesOf(leaf.parts),
+		aerial:        j.tree.Aerial,
 	}
 	if err := j.textureLeaf(in, attributes, leaf.images, sources); err != nil {
 		return nil, err

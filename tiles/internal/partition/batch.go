@@ -33,6 +33,7 @@ type batchSummary struct {
 	Lattice  Lattice
 	Features int
 	Textured bool
+	Aerial   bool
 	Arrays   arrays.Summaries
 	// Joined has a bit for each entry whose part proved to be a patch of a larger surface.
 	Joined []uint64

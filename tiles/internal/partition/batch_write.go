@@ -203,6 +203,7 @@ func (b *Batch) writeParts(paints []feature.Paint, groundZ int32, visit func(Ent
 		clear(b.images)
 	}
 	for _, p := range paints {
+		b.summary.Aerial = b.summary.Aerial || p.Aerial
 		key := feature.KeyOf(p.Image)
 		if _, known := b.images[key]; !known {
 			b.images[key] = b.out.Put(feature.FileOf(p.Image))

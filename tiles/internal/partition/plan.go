@@ -93,6 +93,7 @@ func newTree(s workfile.Store, batches int) (*Tree, error) {
 		common.StepsPerUnit = gcd(common.StepsPerUnit, own.StepsPerUnit)
 		common.Extent = common.Extent.union(own.Extent)
 		tree.Textured = tree.Textured || batch.Textured
+		tree.Aerial = tree.Aerial || batch.Aerial
 		tree.Arrays.Merge(batch.Arrays...)
 	}
 	if common == nil {

@@ -17,6 +17,7 @@ type Tree struct {
 	Frame         Frame
 	LeafTriangles int
 	Textured      bool
+	Aerial        bool // some image is; see [feature.Paint]
 	Arrays        arrays.Summaries
 	Root          *Cell
 }
