@@ -351,6 +351,10 @@ test("asks only for its own files, and is idle once it is ready", async () => {
   expect(paths).toEqual(new Set(["/", "/viewer.css", "/viewer.js", "/citylod-worker.js", "/city.clod"]));
   const marks = () => page.evaluate(() => performance.getEntriesByType("mark").map((mark) => mark.name));
   await expect.poll(async () => (await marks()).sort()).toEqual(["citylod:first-picture", "citylod:ready"]);
+  const pixelRatio = await page
+    .locator("#city")
+    .evaluate((canvas: HTMLCanvasElement) => canvas.width / canvas.clientWidth);
+  expect(pixelRatio, "the preview has given way to a full picture").toBe(1);
 
   const countFrames = (act: boolean) =>
     page.evaluate(async (act) => {

@@ -23,6 +23,8 @@ const firstStepS = 1 / 60;
  * detail that has arrived no more often than this.
  */
 const softwareIntervalMs = 1500;
+/** Its time goes mostly to pixels, so until the view has settled it draws a preview with half as many each way. */
+const softwarePreviewScale = 0.5;
 
 /** What the rest of the page does in each frame. */
 export interface SceneHooks {
@@ -48,6 +50,7 @@ export class Scene {
   private needsDraw = true;
   private wasFading = false;
   private hasNewDetail = false;
+  private showsPreview = false;
   private drawnAtMs = -Infinity;
   private isContextLost = false;
   private hasStopped = false;
@@ -220,11 +223,15 @@ export class Scene {
     this.wasFading = isFading;
     const isDetailFinal = frame.settled || this.client.stats.error !== null;
     const mayDrawDetail = !this.renderer.isSoftware || isDetailFinal || nowMs - this.drawnAtMs >= softwareIntervalMs;
-    if (!this.needsDraw && !(this.hasNewDetail && mayDrawDetail)) {
+    const replacesPreview = this.showsPreview && isDetailFinal;
+    if (!this.needsDraw && !replacesPreview && !(this.hasNewDetail && mayDrawDetail)) {
       return;
     }
+    this.showsPreview = this.renderer.isSoftware && !isDetailFinal;
+    const drawnCamera = this.showsPreview ? scaled(camera, softwarePreviewScale) : camera;
     const { grid, terrain, bounds } = this.client.info;
-    this.renderer.draw(frame, camera, { ...this.options, gridM: grid, lowlandZ: terrain ? bounds.min[2] : undefined });
+    const lowlandZ = terrain ? bounds.min[2] : undefined;
+    this.renderer.draw(frame, drawnCamera, { ...this.options, gridM: grid, lowlandZ });
     if (this.drawnAtMs === -Infinity) {
       this.canvas.classList.remove("blank");
       performance.mark("citylod:first-picture");
@@ -267,4 +274,8 @@ export class Scene {
     }
     return budgetLimited && this.frame?.settled ? "Detail is limited by the memory budget." : "";
   }
+}
+
+function scaled(camera: Camera, scale: number): Camera {
+  return { ...camera, width: Math.ceil(scale * camera.width), height: Math.ceil(scale * camera.height) };
 }

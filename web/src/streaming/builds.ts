@@ -80,9 +80,12 @@ export class Builds {
     const { headroom } = this.context.sizes;
     const { node, part } = candidate;
     if (part) {
+      const change = new Change(node, false, [part]);
+      // A new root is built within the headroom, since the pieces of a replaced archive may fill the rest.
+      const isFirstPiece = !node.piece && !node.open;
+      if (isFirstPiece && 2 * change.room > headroom) return new Change(node, false, [{ ...part, level: 0 }]);
       // A texture too large for the headroom waits for the rest to make way. If what it replaces is in the way, that
       // goes first.
-      const change = new Change(node, false, [part]);
       const makesWay = !this.buildFits(change) && change.cost < candidate.cost;
       return makesWay ? new Change(node, false, [{ ...part, withExtras: false }]) : change;
     }

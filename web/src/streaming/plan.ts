@@ -78,8 +78,8 @@ export class Plan {
     const level = node.finestUsable(wanted.level);
     if (level < 0 || someAtOrBelow(node, isChanging)) return cost;
     if (!node.piece && !node.open) {
-      // This is the root of an archive just opened.
-      this.candidates.push({ node, part: { node, level: 0, withExtras: false }, cost, priority: Infinity });
+      // This is the root of an archive just opened. The first read has brought some of its levels.
+      this.candidates.push({ node, part: { node, level, withExtras: false }, cost, priority: Infinity });
     } else if (wanted.scale > 0) {
       this.planVisible(node, level, cost);
     } else if (cost > node.leastCost) {
