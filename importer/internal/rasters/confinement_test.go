@@ -5,6 +5,8 @@ package rasters
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -174,6 +176,22 @@ func TestNoInputLeadsToAURLOrAnOutsideFile(t *testing.T) {
 				t.Error("GDAL on its own does not follow this input either, so the case shows nothing")
 			}
 		})
+	}
+}
+
+func TestHeightsCannotSpellAVRT(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	b := newForbidden(f)
+	spelt := []byte(rawVRTOf(b.path) + "   ")
+	var list []byte
+	for i := range len(spelt) / 4 {
+		list = fmt.Appendln(list, i, 0, math.Float32frombits(binary.LittleEndian.Uint32(spelt[4*i:])))
+	}
+	f.write("in/a.xyz", string(list))
+	r := f.open("", heightsOf(f.write("in/a.vrt", vrtOf("a.xyz", ""))))
+	if _, err := r.Heights(b.untouched, r.Bounds()); err != nil || b.untouched.Err() != nil {
+		t.Errorf("the input was followed, or cannot be read: %v", err)
 	}
 }
 

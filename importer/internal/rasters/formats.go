@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/xyzgrid"
 )
 
 // format is a kind of file that GDAL is allowed to read. Those that describe a service, or whose cells lie in files
@@ -41,6 +42,7 @@ var (
 	virtual  = &format{name: "VRT", drivers: []string{"VRT"}, extension: ".vrt"}
 	imagine  = &format{name: "Erdas Imagine", drivers: []string{"HFA"}, extension: ".img", sidecars: []string{".ige"}}
 	jpeg2000 = &format{name: "JPEG 2000", drivers: []string{"JP2OpenJPEG"}, extension: ".jp2"}
+	netCDF   = selfContained("netCDF", "netCDF", ".nc")
 	srtm     = &format{name: "SRTM HGT", drivers: []string{"SRTMHGT"}}
 	arcGrid  = &format{name: "Arc/Info binary grid", drivers: []string{"AIG"}}
 	saga     = &format{
@@ -50,11 +52,7 @@ var (
 		name: "ASCII grid", drivers: []string{"AAIGrid", "GRASSASCIIGrid"}, extension: ".asc",
 		sidecars: []string{".prj"}, sequential: true,
 	}
-	xyz = &format{
-		name: "XYZ", drivers: []string{"XYZ"}, extension: ".xyz", sequential: true,
-		cure: "its points must lie on a regular grid and be sorted by row (sort -k2,2gr -k1,1g); " +
-			"make a raster of scattered points with gdal_grid",
-	}
+	xyz        = selfContained("XYZ", "EHdr", ".flt") // see stageXYZ
 	headerless = &format{
 		name: "raw cells with a .hdr file", drivers: []string{"EHdr", "ENVI"}, extension: ".bil",
 		sidecars: []string{".hdr", ".prj"}, cure: "check that its .hdr file lies beside it",
@@ -82,7 +80,6 @@ var signatures = []struct {
 	{"MM\x00*", geoTIFF},
 	{"II+\x00", geoTIFF},
 	{"MM\x00+", geoTIFF},
-	{"EHFA_HEADER_TAG", imagine},
 	{"\x00\x00\x00\x0cjP  ", jpeg2000},
 	{"\xff\x4f\xff\x51", jpeg2000},
 	{"\xff\xd8\xff", sequential("JPEG", "JPEG", ".jpg")},
@@ -95,14 +92,14 @@ var signatures = []struct {
 	{"DSRB", selfContained("Surfer 7 grid", "GS7BG", ".grd")},
 	{"binterr", sequential("Binary Terrain", "BT", ".bt")},
 	{"UHL1", sequential("DTED", "DTED", ".dt2")},
-	{"CDF\x01", selfContained("netCDF", "netCDF", ".nc")}, // not netCDF 4, which may link to other files
-	{"CDF\x02", selfContained("netCDF", "netCDF", ".nc")},
+	{"CDF\x01", netCDF}, // not netCDF 4, which may link to other files
+	{"CDF\x02", netCDF},
 }
 
-// byExtension has the formats that are not told by their first bytes.
+// byExtension has the formats that their first bytes may not tell.
 var byExtension = map[string]*format{
-	".hgt": srtm, ".sdat": saga, ".flt": floatGrid, ".bil": headerless, ".bip": headerless, ".bsq": headerless,
-	".dem": sequential("USGS DEM", "USGSDEM", ".dem"),
+	".xyz": xyz, ".hgt": srtm, ".sdat": saga, ".flt": floatGrid, ".bil": headerless, ".bip": headerless,
+	".bsq": headerless, ".dem": sequential("USGS DEM", "USGSDEM", ".dem"),
 	// Only some builds of GDAL, such as OSGeo4W's, have these two.
 	".ecw": {name: "ECW", drivers: []string{"ECW"}, extension: ".ecw", cure: "it needs a GDAL with the ECW driver"},
 	".sid": {
@@ -112,23 +109,21 @@ var byExtension = map[string]*format{
 
 var (
 	asciiGridHeader = regexp.MustCompile(`(?i)\A\s*(ncols|nrows|xllcorner|xllcenter|north:)\s+[-+\d]`)
-	// xyzRows matches two rows of three numbers or more, perhaps after a row of names.
-	xyzRows = regexp.MustCompile(
-		`\A([^\n\x00]*\n)?([ \t]*[-+.\d][-+.\deE]*([ \t,;]+[-+.\d][-+.\deE]*){2,}[ \t,;\r]*\n){2}`)
-	compression = regexp.MustCompile(`(?i)(\.gz|\.zst|\.bz2)+$`)
-	sidecarName = regexp.MustCompile(`(?i)\.(ovr|msk|aux|aux\.xml|rrd|rde|ige|prj|qpj|hdr|stx|sgrd|mgrd|wld|` +
+	compression     = regexp.MustCompile(`(?i)(\.gz|\.zst|\.bz2)+$`)
+	sidecarName     = regexp.MustCompile(`(?i)\.(ovr|msk|aux|aux\.xml|rrd|rde|ige|prj|qpj|hdr|stx|sgrd|mgrd|wld|` +
 		`(tf|tif|tiff|jg|jpg|jpeg|pg|png|j2|jp2|gf|bp|bl|wp|ew|sd)w)$`)
 	rasterName = regexp.MustCompile(
-		`(?i)^\.(tiff?|asc|xyz|img|jp2|jpe?g|png|vrt|nc|h5|hdf|bag|mbtiles|ntf|rst|ers|grd|la[sz])$`)
+		`(?i)^\.(tiff?|asc|img|jp2|jpe?g|png|vrt|nc|h5|hdf|bag|mbtiles|ntf|rst|ers|grd|la[sz])$`)
 )
 
 // hasByteOrderMark reports whether a file is text that GDAL cannot read as it is.
 func hasByteOrderMark(f *source.File) bool {
 	head, _ := f.Head() // opening the file will give the error again
 	// Raw cells may start with any bytes.
-	return byExtension[extension(f.BaseName())] == nil && slices.ContainsFunc(byteOrderMarks, func(mark string) bool {
-		return startsWith(head, mark)
-	})
+	if format := byExtension[extension(f.BaseName())]; format != nil && format != xyz {
+		return false
+	}
+	return slices.ContainsFunc(byteOrderMarks, func(mark string) bool { return startsWith(head, mark) })
 }
 
 var byteOrderMarks = []string{"\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"}
@@ -172,7 +167,9 @@ func formatOf(name string, head []byte) *format {
 	switch {
 	case asciiGridHeader.Match(head):
 		return asciiGrid
-	case xyzRows.Match(head):
+	case startsWith(bytes.ToUpper(text), "EHFA_HEADER_TAG"): // GDAL takes it in any case
+		return imagine
+	case byExtension[extension(name)] == nil && xyzgrid.Detect(head):
 		return xyz
 	case strings.EqualFold(name, "hdr.adf"):
 		return arcGrid

@@ -170,6 +170,7 @@ func TestTilesMayComeInAnyWrapping(t *testing.T) {
 	f.must(z.Close())
 	f.write("tiles.zip", packed.String())
 	f.write("tiles/readme.txt", "Open data")
+	f.write("tiles/index.csv", "tile,year,bytes\n1,2019,70\n3,2024,81\n6,2021,64\n")
 	server := httptest.NewServer(http.FileServer(http.Dir(f.dir)))
 	defer server.Close()
 
@@ -239,14 +240,14 @@ func TestBadInputsNameTheFileAndTheCure(t *testing.T) {
 	f.translate("in.asc whole.tif")
 	f.write("empty/notes.txt", "nothing")
 	for input, parts := range map[string][]string{
-		f.path("empty"):                                            {"empty", "none of its 1 files"},
-		f.write("text.tif", "<html>"):                              {"text.tif", "gdal_translate FILE out.tif"},
-		f.write("head.tif", "II*\x00rubbish"):                      {"head.tif", "GDAL cannot read it as GeoTIFF"},
-		f.write("cut.tif", f.read("whole.tif")[:9000]):             {"cut.tif", "check that the file is whole"},
-		f.write("cut.asc", f.read("in.asc")[:9000]):                {"cut.asc", "check that the file is whole"},
-		f.write("loose.xyz", "0 0 1\n7.31 2 1\n3 9.77 1\n1 1 1\n"): {"loose.xyz", "gdal_grid"},
-		f.write("alone.bil", "\x00\x01"):                           {"alone.bil", ".hdr"},
-		f.translate("-b 1 -b 1 -b 1 -ot Byte in.asc rgb.tif"):      {"rgb.tif", "give it as imagery"},
+		f.path("empty"):                                              {"empty", "none of its 1 files"},
+		f.write("text.tif", "<html>"):                                {"text.tif", "gdal_translate FILE out.tif"},
+		f.write("head.tif", "II*\x00rubbish"):                        {"head.tif", "GDAL cannot read it as GeoTIFF"},
+		f.write("cut.tif", f.read("whole.tif")[:9000]):               {"cut.tif", "check that the file is whole"},
+		f.write("cut.asc", f.read("in.asc")[:9000]):                  {"cut.asc", "check that the file is whole"},
+		f.write("loose.xyz", "0 0 1\n7.31 2 1\n3 9.77 1\n1.9 1 1\n"): {"loose.xyz", "gdal_grid"},
+		f.write("alone.bil", "\x00\x01"):                             {"alone.bil", ".hdr"},
+		f.translate("-b 1 -b 1 -b 1 -ot Byte in.asc rgb.tif"):        {"rgb.tif", "give it as imagery"},
 	} {
 		r, err := f.tryOpen("", heightsOf(input))
 		if err == nil {

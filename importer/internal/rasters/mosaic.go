@@ -24,6 +24,7 @@ import (
 	"citylod/importer/internal/gdal"
 	"citylod/importer/internal/model"
 	"citylod/importer/internal/source"
+	"citylod/importer/internal/xyzgrid"
 	"citylod/internal/programs"
 )
 
@@ -184,13 +185,22 @@ func (m *Mosaic) skip(kind model.Warning, f *source.File, why error) {
 // stageAll puts the tiles where GDAL can read them, and drops those that a VRT among them stands for.
 func (m *Mosaic) stageAll(ctx context.Context) error {
 	s := stager{folder: m.folder, versions: &m.versions, staged: map[string]*staged{}, inVRT: map[string]bool{}}
+	skipped := 0
 	for _, t := range m.tiles {
 		var err error
-		if t.staged, err = s.stage(ctx, t.file, t.format, 0); err != nil {
+		t.staged, err = s.stage(ctx, t.file, t.format, 0)
+		// A table beside the rasters, such as their index, may start like a list of points.
+		mayBeTable := t.format == xyz && !t.file.Named && extension(t.file.BaseName()) != ".xyz"
+		switch {
+		case err == nil:
+		case mayBeTable && len(m.tiles)-skipped > 1 && errors.Is(err, xyzgrid.ErrScattered):
+			m.skip(model.Unsupported, t.file, err)
+			skipped++
+		default:
 			return fmt.Errorf("%s: %w", t.file.Name, err)
 		}
 	}
-	m.tiles = slices.DeleteFunc(m.tiles, func(t *tile) bool { return s.inVRT[t.file.Name] })
+	m.tiles = slices.DeleteFunc(m.tiles, func(t *tile) bool { return t.staged == nil || s.inVRT[t.file.Name] })
 	return nil
 }
 

@@ -57,6 +57,8 @@ func (s *stager) stage(ctx context.Context, f *source.File, format *format, dept
 	case arcGrid:
 		result.path = dir + "hdr.adf"
 		err = errors.Join(s.stageArcGrid(ctx, f, dir), s.addOverview(strings.TrimSuffix(dir, "/")))
+	case xyz:
+		err = s.stageXYZ(ctx, f, result.path)
 	case srtm:
 		place := srtmName.FindString(f.BaseName())
 		if place == "" {

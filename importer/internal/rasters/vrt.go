@@ -192,6 +192,9 @@ func (s *stager) stageSource(ctx context.Context, f *source.File, name string, v
 	if err != nil {
 		return "", fmt.Errorf("the VRT's source %q: %w", name, err)
 	}
+	if format == netCDF { // its driver would be free to open the other sources as netCDF 4
+		return "", errNoMosaic("netCDF source")
+	}
 	inner, err := s.stage(ctx, file, format, depth+1)
 	if err != nil {
 		return "", fmt.Errorf("the VRT's source %q: %w", name, err)
