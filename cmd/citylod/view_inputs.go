@@ -39,7 +39,7 @@ func (v *viewInputs) register(cmd *cobra.Command) {
 }
 
 func someSource(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 && !cmd.Flags().Changed("terrain") {
+	if len(args) == 0 && !cmd.Flags().Changed("terrain") && !cmd.Flags().Changed("imagery") {
 		return fmt.Errorf("%s needs a SOURCE: an archive, or city models to import", cmd.Name())
 	}
 	return nil

@@ -15,9 +15,12 @@ func (s *Surface) maxHoleCells() int {
 	return int(min(max(maxHoleM/s.CellM(), minHoleLimit), maxHoleLimit))
 }
 
-// fillHoles gives a height to each void of g that lies between two heights at most span apart, along its row, its
-// column or a diagonal. A coast has no height beyond it, and so stays where it is. The grid around reaches span
-// beyond g.
+// minBridges is how many of the four lines through a void must have heights at both ends. A hole has four, and a river
+// three. With fewer, bays would be cut off, and causeways would run out to islands.
+const minBridges = 3
+
+// fillHoles gives a height to the voids of g that lie between heights at most span apart, along their row, column and
+// diagonals. The grid around reaches span beyond g.
 func fillHoles(g, around *Grid, span int) {
 	f := holeFiller{holes: g, around: around, span: span, sums: make([]weightedSum, len(g.Z))}
 	r := around.Rect
@@ -35,13 +38,16 @@ func fillHoles(g, around *Grid, span int) {
 		}
 	}
 	for i, s := range f.sums {
-		if s.weight > 0 {
+		if s.bridges >= minBridges {
 			g.Z[i] = float32(s.sum / s.weight)
 		}
 	}
 }
 
-type weightedSum struct{ sum, weight float64 }
+type weightedSum struct {
+	sum, weight float64
+	bridges     int
+}
 
 type holeFiller struct {
 	holes, around *Grid
@@ -75,6 +81,7 @@ func (f *holeFiller) bridge(from, step image.Point, steps int) {
 			s := &f.sums[f.holes.index(p.X, p.Y)]
 			s.sum += weight * (first + (last-first)*float64(i)/float64(steps))
 			s.weight += weight
+			s.bridges++
 		}
 	}
 }
