@@ -77,7 +77,8 @@ func (in *rasterInputs) mosaics() []*rasters.Mosaic {
 	if in == nil {
 		return nil
 	}
-	return slices.DeleteFunc([]*rasters.Mosaic{in.heights, in.colours}, func(m *rasters.Mosaic) bool { return m == nil })
+	both := []*rasters.Mosaic{in.heights, in.colours}
+	return slices.DeleteFunc(both, func(m *rasters.Mosaic) bool { return m == nil })
 }
 
 func (in *rasterInputs) close() {

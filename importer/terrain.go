@@ -81,11 +81,13 @@ func (w *worker) emitTerrain(ctx context.Context, s *terrain.Surface, window ima
 	if len(m.Triangles) == 0 {
 		return nil
 	}
+	// Its underside is seen from beyond its edge, where a hill would otherwise vanish but for its far slopes.
+	material := mesher.TerrainColour() | shading.TwoSided
 	f := tiles.Feature{
 		Record:    tiles.Record{ID: id, Type: terrain.Type},
 		Positions: m.Positions,
 		Triangles: m.Triangles,
-		Materials: slices.Repeat([]shading.Material{mesher.TerrainColour()}, len(m.Triangles)),
+		Materials: slices.Repeat([]shading.Material{material}, len(m.Triangles)),
 		Normals:   m.Normals,
 		Terrain:   true,
 	}

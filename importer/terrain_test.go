@@ -57,7 +57,8 @@ func writeHouse(t *testing.T, path string, x, y float64) string {
 
 // terrainBox returns the bounds of the terrain, in metres from the rasters' corner.
 func (c city) terrainBox() string {
-	c.features = slices.DeleteFunc(slices.Clone(c.features), func(f tiles.Feature) bool { return f.Type != "TINRelief" })
+	isOther := func(f tiles.Feature) bool { return f.Type != "TINRelief" }
+	c.features = slices.DeleteFunc(slices.Clone(c.features), isOther)
 	lo, hi := c.bounds()
 	return fmt.Sprint(lo.X-rasterWest, lo.Y-rasterSouth, hi.X-rasterWest, hi.Y-rasterSouth)
 }
@@ -88,7 +89,9 @@ func TestTerrainCoversWhatIsWanted(t *testing.T) {
 	equal(t, "beyond the edge", beyond.terrainBox(), "564.5 69.5 625.5 140.5")
 	mentions(t, beyond.notes(), "are continued")
 
-	o.Area = &importer.Area{MinX: rasterWest + 250, MinY: rasterSouth - 50, MaxX: rasterWest + 400, MaxY: rasterSouth + 150}
+	o.Area = &importer.Area{
+		MinX: rasterWest + 250, MinY: rasterSouth - 50, MaxX: rasterWest + 400, MaxY: rasterSouth + 150,
+	}
 	equal(t, "in an area", readInputs(t, o).terrainBox(), "249.5 0.5 400.5 150.5")
 	equal(t, "with its city", readInputs(t, o, filepath.Join(dir, "in.gml")).ids(), "house terrain-0-0 terrain-1-0")
 

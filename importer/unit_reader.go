@@ -78,7 +78,9 @@ func (u *unitReader) openRasters(ctx context.Context) (err error) {
 	return err
 }
 
-func (u *unitReader) PlanGenerated(ctx context.Context, set *source.Set, files []*source.File) ([]steps.Generated, error) {
+func (u *unitReader) PlanGenerated(
+	ctx context.Context, set *source.Set, files []*source.File,
+) ([]steps.Generated, error) {
 	if err := u.openRasters(ctx); err != nil {
 		return nil, err
 	}

@@ -11,6 +11,9 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"citylod/internal/programs"
+	"citylod/internal/programs/programstest"
 )
 
 const wallOBJ = "o wall\nv 0 0 0\nv 9 0 0\nv 9 9 4\nf 1 2 3\n"
@@ -48,6 +51,26 @@ func TestAttributesFromAURLAreNeverStale(t *testing.T) {
 			t.Errorf("with %s, a second look should import again: %t", table, again)
 		}
 	}
+}
+
+func TestChangedTerrainIsImportedAgain(t *testing.T) {
+	programstest.Need(t, programs.GDALInfo, programs.GDALTranslate)
+	t.Chdir(t.TempDir())
+	orFatal(t, os.Mkdir("dtm", 0o700))
+	const grid = "ncols 2\nnrows 2\nxllcorner %d\nyllcorner 5000\ncellsize 5\n1 2\n3 %d\n"
+	args := []string{"--terrain", "dtm", "--cache", "cache"}
+	for _, file := range [][2]string{
+		{"dtm/a.asc", fmt.Sprintf(grid, 1000, 4)},
+		{"dtm/a.asc", fmt.Sprintf(grid, 1000, 14)},
+		{"dtm/b.asc", fmt.Sprintf(grid, 1010, 4)},
+	} {
+		writeFile(t, file[0], file[1])
+		if !importsForViewing(t, args...) || importsForViewing(t, args...) {
+			t.Errorf("after writing %s, it should import once", file[0])
+		}
+	}
+	fail(t, exitUsage, "need --terrain", "import", "dtm/a.asc", "--terrain-error", "1", "-o", "a.clod")
+	fail(t, exitFailure, "as --terrain", "import", "dtm/a.asc", "-o", "a.clod")
 }
 
 func TestAURLIsToldByItsNameOrElseByItsContent(t *testing.T) {

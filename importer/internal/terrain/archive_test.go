@@ -24,7 +24,7 @@ func archiveOf(t *testing.T, meshes []*terrain.Mesh, gridM float64) *tiles.Archi
 				Record:    tiles.Record{ID: fmt.Sprint(i), Type: terrain.Type},
 				Positions: m.Positions,
 				Triangles: m.Triangles,
-				Materials: make([]shading.Material, len(m.Triangles)),
+				Materials: slices.Repeat([]shading.Material{shading.TwoSided}, len(m.Triangles)),
 				Normals:   m.Normals,
 				Terrain:   true,
 			}))
@@ -116,7 +116,8 @@ func TestArchivesKeepToTheirErrorsWithoutCracks(t *testing.T) {
 			if hasVoids {
 				height = withVoids(r, height)
 			}
-			s := terrain.NewSurface(rasterOf(90+r.IntN(40), 90+r.IntN(40), cellM, height), terrain.Options{GridM: gridM})
+			raster := rasterOf(90+r.IntN(40), 90+r.IntN(40), cellM, height)
+			s := terrain.NewSurface(raster, terrain.Options{GridM: gridM})
 			a := archiveOf(t, meshesOf(t, s, s.Extent(), 8+r.IntN(40)), gridM)
 
 			full, _ := cutOf(t, a, tiles.Detail{})

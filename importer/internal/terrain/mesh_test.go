@@ -19,7 +19,9 @@ func coveredCells(heights *terrain.Grid, extent image.Rectangle) (cells float64,
 	for row := extent.Min.Y; row < extent.Max.Y; row++ {
 		for col := extent.Min.X; col < extent.Max.X; col++ {
 			square := []image.Point{{col, row}, {col + 1, row}, {col, row + 1}, {col + 1, row + 1}}
-			square = slices.DeleteFunc(square, func(p image.Point) bool { return math.IsNaN(float64(heights.At(p.X, p.Y))) })
+			square = slices.DeleteFunc(square, func(p image.Point) bool {
+				return math.IsNaN(float64(heights.At(p.X, p.Y)))
+			})
 			if len(square) < 3 {
 				continue
 			}
@@ -119,9 +121,9 @@ func TestAPlaneHasTwoTrianglesAndItsNormal(t *testing.T) {
 
 func TestHolesAreFilledButTheSeaIsNot(t *testing.T) {
 	slope := func(col, row int) float64 { return float64(col)/8 + float64(row)/4 }
-	hole := image.Rect(230, 20, 290, 70)
+	hole, river, island := image.Rect(230, 20, 290, 70), image.Rect(20, 150, 380, 170), image.Rect(50, 260, 60, 270)
 	s := terrain.NewSurface(rasterOf(400, 300, 1, func(col, row int) float64 {
-		if row > 200 || image.Pt(col, row).In(hole) {
+		if p := image.Pt(col, row); row > 200 && !p.In(island) || p.In(hole) || p.In(river) {
 			return math.NaN()
 		}
 		return slope(col, row)
@@ -131,7 +133,8 @@ func TestHolesAreFilledButTheSeaIsNot(t *testing.T) {
 	for row := range 330 {
 		for col := range 400 {
 			z := float64(g.At(col, row))
-			if row > 200 && !math.IsNaN(z) || row <= 200 && !(math.Abs(z-slope(col, row)) < 1e-3) {
+			mayBeShore := image.Pt(col, row).In(island.Inset(-5))
+			if !mayBeShore && (row > 200) != math.IsNaN(z) || math.Abs(z-slope(col, row)) > 1e-3 {
 				t.Fatalf("the height at %d, %d is %g", col, row, z)
 			}
 		}
@@ -151,7 +154,8 @@ func TestHeightsDoNotDependOnTheRectangle(t *testing.T) {
 		if i%2 == 0 {
 			read = s.CachedHeights
 		}
-		g, err := read(t.Context(), image.Rect(0, 0, 1+r.IntN(40), 1+r.IntN(40)).Add(image.Pt(r.IntN(280)-80, r.IntN(280)-80)))
+		corner := image.Pt(r.IntN(280)-80, r.IntN(280)-80)
+		g, err := read(t.Context(), image.Rect(0, 0, 1+r.IntN(40), 1+r.IntN(40)).Add(corner))
 		must(t, err)
 		for j, z := range g.Z {
 			col, row := g.Rect.Min.X+j%g.Rect.Dx(), g.Rect.Min.Y+j/g.Rect.Dx()
