@@ -1,6 +1,7 @@
 package importer_test
 
 import (
+	"strings"
 	"testing"
 
 	"citylod/importer"
@@ -92,6 +93,13 @@ func TestIFCGeoreference(t *testing.T) {
 	mentions(t, c.CRS, "lon_0=-8.5", "lat_0=50")
 	nearPoint(t, "north is along X, from the site's origin", lo, vec.V{X: -0.25, Y: -4, Z: 109}, 1e-3)
 	nearPoint(t, "the other corner", hi, vec.V{X: 0.25, Y: 6, Z: 112}, 1e-3)
+
+	onTheMap := strings.Replace(ifcFile("", site), "#7=IFCLOCALPLACEMENT($,#4);",
+		"#7=IFCLOCALPLACEMENT($,#70);#70=IFCAXIS2PLACEMENT3D(#71,$,$);#71=IFCCARTESIANPOINT((500000.125,5500000.25,0.));", 1)
+	c = readWith(t, importer.Options{CRS: "EPSG:25832"}, onTheMap)
+	lo, _ = c.bounds()
+	nearPoint(t, "map coordinates come before the site", lo, vec.V{X: 500_000.125, Y: 5_500_000.25}, 1e-5)
+	near(t, "and the opening is still cut", c.area(), 72, 1e-3)
 
 	c = readWith(t, importer.Options{Place: &importer.Place{Lon: 5, Lat: 52}}, ifcFile("", site+conversion))
 	mentions(t, c.CRS, "lon_0=5 ")

@@ -94,13 +94,14 @@ func (d *document) readFBXImage(video record, isBinary bool) {
 	var content []byte
 	var err error
 	for _, v := range video.child("Content").values {
-		content = append(content, v.text...)
+		if isBinary {
+			content = append(content, v.text...)
+		} else if err == nil {
+			content, err = base64.StdEncoding.AppendDecode(content, v.text)
+		}
 	}
-	if len(content) == 0 {
+	if len(content) == 0 && err == nil {
 		return
-	}
-	if !isBinary {
-		content, err = base64.StdEncoding.AppendDecode(nil, content)
 	}
 	embedded := embed(content, err)
 	for _, field := range []string{"RelativeFilename", "Filename", "FileName"} {

@@ -43,7 +43,7 @@ func (e *emitter) emitProducts(located bool) {
 		}
 	}
 	solids := e.solidsByKey()
-	place, ok := e.placeProject(located)
+	place, ok := e.placeProject(solids, located)
 	if !ok {
 		return
 	}
@@ -93,7 +93,7 @@ func (d *design) productCorners() (corners int) {
 }
 
 // placeProject returns where the file puts its project. It reports false if the import has failed.
-func (e *emitter) placeProject(located bool) (placement, bool) {
+func (e *emitter) placeProject(solids map[string][]piece, located bool) (placement, bool) {
 	unitM := cmp.Or(e.unitM, 1)
 	local := placement{transform: model.Identity, space: model.Space{Order: model.EastFirst, UnitM: unitM}}
 	site := e.ifc.Site
@@ -104,7 +104,7 @@ func (e *emitter) placeProject(located bool) (placement, bool) {
 		return e.convertToMap(local), true
 	case site == nil:
 		return local, true
-	case inMapCoordinates(e.ifc.Products[0].Shapes[0].Transform.Origin.Scale(unitM)):
+	case inMapCoordinates(e.firstPoint(solids).Scale(unitM)):
 		e.sink.Note("IFC: its coordinates are a map's, but it names no system; give that as Options.CRS")
 		return local, true
 	}
@@ -116,6 +116,20 @@ func (e *emitter) placeProject(located bool) (placement, bool) {
 	fromSite := model.Translation(e.upright.Point(site.Origin).Scale(-1))
 	place.transform = place.transform.Mul(toMetres(unitM)).Mul(toNorth).Mul(fromSite)
 	return place, ok
+}
+
+// firstPoint returns a point of some product, in the project's coordinates.
+func (d *design) firstPoint(solids map[string][]piece) vec.V {
+	for _, product := range d.ifc.Products {
+		for _, shape := range product.Shapes {
+			for _, p := range solids[shape.Key] {
+				if len(p.Points) > 0 {
+					return shape.Transform.Point(p.Points[0])
+				}
+			}
+		}
+	}
+	return vec.V{}
 }
 
 func inMapCoordinates(pM vec.V) bool {

@@ -44,9 +44,10 @@ func (d *design) findParts(fileBytes int) error {
 	d.addNode(root, d.scene.Root, d.upright)
 	corners := 0
 	root.eachPiece(func(p piece) { corners += len(p.Corners) })
-	if corners > 0 {
-		d.root = root
+	if corners == 0 {
+		return nil
 	}
+	d.root = root
 	if d.ifc != nil {
 		corners = d.productCorners()
 	}
@@ -103,7 +104,6 @@ func (d *design) reviewScene() {
 		d.warn(model.Unread, "animations")
 	}
 	used := make([]bool, len(d.scene.Materials))
-	var farthest float64
 	for i := range d.scene.Meshes {
 		m := &d.scene.Meshes[i]
 		if m.Skinned {
@@ -117,9 +117,8 @@ func (d *design) reviewScene() {
 			d.reviewMaterial(d.scene.Materials[m.Material])
 		}
 	}
-	if d.root != nil {
-		d.root.eachPiece(func(p piece) { farthest = max(farthest, d.singlePrecisionReach(p)) })
-	}
+	var farthest float64
+	d.root.eachPiece(func(p piece) { farthest = max(farthest, d.singlePrecisionReach(p)) })
 	// A float has 24 bits. Below this step, rounding does not show.
 	const visibleStepM = 0.01
 	if stepM := math.Ldexp(farthest*cmp.Or(d.unitM, 1), -23); stepM > visibleStepM {
