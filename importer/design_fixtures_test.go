@@ -121,6 +121,11 @@ func placemark(head, href, more string) string {
 		`<Link><href>` + href + `</href></Link></Model></Placemark>`
 }
 
+func resourceMap(source, target string) string {
+	return `<ResourceMap><Alias><targetHref>` + target + `</targetHref><sourceHref>` + source +
+		`</sourceHref></Alias></ResourceMap>`
+}
+
 func location(lon, lat, altitude float64) string {
 	return fmt.Sprintf(`<Location><longitude>%v</longitude><latitude>%v</latitude><altitude>%v</altitude></Location>`,
 		lon, lat, altitude)
@@ -185,7 +190,8 @@ func (f fbx) records() []fbxRecord {
 		objects = objects.with(rec("Texture", texture, "Texture::t", "").with(name))
 		links = links.with(rec("C", "OP", texture, material, "DiffuseColor"))
 		if f.embedded != "" {
-			objects = objects.with(rec("Video", video, "Video::v", "Clip").with(name, rec("Content", []byte(f.embedded))))
+			content := rec("Content", []byte(f.embedded))
+			objects = objects.with(rec("Video", video, "Video::v", "Clip").with(name, content))
 			links = links.with(rec("C", "OO", video, texture))
 		}
 	}

@@ -22,7 +22,8 @@ func TestIFCProducts(t *testing.T) {
 	near(t, "its faces, less the opening and with its reveals", c.area(), 73-4+3, 1e-3)
 	equal(t, "colour", c.triangles()[0].material, red)
 
-	feet := `#1=IFCCONVERSIONBASEDUNIT(*,.LENGTHUNIT.,'FOOT',#60);#60=IFCMEASUREWITHUNIT(IFCLENGTHMEASURE(304.8),#61);` +
+	feet := `#1=IFCCONVERSIONBASEDUNIT(*,.LENGTHUNIT.,'FOOT',#60);
+#60=IFCMEASUREWITHUNIT(IFCLENGTHMEASURE(304.8),#61);` +
 		`#61=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);`
 	near(t, "feet", read(t, ifcFile(feet, "")).size().X, 3.048, 1e-5)
 }
@@ -87,7 +88,8 @@ func TestIFCGeoreference(t *testing.T) {
 	lo, _ = read(t, ifcFile("", sets)).bounds()
 	nearPoint(t, "IFC2x3's property sets", lo, vec.V{X: 500_000, Y: 5_500_000}, 1e-5)
 
-	const site = `#60=IFCSITE('site',$,$,$,$,#22,$,$,.ELEMENT.,(50,0,0),(-8,30,0,0),110.,$,$);#99=IFCDIRECTION((1.,0.));`
+	const site = `#60=IFCSITE('site',$,$,$,$,#22,$,$,.ELEMENT.,(50,0,0),(-8,30,0,0),110.,$,$);
+#99=IFCDIRECTION((1.,0.));`
 	c = read(t, ifcFile("", site))
 	lo, hi = c.bounds()
 	mentions(t, c.CRS, "lon_0=-8.5", "lat_0=50")
@@ -95,7 +97,8 @@ func TestIFCGeoreference(t *testing.T) {
 	nearPoint(t, "the other corner", hi, vec.V{X: 0.25, Y: 6, Z: 112}, 1e-3)
 
 	onTheMap := strings.Replace(ifcFile("", site), "#7=IFCLOCALPLACEMENT($,#4);",
-		"#7=IFCLOCALPLACEMENT($,#70);#70=IFCAXIS2PLACEMENT3D(#71,$,$);#71=IFCCARTESIANPOINT((500000.125,5500000.25,0.));", 1)
+		"#7=IFCLOCALPLACEMENT($,#70);#70=IFCAXIS2PLACEMENT3D(#71,$,$);"+
+			"#71=IFCCARTESIANPOINT((500000.125,5500000.25,0.));", 1)
 	c = readWith(t, importer.Options{CRS: "EPSG:25832"}, onTheMap)
 	lo, _ = c.bounds()
 	nearPoint(t, "map coordinates come before the site", lo, vec.V{X: 500_000.125, Y: 5_500_000.25}, 1e-5)

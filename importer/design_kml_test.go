@@ -23,27 +23,47 @@ func readKML(t *testing.T, features ...string) city {
 func TestKMLPlacement(t *testing.T) {
 	mode := func(name string) string { return location(8, 50, 30) + "<altitudeMode>" + name + "</altitudeMode>" }
 	raised := vec.V{Z: 30}.Add
+	eastward := func(p vec.V) vec.V { return vec.V{X: p.Y, Y: -p.X, Z: p.Z} }
+	topToNorth := func(p vec.V) vec.V { return vec.V{X: p.X, Y: p.Z, Z: -p.Y} }
+	topToWest := func(p vec.V) vec.V { return vec.V{X: -p.Z, Y: p.Y, Z: p.X} }
+	inTurn := func(p vec.V) vec.V { return eastward(topToNorth(topToWest(p))) }
+	turned := func(angles string) string { return "<Orientation>" + angles + "</Orientation>" }
 	for model, move := range map[string]func(vec.V) vec.V{
-		location(8, 50, 30):      unmoved,
-		mode("clampToGround"):    unmoved,
-		mode("relativeToGround"): raised,
-		mode("absolute"):         raised,
-		"<Orientation><heading>90</heading></Orientation>": func(p vec.V) vec.V { return vec.V{X: p.Y, Y: -p.X, Z: p.Z} },
-		"<Orientation><tilt>90</tilt></Orientation>":       func(p vec.V) vec.V { return vec.V{X: p.X, Y: p.Z, Z: -p.Y} },
-		"<Orientation><heading>90</heading><tilt>90</tilt><roll>90</roll></Orientation>": func(p vec.V) vec.V {
-			return vec.V{X: p.X, Y: p.Z, Z: -p.Y}
-		},
-		"<Scale><x>-2</x><z>0,5</z></Scale><Orientation><heading>90</heading></Orientation>": nil,
+		location(8, 50, 30):             unmoved,
+		mode("clampToGround"):           unmoved,
+		mode("relativeToGround"):        raised,
+		mode("absolute"):                raised,
+		turned("<heading>90</heading>"): eastward,
+		turned("<tilt>90</tilt>"):       topToNorth,
+		turned("<roll>90</roll>"):       topToWest,
+		turned("<heading>90</heading><tilt>90</tilt><roll>90</roll>"): inTurn,
 	} {
 		c := readKML(t, placemark("", "m.dae", model))
 		equal(t, "the model is not also read alone", c.ids(), "plan")
-		if move != nil {
-			c.checkWing(t, model, move, 1e-3)
-			continue
-		}
-		_, hi := c.bounds()
-		nearPoint(t, "scaled, then turned", hi, vec.V{X: 15, Y: 50, Z: 3}, 1e-3)
-		near(t, "mirrored", c.volume(), 1800, 0.1)
+		c.checkWing(t, model, move, 1e-3)
+	}
+	c := readKML(t, placemark("", "m.dae", "<Scale><x>-2</x><z>0,5</z></Scale>"+turned("<heading>90</heading>")))
+	_, hi := c.bounds()
+	nearPoint(t, "scaled, then turned", hi, vec.V{X: 15, Y: 50, Z: 3}, 1e-3)
+	near(t, "mirrored", c.volume(), 1800, 0.1)
+}
+
+func TestKMLAltitudesOnTerrain(t *testing.T) {
+	needAssimp(t)
+	needPROJ(t)
+	o := hillside(t)
+	o.CRS = "+proj=tmerc +lat_0=50 +lon_0=8 +x_0=40 +y_0=50 +datum=WGS84" // where the ground is at 120 m
+	at := func(mode string, altitude float64) string {
+		return placemark("<name>"+mode+"</name>", "m.dae",
+			location(8, 50, altitude)+"<altitudeMode>"+mode+"</altitudeMode>")
+	}
+	c := readInputs(t, o, files{
+		"m.dae": dae{}.String(),
+		"p.kml": kml(at("clampToGround", 7), at("relativeToGround", 30), at("absolute", 0)),
+	}.write(t))
+	for id, want := range map[string]float64{"clampToGround": 126, "relativeToGround": 156, "absolute": 6} {
+		_, top := c.extentOf(t, id)
+		near(t, id, top, want, 0.02)
 	}
 }
 
@@ -84,8 +104,7 @@ func TestKMZ(t *testing.T) {
 	needAssimp(t)
 	needPROJ(t)
 	for _, target := range []string{"images/wall.png", "../images/wall.png"} {
-		alias := `<ResourceMap><Alias><targetHref>` + target + `</targetHref><sourceHref>D:\old.png</sourceHref></Alias>` +
-			`</ResourceMap>`
+		alias := resourceMap(`D:\old.png`, target)
 		kmz := files{
 			"doc.kml":             kml(placemark("<name>Model</name>", "models/untitled.dae", alias)),
 			"models/untitled.dae": daeImage(`D:\old.png`).String(),

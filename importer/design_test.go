@@ -41,7 +41,8 @@ func position3DS(x float32) string {
 func TestDesignsFollowTheirOwnUnitsAndAxes(t *testing.T) {
 	needAssimp(t)
 	xUp := func(p vec.V) vec.V { return vec.V{X: p.Z, Y: -p.X, Z: -p.Y} }
-	inches := fbx{shape: wing.inUnits(0.0254), settings: append(slices.Clip(fbxZUp), fbxDouble("UnitScaleFactor", 2.54))}
+	inches := fbx{shape: wing.inUnits(0.0254)}
+	inches.settings = append(slices.Clip(fbxZUp), fbxDouble("UnitScaleFactor", 2.54))
 	millimetres := chunk3DS(0x0100, pack[float32](1/25.4))
 	turnedAxes := chunk3DS(0x4160, pack[float32](0, 1, 0, 1, 0, 0, 0, 0, 1, 5, 6, 7))
 	for name, content := range map[string]string{
@@ -232,12 +233,12 @@ func TestDesignsReachNoURLAndNoOutsideFile(t *testing.T) {
 		writeFile(t, filepath.Join(dir, "city", "model"), content)
 		return readInputs(t, importer.Options{}, filepath.Join(dir, "city", "model"))
 	}
-	for _, stem := range []string{"../private", dir + "/private", "file://" + dir + "/private", "link", server.URL + "/a"} {
+	outside := []string{"../private", dir + "/private", "file://" + dir + "/private", "link", server.URL + "/a"}
+	for _, stem := range outside {
 		image, other := stem+".png", stem+".dae"
-		alias := `<ResourceMap><Alias><targetHref>` + image + `</targetHref><sourceHref>a.png</sourceHref></Alias></ResourceMap>`
 		for _, content := range []string{
 			daeImage(image).String(), fbxWing.withImage(image, "").binary(), file3DS(map3DS(image), wing3DS, ""),
-			kml(placemark("", "m.dae", alias)),
+			kml(placemark("", "m.dae", resourceMap("a.png", image))),
 		} {
 			c := readInCity(content)
 			equal(t, image, len(c.features[0].Paints), 0)
@@ -257,7 +258,8 @@ func TestDesignsReachNoURLAndNoOutsideFile(t *testing.T) {
 		c.warned(t, "bad-link", 1)
 		c.warned(t, "unread", 1, "NetworkLink")
 
-		texture := `#50=IFCIMAGETEXTURE(.T.,.T.,$,$,$,'` + image + `');#51=IFCDOCUMENTREFERENCE('` + other + `',$,$,$,$);`
+		texture := `#50=IFCIMAGETEXTURE(.T.,.T.,$,$,$,'` + image + `');
+#51=IFCDOCUMENTREFERENCE('` + other + `',$,$,$,$);`
 		c = readInCity(ifcFile("", texture))
 		equal(t, "IFC", len(c.features[0].Paints), 0)
 		c.warned(t, "unread", 1, "IfcImageTexture")

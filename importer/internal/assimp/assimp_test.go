@@ -94,7 +94,8 @@ func withHeader(scene []byte) []byte {
 
 func TestIndicesAreChecked(t *testing.T) {
 	scene, err := decode(withHeader(triangleScene(2)))
-	if err != nil || !slices.Equal(scene.Meshes[0].Corners, []uint32{0, 1, 2}) || scene.Materials[0].Get("k").Text() != "v" {
+	if err != nil || !slices.Equal(scene.Meshes[0].Corners, []uint32{0, 1, 2}) ||
+		scene.Materials[0].Get("k").Text() != "v" {
 		t.Errorf("got %+v, %v", scene, err)
 	}
 	if _, err := decode(withHeader(triangleScene(3))); err == nil {

@@ -262,7 +262,8 @@ var xmlEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;")
 func (c *collada) writeInstance(e xmlscan.Element) {
 	shift, shifted := c.shifts[&c.target("geometry", e.Attr("url"))[0]]
 	if shifted {
-		fmt.Fprintf(&c.out, `<node id="%s">`, c.newNodeID(nodeFacts{transform: new(model.Translation(shift)), helper: true}))
+		id := c.newNodeID(nodeFacts{transform: new(model.Translation(shift)), helper: true})
+		fmt.Fprintf(&c.out, `<node id="%s">`, id)
 		defer c.out.WriteString("</node>")
 	}
 	c.writeElement(e, e[0].Attrs)

@@ -26,8 +26,8 @@ func toMetres(unitM float64) model.Affine { return model.Scaling(vec.V{X: unitM,
 // placeOnGlobe returns the placement of metres east, north and up from a place. The height counts from the terrain,
 // unless it is absolute. It reports false if the frame has no such place, and uses up the sink's object.
 //
-// Three points are projected into the archive's frame, which gives its scale and grid north there. The model stays flat,
-// as one does that the user places, and keeps its normals, which it would lose in degrees.
+// Three points are projected into the archive's frame, which gives its scale and grid north there. The model stays
+// flat, as one does that the user places, and keeps its normals, which it would lose in degrees.
 func placeOnGlobe(sink model.Sink, id string, lon, lat, heightM float64, absolute bool) (placement, bool) {
 	const stepM = 10 // long enough for the projection's precision, and too short for its curvature
 	place := vec.V{X: lon, Y: lat}

@@ -69,8 +69,8 @@ func appendChunk(to []byte, kind uint16, parts ...[]byte) []byte {
 }
 
 // parse3DS reads the unit and the names. A mesh's points are stored where they are drawn, but Assimp takes them back to
-// the mesh's own axes and out again by the keyframer's, which goes wrong for pivots and mirrors. So unless the keyframer
-// draws a mesh more than once, the copy has no axes and a keyframer that moves nothing.
+// the mesh's own axes and out again by the keyframer's, which goes wrong for pivots and mirrors. So unless the
+// keyframer draws a mesh more than once, the copy has no axes and a keyframer that moves nothing.
 func parse3DS(data []byte) (*document, error) {
 	top, _ := chunks(bytes.Clone(data)) // some files have padding after the main chunk
 	if len(top) == 0 {

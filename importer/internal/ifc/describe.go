@@ -136,15 +136,15 @@ func (f *file) search(from value, kinds ...string) value {
 
 // words are those in the names of the usual products and solids, the longest first.
 var words = slices.SortedStableFunc(strings.FieldsSeq(`
-	Accessory Advanced Air Appliance Area Assembly Bar Beam Bearing Blob Block Boolean Bounded Bounding Box Brep Bridge
-	Building Cable Carrier Case Chimney Civil Clipping Column Complex Component Control Controller Course Covering Csg
-	Curtain Curve Deep Device Discrete Disk Distribution Door Duct Earthworks Electric Element Elemented Energy
-	Enumerated Extruded External Face Faceted Fastener Feature Fill Fitting Fixture Flight Flow Footing Foundation
-	Furnishing Furniture Geographic Geometric Grid Image Kerb Light List Mechanical Member Mesh Opening Part Pavement Physical
-	Pile Pipe Placement Plate Polygonal Property Proxy Quantity Rail Railing Ramp Reference Reinforcing Result Revolved
-	Road Roof Sanitary Segment Set Shading Sign Site Slab Solar Solid Space Spatial Stair Standard Storage Storey
-	Surface Swept System Table Tapered Terminal Texture Transport Triangulated Value Virtual Voiding Voids Wall Window
-	With Zone
+	Accessory Advanced Air Appliance Area Assembly Bar Beam Bearing Blob Block Boolean Bounded Bounding Box Brep
+	Bridge Building Cable Carrier Case Chimney Civil Clipping Column Complex Component Control Controller Course
+	Covering Csg Curtain Curve Deep Device Discrete Disk Distribution Door Duct Earthworks Electric Element Elemented
+	Energy Enumerated Extruded External Face Faceted Fastener Feature Fill Fitting Fixture Flight Flow Footing
+	Foundation Furnishing Furniture Geographic Geometric Grid Image Kerb Light List Mechanical Member Mesh Opening
+	Part Pavement Physical Pile Pipe Placement Plate Polygonal Property Proxy Quantity Rail Railing Ramp Reference
+	Reinforcing Result Revolved Road Roof Sanitary Segment Set Shading Sign Site Slab Solar Solid Space Spatial Stair
+	Standard Storage Storey Surface Swept System Table Tapered Terminal Texture Transport Triangulated Value Virtual
+	Voiding Voids Wall Window With Zone
 `), func(a, b string) int { return cmp.Compare(len(b), len(a)) })
 
 // typeName spells a kind as the schema does: IFCWALLSTANDARDCASE is IfcWallStandardCase. What follows the known words

@@ -140,7 +140,7 @@ func (w *solidsWriter) want(v value) {
 	}
 }
 
-// plain returns attributes on one line, without comments and with their strings emptied. Assimp stumbles over all three.
+// plain returns attributes on one line, without comments or the text of strings, all of which Assimp may misread.
 func plain(text []byte) string {
 	var out strings.Builder
 	for text = skipSpace(text); len(text) > 0; text = skipSpace(text) {
