@@ -155,7 +155,7 @@ func (c *collector) pass(r *meshedFeature) error {
 	c.lo = c.lo.Min(r.lo)
 	c.hi = c.hi.Max(r.hi)
 	t.Terrain = t.Terrain || r.Terrain
-	if r.footing.terrain != nil {
+	if !r.Terrain {
 		t.CityBounds = unionOfBounds(t.CityBounds, [2][3]float64{r.lo.Array(), r.hi.Array()})
 	}
 	c.unfinished = nil

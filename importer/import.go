@@ -88,7 +88,9 @@ func (o *ImportOptions) metadata(r *Report) tiles.Metadata {
 		Attribution: cmp.Or(o.Attribution, fmt.Sprintf("%.1000s", r.Attribution)),
 		Warnings:    map[string]int{},
 		Terrain:     r.Terrain,
-		CityBounds:  r.CityBounds,
+	}
+	if r.Terrain {
+		meta.CityBounds = r.CityBounds
 	}
 	meta.FitGeoreference = georeferenceFitter(r.CRS)
 	for _, w := range r.Warnings {

@@ -21,7 +21,7 @@ type Report struct {
 	// Title and Attribution are what the inputs offer.
 	Title       string `json:"-"`
 	Attribution string `json:"-"`
-	// Terrain says that terrain was made from a raster. With terrain, CityBounds holds all the other features.
+	// Terrain says that terrain was made for a raster, and CityBounds holds all the other features.
 	Terrain    bool          `json:"-"`
 	CityBounds [2][3]float64 `json:"-"`
 

@@ -195,3 +195,17 @@ func TestAPlannerSwapsABlock(t *testing.T) {
 	check(t, err)
 	city{Report: result.Report}.warned(t, "floating-models", 1, "30.0 m")
 }
+
+func TestASkirtClosesTheTerrainsEdge(t *testing.T) {
+	o := hillside(t)
+	c := readInputs(t, o)
+	equal(t, "ids", c.ids(), "terrain-0-0 terrain-0-0-skirt")
+	// The slope's two triangular sides, its high end, and a metre below all four.
+	near(t, "its area", c.only(1).area(), 2*200*100/2+200*100+4*200, 1e-6)
+	for _, triangle := range c.only(1).triangles() {
+		outward := triangle.centre.Sub(vec.V{X: 100, Y: 100})
+		equal(t, "it faces outward", triangle.normal.Z == 0 && triangle.normal.Dot(outward) > 0, true)
+	}
+	o.ExcludeTypes = []string{"TerrainSkirt"}
+	equal(t, "without it", readInputs(t, o).ids(), "terrain-0-0")
+}

@@ -224,9 +224,6 @@ func (r *importSettings) notes(o *Options) (notes []string) {
 		notes = append(notes,
 			"without the import's offsets for absolute paths and URLs; Options.ZOffsets gives them again")
 	}
-	if slices.Contains(r.Withheld, withheldTerrain) && len(o.Terrain) == 0 {
-		notes = append(notes, "without the import's rasters of heights; Options.Terrain gives them again")
-	}
 	if slices.Contains(r.Withheld, withheldImagery) && o.ImageryOnRoofs && len(o.Imagery) == 0 {
 		notes = append(notes, "without the import's pictures on roofs; Options.Imagery gives them again")
 	}

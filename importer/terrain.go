@@ -58,7 +58,7 @@ func (r *pipeline) walkTerrain(ctx context.Context) error {
 				for _, note := range u.Notes {
 					sink.Note(note)
 				}
-				return sink.(*worker).emitTerrain(ctx, g.terrain, window)
+				return sink.(*worker).emitTerrain(ctx, g.terrain, window, u.Skirt)
 			})
 			if err != nil {
 				return err
@@ -69,7 +69,9 @@ func (r *pipeline) walkTerrain(ctx context.Context) error {
 }
 
 // emitTerrain makes a feature of one window. Its mesh needs none of the repairs that an object's does.
-func (w *worker) emitTerrain(ctx context.Context, s *terrain.Surface, window image.Rectangle) error {
+func (w *worker) emitTerrain(
+	ctx context.Context, s *terrain.Surface, window image.Rectangle, skirt *terrain.Skirt,
+) error {
 	if !s.MayHaveTerrain(window) {
 		return nil
 	}
@@ -92,7 +94,28 @@ func (w *worker) emitTerrain(ctx context.Context, s *terrain.Surface, window ima
 		Terrain:   true,
 	}
 	w.batch.features = append(w.batch.features, withBoundsAndHashes(meshedFeature{Feature: f, from: w.batch.from}))
+	if skirt != nil {
+		w.emitSkirt(id+"-skirt", skirt.Under(m, s.Lattice))
+	}
 	return nil
+}
+
+// emitSkirt makes a feature of the skirt under one window, unless its type is excluded.
+func (w *worker) emitSkirt(id string, m *terrain.Mesh) {
+	switch {
+	case len(m.Triangles) == 0:
+	case len(w.pipeline.Types) == 0 && !w.pipeline.wantsType(terrain.SkirtType):
+		w.Omit(terrain.SkirtType, nil)
+	default:
+		f := tiles.Feature{
+			Record:    tiles.Record{ID: id, Type: terrain.SkirtType},
+			Positions: m.Positions,
+			Triangles: m.Triangles,
+			Materials: slices.Repeat([]shading.Material{mesher.TerrainColour()}, len(m.Triangles)),
+			Terrain:   true,
+		}
+		w.batch.keep(withBoundsAndHashes(meshedFeature{Feature: f, from: w.batch.from}))
+	}
 }
 
 // checkTerrain fails if terrain was planned but none came of it.

@@ -27,7 +27,8 @@ const (
 type terrainUnit struct {
 	Frame  crs.Seed
 	Extent image.Rectangle
-	Notes  []string `json:",omitempty"`
+	Skirt  *terrain.Skirt `json:",omitempty"`
+	Notes  []string       `json:",omitempty"`
 	// Level says that it is level ground at LevelM, and that Extent counts pixels of the imagery.
 	Level  bool    `json:",omitempty"`
 	LevelM float64 `json:",omitempty"`
@@ -109,10 +110,14 @@ func (in *rasterInputs) planTerrain(
 	if err := in.checkImagery(g, city.frame.Name, "the terrain", lo, hi); err != nil {
 		return nil, err
 	}
+	skirt, err := g.terrain.SkirtOf(ctx, extent)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", in.terrainName(), err)
+	}
 	var units []terrainUnit
 	for _, part := range terrain.Cut(extent, unitCells) {
 		if g.terrain.MayHaveTerrain(part) {
-			units = append(units, terrainUnit{Frame: city.frame, Extent: part})
+			units = append(units, terrainUnit{Frame: city.frame, Extent: part, Skirt: skirt})
 		}
 	}
 	if len(units) == 0 {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"maps"
 	"os"
+	"slices"
 	"strings"
 
 	"citylod/importer/internal/seat"
@@ -159,7 +160,7 @@ func (u *update) run(ctx context.Context, inputs []string, w io.Writer) (*Update
 func (u *update) read(ctx context.Context, inputs []string, updater *tiles.Updater) (*Report, error) {
 	o := u.options
 	prepare := func(r *pipeline) (err error) {
-		if u.archive.Terrain {
+		if slices.Contains(u.settings.Withheld, withheldTerrain) { // and not only level ground under imagery
 			if r.archiveTerrain, err = seat.OfArchive(u.archive); err != nil {
 				return fmt.Errorf("%s: %w", u.name, err)
 			}
