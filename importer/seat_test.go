@@ -144,7 +144,7 @@ func trianglesOf(t *testing.T, path string) (terrain []string, boxes map[string]
 			features := []uint32{m.Faces[i].Feature}
 			records, err := a.Records(features)
 			check(t, err)
-			if records[0].Type != "TINRelief" {
+			if !strings.HasPrefix(records[0].ID, "terrain-") {
 				boxes[records[0].ID], err = a.Locate(features)
 				check(t, err)
 				continue

@@ -66,7 +66,7 @@ func (c city) terrainBox() string {
 func TestTerrainCoversWhatIsWanted(t *testing.T) {
 	dir := t.TempDir()
 	raster := writeHeights(t, filepath.Join(dir, "dtm.tif"), 600, 200, rollingHills)
-	o := importer.Options{Terrain: []string{raster}}
+	o := importer.Options{Terrain: []string{raster}, ExcludeTypes: []string{"TerrainSkirt"}}
 
 	alone := readInputs(t, o)
 	equal(t, "frame", alone.CRS, "EPSG:25832")

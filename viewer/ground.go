@@ -11,10 +11,11 @@ import (
 )
 
 // terrainAt returns the height of the terrain that is drawn at a place. Beyond the city's bounds it falls away from
-// their edge. It is -Inf in a void, and in an archive without terrain.
+// their edge. It is -Inf in a void, and in an archive without terrain. So it is with a filter, which may have taken
+// the terrain out of the pieces and left roofs as the lowest surfaces.
 func (v *Viewer) terrainAt(place vec.V) float64 {
 	info := v.client.Info()
-	if !info.Terrain {
+	if !info.Terrain || v.applied.style.Filter != "" {
 		return math.Inf(-1)
 	}
 	place, fallM := framing.NearestInside(info.Bounds, place)

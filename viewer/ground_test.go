@@ -4,7 +4,12 @@ package viewer
 
 import (
 	"math"
+	"path/filepath"
 	"testing"
+
+	"citylod/internal/vec"
+	"citylod/shading"
+	"citylod/tiles"
 )
 
 func TestTerrainLiftsTheCameraUntilDetailArrives(t *testing.T) {
@@ -40,5 +45,41 @@ func TestATransitionPassesOverARidge(t *testing.T) {
 	}
 	if c.Camera != at(400) {
 		t.Errorf("it ends at %v", c.Camera)
+	}
+}
+
+func TestTheTerrainIsFoundInThePieces(t *testing.T) {
+	// Terrain rises eastward over the south-western half of a square. The house is a floor and a roof.
+	features := []tiles.Feature{
+		{Positions: [][3]float64{{0, 0, 10}, {100, 0, 60}, {0, 100, 10}}, Triangles: []shading.Triangle{{0, 1, 2}}},
+		{
+			Positions: [][3]float64{{10, 10, 5}, {20, 10, 5}, {10, 20, 5}, {10, 10, 30}, {20, 10, 30}, {10, 20, 30}},
+			Triangles: []shading.Triangle{{0, 2, 1}, {3, 4, 5}},
+		},
+	}
+	b := tiles.NewBuilder(tiles.Options{})
+	for _, f := range features {
+		f.Materials = make([]shading.Material, len(f.Triangles))
+		if err := b.Add(&f); err != nil {
+			t.Fatal(err)
+		}
+	}
+	path := filepath.Join(t.TempDir(), "hill.clod")
+	if _, err := b.WriteFile(t.Context(), path, tiles.Metadata{Terrain: true}); err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t, path, func(*Options) {})
+	if err := r.Load(t.Context(), r.Overview(60)); err != nil {
+		t.Fatal(err)
+	}
+	for place, want := range map[vec.V]float64{
+		{X: 40, Y: 20}:  30,
+		{X: 12, Y: 12}:  16,
+		{X: -10, Y: 50}: 5,
+		{X: 82, Y: 82}:  math.Inf(-1),
+	} {
+		if got := r.terrainAt(place); got != want && !(math.Abs(got-want) < 0.01) {
+			t.Errorf("at %v the terrain is at %v, not %v", place, got, want)
+		}
 	}
 }
