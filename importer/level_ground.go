@@ -25,17 +25,15 @@ import (
 const (
 	// levelUnitPixels is the side of a unit of level ground, which is one feature. Its pixels take 64 MiB.
 	levelUnitPixels = 4096
-	// ownGroundShare is how much of its bounds a city's ground must cover to need no other. A city with all its
-	// ground and an irregular outline covers more, and one with only a river or its roads less.
-	ownGroundShare = 0.25
 	// baseStepM is what the heights of the buildings' bases are rounded to, for counting them.
 	baseStepM = 0.01
 )
 
 // groundSurvey is what a city has of ground, and where the rest of it stands.
 type groundSurvey struct {
-	relief     bool
-	planAreaM2 float64
+	relief bool
+	// These are the areas in plan of the ground, and of the rest.
+	groundM2, builtM2 float64
 	// bases counts the other features by their lowest points, in steps of baseStepM.
 	bases map[int]int
 }
@@ -43,9 +41,10 @@ type groundSurvey struct {
 func (s *groundSurvey) add(f *tiles.Feature) {
 	if drape.IsGround(f) {
 		s.relief = s.relief || drape.IsRelief(f)
-		s.planAreaM2 += drape.PlanArea(f)
+		s.groundM2 += drape.PlanArea(f)
 		return
 	}
+	s.builtM2 += drape.PlanArea(f)
 	if s.bases == nil {
 		s.bases = map[int]int{}
 	}
@@ -56,8 +55,12 @@ func (s *groundSurvey) add(f *tiles.Feature) {
 	s.bases[int(math.Round(baseM/baseStepM))]++
 }
 
-// levelM returns the height that a quarter of the features reach below. Daylight under a building shows more than
-// a sunken base does, so it is not lower; and the ground should not hide the low parts of a city, so it is not higher.
+// suffices says that the city needs no other ground. Even a dense one has more ground than roofs, unless all that it
+// has of it is a river or some roads.
+func (s *groundSurvey) suffices() bool { return s.relief || s.groundM2 > s.builtM2 }
+
+// levelM returns the height that a quarter of the features reach below. The lowest would be that of one
+// cellar or tunnel, and the median would bury the low half of a city.
 func (s *groundSurvey) levelM() float64 {
 	left := 0
 	for _, count := range s.bases {
@@ -80,8 +83,7 @@ func (in *rasterInputs) planLevelGround(g *ground, o *Options, city *survey) ([]
 		if err := in.checkImagery(g, city.frame.Name, "the city", city.lo, city.hi); err != nil {
 			return nil, err
 		}
-		size := city.hi.Sub(city.lo)
-		if city.ground.relief || city.ground.planAreaM2 > ownGroundShare*size.X*size.Y {
+		if city.ground.suffices() {
 			return nil, nil
 		}
 		extent = levelExtent(picture, city, cmp.Or(o.TerrainMarginM, defaultTerrainMarginM))

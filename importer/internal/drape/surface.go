@@ -42,9 +42,17 @@ var (
 	roofStyle = style{maxEdge: 2048, windowSide: 2048, minRise: 0.25}
 )
 
-// groundPlanShare is how much of its area a feature must show from above to be ground, unless its type says so.
-// A slope of 41 degrees shows this much, and a closed solid nothing.
-const groundPlanShare = 0.75
+// To be ground, a feature must show this much of its area from above. A slope of 41 degrees shows the first share,
+// and a closed solid nothing. The second is for landTypes, whose surfaces may have kerbs, quays and spikes.
+const (
+	groundPlanShare = 0.75
+	landPlanShare   = 0.1
+)
+
+// landTypes are those of CityGML and CityJSON that cover the land.
+var landTypes = []string{
+	"LandUse", "PlantCover", "Railway", "Road", "Square", "Track", "TransportSquare", "WaterBody", "Waterway",
+}
 
 // IsRelief says whether a feature is terrain by its type.
 func IsRelief(f *tiles.Feature) bool { return f.Terrain || strings.Contains(f.Type, "Relief") }
@@ -57,17 +65,22 @@ func IsGround(f *tiles.Feature) bool {
 	if strings.HasPrefix(f.Type, "Building") {
 		return false
 	}
-	var area float64
+	var area, planArea float64
 	for t := range f.Triangles {
-		area += normalOf(f, t).Len() / 2
+		normal := normalOf(f, t)
+		area += normal.Len()
+		planArea += normal.Z
 	}
-	return PlanArea(f) > groundPlanShare*area
+	if slices.Contains(landTypes, f.Type) {
+		return planArea > landPlanShare*area
+	}
+	return planArea > groundPlanShare*area
 }
 
-// PlanArea returns a feature's area from above, in which triangles that face down count as negative.
+// PlanArea returns the area in plan of the triangles that face up.
 func PlanArea(f *tiles.Feature) (area float64) {
 	for t := range f.Triangles {
-		area += normalOf(f, t).Z / 2
+		area += max(normalOf(f, t).Z, 0) / 2
 	}
 	return area
 }
