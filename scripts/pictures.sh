@@ -39,15 +39,19 @@ await() {
 }
 
 tutorial_pictures() {
-	make_town
+	local rasters=(--terrain dtm.tif --imagery ortho.tif)
+	local view=(--eye '499785,5299750,270' --target '500060,5300060,150')
+	"$citylod" generate -o town.geojson --buildings 1500 "${rasters[@]}"
+	"$citylod" import town.geojson "${rasters[@]}" -o town.clod \
+		--title 'My town' --attribution 'Made up by citylod generate'
 	draw overview
 	publish tutorial-overview 1 overview.png
 
-	draw full "${old_town[@]}" --pixel-error 0
-	draw coarse "${old_town[@]}" --pixel-error 16
+	draw full "${view[@]}" --pixel-error 0
+	draw coarse "${view[@]}" --pixel-error 16
 	publish tutorial-detail 2 full.png coarse.png
 
-	draw old "${old_town[@]}" --color-by measuredHeight --filter 'yearOfConstruction < 1950'
+	draw old "${view[@]}" --color-by measuredHeight --filter 'yearOfConstruction < 1950 or type = "TINRelief"'
 	publish tutorial-filter 1 old.png
 }
 
