@@ -51,7 +51,7 @@ tutorial_pictures() {
 	draw coarse "${view[@]}" --pixel-error 16
 	publish tutorial-detail 2 full.png coarse.png
 
-	draw old "${view[@]}" --color-by measuredHeight --filter 'yearOfConstruction < 1950 or type = "TINRelief"'
+	draw old "${view[@]}" --color-by measuredHeight --filter 'yearOfConstruction < 1950 or type == "TINRelief"'
 	publish tutorial-filter 1 old.png
 }
 
