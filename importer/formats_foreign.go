@@ -15,12 +15,13 @@ const ignoredNote = "ignored: "
 
 // reportIgnored says what a user needs to know of a file in a folder or a zip archive whose format is not read.
 func (r *pipeline) reportIgnored(ctx context.Context, f *source.File, format *foreign.Format) error {
-	if format.Content == foreign.Other {
+	mayBeGivenAsRaster := format.IsRaster() && len(r.Terrain)+len(r.Imagery) > 0
+	if format.Content == foreign.Other || mayBeGivenAsRaster {
 		return nil
 	}
 	return r.start(ctx, &inputFile{name: f.Name}, func(sink model.Sink) error {
 		sink.Note(ignoredNote + format.Name + "; " + format.Cure)
-		if format.Content != foreign.Workbook {
+		if format.Content != foreign.Workbook && format.Content != foreign.Raster {
 			sink.Warn(model.Unread, format.Name)
 		}
 		return nil

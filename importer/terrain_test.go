@@ -109,6 +109,8 @@ func TestTerrainThatIsOfNoUseIsRefused(t *testing.T) {
 	_, err = tryInputs(t, importer.Options{}, raster)
 	failsWith(t, err, "Options.Terrain", "Options.Imagery")
 
+	mentions(t, readInputs(t, importer.Options{}, dir).notes(), "ignored: GeoTIFF", "Options.Terrain")
+
 	_, err = importer.Import(t.Context(), nil, filepath.Join(dir, "a.clod"), importer.ImportOptions{
 		Options: importer.Options{Terrain: o.Terrain, TerrainErrorM: 0.1}, GridM: 0.1,
 	})

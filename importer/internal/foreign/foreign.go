@@ -25,6 +25,7 @@ const (
 	Geometry                // a model or geodata, or a package that may hold one
 	Download                // what a failed download has left in place of a file
 	Workbook                // sheets of a spreadsheet
+	Raster                  // heights or an aerial picture, which may also be a model's texture
 )
 
 // Format is a format that is not read. As an error, it is the refusal of a file.
@@ -37,6 +38,9 @@ type Format struct {
 // Readable lists the formats that are read, for refusals.
 const Readable = "CityJSON, CityGML, GeoJSON, Shapefile, GeoPackage, OSM, OBJ, PLY, COLLADA, KML, FBX, 3DS, IFC, " +
 	"glTF or 3D Tiles"
+
+// IsRaster says that the format is read as terrain or imagery.
+func (f *Format) IsRaster() bool { return f.Cure == viaRaster }
 
 func (f *Format) Error() string {
 	return "its format is " + f.Name + ", not " + Readable + "; " + f.Cure
@@ -102,9 +106,11 @@ var signatures = []signature{
 	starts(`LASF.*\x00`, &Format{"LAS or LAZ", viaMeshing, Geometry}),
 	starts(`ASTM-E57`, &Format{"E57", viaMeshing, Geometry}),
 	starts(`(?i:ncols)\s+\d+\s+(?i:nrows)`, &Format{"Esri ASCII grid", viaRaster, Geometry}),
+	// These have the tag of the GeoKey directory, 34735, with the type SHORT.
+	starts(`II[*+]\x00.*\xaf\x87\x03\x00|MM\x00[*+].*\x87\xaf\x00\x03`, &Format{"GeoTIFF", viaRaster, Raster}),
 	starts(`II[*+]\x00|MM\x00[*+]`, &Format{"TIFF or GeoTIFF", viaRaster, Other}),
 	starts(`\x00\x00\x00\x0cjP  `, &Format{"JPEG 2000", viaRaster, Other}),
-	starts(`EHFA_HEADER_TAG`, &Format{"Erdas Imagine", viaRaster, Geometry}),
+	starts(`EHFA_HEADER_TAG`, &Format{"Erdas Imagine", viaRaster, Raster}),
 	starts(`\x89PNG`, &Format{"PNG", viaModel, Other}),
 	starts(`\xff\xd8\xff`, &Format{"JPEG", viaModel, Other}),
 	starts(`%PDF-`, &Format{"PDF", "import the data that it was made from", Other}),
@@ -123,7 +129,7 @@ var signatures = []signature{
 // xmlRoots holds formats by the name of their root element, in lower case.
 var xmlRoots = map[string]*Format{
 	"html":                   htmlPage,
-	"vrtdataset":             {"GDAL virtual raster (VRT)", viaRaster, Other},
+	"vrtdataset":             {"GDAL virtual raster (VRT)", viaRaster, Raster},
 	"gpx":                    {"GPX", "import data that has polygons", Other},
 	"x3d":                    {"X3D", viaAssimp, Geometry},
 	"landxml":                {"LandXML", viaExport, Geometry},
@@ -139,7 +145,7 @@ var xmlRoots = map[string]*Format{
 // extensions holds the formats that have no signature.
 var extensions = map[string]*Format{
 	".csv":      {"CSV", "to join its rows to a model's objects, give it as Attributes.File", Other},
-	".hgt":      {"SRTM heights", viaRaster, Geometry},
+	".hgt":      {"SRTM heights", viaRaster, Raster},
 	".dbf":      {"dBASE table of a Shapefile", viaSHP, Other},
 	".gdbtable": {"table of a File Geodatabase", "import the whole .gdb folder", Geometry},
 	".mvt":      {"Mapbox vector tile", viaOGR, Geometry},
