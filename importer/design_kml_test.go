@@ -114,6 +114,10 @@ func TestKMZ(t *testing.T) {
 		equal(t, "ids", c.ids(), "Town hall")
 		near(t, target, c.areaIn(pngImage), 1080, 0.01)
 	}
+	kmz := files{"east.kml": kml(placemark("", "m.dae", "")), "m.dae": dae{}.String()}.zip(zip.Store)
+	c := readInputs(t, importer.Options{}, files{"plan.KMZ": kmz}.write(t))
+	equal(t, "the id comes from the KML file", c.ids(), "east")
+	equal(t, "and the parent from the KMZ file", c.features[0].Parent, "plan")
 }
 
 func TestAModelAndItsKMLInDifferentUnitsOfWork(t *testing.T) {

@@ -97,6 +97,16 @@ func documentName(f *source.File) string {
 	return strings.TrimSuffix(around, path.Ext(around))
 }
 
+var insideKMZ = regexp.MustCompile(`(?i)^(?:.*/)?([^/]+)\.kmz/`)
+
+// parentName returns the name by which the user knows a KML file: that of the KMZ file around it, if there is one.
+func parentName(f *source.File) string {
+	if match := insideKMZ.FindStringSubmatch(filepath.ToSlash(f.Name)); match != nil {
+		return match[1]
+	}
+	return documentName(f)
+}
+
 // unnamedPlacemark matches what SketchUp and Google Earth call a placemark at first.
 var unnamedPlacemark = regexp.MustCompile(`^(?i)(?:untitled ?)?(?:model|modell|placemark)?$`)
 
@@ -219,7 +229,7 @@ func (k *kmlFile) emit(sink model.Sink, p *kml.Placemark, id string, linked []*l
 	o.ID = id
 	o.Attributes = p.Attributes
 	o.FreeForm = true
-	if name := documentName(k.in.File); name != id {
+	if name := parentName(k.in.File); name != id {
 		o.Parent = name
 		o.Ancestors = []string{name}
 	}
