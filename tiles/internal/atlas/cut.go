@@ -69,13 +69,20 @@ func (s *Unpacked) Cut(
 			s.addIslands(islands[i:i+1], uvs, source, islands[i].texels(source, 1), false)
 		}
 	}
-	means := map[int32]shading.Material{}
+	// The leaves of a tree are thousands of charts over the same texels.
+	type patch struct {
+		bitmap int
+		texels rect
+	}
+	means := map[patch]shading.Material{}
 	for _, is := range islands {
 		chart := s.ChartOf[is.triangles[0]]
-		if _, known := means[chart]; !known {
-			means[chart] = source.marked(s.Mean(chart))
+		c := &s.Charts[chart]
+		key := patch{int(c.Bitmap), c.texels(&s.Bitmaps[c.Bitmap])}
+		if _, known := means[key]; !known {
+			means[key] = source.marked(s.Mean(chart))
 		}
-		setColour(is.triangles, means[chart])
+		setColour(is.triangles, means[key])
 	}
 }
 
