@@ -95,7 +95,8 @@ func (x *extract) extrude(buildings []osmBuilding, e extruder, sink model.Sink) 
 		if len(out.shape) > 0 || out.whyLeftOut() != "" {
 			e.emit(out)
 		} else {
-			sink.Warn(model.BadObject, out.id+": its outline is open, or partly outside the extract")
+			sink.Warn(model.BadObject, out.id+": its outline is open, or partly outside the extract; "+
+				"an Overpass query needs out geom")
 		}
 	}
 }

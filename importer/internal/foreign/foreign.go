@@ -135,6 +135,7 @@ var xmlRoots = map[string]*Format{
 	"landxml":                {"LandXML", viaExport, Geometry},
 	"ifcxml":                 ifc,
 	"featurecollection":      {"GML other than CityGML", viaOGR, Geometry},
+	"ogrvrtdatasource":       {"OGR VRT", "it is not followed, so import the data that it names", Geometry},
 	"osmchange":              {"osmChange", "apply it to an extract with osmium apply-changes", Geometry},
 	"workbook":               xlsx,
 	"error":                  serverError,

@@ -162,9 +162,12 @@ func (c *conversion) stageJSON(member string) error {
 	}
 	s := jsonscan.NewStream(io.TeeReader(text, staged))
 	for key := range s.Members {
-		if string(key) == member {
+		switch string(key) {
+		case member:
 			c.header = fmt.Appendf(nil, `{%q:%s,"features":[]}`, member, s.Value())
-		} else {
+		case "features":
+			c.countCurves(s)
+		default:
 			s.Pass(1)
 		}
 	}
@@ -172,6 +175,15 @@ func (c *conversion) stageJSON(member string) error {
 		s.Fail(fmt.Errorf("line %d: a second document follows the first; save each as a file", s.Line()))
 	}
 	return errors.Join(s.Err(), staged.Close())
+}
+
+// countCurves passes over the features of Esri JSON, and warns of those with arcs, which GDAL gives no geometry.
+func (c *conversion) countCurves(s *jsonscan.Stream) {
+	for range s.Elements {
+		if bytes.Contains(s.Value(), []byte(`"curveRings"`)) {
+			c.Warn(model.Unread, "curveRings, which returnTrueCurves=false in the query avoids")
+		}
+	}
 }
 
 func stagePostGIS(c *conversion) error {
