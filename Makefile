@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 CLIENTS := exporter/testdata/clients
 
-.PHONY: dist test-dist test-arm64 build web demo test test-web lint lint-web
+.PHONY: dist test-postgis test-dist test-arm64 build web demo test test-web lint lint-web
 .PHONY: fuzz bench bench-scale slurm-test bench-textures clean
 .PHONY: bench-web bench-rasters
 .NOTPARALLEL:
@@ -54,6 +54,10 @@ bench-scale: setup-demo
 # CITYLOD_CELLS is the side of the terrain.
 bench-rasters: setup-test
 	go test ./cmd/citylod -run - -bench Rasters -benchtime 1x -timeout 0
+
+test-postgis: setup-postgis
+	CITYLOD_POSTGIS=$${XDG_CACHE_HOME:-$$HOME/.cache}/citylod/programs/postgis/root \
+		go test -count=1 ./importer -run PostGIS
 
 slurm-test: setup-slurm build
 	scripts/slurm-test.sh bin/citylod

@@ -35,7 +35,6 @@ func overpassSamples() (body, geom []string) {
 	body = []string{
 		fmt.Sprintf(house, houseIDs, ""), fmt.Sprintf(block, "", ""), outerNodes, innerNodes, houseNodes,
 		`{"type":"way","id":1,"nodes":[` + outerIDs + `]}`, `{"id":2,"nodes":[` + innerIDs + `],"type":"way"}`,
-		`{"type":"way","id":3,"nodes":[` + houseIDs + `]}`, // "out skel" repeats it without its tags
 	}
 	geom = []string{
 		fmt.Sprintf(house, houseIDs, `"bounds":{"minlat":0},"geometry":[`+places+`],`),
@@ -52,6 +51,14 @@ func TestOverpassJSONGivesWhatXMLDoes(t *testing.T) {
 	body, geom := overpassSamples()
 	sameCity(t, read(t, overpassAnswer("", body...)), want)
 	sameCity(t, read(t, overpassAnswer("", geom...)), want)
+}
+
+func TestASkeletonDoesNotReplaceItsBuilding(t *testing.T) {
+	body, _ := overpassSamples()
+	_, ids, _ := overpassRing(rect(2, 2, 8, 8))
+	inCourtyard := `{"type":"way","id":2,"nodes":[` + ids + `],"tags":{"building":"yes"}}`
+	equal(t, "ids", read(t, overpassAnswer("", append([]string{inCourtyard}, body...)...)).ids(),
+		"way/2 way/3 relation/9")
 }
 
 func TestOverpassAnswersThatLackSomething(t *testing.T) {

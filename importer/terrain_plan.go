@@ -62,6 +62,7 @@ func surveyCity(ctx context.Context, o Options, set *source.Set, files []*source
 		return nil
 	})
 	defer r.files.Close()
+	defer r.readers.dataset.Close()
 	r.hashLimit = unitHashLimit
 	r.files.Share(set, files)
 	if err := r.read(ctx); err != nil && !errors.Is(err, errSurveyed) {

@@ -120,8 +120,8 @@ func TestAGeoPackageCannotReachBeyondItself(t *testing.T) {
 		"ogr_datasource_load_layers('" + url + "')",
 		"CAST(BlobFromFile('" + outside + ".dbf') AS TEXT)",
 	} {
-		_, err := tryInputs(t, local, edited(view(call)))
-		failsWith(t, err, "a.gpkg")
+		_, err := tryInputs(t, importer.Options{Layers: []string{"buildings"}}, edited(view(call)))
+		failsWith(t, err, "a.gpkg", "function")
 	}
 	equal(t, "requests", requests.Load(), 0)
 

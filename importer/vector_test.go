@@ -54,7 +54,7 @@ type row struct {
 	Height float64 `json:"height,omitempty" parquet:"height,optional"`
 	Levels int32   `json:"levels,omitempty" parquet:"levels,optional"`
 	Roof   string  `json:"roof_shape,omitempty" parquet:"roof_shape,optional"`
-	Kind   string  `json:"kind,omitempty" parquet:"kind,optional"`
+	Kind   *string `json:"kind,omitempty" parquet:"kind"`
 
 	Geometry []byte `json:"-" parquet:"geometry"`
 	outline  polygon
@@ -68,7 +68,7 @@ func quarter() (rows []row) {
 		rows = append(rows, r)
 	}
 	add(row{ID: "block", Name: "Gård Ω", Height: 30}, rect(0, 0, 20, 20))
-	add(row{ID: "tower", Height: 23.45, Kind: "building_part"}, rect(0, 0, 20, 18))
+	add(row{ID: "tower", Height: 23.45, Kind: new("building_part")}, rect(0, 0, 20, 18))
 	add(row{ID: "court", Levels: 4}, rect(0, 0, 20, 20), rect(5, 5, 15, 15).reversed())
 	add(row{ID: "house", Height: 8.1, Roof: "gabled"}, rect(0, 30, 10, 36))
 	add(row{ID: "ell"}, ell)
@@ -217,8 +217,9 @@ func TestEsriJSON(t *testing.T) {
 	equal(t, "system", c.CRS, "EPSG:25832")
 	near(t, "volume", c.volume(), 60*4.5, 1e-6)
 
-	bare := `{"features":[{"attributes":{"height":2},"geometry":` + esriSquare + `}]}`
-	near(t, "volume without a header", read(t, bare).volume(), 120, 1e-6)
+	bare := `{"geometryType":"esriGeometryPolygon","fields":[{"name":"height","type":"esriFieldTypeDouble"}],` +
+		`"features":[{"attributes":{"height":2},"geometry":` + esriSquare + `}]}`
+	near(t, "volume without a system", read(t, bare).volume(), 120, 1e-6)
 	curved := `{"attributes":{"OBJECTID":8},"geometry":{"curveRings":[[[0,0],{"c":[[0,0],[9,0]]}]]}},`
 	read(t, strings.Replace(esriJSON(""), `"features":[`, `"features":[`+curved, 1)).
 		warned(t, "unread", 1, "curveRings")

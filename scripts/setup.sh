@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what a make target needs and the machine lacks, saying which first.
 #
-#   scripts/setup.sh build|web|demo|test|bench|slurm|dist|arm64
+#   scripts/setup.sh build|web|demo|test|bench|slurm|postgis|dist|arm64
 #
 # On Debian and Ubuntu it uses apt, with sudo unless run as root. Elsewhere it
 # lists the packages and goes on. It never upgrades a graphics driver.
@@ -81,12 +81,16 @@ slurm)
 		command -v "$program" >/dev/null || server=(slurmd slurmctld slurm-client slurm-wlm-basic-plugins munge)
 	done
 	;;
+postgis)
+	need ogr2ogr gdal-bin
+	server=(postgis postgresql postgresql-postgis postgresql-postgis-scripts)
+	;;
 bench)
 	packages+=(libmeshoptimizer-dev draco zstd jq time)
 	need node nodejs
 	need npm npm
 	;;
-*) die "usage: $0 build|web|demo|test|bench|slurm|dist|arm64" ;;
+*) die "usage: $0 build|web|demo|test|bench|slurm|postgis|dist|arm64" ;;
 esac
 
 command -v go >/dev/null || die "Go is not on PATH; install version 1.26 or later from https://go.dev/dl/"

@@ -20,7 +20,8 @@ func newImportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import IN... -o CITY.clod",
 		Short: "Build an archive from city models",
-		Long: "Build an archive from CityJSON, CityGML, GeoJSON, OpenStreetMap, OBJ, PLY, glTF or 3D Tiles.\n\n" +
+		Long: "Build an archive from CityJSON, CityGML, GeoJSON, OpenStreetMap, OBJ, PLY, glTF or 3D Tiles,\n" +
+			"or from Shapefile, GeoPackage, GeoParquet, PostGIS and other GIS formats.\n\n" +
 			"IN is a file, a folder, a pattern, an http(s) URL or - for standard input, " +
 			"plain or in gzip, zstd, bzip2 or zip.\n" +
 			"An import that was stopped or killed goes on from where it was, when it is run again.",

@@ -80,7 +80,7 @@ func (a *Address) parseURL(text string) (ok bool) {
 		text = text[end+1:]
 	}
 	text, options, _ := strings.Cut(text, "?")
-	u, err := url.Parse("//" + text)
+	u, err := url.Parse("postgresql://" + text)
 	if err != nil {
 		return false
 	}

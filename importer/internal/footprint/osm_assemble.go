@@ -148,11 +148,12 @@ func repeats(way, relation element) bool {
 }
 
 func (x *extract) way(id int64) element {
-	var latest paged.Span
-	for span := range x.ways.Find(keyOf(id)) {
-		latest = span
+	for _, table := range []*paged.Table{x.ways, x.bareWays} {
+		if spans := slices.Collect(table.Find(keyOf(id))); len(spans) > 0 {
+			return elementAt(table, spans[len(spans)-1])
+		}
 	}
-	return elementAt(x.ways, latest)
+	return element{}
 }
 
 func mentionsPart(tag osm.Tag) bool {

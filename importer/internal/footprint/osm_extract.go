@@ -17,6 +17,9 @@ type extract struct {
 	relations *paged.Table // by their order in the file
 	ways      *paged.Table // by id, as are nodes
 	nodes     *paged.Table
+	// bareWays holds the ways without tags or a version. Overpass's "out skel" repeats members of relations so, and
+	// that must not replace a building.
+	bareWays *paged.Table
 	// groups holds the relations of the type "building", by the key of each member. They are few.
 	groups map[footprintKey]*group
 	// outerWays holds the multipolygons that have one outer way, by the id of that way.
@@ -43,6 +46,7 @@ func newExtract(store *paged.Store) *extract {
 	return &extract{
 		relations: paged.NewTable(store),
 		ways:      paged.NewTable(store),
+		bareWays:  paged.NewTable(store),
 		nodes:     paged.NewTable(store),
 		groups:    map[footprintKey]*group{},
 		outerWays: paged.NewTable(store),
@@ -52,6 +56,7 @@ func newExtract(store *paged.Store) *extract {
 func (x *extract) close() {
 	x.relations.Close()
 	x.ways.Close()
+	x.bareWays.Close()
 	x.nodes.Close()
 	x.outerWays.Close()
 }
@@ -103,6 +108,7 @@ func (x *extract) read(in *model.Input, each pass) error {
 			return err
 		}
 	}
+	x.bareWays.Seal()
 	x.indexOuterWays()
 	return in.Store.Err()
 }
@@ -197,8 +203,12 @@ func (x *extractor) addWay(object osm.Object) {
 		e.tags = w.Tags
 		e.members = osm.Members{{Nodes: w.Nodes}}
 	}
-	x.lastWay = w.ID
 	x.buffer = e.append(x.buffer[:0])
+	if w.Visible && w.Version == 0 && len(w.Tags) == 0 {
+		x.bareWays.Add(keyOf(w.ID), x.buffer)
+		return
+	}
+	x.lastWay = w.ID
 	x.ways.Add(keyOf(w.ID), x.buffer)
 }
 

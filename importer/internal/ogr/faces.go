@@ -24,7 +24,8 @@ func (c *conversion) openWithWKT(l layer) []string {
 }
 
 var (
-	hasZ = regexp.MustCompile(`^[A-Z]+ ZM? `)
+	// hasZ also knows the old form, in which only the positions show it.
+	hasZ = regexp.MustCompile(`^[A-Z]+ (?:ZM? |(?:\([A-Z]+ )?\(+[^ ,()]+ [^ ,()]+ [^ ,()]+,)`)
 	// ringText matches the positions of a ring, after the bracket that starts a polygon or the comma before a hole.
 	ringText = regexp.MustCompile(`([(,]) ?\(([-\d.][^()]*)\)`)
 )

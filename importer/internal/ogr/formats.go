@@ -103,17 +103,20 @@ func stageGeoPackage(c *conversion) error {
 	return err
 }
 
-// tableFile matches the files of a File Geodatabase that hold rows. Indexes are not needed to read all of them.
-var tableFile = regexp.MustCompile(`(?i)^a[0-9a-f]{8}\.gdbtabl[ex]$`)
+var (
+	// tableFile matches the files of a File Geodatabase that hold rows. Indexes are not needed to read all of them.
+	tableFile       = regexp.MustCompile(`(?i)^a[0-9a-f]{8}\.gdbtabl[ex]$`)
+	geodatabaseFile = regexp.MustCompile(`(?i)^(?:a[0-9a-f]{8}\..*|gdb|timestamps)$`)
+)
 
 // IsPartOfAnother reports whether a file is read along with another: one of the inputs, or one beside it in a folder.
 func IsPartOfAnother(f *source.File, inputs []string) bool {
-	return isSidecar(f, inputs) || isFurtherTable(f)
+	return isSidecar(f, inputs) || isInGeodatabase(f)
 }
 
-// isFurtherTable reports whether a file is one of the further tables of a File Geodatabase that is read.
-func isFurtherTable(f *source.File) bool {
-	if f.Named || !tableFile.MatchString(f.BaseName()) || strings.EqualFold(f.BaseName(), catalogue) {
+// isInGeodatabase reports whether a file is one of the further files of a File Geodatabase that is read.
+func isInGeodatabase(f *source.File) bool {
+	if f.Named || !geodatabaseFile.MatchString(f.BaseName()) || strings.EqualFold(f.BaseName(), catalogue) {
 		return false
 	}
 	found, _ := gdal.Sidecar(f, catalogue) // without it, the file is reported as one that is not read
@@ -184,30 +187,4 @@ func (c *conversion) countCurves(s *jsonscan.Stream) {
 			c.Warn(model.Unread, "curveRings, which returnTrueCurves=false in the query avoids")
 		}
 	}
-}
-
-func stagePostGIS(c *conversion) error {
-	if found, err := gdal.HasDriver(c.ctx, c.format.driver); err != nil {
-		return err
-	} else if !found {
-		return errors.New("this GDAL has no driver for PostgreSQL; install one that has, such as QGIS's")
-	}
-	c.env = []string{"PGCONNECT_TIMEOUT=30"} // libpq would wait for ever
-	for _, variable := range os.Environ() {
-		if strings.HasPrefix(variable, "PG") {
-			c.env = append(c.env, variable)
-		}
-	}
-	// Other users can see a program's arguments, but not its environment.
-	if password := c.file.Database.Password; password != "" {
-		c.env = append(c.env, "PGPASSWORD="+password)
-	}
-	c.open = []string{"PG:" + c.file.Database.Pairs()}
-	if c.SQL != "" {
-		// The query runs twice. As a subquery it cannot be a statement that changes the database.
-		query := strings.TrimRight(c.SQL, "; \t\r\n")
-		c.open = append(c.open, "-sql", "SELECT * FROM (\n"+query+"\n) AS query")
-		c.name = "query"
-	}
-	return nil
 }

@@ -11,6 +11,7 @@ type layer struct {
 	name string
 	// geometry is the type of the first geometry column, such as "3D Multi Polygon", and "None" if there is none.
 	geometry        string
+	geometryField   string
 	otherGeometries []string // the names of the further columns
 	count           int      // 0 if it was not asked for
 	crs             string   // as WKT
@@ -20,6 +21,7 @@ type layer struct {
 
 var (
 	geometryLine = regexp.MustCompile(`^Geometry(?: \((.*)\))?: (.*)`)
+	columnLine   = regexp.MustCompile(`^Geometry Column(?: 1)?(?: NOT NULL)? = (.*)`)
 	systemLine   = regexp.MustCompile(`^(?:Layer SRS WKT|SRS WKT \(.*\)):$`)
 	fieldLine    = regexp.MustCompile(`^(.*): \w+(?:\(\w+\))? \(\d+\.\d+\)`)
 	// undefinedSystem matches GeoPackage's placeholders, also once they have passed through a .prj file.
@@ -56,6 +58,8 @@ func (l *layer) addLine(line string) {
 		l.geometry = match[2]
 	} else if match != nil {
 		l.otherGeometries = append(l.otherGeometries, match[1])
+	} else if match := columnLine.FindStringSubmatch(line); match != nil {
+		l.geometryField = match[1]
 	} else if count, found := strings.CutPrefix(line, "Feature Count: "); found {
 		l.count, _ = strconv.Atoi(count)
 	} else if name, found := strings.CutPrefix(line, "FID Column = "); found {

@@ -122,18 +122,24 @@ func (c *conversion) beside(name string) (*source.File, error) {
 	return f, err
 }
 
-func (c *conversion) isQuery() bool { return c.file.Database != nil && c.SQL != "" }
-
 func (c *conversion) listLayers() ([]layer, error) {
 	args := []string{"-ro", "-so", "-al", "-nomd", "-noextent"}
 	if c.file.Database != nil {
 		args = append(args, "-nocount") // it would read every table
 	}
+	if c.isQuery() {
+		args = append(args, "-sql", c.query("*"))
+	}
 	var listing strings.Builder
-	if _, err := c.run(programs.OGRInfo, append(args, c.open...), &listing); err != nil {
+	said, err := c.run(programs.OGRInfo, append(args, c.open...), &listing)
+	if err != nil {
 		return nil, err
 	}
-	return parseListing(listing.String()), nil
+	layers := parseListing(listing.String())
+	if len(layers) == 0 && (len(said.errors) > 0 || !c.format.hasLayers) {
+		return nil, c.cannotRead(cmp.Or(said.firstError(), "it has no layer"))
+	}
+	return layers, nil
 }
 
 // run runs a program on the source, and returns what it has complained of without giving up.
@@ -151,12 +157,15 @@ func (c *conversion) run(p programs.Program, args []string, stdout io.Writer) (*
 	if !failed {
 		return stderr, err
 	}
+	return stderr, c.cannotRead(cmp.Or(stderr.firstError(), failure.Error()))
+}
+
+func (c *conversion) cannotRead(reason string) error {
 	cure := "fetch or export it again"
 	if c.file.Database != nil {
 		cure = "check the address, the password and Options.SQL"
 	}
-	reason := cmp.Or(stderr.firstError(), failure.Error())
-	return nil, fmt.Errorf("GDAL cannot read it as %s (%s); %s", c.format.Name, reason, cure)
+	return fmt.Errorf("GDAL cannot read it as %s (%s); %s", c.format.Name, reason, cure)
 }
 
 func (c *conversion) convertLayer(l layer, to *vector.Store) (vector.Layer, error) {
@@ -168,7 +177,7 @@ func (c *conversion) convertLayer(l layer, to *vector.Store) (vector.Layer, erro
 		ShortNames: c.shortNames,
 	}
 	said, err := c.writeFeatures(l, out.Multipatch, &out, to)
-	if err == nil && said.hasUnsupportedGeometry && !out.Multipatch {
+	if said != nil && said.hasUnsupportedGeometry && !out.Multipatch {
 		said, err = c.writeFeatures(l, true, &out, to)
 	}
 	if err != nil {
@@ -186,20 +195,23 @@ func (c *conversion) convertLayer(l layer, to *vector.Store) (vector.Layer, erro
 	return out, nil
 }
 
-// writeFeatures runs ogr2ogr, which cuts curves into lines by itself. GeoJSON has no TINs or polyhedral surfaces
-// either, and those must be asked for asPolygons.
+// writeFeatures runs ogr2ogr, which cuts curves into lines by itself. A layer that has TINs or polyhedral
+// surfaces must be read withWKT.
 func (c *conversion) writeFeatures(
-	l layer, asPolygons bool, out *vector.Layer, to *vector.Store,
+	l layer, withWKT bool, out *vector.Layer, to *vector.Store,
 ) (said *complaints, err error) {
 	args := []string{"-f", "GeoJSON", "-lco", "SIGNIFICANT_FIGURES=17"}
-	if asPolygons {
-		args = append(args, "-nlt", "MULTIPOLYGON", "-dim", "XYZ") // GDAL 3.6 converts nothing to MULTIPOLYGONZ
-	}
 	if l.keyField != "" {
 		args = append(args, "-preserve_fid")
 	}
 	args = slices.Concat(args, []string{"/vsistdout/"}, c.open)
-	if c.format.hasLayers && !c.isQuery() {
+	switch {
+	case withWKT:
+		args = append(args, "-nlt", "MULTIPOLYGON", "--config", "OGR_WKT_PRECISION", "17")
+		args = append(args, c.openWithWKT(l)...)
+	case c.isQuery():
+		args = append(args, "-sql", c.query("*"))
+	case c.format.hasLayers:
 		args = append(args, l.name)
 	}
 	out.Features, err = to.Keep(c.file, func(w *bufio.Writer) error {

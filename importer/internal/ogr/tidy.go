@@ -37,26 +37,37 @@ func tidy(w *bufio.Writer, r io.Reader, decode func([]byte) []byte) (count int, 
 
 func appendFeature(dst []byte, s *jsonscan.Scanner, decode func([]byte) []byte) []byte {
 	dst = append(dst, `{"type":"Feature"`...)
+	geometry := []byte("null")
+	var wkt []byte
 	for key := range s.Members {
 		switch string(key) {
 		case "id":
 			dst = append(append(dst, `,"id":`...), s.Skip()...)
 		case "geometry":
-			dst = append(append(dst, `,"geometry":`...), s.Skip()...)
+			geometry = s.Skip()
 		case "properties":
-			dst = appendProperties(append(dst, `,"properties":`...), s, decode)
+			dst, wkt = appendProperties(append(dst, `,"properties":`...), s, decode)
 		default:
 			s.Skip()
 		}
 	}
+	dst, hasFaces := appendFaces(append(dst, `,"geometry":`...), wkt)
+	if !hasFaces {
+		dst = append(dst, geometry...)
+	}
 	return append(dst, "}\n"...)
 }
 
-func appendProperties(dst []byte, s *jsonscan.Scanner, decode func([]byte) []byte) []byte {
+// appendProperties returns the value of [wktField] apart.
+func appendProperties(dst []byte, s *jsonscan.Scanner, decode func([]byte) []byte) (out, wkt []byte) {
 	dst = append(dst, '{')
 	for name := range s.Members {
 		value := s.Skip()
 		if len(value) == 0 || string(value) == "null" {
+			continue
+		}
+		if string(name) == wktField {
+			wkt = bytes.Trim(value, `"`)
 			continue
 		}
 		if decode != nil {
@@ -65,7 +76,7 @@ func appendProperties(dst []byte, s *jsonscan.Scanner, decode func([]byte) []byt
 		dst = append(jsonscan.Quote(dst, string(name)), ':')
 		dst = append(appendValue(dst, value), ',')
 	}
-	return append(bytes.TrimSuffix(dst, []byte{','}), '}')
+	return append(bytes.TrimSuffix(dst, []byte{','}), '}'), wkt
 }
 
 func appendValue(dst, value []byte) []byte {

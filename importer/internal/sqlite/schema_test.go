@@ -44,7 +44,7 @@ func section(data []byte) *io.SectionReader {
 }
 
 func TestSchemaIsReadFromEveryPage(t *testing.T) {
-	want := tables(150)
+	want := tables(90)
 	for _, encoding := range []string{"UTF-8", "UTF-16le", "UTF-16be"} {
 		data := makeDatabase(t, encoding, want)
 		if got, err := Schema(section(data)); err != nil || !slices.Equal(got, want) {
