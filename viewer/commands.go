@@ -24,7 +24,8 @@ func (r *runState) command(key rune) {
 	case 'n':
 		c := r.controller.Camera
 		north := heading{0, c.heading().elevation}
-		r.controller.flyTo(c.facing(vec.Of(c.Target), north, c.distance()))
+		pivot := r.pivot()
+		r.controller.flyTo(c.facing(pivot, north, pivot.Sub(vec.Of(c.Eye)).Len()))
 		r.destination = nil
 	case 'c':
 		r.copy(r.Flags(r.controller.Camera), "the view as flags")
@@ -83,4 +84,17 @@ func (r *runState) escape() {
 	default:
 		r.surface.SetShouldClose(true)
 	}
+}
+
+// pivot returns the point that the view turns around. That is the camera's target, but on terrain, where the target may
+// lie in a hill or over a valley, it is what the middle of the picture shows.
+func (r *runState) pivot() vec.V {
+	shown := &r.shown.view
+	if shown.Terrain && shown.Eye == r.controller.Eye {
+		hit, err := r.renderer.Pick(shown.Width/2, shown.Height/2)
+		if !r.fail(err) && hit.Found {
+			return vec.Of(hit.Position)
+		}
+	}
+	return vec.Of(r.controller.Target)
 }

@@ -259,7 +259,7 @@ var warnings = [WarningKinds]struct{ name, meaning string }{
 	},
 	OffTerrain: {
 		"off-terrain",
-		"buildings reach beyond the terrain's raster or into a large void, and stand at the nearest heights that it has",
+		"buildings reach beyond the raster or into a large void, and stand at the nearest heights that it has",
 	},
 	FloatingModels: {
 		"floating-models",
