@@ -84,6 +84,11 @@ slurm)
 postgis)
 	need ogr2ogr gdal-bin
 	server=(postgis postgresql postgresql-postgis postgresql-postgis-scripts)
+	# The server finds PostGIS only in its own tree, and apt fetches a package that is installed only if it is named.
+	while read -r package; do
+		! is_installed "$package" || server+=("$package")
+	done < <(dpkg-query -W -f '${Package}\n' 2>/dev/null |
+		grep -xE 'postgresql-(client-)?[0-9]+(-postgis-3(-scripts)?)?')
 	;;
 bench)
 	packages+=(libmeshoptimizer-dev draco zstd jq time)
