@@ -12,6 +12,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -217,6 +218,24 @@ func TestPictureLiesOnTerrainInAnotherSystem(t *testing.T) {
 		t.Fatal("nothing was baked")
 	}
 	checkRegistration(t, shownBy(t, a, false), picture, place, 0.5)
+
+	// The terrain reaches beyond the picture.
+	m, err := a.Mesh(a.Root, len(a.Root.Levels)-1, tiles.Detail{Textures: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	inChart := make([]float64, len(m.Texture.Charts))
+	var textured float64
+	for _, chart := range m.Texture.ChartOf {
+		if chart != shading.Plain {
+			inChart[chart]++
+			textured++
+		}
+	}
+	near(t, "share of the root's largest chart", slices.Max(inChart)/textured, 1, 0.02)
+	litOtherwise := func(f shading.Face) bool { return f.Material&shading.Baked == 0 }
+	equal(t, "has plain triangles", slices.Contains(m.Texture.ChartOf, shading.Plain), true)
+	equal(t, "has any that are not lit as the picture is", slices.ContainsFunc(m.Faces, litOtherwise), false)
 }
 
 func TestImageryWithoutTerrain(t *testing.T) {

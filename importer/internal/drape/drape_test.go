@@ -93,12 +93,25 @@ func (c *countingPicture) piecesOf(t rapid.TB, o Options, f *tiles.Feature) (pie
 	return pieces
 }
 
+// shapesOf divides a feature without reading the picture.
+func shapesOf(f *tiles.Feature) (pieces []*tiles.Feature) {
+	s := New(new(countingPicture), lattice, Options{}).newSurface(f)
+	if s == nil {
+		return []*tiles.Feature{f}
+	}
+	_ = s.eachWindow(func(w *window) error {
+		pieces = append(pieces, s.piece(w, &windowImage{}))
+		return nil
+	})
+	return pieces
+}
+
 func TestNeighboursAreDividedWithoutCracks(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		west := rapid.Float64Range(-300, 450).Draw(t, "west")
-		east := west + rapid.Float64Range(1, 200).Draw(t, "width")
+		east := west + rapid.Float64Range(1, 400).Draw(t, "width")
 		south := rapid.Float64Range(-100, 450).Draw(t, "south")
-		north := south + rapid.Float64Range(1, 200).Draw(t, "depth")
+		north := south + rapid.Float64Range(1, 400).Draw(t, "depth")
 		corners := [][3]float64{{west, south, 0}, {east, south, 0.1}, {east, north, 0.3}, {west, north, 0}}
 		terrain := newFeature("TINRelief", corners, shading.Triangle{0, 1, 2})
 		terrain.Terrain = true
@@ -106,7 +119,7 @@ func TestNeighboursAreDividedWithoutCracks(t *testing.T) {
 
 		edges := map[[2][3]float64]bool{}
 		var area float64
-		for _, piece := range slices.Concat(piecesOf(t, Options{}, terrain), piecesOf(t, Options{}, road)) {
+		for _, piece := range slices.Concat(shapesOf(terrain), shapesOf(road)) {
 			for i, v := range piece.Triangles {
 				area += normalOf(piece, i).Z / 2
 				for k := range v {
