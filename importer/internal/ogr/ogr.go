@@ -149,7 +149,7 @@ func (c *conversion) run(p programs.Program, args []string, stdout io.Writer) (*
 		Program: p,
 		Drivers: []string{c.format.driver, "GeoJSON"},
 		Args:    args,
-		Env:     c.env,
+		Env:     append([]string{"OGR_WKT_PRECISION=17"}, c.env...),
 		Stdout:  stdout,
 		Stderr:  stderr,
 	})
@@ -207,7 +207,7 @@ func (c *conversion) writeFeatures(
 	args = slices.Concat(args, []string{"/vsistdout/"}, c.open)
 	switch {
 	case withWKT:
-		args = append(args, "-nlt", "MULTIPOLYGON", "--config", "OGR_WKT_PRECISION", "17")
+		args = append(args, "-nlt", "MULTIPOLYGON")
 		args = append(args, c.openWithWKT(l)...)
 	case c.isQuery():
 		args = append(args, "-sql", c.query("*"))
