@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -245,4 +247,19 @@ func TestAMissingGDALIsExplained(t *testing.T) {
 		t.Skipf("%s is found without PATH", path)
 	}
 	refused(t, local, shapefileHead, "Shapefile", "ogr2ogr", "gdal-bin")
+}
+
+func TestDownloadsOfOneNameAndSizeAreBothRead(t *testing.T) {
+	dir := files{
+		"1.json": footprint(`"id":"west","height":5`, polygon{rect(0, 0, 20, 20)}),
+		"2.json": footprint(`"id":"east","height":5`, polygon{rect(40, 0, 60, 20)}),
+	}.write(t)
+	ogr2ogr(t, dir, "1.gpkg", "1.json", "-nln", "buildings")
+	ogr2ogr(t, dir, "2.gpkg", "2.json", "-nln", "buildings")
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		http.ServeFile(w, r, filepath.Join(dir, r.URL.Query().Get("tile")+".gpkg"))
+	}))
+	defer server.Close()
+	c := readInputs(t, local, server.URL+"/city.gpkg?tile=1", server.URL+"/city.gpkg?tile=2")
+	equal(t, "ids", c.ids(), "west east")
 }

@@ -72,6 +72,7 @@ func stringLiterals(t *testing.T, path string) []string {
 
 func TestLibrariesNameOptionsThatHaveFlags(t *testing.T) {
 	flag := regexp.MustCompile(`[ ("]--[a-z]`)
+	outsideArgument := regexp.MustCompile(`^"--formats"$`) // GDAL's, and not part of a message
 	option := regexp.MustCompile(`\b(\w*Options|Attributes|Footprints)\.[A-Z]\w*`)
 	mentions := 0
 	visit := func(path string, _ fs.DirEntry, err error) error {
@@ -79,7 +80,7 @@ func TestLibrariesNameOptionsThatHaveFlags(t *testing.T) {
 			return err
 		}
 		for _, literal := range stringLiterals(t, path) {
-			if flag.MatchString(literal) {
+			if flag.MatchString(literal) && !outsideArgument.MatchString(literal) {
 				t.Errorf("%s: %s names a flag; name the option, and list it in package flagname", path, literal)
 			}
 			for _, name := range option.FindAllString(literal, -1) {

@@ -92,7 +92,9 @@ func (p *Pool[T]) dropUnused() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.collections++
-	p.idle = slices.DeleteFunc(p.idle, func(idle idleItem[T]) bool { return p.collections-idle.since >= idleCollections })
+	p.idle = slices.DeleteFunc(p.idle, func(idle idleItem[T]) bool {
+		return p.collections-idle.since >= idleCollections
+	})
 	p.isCounting = len(p.idle) > 0
 	if p.isCounting {
 		p.awaitCollection()

@@ -88,7 +88,11 @@ func mayConcernParts(text []byte) bool {
 		bytes.Contains(text, []byte("Part")) ||
 		bytes.Contains(text, []byte("PART")) ||
 		bytes.Contains(text, []byte(`"building_id"`)) ||
-		bytes.Contains(text, []byte(`"building_p"`)) // building:part in a Shapefile
+		// A Shapefile cuts building_id and building:part to ten letters.
+		bytes.Contains(text, []byte(`"building_i"`)) ||
+		bytes.Contains(text, []byte(`"BUILDING_I"`)) ||
+		bytes.Contains(text, []byte(`"building_p"`)) ||
+		bytes.Contains(text, []byte(`"BUILDING_P"`))
 }
 
 func mayBe3D(text []byte) bool {

@@ -59,12 +59,13 @@ type conversions struct {
 	byFile map[string]*vector.Conversion
 }
 
-// conversionKey tells a file from the other inputs. Databases and downloads may share a name.
+// conversionKey tells a file from the other inputs. Databases and downloads may share a name, and even a size.
 func conversionKey(f *source.File) string {
 	if f.Database != nil {
 		return f.Database.Pairs()
 	}
-	return sourceKey(f)
+	version, _ := f.Version() // converting the file reports an error
+	return f.Name + " " + version
 }
 
 func (c *conversions) isConverted(f *source.File) bool { return c.byFile[conversionKey(f)] != nil }

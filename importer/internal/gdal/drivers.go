@@ -59,7 +59,7 @@ func driversOf(ctx context.Context, p programs.Program) ([]string, error) {
 		names = append(names, match[1])
 	}
 	if len(names) == 0 {
-		return nil, fmt.Errorf("%s --formats lists no drivers; install %s", path, p.Install)
+		return nil, fmt.Errorf("%s lists no drivers; install %s", path, p.Install)
 	}
 	listed.byPath[path] = names
 	return names, nil

@@ -98,7 +98,8 @@ func stageGeoPackage(c *conversion) error {
 	}
 	log, err := c.beside(c.file.BaseName() + "-wal")
 	if log != nil && log.Size() > 0 {
-		c.Warn(model.Incomplete, "its latest changes are still in "+log.BaseName()+"; close the program that has it open")
+		c.Warn(model.Incomplete,
+			"its latest changes are still in "+log.BaseName()+"; close the program that has it open")
 	}
 	return err
 }

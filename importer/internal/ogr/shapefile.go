@@ -119,7 +119,8 @@ func (c *conversion) stageSidecar(extension string) (*source.File, error) {
 func (c *conversion) checkLength(extension string, stated int64) error {
 	info, err := os.Stat(c.folder.Path("input" + extension))
 	if err == nil && info.Size() < stated {
-		return fmt.Errorf("%s%s is cut short, at %d of %d bytes; fetch it again", c.name, extension, info.Size(), stated)
+		return fmt.Errorf("%s%s is cut short, at %d of %d bytes; fetch it again",
+			c.name, extension, info.Size(), stated)
 	}
 	return err
 }

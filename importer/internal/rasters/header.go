@@ -117,7 +117,7 @@ func (m *Mosaic) describe(ctx context.Context, t *tile) error {
 		return errors.New("its cells have no size or no place; correct its world file or its geotransform")
 	}
 	t.slabSize = t.chooseSlabSize()
-	return t.layout.choose(m.options.Kind, t.Bands)
+	return t.layout.choose(m.options.Kind, t.Bands, m.options.ZUnitM)
 }
 
 func isNotFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }

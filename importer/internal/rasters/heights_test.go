@@ -131,6 +131,8 @@ func TestFeet(t *testing.T) {
 	}
 	f.wantHeights(r, 1e-5, level(100*surveyFoot))
 	f.wantHeights(f.open(newYork, Options{Inputs: []string{plain}, ZUnitM: 0.01}), 1e-6, level(1))
+	hill := f.grid("hill.asc", inFeet, level(50_000))
+	f.wantHeights(f.open(newYork, Options{Inputs: []string{hill}, ZUnitM: 0.01}), 1e-4, level(500))
 
 	r = f.open(newYork, heightsOf(f.translate("-a_srs EPSG:2263+5703 in.asc metres.tif")))
 	f.wantHeights(r, 0, level(100))

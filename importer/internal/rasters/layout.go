@@ -1,12 +1,15 @@
 package rasters
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"citylod/internal/units"
 )
 
 // cell is the bits of a float32 height, or red, green, blue and 255 from the lowest byte up.
@@ -47,12 +50,25 @@ type layout struct {
 	// noData has a value for each of the bands, or is nil.
 	noData        []float32
 	scale, offset float64
-	palette       []cell
+	// heightLimit is maxHeight, or more in a small unit.
+	heightLimit float64
+	palette     []cell
 	// white is the sample that is drawn as 255.
 	white float32
 }
 
-func (l *layout) choose(kind Kind, bands []band) error {
+// heightLimitIn returns that of heights in a unit, which is 0 if it is not known. In centimetres, a hill is beyond
+// maxHeight.
+func heightLimitIn(unitM float64) float64 {
+	const largestSmallUnitM = 0.1
+	if unitM > 0 && unitM <= largestSmallUnitM {
+		return maxHeight / unitM
+	}
+	return maxHeight
+}
+
+// choose takes the user's unit of heights, or 0.
+func (l *layout) choose(kind Kind, bands []band, unitM float64) error {
 	first := bands[0]
 	if strings.HasPrefix(first.Type, "C") {
 		return fmt.Errorf("its cells are complex numbers (%s); %s", first.Type, viaGeoTIFF)
@@ -68,6 +84,7 @@ func (l *layout) choose(kind Kind, bands []band) error {
 	case kind == Heights:
 		l.scale = first.Scale.or(1)
 		l.offset = first.Offset.or(0)
+		l.heightLimit = heightLimitIn(cmp.Or(unitM, units.Metres(strings.TrimSpace(first.Unit))))
 	case len(first.ColorTable.Entries) > 0:
 		l.palette = paletteOf(first.ColorTable.Entries)
 	case len(bands) >= 3:
@@ -201,7 +218,8 @@ func (l *layout) isNoData(samples []float32) bool {
 
 func (l *layout) height(sample float32) cell {
 	height := float64(float64(sample)*l.scale) + l.offset
-	if !(math.Abs(height) < maxHeight) || height == customaryNoData {
+	endOf16Bits := height == math.MinInt16 || math.Abs(height) == math.MaxInt16 || height == math.MaxUint16
+	if !(math.Abs(height) < l.heightLimit) || height == customaryNoData || endOf16Bits {
 		return none
 	}
 	return heightCell(float32(height))

@@ -13,7 +13,9 @@ func (f *File) Derive(size int64, open func() (io.ReadCloser, error)) *File {
 
 // OpenAt returns the file's content, decompressed, for reading at any offset. Content that is not stored that way is
 // copied to a file in tempDir, which release removes.
-func (f *File) OpenAt(ctx context.Context, tempDir string) (content *io.SectionReader, release func() error, err error) {
+func (f *File) OpenAt(
+	ctx context.Context, tempDir string,
+) (content *io.SectionReader, release func() error, err error) {
 	held := &Set{TempDir: tempDir}
 	content, err = held.openAt(ctx, f)
 	if err != nil {

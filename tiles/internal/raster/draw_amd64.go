@@ -22,6 +22,8 @@ func drawOpaque(p *projection, list []batch, pixels []uint32, covered []uint64) 
 func drawAVX2(p *projection, list *batch, count int, pixels *uint32, covered *uint64)
 
 // lanesOfMask has, for each mask of lanes, the numbers of those that are set, a byte each and the lowest first.
+//
+//nolint:unused // the linter does not read assembly
 var lanesOfMask = func() (lists [1 << lanes]uint64) {
 	for mask := range lists {
 		for lane := lanes - 1; lane >= 0; lane-- {
