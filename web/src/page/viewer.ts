@@ -6,7 +6,7 @@ import { KeyboardControls } from "./keyboard.js";
 import { parseCoordinates } from "./latlon.js";
 import { PlaceMarker } from "./marker.js";
 import { CityNavigator } from "./navigator.js";
-import { showAbout } from "./panels/about.js";
+import { showAbout, showHelpAbout } from "./panels/about.js";
 import { ColourPanel } from "./panels/colour.js";
 import { FilterPanel } from "./panels/filter.js";
 import { FindPanel } from "./panels/find.js";
@@ -57,7 +57,7 @@ export class Viewer {
 
   private connectControls(): void {
     const { scene, navigator, selection, toolbar } = this;
-    const showHelp = (): void => element("help", HTMLDialogElement).showModal();
+    const showHelp = (): void => showHelpAbout(scene.client.info);
     const copyLink = (): void => void this.copyLink();
     onClick("home-button", () => navigator.showWholeCity());
     onClick("north-button", () => navigator.turnNorth());
