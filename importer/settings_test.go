@@ -19,7 +19,7 @@ const everyKey = `{"options":{"crs":"EPSG:31256","axis_order":"north-east","unit
 	`"place":{"lat":1,"lon":2,"height_m":3,"heading_deg":4},` +
 	`"lod":"2.2","exact_lod":true,"types":["Building"],"exclude_types":["Road"],` +
 	`"bbox":{"west":1,"south":2,"east":3,"north":4,"degrees":true},` +
-	`"no_textures":true,"theme":"winter","subdivide":["dome*"],` +
+	`"no_textures":true,"theme":"winter","subdivide":["dome*"],"layers":["roofs"],` +
 	`"footprints":{"height_field":"h","roof_field":"r","ground_field":"g",` +
 	`"min_height_field":"m","levels_field":"l","id_field":"i","unit_m":2,"level_height_m":4,"default_height_m":5},` +
 	`"keep_far":true,"strict":true,"flat":true,` +
@@ -46,6 +46,7 @@ func TestImportSettingsKeepTheirKeys(t *testing.T) {
 		NoTextures:   true,
 		Theme:        "winter",
 		Subdivide:    []string{"dome*"},
+		Layers:       []string{"roofs"},
 		KeepFar:      true,
 		Strict:       true,
 		Footprints: Footprints{
@@ -58,7 +59,7 @@ func TestImportSettingsKeepTheirKeys(t *testing.T) {
 		ImageryOnRoofs: true,
 	}}
 	unstored := strings.Fields("Attributes Stdin Workers Memory TempDir Watch Progress GridM CreaseDeg Title " +
-		"Attribution Work Terrain Imagery")
+		"Attribution Work Terrain Imagery SQL")
 	for _, field := range reflect.VisibleFields(reflect.TypeOf(o)) {
 		if reflect.ValueOf(o).FieldByIndex(field.Index).IsZero() != slices.Contains(unstored, field.Name) {
 			t.Errorf("%s must be either stored, or listed as unstored", field.Name)

@@ -330,6 +330,7 @@ test("an archive's markup stays text, and the policy forbids inline script", asy
   await page.click("#filter-button");
   await page.click("#colour-button");
   await find(page, "onerror");
+  await page.click("#help-button");
   for (const id of ["title", "credit", "help", "card-id", "card-attributes", "legend", "colour-by", "filter-names"]) {
     expect(await page.textContent(`#${id}`)).toContain(markup);
   }
